@@ -1,0 +1,1 @@
+"""Comparisons, campaigns, studies and their tables."""

@@ -1,0 +1,1 @@
+"""The route model, solved by branch-and-price."""

@@ -1,0 +1,1 @@
+"""Readers, writers, the generator and the bundled cases."""

@@ -1,0 +1,22 @@
+"""The largest input that is read at all."""
+
+from lcirp.model.errors import InputError
+
+MAX_RETAILERS = 2_000
+MAX_DAYS = 366
+MAX_SCENARIOS = 10_000
+MAX_FILE_BYTES = 50_000_000
+MAX_DEMAND_VALUES = 20_000_000  # retailers × days × scenarios
+
+
+def check_size(where: str, retailers: int, days: int, scenarios: int = 1) -> None:
+    for count, limit, what in (
+        (retailers, MAX_RETAILERS, "retailers"),
+        (days, MAX_DAYS, "days"),
+        (scenarios, MAX_SCENARIOS, "scenarios"),
+        (retailers * days * scenarios, MAX_DEMAND_VALUES, "demand values (retailers × days × scenarios)"),
+    ):
+        if count < 1:
+            raise InputError(f"{where}: expected 1 or more {what}, got {count}")
+        if count > limit:
+            raise InputError(f"{where}: {count:,} {what} is past the limit of {limit:,}")

@@ -1,0 +1,47 @@
+"""Low-carbon cold-chain inventory routing.
+
+The names below are imported on first use, so that `lcirp --help` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lcirp.instances.generator import generate as generate
+    from lcirp.instances.loading import load as load
+    from lcirp.instances.plans import read_plan as read_plan
+    from lcirp.model.errors import InputError as InputError
+    from lcirp.model.evaluator import evaluate as evaluate
+    from lcirp.model.instance import Instance as Instance
+    from lcirp.model.plan import Plan as Plan
+    from lcirp.model.plan import Route as Route
+    from lcirp.model.plan import Stop as Stop
+    from lcirp.model.result import Result as Result
+    from lcirp.solving import solve as solve
+
+_HOMES = {
+    "InputError": "model.errors",
+    "Instance": "model.instance",
+    "Plan": "model.plan",
+    "Result": "model.result",
+    "Route": "model.plan",
+    "Stop": "model.plan",
+    "evaluate": "model.evaluator",
+    "generate": "instances.generator",
+    "load": "instances.loading",
+    "read_plan": "instances.plans",
+    "solve": "solving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("lcirp")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lcirp' has no attribute {name!r}")
+    return getattr(import_module(f"lcirp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

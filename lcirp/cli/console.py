@@ -1,0 +1,66 @@
+"""Standard error: warnings and live progress."""
+
+import logging
+import re
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lcirp.model.result import Progress
+
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def printable(text: str) -> str:
+    """Show control characters as escapes, so that users' text cannot steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print((_CLEAR_LINE if sys.stderr.isatty() else "") + printable(record.getMessage()), file=sys.stderr)
+
+
+def show_warnings() -> None:
+    logger = logging.getLogger("lcirp")
+    logger.handlers, logger.propagate = [_Warnings()], False
+    logger.setLevel(logging.INFO)
+
+
+class ProgressLine:
+    """One line that is redrawn on a terminal, and a new line every few seconds elsewhere."""
+
+    def __init__(self) -> None:
+        self.label = ""
+        self._live = sys.stderr.isatty()
+        self._shown_at = time.monotonic()
+
+    def __call__(self, progress: "Progress") -> None:
+        if time.monotonic() - self._shown_at < (0.1 if self._live else 5):
+            return
+        self._shown_at = time.monotonic()
+        text = f"{self.label}{progress.method} {progress.seconds:.0f} s: "
+        text += "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
+        if progress.bound is not None:
+            text += f", bound {progress.bound:,.2f}"
+            if progress.cost:
+                text += f", gap {1 - progress.bound / progress.cost:.2%}"
+        text = printable(text)
+        if self._live:
+            print(_CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr)
+        else:
+            print(text, file=sys.stderr)
+        sys.stderr.flush()
+
+
+@contextmanager
+def progress_line() -> Iterator[ProgressLine]:
+    try:
+        yield ProgressLine()
+    finally:
+        if sys.stderr.isatty():
+            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)

@@ -1,0 +1,36 @@
+"""`lcirp export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcirp.cli import options
+from lcirp.model.errors import InputError
+
+
+def export(
+    source: options.InstanceArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The .lp or .mps file to write.")],
+    settings: options.SettingsOption = None,
+    columns: options.ColumnsOption = None,
+    scenarios: options.ScenariosOption = None,
+    scenario_seed: options.ScenarioSeedOption = 0,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Write the MILP for another solver. Its optimum is a lower bound on the true cost."""
+    from lcirp.cli.console import printable
+    from lcirp.formulations.milp.model import build_model, write_model
+    from lcirp.instances.files import check_writable, replacing, to_json
+
+    if out.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{out}: expected a name that ends in .lp or .mps")
+    check_writable(out)
+    model = build_model(options.load_instance(source, settings, columns, scenarios, scenario_seed))
+    with replacing(out) as scratch:
+        write_model(model, scratch)
+    counts = {"variables": model.nvariables(), "constraints": model.nconstraints()}
+    if as_json:
+        print(to_json({"file": str(out), **counts}), end="")
+    else:
+        print(printable(f"{out}: {counts['variables']:,} variables, {counts['constraints']:,} constraints"))

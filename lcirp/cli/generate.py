@@ -1,0 +1,29 @@
+"""`lcirp generate`"""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcirp.cli import options
+
+
+def generate(
+    retailers: Annotated[int, typer.Option(help="How many retailers.")] = 15,
+    days: Annotated[int, typer.Option(help="How many days.")] = 7,
+    seed: Annotated[int, typer.Option(help="Same seed, same instance.")] = 0,
+    out: Annotated[Path | None, typer.Option(help="The TOML file to write. [default: print it]")] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Make a seeded instance in the paper's style."""
+    from lcirp.instances.files import to_json, write_text
+    from lcirp.instances.generator import generate_toml
+
+    text = generate_toml(retailers, days, seed)
+    if out is not None:
+        write_text(out, text)
+    if as_json:
+        print(to_json(tomllib.loads(text)), end="")
+    elif out is None:
+        print(text, end="")

@@ -1,0 +1,49 @@
+"""The arguments that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from lcirp.model.instance import Instance
+
+InstanceArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A bundled name (paper-15, paper-5x3, paper-5x7, paper-8x7), a TOML file or a DIMACS .dat file.",
+    ),
+]
+SettingsOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a value of the instance. May repeat."),
+]
+ColumnsOption = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="KEY=HEADER", help="Name the table column for a key. May repeat."),
+]
+ScenariosOption = Annotated[
+    str | None,
+    typer.Option(
+        "--scenarios",
+        metavar="N|FILE",
+        help="Sample N demand scenarios, or read them. [default: mean demand]",
+    ),
+]
+ScenarioSeedOption = Annotated[int, typer.Option("--scenario-seed", help="Seed of the sampled scenarios.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def load_instance(
+    source: str, settings: list[str] | None, columns: list[str] | None, scenarios: str | None, seed: int
+) -> "Instance":
+    from lcirp.instances.loading import load
+    from lcirp.instances.settings import parse_settings
+
+    counted = scenarios is not None and scenarios.removeprefix("-").isdecimal()
+    return load(
+        source,
+        settings=parse_settings(settings or []),
+        scenarios=int(scenarios) if scenarios and counted else scenarios,
+        scenario_seed=seed,
+    )

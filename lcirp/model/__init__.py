@@ -1,0 +1,1 @@
+"""The problem: instances, plans, cost rates and the evaluator."""

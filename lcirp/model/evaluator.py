@@ -1,0 +1,94 @@
+"""The one place that prices a plan under the true, nonlinear model."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lcirp.model.errors import InputError
+from lcirp.model.instance import Instance
+from lcirp.model.plan import Plan
+from lcirp.model.rates import Rates, rates_of
+from lcirp.model.rules import Violation, broken_rules
+from lcirp.model.stock import Stock, follow_stock
+from lcirp.model.trips import Trip, drive
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    costs: dict[str, float]
+    emissions_kg: float
+    fill_rate: float
+    violations: list[Violation]
+    trips: tuple[Trip, ...] = field(repr=False)
+    stock: Stock = field(repr=False)
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(self.costs.values())
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    """Price a plan, feasible or not, and list the rules that it breaks."""
+    _check_fits(instance, plan)
+    rates = rates_of(instance)
+    trips = tuple(
+        drive(instance, rates, route, day, vehicle)
+        for day, routes in enumerate(plan.days, 1)
+        for vehicle, route in enumerate(routes, 1)
+        if route.stops
+    )
+    delivered = np.zeros((instance.days, instance.size))
+    for trip in trips:
+        for visit in trip.visits:
+            delivered[trip.day - 1, instance.index[visit.retailer]] += visit.delivered
+    stock = follow_stock(instance, rates, delivered)
+    litres = sum(trip.litres for trip in trips)
+    demand = float(instance.demand.sum()) / len(instance.demand)
+    return Evaluation(
+        costs=_costs(instance, rates, trips, stock),
+        emissions_kg=float(
+            instance.carbon.per_litre * litres + rates.emissions_per_kg_held * stock.held.sum()
+        ),
+        fill_rate=max(1 - float(stock.lost.sum()) / demand, 0.0) if demand > 0 else 1.0,
+        violations=list(broken_rules(instance, trips, stock)),
+        trips=trips,
+        stock=stock,
+    )
+
+
+def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
+    service, held = instance.service, stock.held.sum(axis=0)
+    litres = sum(trip.litres for trip in trips)
+    visits = [visit for trip in trips for visit in trip.visits]
+    at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
+    costs = {
+        "holding": rates.holding_per_kg @ held + instance.depot.holding_cost * at_depot,
+        "shortage": rates.shortage_per_kg * stock.lost.sum(),
+        "storage_decay": rates.decay_per_kg_held * held.sum(),
+        "transit_decay": instance.product.price * sum(trip.spoiled_kg for trip in trips),
+        "dispatch": instance.fleet.dispatch_cost * len(trips),
+        "distance": instance.fleet.cost_per_km * sum(trip.km for trip in trips),
+        "fuel": instance.fuel.price * litres,
+        "storage_carbon": rates.carbon_per_kg_held * held.sum(),
+        "transit_carbon": rates.carbon_per_litre * litres,
+        "time_windows": sum(service.early_cost * v.early + service.late_cost * v.late for v in visits),
+    }
+    return {part: float(value) for part, value in costs.items()}
+
+
+def _check_fits(instance: Instance, plan: Plan) -> None:
+    for day, routes in enumerate(plan.days, 1):
+        for vehicle, route in enumerate(routes, 1):
+            where = f"day {day}, route {vehicle}"
+            for stop in route.stops:
+                if day > instance.days:
+                    raise InputError(f"{where}: {instance.name} has only {instance.days} days")
+                if stop.retailer not in instance.index:
+                    raise InputError(f"{where}: {instance.name} has no retailer {stop.retailer!r}")
+                if not math.isfinite(stop.quantity):
+                    raise InputError(f"{where}: expected a finite quantity, got {stop.quantity}")

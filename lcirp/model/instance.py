@@ -1,0 +1,81 @@
+"""One problem to plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from lcirp.model.arrays import Floats
+from lcirp.model.parameters import (
+    Carbon,
+    Depot,
+    Distances,
+    Fleet,
+    Freezer,
+    Fuel,
+    Product,
+    Retailer,
+    Service,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A depot, its retailers, the prices and rules, and the demand to plan on. `lcirp.load` makes one.
+
+    In every array the retailers are 0 to n − 1 in the order given, and the depot is node n.
+    """
+
+    name: str
+    days: int
+    depot: Depot = field(repr=False)
+    retailers: tuple[Retailer, ...] = field(repr=False)
+    km: Floats = field(repr=False)  # [from node, to node]
+    fleet: Fleet = field(default_factory=Fleet, repr=False)
+    fuel: Fuel = field(default_factory=Fuel, repr=False)
+    carbon: Carbon = field(default_factory=Carbon, repr=False)
+    product: Product = field(default_factory=Product, repr=False)
+    freezer: Freezer = field(default_factory=Freezer, repr=False)
+    service: Service = field(default_factory=Service, repr=False)
+    distances: Distances = field(default_factory=Distances, repr=False)
+    scenarios: Floats | None = field(default=None, repr=False)  # [scenario, day, retailer]; None: the mean
+    # How it was loaded (source, settings, scenarios, ...), for the plan file.
+    origin: dict[str, object] = field(default_factory=dict, repr=False)
+
+    @property
+    def size(self) -> int:
+        """The number of retailers, which is also the depot's node."""
+        return len(self.retailers)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each retailer's node, by id."""
+        return {retailer.id: node for node, retailer in enumerate(self.retailers)}
+
+    @cached_property
+    def mean_demand(self) -> Floats:
+        """[day, retailer]"""
+        return self._by_day([retailer.demand for retailer in self.retailers])
+
+    @cached_property
+    def demand_sd(self) -> Floats:
+        """[day, retailer]"""
+        return self._by_day([retailer.demand_sd for retailer in self.retailers])
+
+    @property
+    def demand(self) -> Floats:
+        """The demand planned on: [scenario, day, retailer], all scenarios equally likely."""
+        return self.mean_demand[np.newaxis] if self.scenarios is None else self.scenarios
+
+    @cached_property
+    def opening_stock(self) -> Floats:
+        return np.array([retailer.stock for retailer in self.retailers], dtype=float)
+
+    @cached_property
+    def max_stock(self) -> Floats:
+        """Infinite where a retailer has no limit."""
+        return np.array([np.inf if r.max_stock is None else r.max_stock for r in self.retailers], dtype=float)
+
+    def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
+        return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

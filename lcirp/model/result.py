@@ -1,0 +1,102 @@
+"""What a method returns, and the plan file made from it."""
+
+import math
+import platform
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from importlib.metadata import version
+from typing import Any, Literal, NamedTuple
+
+from lcirp.model.evaluator import Evaluation
+from lcirp.model.instance import Instance
+from lcirp.model.plan import Plan
+
+PLAN_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Progress(NamedTuple):
+    """The state of a run at one moment."""
+
+    seconds: float
+    method: str
+    iteration: int
+    cost: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`plan`, `cost` and the other figures are None where no plan was found."""
+
+    instance: Instance
+    method: str
+    status: Status
+    plan: Plan | None = field(repr=False)
+    evaluation: Evaluation | None = field(repr=False)
+    bound: float | None = None
+    seconds: float = 0.0
+    options: dict[str, Any] = field(default_factory=dict, repr=False)
+    history: tuple[Progress, ...] = field(default=(), repr=False)  # each change of cost or bound
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)  # each method's own counts
+
+    @property
+    def cost(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.cost
+
+    @property
+    def costs(self) -> dict[str, float] | None:
+        return None if self.evaluation is None else self.evaluation.costs
+
+    @property
+    def emissions_kg(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.emissions_kg
+
+    @property
+    def fill_rate(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.fill_rate
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file."""
+        return {
+            "format": PLAN_FORMAT,
+            "instance": self.instance.name,
+            "method": self.method,
+            "status": self.status,
+            "cost": self.cost,
+            "bound": self.bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "costs": self.costs,
+            "emissions_kg": self.emissions_kg,
+            "fill_rate": self.fill_rate,
+            "violations": [asdict(v) for v in self.evaluation.violations] if self.evaluation else [],
+            "days": None if self.plan is None else self.plan.to_days(),
+            "interrupted": self.interrupted,
+            "notes": list(self.notes),
+            "seed": self.options.get("seed"),
+            "options": {k: None if v == math.inf else v for k, v in self.options.items()}
+            | self.instance.origin,
+            "versions": versions(),
+            "statistics": self.statistics,
+            "history": [point._asdict() for point in self.history],
+        }
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    if cost is None or bound is None:
+        return None
+    return 0.0 if cost <= bound else (cost - bound) / cost
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = ("lcirp", "pyomo", "highspy", "numba", "numpy")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}

@@ -1,0 +1,172 @@
+"""One run's clock, best plan and best bound. Every method reports here, and nowhere else."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from lcirp.model.errors import SolverError
+from lcirp.model.evaluator import Evaluation, evaluate
+from lcirp.model.instance import Instance
+from lcirp.model.plan import Plan
+from lcirp.model.result import Progress, Result, Status, relative_gap
+
+logger = logging.getLogger("lcirp")
+
+# Relative gaps below this are the solvers' rounding, so `gap=0` means this.
+SMALLEST_GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float = math.inf
+    iterations: int | None = None
+    gap: float = 1e-4
+    seed: int = 0
+    jobs: int = 1
+
+
+class Search:
+    """A method is a function `(search) -> None`: it offers plans and bounds until `should_stop`."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        method: str = "",
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.instance = instance
+        self.options = options
+        self.method = method
+        self.plan: Plan | None = None
+        self.evaluation: Evaluation | None = None
+        self.bound: float | None = None
+        self.iteration = 0  # the method keeps it up to date, in its own unit
+        self.infeasible = False
+        self.interrupted = False
+        self.notes: list[str] = []
+        self.statistics: dict[str, Any] = {}
+        self._history: list[Progress] = []
+        self._progress = progress
+        self._started = time.monotonic()
+        self._paused_at: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return (self._paused_at or time.monotonic()) - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.options.time_limit - self.seconds, 0.0)
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan; infinite without one."""
+        return math.inf if self.evaluation is None else self.evaluation.cost
+
+    @property
+    def target_gap(self) -> float:
+        return max(self.options.gap, SMALLEST_GAP)
+
+    @property
+    def proven(self) -> bool:
+        """Whether nothing is left to find: the gap is closed, or no plan exists."""
+        gap = None if self.plan is None else relative_gap(self.cost, self.bound)
+        return self.infeasible or (gap is not None and gap <= self.target_gap)
+
+    def should_stop(self) -> bool:
+        """Call this several times a second: it also drives the progress display."""
+        if self._progress is not None:
+            self._progress(self._now())
+        return self.interrupted or self.seconds_left == 0 or self.proven
+
+    def offer(self, plan: Plan) -> Evaluation:
+        """Price a plan, and keep it if it is feasible and the best so far."""
+        evaluation = evaluate(self.instance, plan)
+        if evaluation.feasible and evaluation.cost < self.cost:
+            self.plan, self.evaluation = plan, evaluation
+            self._record()
+        return evaluation
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a proven lower bound on the true problem. An infinite one proves that no plan exists."""
+        if bound == math.inf:
+            if self.plan is not None:
+                raise SolverError(f"{self.method} found no plan possible, but one costs {self.cost}")
+            self.infeasible, self.bound = True, None
+        elif bound > -math.inf and (self.bound is None or bound > self.bound):
+            self.bound = max(float(bound), 0.0)  # no cost is negative
+            self._record()
+
+    def note(self, text: str) -> None:
+        """Tell the user something about this run, now and in its result."""
+        self.notes.append(text)
+        logger.warning(text)
+
+    @contextmanager
+    def stage(self, method: str, seconds: float = math.inf, iterations: int | None = None) -> Iterator[None]:
+        """Run one method of a chain, under its own name and tighter limits."""
+        outer = self.method, self.options
+        limit = min(self.options.time_limit, self.seconds + seconds)
+        self.method, self.iteration = method, 0
+        self.options = replace(self.options, time_limit=limit, iterations=iterations)
+        try:
+            yield
+        finally:
+            self.method, self.options = outer
+
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
+
+    def pause(self) -> None:
+        self._paused_at = time.monotonic()
+
+    def resume(self) -> None:
+        if self._paused_at is not None:
+            self._started += time.monotonic() - self._paused_at
+            self._paused_at = None
+
+    def result(self) -> Result:
+        status: Status
+        if self.plan is None:
+            status = "infeasible" if self.infeasible else "unknown"
+        else:
+            status = "optimal" if self.proven else "feasible"
+        return Result(
+            instance=self.instance,
+            method=self.method,
+            status=status,
+            plan=self.plan,
+            evaluation=self.evaluation,
+            bound=self.bound,
+            seconds=self.seconds,
+            options=asdict(self.options),
+            history=tuple(self._history),
+            interrupted=self.interrupted,
+            notes=tuple(self.notes),
+            statistics=self.statistics,
+        )
+
+    def _now(self) -> Progress:
+        cost = None if self.plan is None else self.cost
+        return Progress(self.seconds, self.method, self.iteration, cost, self.bound)
+
+    def _record(self) -> None:
+        if self.bound is not None and self.bound > self.cost:
+            # A plan may use the rules' tolerance, and so lie a hair below the optimum.
+            if self.bound - self.cost > 1e-5 * self.cost + 1e-2:
+                raise SolverError(f"{self.method}: the bound {self.bound} is above a plan's cost {self.cost}")
+            self.bound = self.cost
+        elif self.bound is not None and self.cost - self.bound < 1e-9:
+            self.bound = self.cost  # else a cost of zero plus rounding would have a gap of 100%
+        now = self._now()
+        last = self._history[-1] if self._history else None
+        # A bound creeps up at every node; a few points a second tell its story.
+        if last and last.cost == now.cost and now.seconds - last.seconds < 0.25 and not self.proven:
+            return
+        self._history.append(now)

@@ -1,0 +1,114 @@
+"""The one entry point to every method."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from numbers import Integral, Real
+from os import PathLike
+
+from lcirp.instances.plans import read_plan
+from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
+from lcirp.model.errors import InputError
+from lcirp.model.instance import Instance
+from lcirp.model.plan import Plan
+from lcirp.model.result import Progress, Result
+from lcirp.model.search import Options, Search
+
+_PACKAGES = {
+    "milp": "lcirp.formulations.milp",
+    "branch-price": "lcirp.formulations.branch_price",
+    "tsga-lns": "lcirp.heuristics.tsga_lns",
+    "alns": "lcirp.heuristics.alns",
+}
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    start: Plan | str | PathLike[str] | None = None,
+    jobs: int = 1,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a plan and, with an exact method, a proven bound.
+
+    `time_limit` is in wall-clock seconds: 60 by default, and none for a heuristic that is given `iterations`.
+    `start` is a plan or a plan file; if it is feasible, the result is never worse.
+    Ctrl-C ends the run and returns the best so far, with `interrupted` set.
+    """
+    if method not in METHODS:
+        raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
+    if time_limit is None:
+        time_limit = math.inf if iterations is not None and method in HEURISTICS else DEFAULT_TIME_LIMIT
+    options = Options(time_limit, iterations, gap, seed, jobs)
+    check_options(options)
+    search = Search(instance, options, method, progress)
+    if start is not None:
+        _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
+    return run_search(search, _auto if method == "auto" else _run_method)
+
+
+def run_search(search: Search, method: Callable[[Search], None]) -> Result:
+    """Run a method with Ctrl-C handled and compilation off the clock."""
+    with _stopping_on_interrupt(search):
+        if search.method == "milp":  # it has no kernels, and Numba is slow to import
+            method(search)
+        else:
+            from lcirp.model.kernels import compilation_off_the_clock
+
+            with compilation_off_the_clock(search):
+                method(search)
+    return search.result()
+
+
+def check_options(options: Options) -> None:
+    if not (isinstance(options.time_limit, Real) and options.time_limit > 0):
+        raise InputError(f"time limit: expected a number of seconds above 0, got {options.time_limit!r}")
+    if not (isinstance(options.gap, Real) and 0 <= options.gap < 1):
+        raise InputError(f"gap: expected a fraction from 0 to below 1 (0.01 is 1%), got {options.gap!r}")
+    for name, least in (("iterations", 0), ("seed", 0), ("jobs", 1)):
+        value = getattr(options, name)
+        if (value is not None or name != "iterations") and not (
+            isinstance(value, Integral) and int(value) >= least
+        ):
+            raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
+
+
+def _run_method(search: Search) -> None:
+    import_module(_PACKAGES[search.method]).run(search)
+
+
+def _auto(search: Search) -> None:
+    with search.stage("milp"):
+        _run_method(search)
+
+
+def _offer_start(search: Search, start: Plan) -> None:
+    violations = search.offer(start).violations
+    if violations:
+        search.note(f"The start plan is not used, because it breaks a rule: {violations[0]}.")
+
+
+@contextmanager
+def _stopping_on_interrupt(search: Search) -> Iterator[None]:
+    def stop(*_: object) -> None:
+        search.interrupted = True
+        if search.paused:  # the compiler never looks at the flag
+            raise KeyboardInterrupt
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGINT, stop) if in_main_thread else None
+    try:
+        yield
+    except KeyboardInterrupt:
+        search.interrupted = True
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,85 @@
+"""Seeded tiny instances over all the rules, with zeros and ties among the values."""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import lcirp
+from lcirp.instances.document import build_instance
+
+DATA = Path(__file__).with_name("data")
+EXAMPLES = ["paper-5x3", "fast-decay", "serve-early", "tight-supply", "uncertain"]
+
+
+def example(name, **settings):
+    scenarios = DATA / "uncertain.csv" if name == "uncertain" else None
+    return lcirp.load(DATA / f"{name}.toml", scenarios=scenarios, settings=settings)
+
+
+def build(**document):
+    """An instance from the keys of an instance file."""
+    return build_instance(document, Path("case"))
+
+
+def random_instance(seed, retailers=3, days=2):
+    """About one in five has no feasible plan."""
+    pick = random.Random(seed).choice
+
+    def maybe(**choices):
+        drawn = {key: pick(values) for key, values in choices.items()}
+        return {key: value for key, value in drawn.items() if value is not None}
+
+    def retailer(number):
+        opens, stock = pick([None, 5, 6, 7, 8.5]), pick([0, 0, 20, 60])
+        return {"id": f"r{number}", "stock": stock} | maybe(
+            x=[-20, 0, 0, 10, 25],
+            y=[-15, 0, 0, 10],
+            demand=[[pick([0, 30, 30, 55.5, 80]) for _ in range(days)]],
+            opens=[opens],
+            closes=[None, (opens or 6) + pick([0, 0.5, 2])],
+            service_hours=[0, 0, 0.3],
+            max_stock=[None, None, None, stock + pick([0, 50, 90])],
+            holding_cost=[None, None, 0, 0.02, 2],
+        )
+
+    depot = {"x": 0, "y": 0, "opens": 6} | maybe(closes=[None, None, 7.5, 9, 12])
+    if pick([True, False, False]):
+        depot |= maybe(stock=[0, 100, 500], daily_supply=[0, 90, 200], holding_cost=[0, 0.05, 3])
+    instance = build(
+        name=f"random-{seed}",
+        days=days,
+        depot=depot,
+        retailers=[retailer(number) for number in range(retailers)],
+        fleet=maybe(
+            vehicles=[None, None, None, 1, 1, 2, 2, pick([0, 1])],
+            capacity=[60, 100, 100, 250],
+            dispatch_cost=[0, 20, 200],
+            cost_per_km=[0, 1],
+        ),
+        fuel=maybe(price=[0, 2, 6.5], cooling_waiting=[0, 4], weight_coefficient=[None, 0, 2e-7]),
+        carbon=maybe(price=[0, 0.5, 2]),
+        product=maybe(
+            price=[0, 5, 5, 40],
+            decay_rate=[0, 0.005, 0.08],
+            shortage_cost=[None, 0, 15, 15, 60, 60],
+            stock_basis=["average", "closing"],
+        ),
+        service=maybe(
+            early_cost=[0, 15, 60],
+            late_cost=[0, 15, 60],
+            early_arrival=["wait", "wait", "serve"],
+            min_fill_rate=[0, 0, 0, 0.5, 0.8, 1],
+        ),
+        distances=maybe(round=[False, True]),
+    )
+    generator = np.random.default_rng(seed)
+    if pick([True, False, False]):  # asymmetric, and with no triangle inequality
+        km = generator.choice([0.0, 5, 5, 20, 45, 70], instance.km.shape)
+        np.fill_diagonal(km, 0)
+        instance = replace(instance, km=km)
+    if pick([True, False, False]):
+        noise = generator.choice([-30.0, 0, 0, 12.5, 25], (pick([2, 3]), days, retailers))
+        instance = replace(instance, scenarios=np.maximum(instance.mean_demand + noise, 0))
+    return instance
