@@ -1,7 +1,6 @@
-"""Standard error: warnings and live progress."""
+"""The terminal: warnings and live progress, on standard error."""
 
 import logging
-import re
 import shutil
 import sys
 import time
@@ -9,15 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from lcirp.instances.safe_text import printable as printable
+
 if TYPE_CHECKING:
     from lcirp.model.result import Progress
 
 _CLEAR_LINE = "\r\x1b[K"
-
-
-def printable(text: str) -> str:
-    """Show control characters as escapes, so that users' text cannot steer the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
 class _Warnings(logging.Handler):
