@@ -1,1 +1,7 @@
-"""The paper's two-stage genetic algorithm."""
+"""TSGA-LNS, the two-stage genetic algorithm of the paper's section 3."""
+
+from lcirp.heuristics.tsga_lns.outer import run
+from lcirp.heuristics.tsga_lns.router import route_quantities
+from lcirp.heuristics.tsga_lns.settings import Settings
+
+__all__ = ["Settings", "route_quantities", "run"]

@@ -1,0 +1,103 @@
+"""Step 5.3: destroy and repair. A gene is 2 · retailer, plus 1 where the stop begins a route."""
+
+import math
+
+import numpy as np
+
+from lcirp.heuristics.tsga_lns.routes import (
+    SLACK_KG,
+    Routes,
+    cheapest_insertion,
+    link,
+    price_route,
+    unlink,
+)
+from lcirp.model.arrays import Ints
+from lcirp.model.kernels import compiled_with
+from lcirp.model.problem import Problem
+
+operator_kernel = compiled_with(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+MOST_REMOVED = 10
+
+
+@operator_kernel
+def random_below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@operator_kernel
+def destroy(problem: Problem, routes: Routes, genes: Ints) -> int:
+    """Step 5.3.1: take out a random retailer, then those most related to the ones taken. Returns how many."""
+    most = min(max(len(genes) // 3, 3), MOST_REMOVED)
+    count = min(2 + random_below(most - 1), len(genes))
+    node = genes[random_below(len(genes))] >> 1
+    for place in range(count):
+        if place > 0:
+            node = _most_related(problem, routes, genes, routes.removed[random_below(place)])
+        route = routes.route_of[node]
+        routes.removed[place] = node
+        unlink(routes, node)
+        price_route(problem, routes, route)
+    return count
+
+
+@operator_kernel
+def _most_related(problem: Problem, routes: Routes, genes: Ints, taken: int) -> int:
+    """Relatedness R is 1 / (hours of driving between two retailers + hours between their openings)."""
+    nearest, chosen = math.inf, 0
+    for gene in genes:
+        node = gene >> 1
+        apart = problem.km[taken, node] + problem.speed * abs(problem.opens[taken] - problem.opens[node])
+        if routes.route_of[node] >= 0 and apart < nearest:
+            nearest, chosen = apart, node
+    return chosen
+
+
+@operator_kernel
+def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
+    """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Returns the routes used."""
+    priced = 0
+    while waiting > 0:
+        # One empty route is on offer for as long as the fleet has a vehicle for it.
+        while priced < min(used + 1, problem.vehicles):
+            if priced == used:
+                routes.first[used] = problem.size
+                price_route(problem, routes, used)
+            _price_offers(problem, routes, priced, waiting)
+            priced += 1
+        place, route = _farthest(routes, priced, waiting)
+        link(problem, routes, route, routes.offer_after[place, route], routes.removed[place])
+        price_route(problem, routes, route)
+        used, waiting = max(used, route + 1), waiting - 1
+        routes.removed[place] = routes.removed[waiting]
+        for other in range(priced):
+            routes.offers[place, other] = routes.offers[waiting, other]
+            routes.offer_after[place, other] = routes.offer_after[waiting, other]
+        _price_offers(problem, routes, route, waiting)
+    return used
+
+
+@operator_kernel
+def _price_offers(problem: Problem, routes: Routes, route: int, waiting: int) -> None:
+    for place in range(waiting):
+        node = routes.removed[place]
+        full = routes.load[route] + routes.quantity[node] > problem.capacity + SLACK_KG
+        if full and routes.load[route] > 0 and problem.vehicles == problem.size:
+            routes.offers[place, route] = math.inf  # a vehicle of its own is always to be had
+        else:
+            offer = cheapest_insertion(problem, routes, route, node)
+            routes.offers[place, route], routes.offer_after[place, route] = offer
+
+
+@operator_kernel
+def _farthest(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
+    dearest, chosen = -math.inf, (0, 0)
+    for place in range(waiting):
+        best = 0
+        for route in range(1, priced):
+            if routes.offers[place, route] < routes.offers[place, best]:
+                best = route
+        if routes.offers[place, best] > dearest:
+            dearest, chosen = routes.offers[place, best], (place, best)
+    return chosen
