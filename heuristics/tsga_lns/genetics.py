@@ -20,9 +20,11 @@ class Genetics:
         self._due = np.vstack([np.zeros(problem.size), uncovered.T])
 
     def random_matrix(self) -> Floats:
-        """Random visits, each with a random share of the demand up to the retailer's next visit."""
+        """Random visits. Each brings about that day's demand or, in half the matrices, all up to the next."""
         days, size = len(self._due) - 1, self._due.shape[1]
         visited = self.random.random((days, size)) < self.random.uniform(FEWEST_VISITS, 1)
+        if self.random.random() < 0.5:
+            return np.where(visited, self._around(np.diff(self._due, axis=0)), 0.0)
         matrix, due_by_next = np.zeros((days, size)), self._due[days]
         for day in reversed(range(days)):
             matrix[day] = np.where(visited[day], self._around(due_by_next - self._due[day]), 0.0)
@@ -37,7 +39,7 @@ class Genetics:
         return daughter, son
 
     def mutate(self, matrix: Floats, chance: float) -> Floats:
-        """On each day, by chance, one retailer's delivery is cancelled or drawn anew."""
+        """On each day, by chance, one delivery is cancelled, or drawn anew for one or more days."""
         days, size = matrix.shape
         matrix = matrix.copy()
         for day in np.flatnonzero(self.random.random(days) < chance):
@@ -46,7 +48,8 @@ class Genetics:
                 matrix[day, node] = 0.0
             else:
                 next_visit = next((later for later in range(day + 1, days) if matrix[later, node] > 0), days)
-                matrix[day, node] = self._around(self._due[next_visit, node] - self._due[day, node])
+                until = self.random.integers(day, next_visit) + 1
+                matrix[day, node] = self._around(self._due[until, node] - self._due[day, node])
         return matrix
 
     def _around(self, demand: Floats) -> Floats:

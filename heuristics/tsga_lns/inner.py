@@ -69,7 +69,9 @@ def breed(
 def price(problem: Problem, routes: Routes, genes: Ints) -> tuple[float, float]:
     """A chromosome's cost without the penalty, and its breach of the rules."""
     cost = excess = 0.0
-    for route in range(_decode(problem, routes, genes)):
+    used = _decode(problem, routes, genes)
+    _encode(problem, routes, used, genes, math.inf)  # decoding may have begun a route
+    for route in range(used):
         cost += routes.cost[route]
         excess += breach(problem, routes.load[route], routes.back[route])
     return cost, excess

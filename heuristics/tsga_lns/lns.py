@@ -7,6 +7,7 @@ import numpy as np
 from lcirp.heuristics.tsga_lns.routes import (
     SLACK_KG,
     Routes,
+    breach,
     cheapest_insertion,
     link,
     price_route,
@@ -56,7 +57,7 @@ def _most_related(problem: Problem, routes: Routes, genes: Ints, taken: int) -> 
 
 @operator_kernel
 def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
-    """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Returns the routes used."""
+    """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Counts the routes."""
     priced = 0
     while waiting > 0:
         # One empty route is on offer for as long as the fleet has a vehicle for it.
@@ -67,7 +68,10 @@ def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
             _price_offers(problem, routes, priced, waiting)
             priced += 1
         place, route = _farthest(routes, priced, waiting)
-        link(problem, routes, route, routes.offer_after[place, route], routes.removed[place])
+        node, after = routes.removed[place], routes.offer_after[place, route]
+        if after < 0:
+            after = cheapest_insertion(problem, routes, route, node)[1]
+        link(problem, routes, route, after, node)
         price_route(problem, routes, route)
         used, waiting = max(used, route + 1), waiting - 1
         routes.removed[place] = routes.removed[waiting]
@@ -82,9 +86,11 @@ def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
 def _price_offers(problem: Problem, routes: Routes, route: int, waiting: int) -> None:
     for place in range(waiting):
         node = routes.removed[place]
-        full = routes.load[route] + routes.quantity[node] > problem.capacity + SLACK_KG
-        if full and routes.load[route] > 0 and problem.vehicles == problem.size:
-            routes.offers[place, route] = math.inf  # a vehicle of its own is always to be had
+        load, back = routes.load[route], routes.back[route]
+        if load + routes.quantity[node] > problem.capacity + SLACK_KG:
+            # The penalty dwarfs all else, so the position can wait until the offer is taken.
+            excess = breach(problem, load + routes.quantity[node], back) - breach(problem, load, back)
+            routes.offers[place, route], routes.offer_after[place, route] = routes.penalty * excess, -1
         else:
             offer = cheapest_insertion(problem, routes, route, node)
             routes.offers[place, route], routes.offer_after[place, route] = offer

@@ -14,6 +14,9 @@ from lcirp.model.arrays import Floats
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Search
 
+# The evaluator cannot be stopped, so a huge plan is not handed to it at the last moment.
+STOPS_PRICED_A_SECOND = 50_000
+
 
 def run(search: Search, settings: Settings = PAPER) -> None:
     """`search.options.iterations`, if given, replaces the number of outer generations."""
@@ -82,6 +85,8 @@ class _Evolution:
     def _offer(self, individual: Individual) -> Individual:
         search = self.search
         if individual.breach == 0 and individual.cost < search.cost * (1 - 1e-9):
+            if np.count_nonzero(individual.quantities) > STOPS_PRICED_A_SECOND * (search.seconds_left + 1):
+                raise Stopped
             evaluation = search.offer(plan_of(search.instance, individual.quantities, individual.routings))
             if not evaluation.feasible:  # only by rounding, at the very edge of a rule
                 return individual._replace(

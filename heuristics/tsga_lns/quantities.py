@@ -137,7 +137,7 @@ def _saved(short: Floats, extra: float) -> float:
 
 @kernel
 def _least_saving(short: Floats, target: float) -> float:
-    """The least extra delivery that saves `target` kg, or all that can be saved: Newton's method, from below."""
+    """The least extra delivery that saves `target` kg, or all that can be saved, by Newton's method."""
     extra = 0.0
     for _ in range(len(short) + 1):
         missing, still_short, most = target - _saved(short, extra), 0, 0.0

@@ -74,16 +74,16 @@ class Router:
             return Routing(2 * stops + 1, 0.0, float(quantity.sum()))
         self.runs += 1
         self._routes.quantity[:] = quantity
-        for population in self._evolve(stops):
+        for best in self._evolve(stops):
+            genes = best.copy()
             self.check_clock()
             if self.search.seconds > deadline:
                 self.hurried = True
                 break
-        genes = population.genes[population.cost.argmin()].copy()
         return Routing(genes, *price(self.problem, self._routes, genes))
 
-    def _evolve(self, stops: Ints) -> Iterator[Population]:
-        """Steps 4 to 7. Yields the population, which holds the best routing so far, after each slice of work."""
+    def _evolve(self, stops: Ints) -> Iterator[Ints]:
+        """Steps 4 to 7. Yields the best routing so far after each slice of work."""
         problem, routes, settings = self.problem, self._routes, self.settings
         size, kept = settings.inner_population, survivors(settings.inner_population)
         step = max(WORK_BETWEEN_CHECKS // len(stops) ** 2, 1)
@@ -93,7 +93,7 @@ class Router:
         )
         for first in range(0, size, step):
             populate(problem, routes, stops, parents, first, min(first + step, size))
-            yield parents
+            yield parents.genes[parents.cost.argmin()]
         record, stalled = math.inf, 0
         for _ in range(settings.inner_generations):
             best = parents.cost.argsort(kind="stable")[:kept]
@@ -105,7 +105,7 @@ class Router:
             children.genes[:kept], children.cost[:kept] = parents.genes[best], parents.cost[best]  # step 6
             for first in range(kept, size, step):
                 breed(problem, routes, parents, children, first, min(first + step, size), *rates)
-                yield children
+                yield children.genes[children.cost.argmin()]
             parents, children = children, parents
 
 
