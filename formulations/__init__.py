@@ -1,1 +1,18 @@
-"""The exact methods."""
+"""The exact methods. `build_model` gives the Pyomo model, and `extract_plan` reads a plan from it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lcirp.formulations.milp.model import build_model as build_model
+    from lcirp.formulations.milp.values import extract_plan as extract_plan
+
+_HOMES = {"build_model": "milp.model", "extract_plan": "milp.values"}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    # Pyomo is slow to import, and branch-and-price does without it.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

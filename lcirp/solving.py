@@ -11,6 +11,7 @@ from os import PathLike
 
 from lcirp.instances.plans import read_plan
 from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
+from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
@@ -52,6 +53,10 @@ def solve(
     search = Search(instance, options, method, progress)
     if start is not None:
         _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
+    if search.plan is None and (reasons := why_infeasible(instance)):
+        search.raise_bound(math.inf)
+        search.notes += reasons
+        return search.result()
     return run_search(search, _auto if method == "auto" else _run_method)
 
 

@@ -40,6 +40,12 @@ def kernel(function: Function) -> Function:
     return compiled_with()(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """For a kernel that only kernels call and that allocates nothing: it needs no reference counts."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return compiled_with(fastmath={"reassoc", "nsz"}, **options)(function)
+
+
 @cache
 def _cache_folder(folder: Path, chosen: str) -> str:
     """Numba notices a change only in a kernel's own file, so key the cache on all that it may call."""

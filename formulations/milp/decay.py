@@ -1,0 +1,88 @@
+"""Decay in transit, Q · g(τ) with g concave, under-estimated piece by piece."""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+
+import pyomo.environ as pyo
+
+from lcirp.formulations.milp.network import Network
+from lcirp.formulations.milp.rules import Expression, constraint
+from lcirp.model.instance import Instance
+from lcirp.model.rates import spoiled_share
+
+# Hours. Closer breakpoints would gain less than the solver's tolerance.
+SHORTEST_SEGMENT = 1e-5
+
+
+def add_decay(
+    model: pyo.ConcreteModel, network: Network, instance: Instance, breakpoints: Mapping[str, Iterable[float]]
+) -> None:
+    """Adds `spoiled[t, i]` ≤ Q · (1 − exp(−λτ)) [7], with equality where τ is a breakpoint."""
+    segments = {}
+    for i, retailer in enumerate(instance.retailers if network.decays else (), 1):
+        extra = [hour - instance.depot.opens for hour in breakpoints.get(retailer.id, ())]
+        segments[i] = _cut(network.first_arrival[i], network.last_arrival[i], extra)
+    spans = {(i, k): span for i in segments for k, span in enumerate(segments[i], 1)}
+    model.decaying_stops = pyo.Set(initialize=list(segments))
+    model.segments = pyo.Set(dimen=2, initialize=list(spans))
+    model.segment_start = pyo.Param(model.segments, initialize={key: span[0] for key, span in spans.items()})
+    model.segment_hours = pyo.Param(model.segments, initialize={key: b - a for key, (a, b) in spans.items()})
+    model.in_segment = pyo.Var(model.days, model.segments, domain=pyo.Binary, doc="z: τ lies in the segment")
+    model.segment_kg = pyo.Var(model.days, model.segments, domain=pyo.NonNegativeReals, doc="q: Q, if so")
+    model.delay = pyo.Var(model.days, model.segments, domain=pyo.NonNegativeReals, doc="δ: τ − start, if so")
+    model.kg_hours = pyo.Var(model.days, model.segments, domain=pyo.NonNegativeReals, doc="stands for q · δ")
+    pieces = {i: range(1, len(segments[i]) + 1) for i in segments}
+    _choose_segments(model, network, pieces)
+
+    def chord(t: int, i: int, k: int) -> Expression:
+        start, end = spans[i, k]
+        first, last = (spoiled_share(instance.product.decay_rate, hour) for hour in (start, end))
+        slope = (last - first) / (end - start) if end > start else 0.0
+        return first * model.segment_kg[t, i, k] + slope * model.kg_hours[t, i, k]
+
+    model.spoiled = pyo.Expression(
+        model.days, model.decaying_stops, rule=lambda _, t, i: sum(chord(t, i, k) for k in pieces[i])
+    )
+
+
+def _choose_segments(model: pyo.ConcreteModel, network: Network, pieces: dict[int, range]) -> None:
+    @constraint(model, model.days, model.decaying_stops)
+    def arrive_in_one_segment(t: int, i: int) -> Expression:
+        """[7] Σ_k z_k = y"""
+        return sum(model.in_segment[t, i, k] for k in pieces[i]) == model.visit[t, i]
+
+    @constraint(model, model.days, model.decaying_stops)
+    def arrival_by_segment(t: int, i: int) -> Expression:
+        """[7] Σ_k (start_k · z_k + δ_k) = τ"""
+        starts = sum(model.segment_start[i, k] * model.in_segment[t, i, k] for k in pieces[i])
+        return starts + sum(model.delay[t, i, k] for k in pieces[i]) == model.arrival[t, i]
+
+    @constraint(model, model.days, model.decaying_stops)
+    def delivery_by_segment(t: int, i: int) -> Expression:
+        """[7] Σ_k q_k = Q"""
+        return sum(model.segment_kg[t, i, k] for k in pieces[i]) == model.deliver[t, i]
+
+    @constraint(model, model.days, model.segments)
+    def delay_within_segment(t: int, i: int, k: int) -> Expression:
+        """[7] δ ≤ hours · z"""
+        return model.delay[t, i, k] <= model.segment_hours[i, k] * model.in_segment[t, i, k]
+
+    @constraint(model, model.days, model.segments)
+    def delivery_within_segment(t: int, i: int, k: int) -> Expression:
+        """[7] q ≤ cap · z"""
+        return model.segment_kg[t, i, k] <= network.cap[t, i] * model.in_segment[t, i, k]
+
+    @constraint(model, model.days, model.segments)
+    def mccormick_envelope(t: int, i: int, k: int) -> Expression:
+        """[7] q · δ ≥ cap · δ − hours · (cap · z − q), because (cap − q)(hours − δ) ≥ 0"""
+        cap = network.cap[t, i]
+        unused = cap * model.in_segment[t, i, k] - model.segment_kg[t, i, k]
+        return model.kg_hours[t, i, k] >= cap * model.delay[t, i, k] - model.segment_hours[i, k] * unused
+
+
+def _cut(first: float, last: float, breakpoints: Iterable[float]) -> list[tuple[float, float]]:
+    points = [float(first)]
+    for hour in sorted(breakpoints):
+        if points[-1] + SHORTEST_SEGMENT < hour < last - SHORTEST_SEGMENT:
+            points.append(hour)
+    return list(pairwise([*points, float(last)]))

@@ -1,0 +1,91 @@
+"""The second stage: stock and lost sales in each scenario."""
+
+import math
+
+import pyomo.environ as pyo
+
+from lcirp.formulations.milp.rules import SKIP, Expression, constraint
+from lcirp.formulations.reach import net_demand
+from lcirp.model.instance import Instance
+from lcirp.model.problem import Problem
+from lcirp.model.rates import rates_of
+
+# Past this many shares, the model is better off without their tighter relaxation.
+_MOST_SHARES = 60_000
+
+
+def add_stock(model: pyo.ConcreteModel, instance: Instance) -> None:
+    cells = (model.scenarios, model.days, model.retailers)
+    model.demand = pyo.Param(
+        *cells, initialize=lambda _, s, t, i: float(instance.demand[s - 1, t - 1, i - 1])
+    )
+    model.closing = pyo.Var(*cells, domain=pyo.NonNegativeReals, doc="I', the stock at the day's end [26]")
+    model.lost = pyo.Var(*cells, bounds=lambda _, *cell: (0, model.demand[cell]), doc="lost sales [4]")
+
+    def after_delivery(_: object, s: int, t: int, i: int) -> Expression:
+        opening = model.closing[s, t - 1, i] if t > 1 else instance.retailers[i - 1].stock
+        return opening + model.deliver[t, i]
+
+    model.available = pyo.Expression(*cells, rule=after_delivery, doc="I + Q")
+
+    @constraint(model, *cells)
+    def stock_balance(s: int, t: int, i: int) -> Expression:
+        """[3, 4] I' = I + Q − r + lost"""
+        return (
+            model.closing[s, t, i] == model.available[s, t, i] - model.demand[s, t, i] + model.lost[s, t, i]
+        )
+
+
+def add_stock_rules(model: pyo.ConcreteModel, instance: Instance, problem: Problem) -> None:
+    """These go beyond the paper."""
+    depot, shipped_per_kg = instance.depot, rates_of(instance).shipped_per_kg
+    model.depot_days = pyo.Set(initialize=[] if depot.stock is None else list(model.days))
+    model.depot_closing = pyo.Var(model.depot_days, domain=pyo.NonNegativeReals)
+
+    @constraint(model, model.depot_days)
+    def depot_balance(t: int) -> Expression:
+        """closing = opening + supply − Σ_i S_i, with S = Q / (1 − λ) [5]"""
+        opening = model.depot_closing[t - 1] if t > 1 else depot.stock
+        shipped = shipped_per_kg * sum(model.deliver[t, i] for i in model.retailers)
+        return model.depot_closing[t] == opening + depot.daily_supply - shipped
+
+    @constraint(model, model.scenarios, model.days, model.retailers)
+    def maximum_stock(s: int, t: int, i: int) -> Expression:
+        """I + Q ≤ max_stock"""
+        limit = problem.max_stock[i - 1]
+        return SKIP if math.isinf(limit) else model.available[s, t, i] <= limit
+
+    @constraint(model, model.retailers)
+    def minimum_fill_rate(i: int) -> Expression:
+        """mean Σ_t lost ≤ (1 − min_fill_rate) · mean Σ_t r"""
+        if instance.service.min_fill_rate == 0:
+            return SKIP
+        lost = sum(model.lost[s, t, i] for s in model.scenarios for t in model.days)
+        return lost <= len(model.scenarios) * problem.max_lost[i - 1]
+
+
+def add_sales_by_delivery_day(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """Split each delivery by the day of sale. It only tightens the relaxation, but by a great deal."""
+    net = net_demand(problem)
+    if net.size * (problem.days + 1) / 2 > _MOST_SHARES:
+        return
+    cells = (model.scenarios, model.days, model.retailers)
+    model.day_pairs = pyo.Set(dimen=2, initialize=[(t, u) for t in model.days for u in model.days if t <= u])
+    shares = (model.scenarios, model.day_pairs, model.retailers)
+    model.share = pyo.Var(*shares, domain=pyo.NonNegativeReals, doc="kg delivered on day t and sold on day u")
+
+    @constraint(model, *shares)
+    def share_needs_a_visit(s: int, t: int, u: int, i: int) -> Expression:
+        """share_tu ≤ (day u's demand beyond the opening stock) · y_t"""
+        return model.share[s, t, u, i] <= net[i - 1, s - 1, u - 1] * model.visit[t, i]
+
+    @constraint(model, *cells)
+    def shares_come_from_the_delivery(s: int, t: int, i: int) -> Expression:
+        """Σ_u share_tu ≤ Q_t; the rest is never sold"""
+        return sum(model.share[s, t, u, i] for u in model.days if u >= t) <= model.deliver[t, i]
+
+    @constraint(model, *cells)
+    def demand_is_met_or_lost(s: int, u: int, i: int) -> Expression:
+        """Σ_t share_tu + lost_u = day u's demand beyond the opening stock"""
+        met = sum(model.share[s, t, u, i] for t in model.days if t <= u)
+        return met + model.lost[s, u, i] == net[i - 1, s - 1, u - 1]

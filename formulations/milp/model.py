@@ -1,0 +1,49 @@
+"""The Pyomo model. Numbers in brackets are the paper's equations; docs/milp.md gives the reasons."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pyomo.environ as pyo
+
+from lcirp.formulations.milp import costs, decay, inventory, routing, timing
+from lcirp.formulations.milp.network import network_of
+from lcirp.formulations.milp.size import MAX_ARCS_BUILT, refusal
+from lcirp.model.errors import TooLargeError
+from lcirp.model.instance import Instance
+from lcirp.model.problem import problem_of
+
+
+def build_model(
+    instance: Instance, breakpoints: Mapping[str, Iterable[float]] | None = None
+) -> pyo.ConcreteModel:
+    """The MILP for the instance's demand, be it the mean or scenarios.
+
+    Node 0 is the depot; retailers, days and scenarios count from 1, in the instance's order.
+    The objective never exceeds a plan's true cost, and equals it where each arrival is a breakpoint of the
+    decay term. `breakpoints` adds some: hours since midnight, by retailer id.
+    """
+    if reason := refusal(instance, MAX_ARCS_BUILT):
+        raise TooLargeError(reason)
+    problem = problem_of(instance)
+    network = network_of(problem)
+    model = pyo.ConcreteModel(name="lcirp")
+    model.days = pyo.RangeSet(instance.days)
+    model.retailers = pyo.RangeSet(instance.size)
+    model.scenarios = pyo.RangeSet(len(instance.demand))
+    model.arcs = pyo.Set(dimen=2, initialize=list(network.last_leave))
+
+    routing.add_routes(model, network, problem)
+    routing.add_loads(model, network)
+    timing.add_clock(model, network, problem)
+    timing.add_time_windows(model, network)
+    decay.add_decay(model, network, instance, breakpoints or {})
+    inventory.add_stock(model, instance)
+    inventory.add_stock_rules(model, instance, problem)
+    inventory.add_sales_by_delivery_day(model, problem)
+    costs.add_costs(model, network, instance)
+    return model
+
+
+def write_model(model: pyo.ConcreteModel, path: Path) -> None:
+    """As .lp or .mps, by the suffix."""
+    model.write(str(path), format=path.suffix[1:].lower(), io_options={"symbolic_solver_labels": True})

@@ -1,0 +1,64 @@
+"""Routes and loads. Vehicles are identical, so an arc has a day and no vehicle."""
+
+import pyomo.environ as pyo
+
+from lcirp.formulations.milp.network import Network
+from lcirp.formulations.milp.rules import SKIP, Expression, constraint
+from lcirp.model.problem import Problem
+
+
+def add_routes(model: pyo.ConcreteModel, network: Network, problem: Problem) -> None:
+    nodes = range(problem.size + 1)
+    model.before = pyo.Set(nodes, initialize={j: [i for i in nodes if (i, j) in model.arcs] for j in nodes})
+    model.after = pyo.Set(nodes, initialize={i: [j for j in nodes if (i, j) in model.arcs] for i in nodes})
+    model.drive = pyo.Var(model.days, model.arcs, domain=pyo.Binary, doc="x: the arc is driven")
+    model.visit = pyo.Var(model.days, model.retailers, domain=pyo.Binary, doc="y: at most one visit [19]")
+    model.routes = pyo.Var(
+        model.days, domain=pyo.Integers, bounds=(0, problem.vehicles), doc="at most K [21]"
+    )
+
+    @constraint(model, model.days, model.retailers)
+    def arrive_if_visited(t: int, j: int) -> Expression:
+        """[19] Σ_i x_ij = y_j"""
+        return sum(model.drive[t, i, j] for i in model.before[j]) == model.visit[t, j]
+
+    @constraint(model, model.days, model.retailers)
+    def leave_if_visited(t: int, i: int) -> Expression:
+        """[20] Σ_j x_ij = y_i"""
+        return sum(model.drive[t, i, j] for j in model.after[i]) == model.visit[t, i]
+
+    @constraint(model, model.days)
+    def count_routes(t: int) -> Expression:
+        """[21] Σ_j x_0j = routes"""
+        return sum(model.drive[t, 0, j] for j in model.after[0]) == model.routes[t]
+
+    @constraint(model, model.days, model.arcs)
+    def no_turning_back(t: int, i: int, j: int) -> Expression:
+        """x_ij + x_ji ≤ y_i between retailers; it only tightens the relaxation"""
+        if 0 in (i, j) or (j, i) not in network.last_leave:
+            return SKIP
+        return model.drive[t, i, j] + model.drive[t, j, i] <= model.visit[t, i]
+
+
+def add_loads(model: pyo.ConcreteModel, network: Network) -> None:
+    model.loaded_arcs = pyo.Set(dimen=2, initialize=[(i, j) for i, j in model.arcs if j != 0])
+    model.deliver = pyo.Var(model.days, model.retailers, domain=pyo.NonNegativeReals, doc="Q, kg")
+    model.cargo = pyo.Var(
+        model.days, model.loaded_arcs, domain=pyo.NonNegativeReals, doc="w: Σ Q over the stops ahead, kg"
+    )
+
+    @constraint(model, model.days, model.retailers)
+    def deliver_only_if_visited(t: int, i: int) -> Expression:
+        """[18] Q_i ≤ cap_i · y_i"""
+        return model.deliver[t, i] <= network.cap[t, i] * model.visit[t, i]
+
+    @constraint(model, model.days, model.retailers)
+    def unload_at_each_stop(t: int, j: int) -> Expression:
+        """[18] Σ_i w_ij − Σ_k w_jk = Q_j, so a cycle that misses the depot delivers nothing"""
+        arriving = sum(model.cargo[t, i, j] for i in model.before[j])
+        return arriving - sum(model.cargo[t, j, k] for k in model.after[j] if k != 0) == model.deliver[t, j]
+
+    @constraint(model, model.days, model.loaded_arcs)
+    def vehicle_capacity(t: int, i: int, j: int) -> Expression:
+        """[18] w_ij ≤ M · x_ij"""
+        return model.cargo[t, i, j] <= network.capacity * model.drive[t, i, j]

@@ -1,0 +1,22 @@
+"""Declaring a family of constraints from a plain function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.environ as pyo
+
+# Pyomo's expressions carry no types.
+Expression = Any
+Rule = Callable[..., Expression]
+
+SKIP = pyo.Constraint.Skip
+
+
+def constraint(model: pyo.ConcreteModel, *sets: object) -> Callable[[Rule], None]:
+    """Add the decorated rule under its own name, with its docstring, once for each index of the sets."""
+
+    def add(rule: Rule) -> None:
+        family = pyo.Constraint(*sets, rule=lambda _, *index: rule(*index), doc=rule.__doc__)
+        model.add_component(rule.__name__, family)
+
+    return add

@@ -1,0 +1,18 @@
+"""How large an instance the arc model takes."""
+
+from lcirp.model.instance import Instance
+
+MAX_ARCS_SOLVED = 26_000  # retailers² × days: 60 retailers for a week
+MAX_ARCS_BUILT = 300_000  # 200 retailers for a week
+MAX_DEMAND_VALUES = 100_000
+
+
+def refusal(instance: Instance, most_arcs: int = MAX_ARCS_SOLVED) -> str | None:
+    """Why the instance is too large, or None."""
+    for count, limit, what in (
+        (instance.size**2 * instance.days, most_arcs, "retailers² × days"),
+        (instance.demand.size, MAX_DEMAND_VALUES, "retailers × days × scenarios"),
+    ):
+        if count > limit:
+            return f"{instance.name}: {what} is {count:,}, past milp's limit of {limit:,}; use --method alns"
+    return None

@@ -1,0 +1,37 @@
+"""Limits that follow from an instance's own data, and that some optimal plan keeps."""
+
+import numpy as np
+
+from lcirp.model.arrays import Floats
+from lcirp.model.problem import Problem
+
+
+def net_demand(problem: Problem) -> Floats:
+    """[retailer, scenario, day] The demand that the opening stock does not cover."""
+    uncovered = np.maximum(problem.demand.cumsum(axis=2) - problem.stock[:, None, None], 0.0)
+    return np.diff(uncovered, axis=2, prepend=0.0)
+
+
+def delivery_caps(problem: Problem) -> Floats:
+    """[retailer, day] The most that is possible, and of use, to deliver."""
+    earlier = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
+    room = problem.max_stock[:, None] - np.maximum(problem.stock[:, None] - earlier, 0.0)
+    caps = np.minimum(np.minimum(room, problem.capacity), problem.depot_supply)
+    # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
+    sellable = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].max(axis=1)
+    surplus_pays = cost_of_keeping(problem) < 0
+    return np.where(surplus_pays, caps, np.minimum(caps, sellable))
+
+
+def cost_of_keeping(problem: Problem) -> Floats:
+    """[retailer, day] Of a kg delivered on that day and never sold, less what it saves the depot."""
+    days_left = np.arange(problem.days, 0, -1)
+    return problem.per_kg_held[:, None] * days_left + problem.depot_per_kg
+
+
+def quickest_hours(problem: Problem) -> Floats:
+    """[node, node] From leaving one to reaching the other. A detour may beat the direct arc."""
+    hours = problem.km / problem.speed
+    for via in range(problem.size):
+        hours = np.minimum(hours, hours[:, via, None] + problem.service_hours[via] + hours[via])
+    return hours
