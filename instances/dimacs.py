@@ -1,10 +1,14 @@
 """Instances of the 12th DIMACS challenge's inventory-routing track, read as a special case."""
 
+import io
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from lcirp.instances.files import read_text
-from lcirp.instances.limits import check_size
+from lcirp.instances.limits import MAX_LINES, MAX_RETAILERS, check_limit, check_size
+from lcirp.instances.tables.sheet import SPACES
+from lcirp.instances.validation import Faults, shown
 from lcirp.model.errors import InputError
 
 _HEADER = ("nodes", "days", "capacity", "vehicles")
@@ -15,20 +19,29 @@ _WHOLE = ("nodes", "days", "vehicles", "id")
 
 def read_dimacs(path: Path) -> dict[str, Any]:
     """The keys that an instance file for the same problem would have."""
-    lines = [(n, line.split()) for n, line in enumerate(read_text(path).splitlines(), 1) if line.strip()]
+    text = read_text(path)
+    check_limit(str(path), text.count("\n"), MAX_LINES, "lines")
+    filled = (
+        (n, line.split(maxsplit=20)) for n, line in enumerate(io.StringIO(text), 1) if line.strip(SPACES)
+    )
+    lines = list(islice(filled, MAX_RETAILERS + 3))
     if not lines:
         raise InputError(f"{path}: the file is empty; expected a first line with {', '.join(_HEADER)}")
-    header = _read_line(path, *lines[0], _HEADER)
+    faults = Faults(str(path))
+    header = _read_line(*lines[0], _HEADER, faults)
+    faults.raise_any()
     check_size(str(path), int(header["nodes"]) - 1, int(header["days"]))
     if len(lines) - 1 != header["nodes"]:
-        raise InputError(f"{path}: expected {header['nodes']} lines of nodes, got {len(lines) - 1}")
-    depot = _read_line(path, *lines[1], _DEPOT)
-    del depot["id"]
+        got = len(lines) - 1 if len(lines) <= MAX_RETAILERS + 2 else "more"
+        raise InputError(f"{path}: expected {header['nodes']} lines of nodes, got {got}")
+    depot = _read_line(*lines[1], _DEPOT, faults)
+    depot.pop("id", None)
     retailers = []
     for number, fields in lines[2:]:
-        retailers.append(_read_line(path, number, fields, _RETAILER))
-        if retailers[-1].pop("min_stock") != 0:
-            raise InputError(f"{path}: line {number}: min_stock: expected 0")
+        retailers.append(_read_line(number, fields, _RETAILER, faults))
+        if least := retailers[-1].pop("min_stock", 0):
+            faults.add(f"line {number}: min_stock", f"expected 0, got {least:g}")
+    faults.raise_any()
     return {
         "days": header["days"],
         "depot": depot,
@@ -47,16 +60,15 @@ def read_dimacs(path: Path) -> dict[str, Any]:
     }
 
 
-def _read_line(path: Path, number: int, fields: list[str], keys: tuple[str, ...]) -> dict[str, float]:
+def _read_line(number: int, fields: list[str], keys: tuple[str, ...], faults: Faults) -> dict[str, float]:
     if len(fields) != len(keys):
-        raise InputError(
-            f"{path}: line {number}: expected {len(keys)} numbers ({', '.join(keys)}), got {len(fields)}"
-        )
+        faults.add(f"line {number}", f"expected {len(keys)} numbers ({', '.join(keys)}), got {len(fields)}")
+        return {}
     values: dict[str, float] = {}
     for key, text in zip(keys, fields, strict=True):
         try:
             values[key] = int(text) if key in _WHOLE else float(text)
         except ValueError:
             expected = "a whole number" if key in _WHOLE else "a number"
-            raise InputError(f"{path}: line {number}: {key}: expected {expected}, got {text!r}") from None
+            faults.add(f"line {number}: {key}", f"expected {expected}, got {shown(text)}")
     return values

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from lcirp.instances.decoding import decode
 from lcirp.instances.limits import MAX_FILE_BYTES
 from lcirp.model.errors import InputError
+from lcirp.model.reading import Reading
 
 
 def read_bytes(path: Path) -> bytes:
@@ -22,18 +24,20 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path) -> str:
-    try:
-        return read_bytes(path).decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start}: expected UTF-8 text") from None
+def read_text(path: Path, reading: Reading | None = None) -> str:
+    """The file's text, in whatever encoding, with each line ended by a newline alone."""
+    text = decode(read_bytes(path), path, reading or Reading())
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_writable(path: Path) -> None:
     """Fail before a long run, not after it. Missing folders are made when the file is written."""
-    if path.is_dir():
-        raise InputError(f"{path}: expected a file to write, but this is a folder")
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: expected a file to write, but this is a folder")
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{path}: cannot be written: {folder} is not a folder that you may write to")
 
@@ -41,6 +45,7 @@ def check_writable(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch path with the same suffix, which takes the file's place once it is complete."""
+    check_writable(path)
     scratch = path.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -57,7 +62,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(text.encode(errors="backslashreplace"))
 
 
 def to_json(document: object) -> str:

@@ -1,5 +1,8 @@
 """`lcirp.load`: any kind of instance, with its settings and its scenarios."""
 
+import logging
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,47 +13,98 @@ from typing import Any
 from lcirp.instances.dimacs import read_dimacs
 from lcirp.instances.document import build_instance
 from lcirp.instances.files import read_text
+from lcirp.instances.limits import MAX_DAYS, MAX_RETAILERS, check_limit
 from lcirp.instances.scenarios import read_scenarios, sample_scenarios
-from lcirp.instances.settings import apply_settings
+from lcirp.instances.settings import apply_settings, plain_value
+from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
+from lcirp.instances.validation import shown
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
+from lcirp.model.reading import Reading
 
 BUNDLED_FOLDER = Path(__file__).with_name("bundled")
 BUNDLED = ("paper-15", "paper-5x3", "paper-5x7", "paper-8x7")
+
+logger = logging.getLogger("lcirp")
+
+_SCENARIO_COLUMN = "scenarios."
+_MOST_TOML_VALUES = MAX_RETAILERS * (2 * MAX_DAYS + 20)
 
 
 def load(
     source: str | PathLike[str],
     *,
     settings: Mapping[str, object] | None = None,
+    columns: Mapping[str, str] | None = None,
     scenarios: int | str | PathLike[str] | None = None,
     scenario_seed: int = 0,
 ) -> Instance:
-    """Read a bundled case by its name, or a file.
+    """Read a bundled case by its name, or a TOML file, a retailer table or a DIMACS file.
 
-    `settings` replaces values, as in `{"carbon.price": 0}`. `scenarios` is a number to sample or a file to
-    read; without it, demand is its mean.
+    `settings` replaces values, as in `{"carbon.price": 0}`. `columns` names a table's headers, as in
+    `{"demand": "TOTAL_KG"}`. `scenarios` is a number to sample or a file to read; without it, demand is its
+    mean. What had to be judged is logged as a warning, and kept in `instance.reading`.
     """
-    settings = dict(settings or {})
-    path = BUNDLED_FOLDER / f"{source}.toml" if source in BUNDLED else Path(source)
-    if not path.exists():
-        raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(BUNDLED)}")
-    kind = "dimacs" if path.suffix.lower() == ".dat" else "toml"
-    document = read_dimacs(path) if kind == "dimacs" else _read_toml(path)
-    apply_settings(document, settings)
-    instance = build_instance(document, Path(source), cut_days="days" in settings)
+    settings = {key: plain_value(value) for key, value in (settings or {}).items()}
+    columns, reading = dict(columns or {}), Reading()
+    kind, document, path = _read_document(source, reading)
+    apply_settings(document, settings | _matrix_path(settings, path))
+    own = {key: header for key, header in columns.items() if not key.startswith(_SCENARIO_COLUMN)}
+    if isinstance(named := document.setdefault("columns", {}), dict):
+        named.update(own)
+    instance = build_instance(document, path, settings, reading)
     origin: dict[str, object] = {"source": Path(source).name, "source_format": kind, "settings": settings}
-    if scenarios is None:
-        return replace(instance, origin=origin)
+    origin |= {"columns": columns} if columns else {}
+    demand = None
     if isinstance(scenarios, str | PathLike):
+        named = {key.removeprefix(_SCENARIO_COLUMN): columns[key] for key in columns if key not in own}
+        demand = read_scenarios(instance, Path(scenarios), named, cut_days="days" in settings)
         origin["scenarios"] = Path(scenarios).name
-        return replace(instance, scenarios=read_scenarios(instance, Path(scenarios)), origin=origin)
-    origin |= {"scenarios": int(scenarios), "scenario_seed": scenario_seed}
-    return replace(instance, scenarios=sample_scenarios(instance, scenarios, scenario_seed), origin=origin)
+    elif scenarios is not None:
+        demand = sample_scenarios(instance, scenarios, scenario_seed)
+        origin |= {"scenarios": int(scenarios), "scenario_seed": int(scenario_seed)}
+        if not instance.demand_sd.any():
+            reading.note("Every scenario is the mean demand, since demand_sd is 0 for every retailer.")
+    for note in reading.notes:
+        logger.warning(note)
+    return replace(instance, scenarios=demand, origin=origin)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, dict[str, Any], Path]:
+    """The kind of file, its keys, and its path as messages show it."""
+    if source in BUNDLED:
+        return "toml", _read_toml(BUNDLED_FOLDER / f"{source}.toml", reading), Path(source)
+    path = split_sheet(Path(source))[0]
+    if not os.path.exists(path):
+        raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(BUNDLED)}")
+    reading.paths.append(path)
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        return "table", {"retailers": Path(source).name}, path
+    if path.suffix.lower() == ".dat":
+        return "dimacs", read_dimacs(path), path
+    return "toml", _read_toml(path, reading), path
+
+
+def _matrix_path(settings: Mapping[str, object], path: Path) -> dict[str, object]:
+    """A path typed in a command starts from the working folder, and failing that from the instance's."""
+    name = settings.get("distances.file")
+    if isinstance(name, str) and path.parent != Path() and os.path.exists(split_sheet(Path(name))[0]):
+        return {"distances.file": os.path.abspath(name)}
+    return {}
+
+
+def _read_toml(path: Path, reading: Reading) -> dict[str, Any]:
+    text = read_text(path, reading)
+    # Parsing a file of the largest size takes a minute, so count first.
+    listed = len(re.findall(r"^[ \t]*(?:\[\[ *retailers *\]\]|\{)|, ?\{ ?\w+ ?=", text, re.MULTILINE))
+    check_limit(str(path), listed, MAX_RETAILERS, "retailers")
+    check_limit(str(path), text.count(","), _MOST_TOML_VALUES, f"values (for {MAX_DAYS} days at most)")
     try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: expected TOML: {error}") from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n", int(at[1]))[int(at[1]) - 1].strip() if at else ""
+        hint = '; a time needs quotes, as in "7:00"' if re.search(r"= *\d+:\d\d", line) else ""
+        raise InputError(
+            f"{path}: expected TOML: {error}{f': {shown(line)}' if line else ''}{hint}"
+        ) from None

@@ -1,6 +1,8 @@
 """Reading plan files. Only `days` counts; every computed field is ignored."""
 
 import json
+import logging
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,11 +10,21 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, Field
 
 from lcirp.instances.files import read_text
-from lcirp.instances.validation import Faults
+from lcirp.instances.limits import MAX_DAYS, MAX_STOPS, check_limit
+from lcirp.instances.tables.names import Names
+from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
+from lcirp.instances.tables.stops import read_plan_table
+from lcirp.instances.validation import Faults, shown
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Number
 from lcirp.model.plan import Plan, Route, Stop
+from lcirp.model.reading import Reading
+
+
+def _whole(value: object) -> object:
+    """Some writers of JSON give every number a decimal point."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 class _Stop(BaseModel):
@@ -21,31 +33,51 @@ class _Stop(BaseModel):
 
 
 class _Route(BaseModel):
-    stops: list[_Stop]
+    stops: Annotated[list[_Stop], Field(max_length=MAX_STOPS)]
 
 
 class _Day(BaseModel):
-    day: Annotated[int, Field(strict=True, ge=1)]
-    routes: list[_Route]
+    day: Annotated[int, BeforeValidator(_whole), Field(strict=True, ge=1)]
+    routes: Annotated[list[_Route], Field(max_length=MAX_STOPS)]
 
 
 class _PlanFile(BaseModel):
     format: Literal[1] = 1
-    days: list[_Day]
+    days: Annotated[list[_Day], Field(max_length=MAX_DAYS)]
 
 
 def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
-    """Read a plan for this instance. A day that the file leaves out has no routes."""
+    """Read a plan file, or a table with a row for each stop. A day that is left out has no routes."""
     path = Path(source)
+    reading = Reading(instance.reading.encoding, instance.reading.decimal)
+    if split_sheet(path)[0].suffix.lower() in TABLE_SUFFIXES:
+        plan = read_plan_table(path, instance, reading)
+    else:
+        plan = plan_from_document(_read_json(path, reading), instance, str(path))
+    for note in reading.notes:
+        logging.getLogger("lcirp").warning(note)
+    return plan
+
+
+def _read_json(path: Path, reading: Reading) -> object:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if len(values := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise ValueError(f"the key {shown(key)} is given twice in one object")
+        return values
+
+    text = read_text(path, reading)
+    check_limit(str(path), text.count("{") + text.count("["), 4 * MAX_STOPS, "objects and lists")
     try:
-        document = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: expected a plan in JSON: {error}") from None
-    return plan_from_document(document, instance, str(path))
 
 
 def plan_from_document(document: object, instance: Instance, source: str) -> Plan:
-    faults = Faults(source)
+    if isinstance(document, dict) and document.get("days", []) is None:
+        raise InputError(f"{source}: days: expected a plan, but the run that wrote this file found none")
+    faults, names = Faults(source), Names(instance.index)
     content = faults.validate(_PlanFile, document, "")
     days: dict[int, tuple[Route, ...]] = {}
     for entry in content.days if content else []:
@@ -56,8 +88,7 @@ def plan_from_document(document: object, instance: Instance, source: str) -> Pla
         for vehicle, route in enumerate(entry.routes, 1):
             for stop in route.stops:
                 if stop.retailer not in instance.index:
-                    cause = f"expected a retailer of {instance.name}, got {stop.retailer!r}"
-                    faults.add(f"day {entry.day}, route {vehicle}", cause)
+                    faults.add(f"day {entry.day}, route {vehicle}", names.unknown(stop.retailer))
         days[entry.day] = tuple(
             Route(tuple(Stop(stop.retailer, stop.quantity) for stop in route.stops)) for route in entry.routes
         )

@@ -10,7 +10,8 @@ from lcirp.model.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_MOST_FAULTS_SHOWN = 30
+_MOST_FAULTS_SHOWN = 100
+_MOST_FAULTS_SOUGHT = 1000
 _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -24,6 +25,7 @@ _EXPECTED = {
     "greater_than": "more than {gt:g}",
     "less_than_equal": "{le:g} or less",
     "less_than": "less than {lt:g}",
+    "too_long": "no more than the limit of {max_length:,} entries",
     "literal_error": "{expected}",
 }
 
@@ -31,46 +33,66 @@ _EXPECTED = {
 class Faults:
     """Collects all the faults of one file, to report them in one message."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, renamed: Mapping[str, str] | None = None) -> None:
         self.source = source
-        self.found: list[str] = []
+        self.found: dict[str, None] = {}
+        self._renamed = renamed or {}
 
     def add(self, place: str, cause: str) -> None:
-        self.found.append(f"{place}: {cause}")
+        self.found[f"{self._renamed.get(place, place)}: {cause}"] = None
+        if len(self.found) >= _MOST_FAULTS_SOUGHT:
+            self.raise_any()
 
     def validate(self, model: type[Model], value: object, place: str) -> Model | None:
-        try:
-            return model.model_validate(value)
-        except ValidationError as error:
-            for fault in error.errors():
-                self.add(_place(place, fault["loc"], value), _cause(model, fault))
-            return None
+        valid, faults = validated(model, value)
+        for key, cause in faults:
+            self.add(".".join(filter(None, (place, key))) or "the top level", cause)
+        return valid
 
     def raise_any(self) -> None:
-        found = list(dict.fromkeys(self.found))
+        found = list(self.found)
         if len(found) == 1:
             raise InputError(f"{self.source}: {found[0]}")
         if found:
-            lines = found[:_MOST_FAULTS_SHOWN]
-            if len(found) > len(lines):
-                lines.append(f"and {len(found) - len(lines)} more")
-            raise InputError("\n  ".join([f"{self.source}: {len(found)} faults", *lines]))
+            count = f"{len(found):,} faults" + (" or more" if len(found) >= _MOST_FAULTS_SOUGHT else "")
+            if len(found) > _MOST_FAULTS_SHOWN:
+                count += f", of which the first {_MOST_FAULTS_SHOWN} are"
+            raise InputError("\n  ".join([f"{self.source}: {count}", *found[:_MOST_FAULTS_SHOWN]]))
+
+
+def validated(model: type[Model], value: object) -> tuple[Model | None, list[tuple[str, str]]]:
+    """The model, or each fault's key and cause. A fault between keys has no key."""
+    try:
+        return model.model_validate(value), []
+    except ValidationError as error:
+        return None, [(_key(fault["loc"], value), _cause(model, fault)) for fault in error.errors()]
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and kept short."""
+    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=0.7)
+    return f"; did you mean {close[0]}?" if close else ""
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
     known = list(known)
-    close = difflib.get_close_matches(key.lower(), known, n=1)
-    return f"unknown key; did you mean {close[0]}?" if close else f"unknown key; expected {', '.join(known)}"
+    return "unknown key" + (suggestion(key.lower(), known) or f"; expected {', '.join(known)}")
 
 
-def _place(place: str, path: tuple[int | str, ...], value: Any) -> str:
+def _key(path: tuple[int | str, ...], value: Any) -> str:
+    place = ""
     for step in path:
         if isinstance(step, str):
             place = f"{place}.{step}" if place else step
             value = value.get(step) if isinstance(value, dict) else None
         elif isinstance(value, list | tuple):  # a lone number stands for a list, and has no position
             place, value = f"{place}[{step + 1}]", value[step]
-    return place or "the top level"
+    return place
 
 
 def _cause(model: type[BaseModel], fault: Mapping[str, Any]) -> str:

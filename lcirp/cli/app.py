@@ -1,11 +1,12 @@
 """The `lcirp` command: its subcommands and exit codes. Subcommands import what they need when run."""
 
+import json
 import sys
 
 import typer
 
-from lcirp.cli import export, generate, solve
-from lcirp.cli.console import printable, show_warnings
+from lcirp.cli import bench, check, evaluate, export, generate, solve
+from lcirp.cli.console import prepare_streams, printable, show_warnings
 from lcirp.model.errors import InputError, SolverError
 
 app = typer.Typer(
@@ -16,16 +17,31 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(evaluate.evaluate)
+app.command()(check.check)
 app.command()(export.export)
 app.command()(generate.generate)
+app.command()(bench.bench)
 
 
 def main() -> None:
+    prepare_streams()
     show_warnings()
     try:
-        app(prog_name="lcirp")
+        code = app(prog_name="lcirp", standalone_mode=not sys.argv[1:])  # alone, it prints its help
     except (InputError, SolverError) as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
+        code = _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except (KeyboardInterrupt, typer.Abort):
+        code = 130
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # a usage error's class is private, and has moved
+            raise
+        code = _fail(f"{error.format_message()} (see --help)", 2)
+    sys.exit(code or 0)
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    if "--json" in sys.argv:
+        print(json.dumps({"error": message}))
+    return code

@@ -1,5 +1,6 @@
 """The terminal: warnings and live progress, on standard error."""
 
+import io
 import logging
 import shutil
 import sys
@@ -14,6 +15,12 @@ if TYPE_CHECKING:
     from lcirp.model.result import Progress
 
 _CLEAR_LINE = "\r\x1b[K"
+
+
+def prepare_streams() -> None:
+    """A name that the terminal's encoding lacks shows as escapes, and is no crash."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 class _Warnings(logging.Handler):

@@ -1,5 +1,6 @@
 """`lcirp generate`"""
 
+import logging
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from lcirp.cli import options
+from lcirp.model.errors import InputError
 
 
 def generate(
@@ -20,9 +22,12 @@ def generate(
     from lcirp.instances.files import to_json, write_text
     from lcirp.instances.generator import generate_toml
 
+    if out is not None and out.suffix.lower() != ".toml":
+        raise InputError(f"{out}: expected a name that ends in .toml")
     text = generate_toml(retailers, days, seed)
     if out is not None:
         write_text(out, text)
+        logging.getLogger("lcirp").info(f"Wrote {out}")
     if as_json:
         print(to_json(tomllib.loads(text)), end="")
     elif out is None:

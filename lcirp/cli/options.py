@@ -1,5 +1,7 @@
 """The arguments that several commands share."""
 
+import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,7 +13,8 @@ InstanceArgument = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="A bundled name (paper-15, paper-5x3, paper-5x7, paper-8x7), a TOML file or a DIMACS .dat file.",
+        help="A bundled name (paper-15, paper-5x3, paper-5x7, paper-8x7), a TOML file, "
+        "a retailer table (CSV or a workbook) or a DIMACS .dat file.",
     ),
 ]
 SettingsOption = Annotated[
@@ -31,6 +34,14 @@ ScenariosOption = Annotated[
     ),
 ]
 ScenarioSeedOption = Annotated[int, typer.Option("--scenario-seed", help="Seed of the sampled scenarios.")]
+OutOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--out",
+        metavar="FILE",
+        help="Write the plan as .json, .csv, .xlsx or .html, or as .txt for DIMACS. May repeat.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -38,12 +49,13 @@ def load_instance(
     source: str, settings: list[str] | None, columns: list[str] | None, scenarios: str | None, seed: int
 ) -> "Instance":
     from lcirp.instances.loading import load
-    from lcirp.instances.settings import parse_settings
+    from lcirp.instances.settings import parse_columns, parse_settings
 
-    counted = scenarios is not None and scenarios.removeprefix("-").isdecimal()
+    counted = scenarios is not None and re.fullmatch(r"[-+]?\d{1,100}", scenarios)
     return load(
         source,
         settings=parse_settings(settings or []),
+        columns=parse_columns(columns or []),
         scenarios=int(scenarios) if scenarios and counted else scenarios,
         scenario_seed=seed,
     )

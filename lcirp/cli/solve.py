@@ -1,5 +1,6 @@
 """`lcirp solve`"""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +18,7 @@ def solve(
         float | None,
         typer.Option(
             metavar="S",
-            help=f"Wall-clock seconds. [default: {DEFAULT_TIME_LIMIT:g}; none for a heuristic's --iterations]",
+            help=f"Wall-clock seconds. [default: {DEFAULT_TIME_LIMIT:g}; none for a heuristic's iterations]",
         ),
     ] = None,
     iterations: Annotated[
@@ -29,9 +30,7 @@ def solve(
     seed: Annotated[int, typer.Option(metavar="K", help="Seed of the search.")] = 0,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", help="Cores for alns.")] = 1,
-    out: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Write the plan. May repeat.")
-    ] = None,
+    out: options.OutOption = None,
     settings: options.SettingsOption = None,
     columns: options.ColumnsOption = None,
     scenarios: options.ScenariosOption = None,
@@ -40,11 +39,15 @@ def solve(
 ) -> None:
     """Find one plan, with a proven bound where an exact method fits."""
     from lcirp import solving
-    from lcirp.instances.files import check_writable, to_json, write_text
+    from lcirp.cli.results import hand_over
+    from lcirp.report.outputs import check_output
+    from lcirp.report.summary import default_costs
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     for path in out or []:
-        check_writable(path)
+        check_output(path, instance)
+    if line := default_costs(instance):
+        logging.getLogger("lcirp").info(line)
     with progress_line() as progress:
         result = solving.solve(
             instance,
@@ -57,10 +60,7 @@ def solve(
             jobs=jobs,
             progress=progress,
         )
-    for path in out or []:
-        write_text(path, to_json(result.to_dict()))
-    if as_json:
-        print(to_json(result.to_dict()), end="")
-    else:
-        print(result.status, result.cost, result.bound, result.seconds, result.statistics)
-    raise typer.Exit(130 if result.interrupted else 1 if result.plan is None else 0)
+    # A run that found nothing must not write over the plan that it started from.
+    paths = [path for path in out or [] if result.plan or not start or path.resolve() != start.resolve()]
+    written = hand_over(result, paths, as_json)
+    raise typer.Exit(130 if result.interrupted else 2 if not written else 1 if result.plan is None else 0)

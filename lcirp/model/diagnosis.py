@@ -138,8 +138,8 @@ def _too_few_hours(instance: Instance, needs: Floats) -> Iterator[str]:
     for day, hours in enumerate(((needs > 0) @ visit).tolist(), 1):
         if hours > day * vehicles * (shift + TOLERANCE + 1e-9):
             yield (
-                f"By day {day} the shops that need a delivery take at least {hours:,.2f} hours of driving and "
-                f"unloading, and the fleet has {day * vehicles * shift:,.2f} while the depot is open."
+                f"By day {day} the shops that need a delivery take at least {hours:,.2f} hours of driving "
+                f"and unloading, and the fleet has {day * vehicles * shift:,.2f} while the depot is open."
             )
             return
 

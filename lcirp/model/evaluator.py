@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lcirp.model import frames
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
@@ -12,6 +14,9 @@ from lcirp.model.rates import Rates, rates_of
 from lcirp.model.rules import Violation, broken_rules
 from lcirp.model.stock import Stock, follow_stock
 from lcirp.model.trips import Trip, drive
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,7 @@ class Evaluation:
     violations: list[Violation]
     trips: tuple[Trip, ...] = field(repr=False)
     stock: Stock = field(repr=False)
+    instance: Instance = field(repr=False)
 
     @property
     def cost(self) -> float:
@@ -30,6 +36,20 @@ class Evaluation:
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+    def stops_frame(self) -> "DataFrame":
+        """A row for each stop. Times are hours since midnight."""
+        return frames.frame(frames.StopRow, frames.stop_rows(self.trips))
+
+    def routes_frame(self) -> "DataFrame":
+        return frames.frame(frames.RouteRow, frames.route_rows(self.trips))
+
+    def stock_frame(self) -> "DataFrame":
+        """A row for each day and retailer, with means over the scenarios."""
+        return frames.frame(frames.StockRow, frames.stock_rows(self.instance, self.stock))
+
+    def costs_frame(self) -> "DataFrame":
+        return frames.frame(frames.CostRow, frames.cost_rows(self.costs))
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
@@ -58,6 +78,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         violations=list(broken_rules(instance, trips, stock)),
         trips=trips,
         stock=stock,
+        instance=instance,
     )
 
 

@@ -18,6 +18,7 @@ from lcirp.model.parameters import (
     Retailer,
     Service,
 )
+from lcirp.model.reading import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Instance:
     scenarios: Floats | None = field(default=None, repr=False)  # [scenario, day, retailer]; None: the mean
     # How it was loaded (source, settings, scenarios, ...), for the plan file.
     origin: dict[str, object] = field(default_factory=dict, repr=False)
+    reading: Reading = field(default_factory=Reading, repr=False)
 
     @property
     def size(self) -> int:

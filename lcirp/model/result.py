@@ -5,11 +5,15 @@ import platform
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib.metadata import version
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from lcirp.model import frames
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PLAN_FORMAT = 1
 
@@ -62,6 +66,22 @@ class Result:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.bound)
+
+    def stops_frame(self) -> "DataFrame":
+        """As `Evaluation.stops_frame`. This and the next three have no rows where there is no plan."""
+        return self.evaluation.stops_frame() if self.evaluation else frames.frame(frames.StopRow, [])
+
+    def routes_frame(self) -> "DataFrame":
+        return self.evaluation.routes_frame() if self.evaluation else frames.frame(frames.RouteRow, [])
+
+    def stock_frame(self) -> "DataFrame":
+        return self.evaluation.stock_frame() if self.evaluation else frames.frame(frames.StockRow, [])
+
+    def costs_frame(self) -> "DataFrame":
+        return self.evaluation.costs_frame() if self.evaluation else frames.frame(frames.CostRow, [])
+
+    def history_frame(self) -> "DataFrame":
+        return frames.frame(Progress, self.history)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan file."""

@@ -1,1 +1,1 @@
-"""Terminal output, plots, pages and workbooks."""
+"""Plots, pages and workbooks. `plots` has the figures, and `outputs.write_result` writes any file."""

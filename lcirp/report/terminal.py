@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -15,9 +16,23 @@ _PIPED_WIDTH = 80
 
 def print_text(text: str = "", style: str = "", indent: int = 0) -> None:
     """A paragraph, wrapped to the width."""
-    console = _console()
-    for line in Text(one_line(text)).wrap(console, max(console.width - indent, 20), overflow="fold"):
+    console, text = _console(), one_line(text)
+    if not style and indent + cell_len(text) <= console.width:  # most lines, and quick
+        print(" " * indent + text)
+        return
+    for line in Text(text).wrap(console, max(console.width - indent, 20), overflow="fold"):
         console.print(Text(" " * indent + line.plain.rstrip(), style), soft_wrap=True)
+
+
+def print_items(items: Sequence[str], separator: str, indent: int = 0) -> None:
+    """A list that runs on, and breaks between its items rather than within them."""
+    width, line = _console().width - indent, ""
+    for item in [f"{item}{separator}" for item in items[:-1]] + list(items[-1:]):
+        if line and cell_len(one_line(f"{line} {item}")) > width:
+            print_text(line, indent=indent)
+            line = ""
+        line = f"{line} {item}" if line else item
+    print_text(line, indent=indent)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = "l") -> None:
@@ -50,5 +65,9 @@ def _pad(cell: str, width: int, side: str) -> str:
 
 
 def _console() -> Console:
-    live = sys.stdout.isatty()
+    return _console_for(sys.stdout.isatty())
+
+
+@cache
+def _console_for(live: bool) -> Console:
     return Console(width=None if live else _PIPED_WIDTH, force_terminal=live, markup=False, highlight=False)

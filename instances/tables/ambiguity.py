@@ -1,0 +1,97 @@
+"""Columns whose cells each read well, but which as a whole suggest that something else was meant."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from lcirp.instances.entries import Entry
+from lcirp.instances.tables.cells import CellError, as_text
+from lcirp.instances.tables.columns import Column
+from lcirp.instances.tables.sheet import Row
+from lcirp.instances.tables.table import Table
+from lcirp.instances.tables.times import split_window
+from lcirp.instances.validation import Faults
+from lcirp.model.reading import Reading
+
+_LONGEST_LIKELY_SERVICE = 2  # hours
+_BARE = re.compile(r"\d+([.,]\d+)?")
+
+
+def check_ambiguities(
+    table: Table, rows: Sequence[Row], shops: Sequence[Entry], reading: Reading, faults: Faults
+) -> None:
+    _check_service(table, rows, reading, faults)
+    _check_bare_times(table, rows, reading, faults)
+    _check_degrees(table, shops, reading, faults)
+
+
+def _bare_numbers(table: Table, rows: Sequence[Row], *keys: str) -> Iterator[tuple[str, Column, str, float]]:
+    """The place, column, text and value of each number that has no unit, in its cell or its header."""
+    for column in (c for key in keys for c in table.columns.get(key, []) if not c.unit):
+        for row in rows:
+            text = as_text(row.at(column.position))
+            with suppress(CellError):  # reported where the cell is read
+                for part in filter(_BARE.fullmatch, split_window(text) if column.key == "window" else [text]):
+                    yield table.place(row, column), column, part, float(part.replace(",", "."))
+
+
+def _with_unit(column: Column, unit: str) -> str:
+    return f"--column '{column.key}={column.header} ({unit})'"
+
+
+def _check_service(table: Table, rows: Sequence[Row], reading: Reading, faults: Faults) -> None:
+    numbers = list(_bare_numbers(table, rows, "service_hours"))
+    if not numbers:
+        return
+    place, column, text, longest = max(numbers, key=lambda number: number[3])
+    if longest > _LONGEST_LIKELY_SERVICE:
+        cause = (
+            f"is {text} minutes or hours? Put (min) or (h) in the header, or use {_with_unit(column, 'min')}"
+        )
+        faults.add(place, cause)
+    elif longest > 0:
+        reading.note(
+            f"{table.sheet.label}: {column.header!r} has no unit and is read as hours. "
+            f"For minutes: {_with_unit(column, 'min')}"
+        )
+
+
+def _check_bare_times(table: Table, rows: Sequence[Row], reading: Reading, faults: Faults) -> None:
+    numbers = list(_bare_numbers(table, rows, "opens", "closes", "window"))
+    fractions = [number for number in numbers if number[3] % 1]
+    if not fractions:
+        return
+    place, column, text, value = max(fractions, key=lambda number: len(number[2]))
+    hours = "for hours, put (h) in the header"
+    if max(number[3] for number in numbers) <= 1:
+        doubt = f"is {text} hours, or a share of a day? Format the cells as times; {hours}"
+        if len(text) > len("0.25"):
+            faults.add(place, doubt)
+        else:
+            reading.note(f"{table.sheet.label}: {place}: {doubt}. It is read as hours.")
+    elif all(round(number[3] % 1, 6) in (0.15, 0.3, 0.45) for number in fractions):
+        doubt = f"is {text} a number of hours, or {int(value)}:{round(value % 1 * 100)}? Write H:MM; {hours}"
+        if column.header == column.key and not any(number[2].endswith("30") for number in fractions):
+            reading.note(f"{table.sheet.label}: {place}: {doubt}. It is read as hours.")
+        else:
+            faults.add(place, doubt)
+
+
+def _check_degrees(table: Table, shops: Sequence[Entry], reading: Reading, faults: Faults) -> None:
+    """Degrees taken as km would put a whole province within a short walk."""
+    column = (table.columns.get("xy") or table.columns.get("x") or [None])[0]
+    axes = [[shop.values[key] for shop in shops if key in shop.values] for key in ("x", "y")]
+    if column is None or column.unit or not all(axes):
+        return
+    if not all(max(map(abs, axis)) <= 180 and max(axis) - min(axis) < 3 for axis in axes):
+        return
+    if all(round(value, 2) == value for axis in axes for value in axis):
+        return
+    if column.sure:
+        reading.note(
+            f"{table.sheet.label}: x and y look like degrees, but are read as km. "
+            "If they are degrees, head them longitude and latitude."
+        )
+    else:
+        ways = ", ".join(f"--column '{key}={column.header}'" for key in ("latlon", "lonlat", "xy"))
+        faults.add(shops[0].cells["x"], f"are these degrees or km? Say which with one of {ways}")

@@ -1,0 +1,44 @@
+"""A grid of cells, whatever file it came from."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+Cell = str | float  # a blank is "", and a workbook's times and dates arrive as text
+
+SPACES = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\x1a"
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet shows it
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    rows: Callable[[], Iterator[Row]]  # those with anything in them, trimmed; a large file is streamed
+    form: str
+    name: str = ""  # in a workbook that has several
+    delimiter: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.path.name}#{self.name}" if self.name else self.path.name
+
+    @property
+    def source(self) -> str:
+        return f"{self.path}#{self.name}" if self.name else str(self.path)
+
+
+def column_letter(column: int) -> str:
+    rest, last = divmod(column, 26)
+    return (column_letter(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"cell {column_letter(column)}{row}"

@@ -1,0 +1,79 @@
+"""Times of day, windows and pairs of coordinates in cells."""
+
+import re
+
+from lcirp.instances.tables.cells import CellError, is_blank
+from lcirp.instances.tables.sheet import Cell
+from lcirp.instances.tables.vocabulary import plain
+from lcirp.instances.validation import shown
+
+_CLOCK = re.compile(
+    r"(?:(?:1899|1900|1970)-\d\d-\d\d[ t])?"  # the date that a program puts before a bare time
+    r"(?P<before>上午|早上|凌晨|中午|下午|晚上)? ?(?P<hours>\d{1,3})"
+    r"(?:(?P<mark> ?[:h.点时]) ?"
+    r"(?:(?P<minutes>[0-5]\d)分?(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?|(?P<half>半))?)?"
+    r" ?(?P<after>[ap]\.? ?m\.?|h|hrs|uhr)?"
+)
+_ANY_TIME = ("any", "anytime", "any time", "all day", "全天", "不限")
+_BRACKETS = "()[]{}【】 "
+
+
+def clock_hours(cell: Cell) -> float | None:
+    """7:00, 07:00:00, 7:00 PM, 7h30 or 下午3点 in hours. None for all else, bare numbers too."""
+    match = _CLOCK.fullmatch(plain(cell)) if isinstance(cell, str) else None
+    if match is None:
+        return None
+    half_day = _half_day(match)
+    if not half_day and (match["mark"] in (None, ".") or match[0].endswith(":")):
+        return None
+    hours = int(match["hours"])
+    if half_day == "am" and hours > 12:
+        return None
+    if half_day and hours <= 12:
+        hours = hours % 12 + (12 if half_day == "pm" else 0)
+    minutes = 30 if match["half"] else int(match["minutes"] or 0)
+    return hours + minutes / 60 + float(match["seconds"] or 0) / 3600
+
+
+def _half_day(match: re.Match[str]) -> str:
+    if match["before"] == "中午":
+        return "am" if match["hours"] in ("10", "11") else "pm"
+    if match["before"]:
+        return "pm" if match["before"] in ("下午", "晚上") else "am"
+    return {"a": "am", "p": "pm"}.get((match["after"] or " ")[0], "")
+
+
+def split_window(cell: Cell) -> tuple[str, str]:
+    """The two ends of `[7:00~8:30]` or `7-9 AM`. An open end is blank."""
+    text = plain(str(cell)).strip(_BRACKETS)
+    if text in _ANY_TIME or is_blank(text):
+        return "", ""
+    ends = re.split(r"[-–—−~〜至到]+|\bto\b|\buntil\b|\.\.", text)
+    ends = [
+        end.strip() for end in (ends if len(ends) > 1 else re.split(r", |[;/]|,(?=\d\d?:)|(?<=:\d\d),", text))
+    ]
+    if len(ends) == 1 and text != plain(str(cell)):
+        ends = text.split(",")
+    if len(ends) != 2:
+        raise CellError(f"expected one window such as 7:00-8:30, got {shown(cell)}")
+    opens, closes = ends
+    if re.search(r"p\.? ?m", closes) and re.fullmatch(r"[\d:.]+", opens):  # 1-3 PM, but 9-3 PM
+        afternoon, end = clock_hours(f"{opens} pm"), clock_hours(closes)
+        opens += " pm" if afternoon is not None and end is not None and afternoon <= end else " am"
+    return opens, closes
+
+
+def split_pair(cell: Cell) -> tuple[str, str]:
+    """The two numbers of `(50, 50)` or `52,09; 5,12`."""
+    text = plain(str(cell)).strip(_BRACKETS)
+    for separator in (r" *[;/|、] *", r" *, +", r" +,? *", ","):
+        parts = re.split(separator, text)
+        if len(parts) == 2:
+            return parts[0], parts[1]
+    raise CellError(f"expected two coordinates such as (50, 50), got {shown(cell)}")
+
+
+def split_compass(cell: Cell) -> tuple[Cell, int]:
+    """`4.9° W` gives 4.9 and a sign."""
+    match = re.fullmatch(r"([\d.,]+) ?°? ?([nsew])", plain(cell)) if isinstance(cell, str) else None
+    return (match[1], -1 if match[2] in "sw" else 1) if match else (cell, 1)

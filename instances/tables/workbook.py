@@ -1,0 +1,96 @@
+"""xlsx, xls and ods. A process of its own unpacks them, since a small file can ask for any memory."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS
+from lcirp.instances.tables.sheet import SPACES, Row, Sheet
+from lcirp.model.errors import InputError
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BASE_MEMORY, _MEMORY_PER_BYTE = 200_000_000, 10
+_MOST_SECONDS = 60
+_TOO_LARGE = (
+    f"the workbook unpacks past the limit of {MAX_FILE_BYTES // 1_000_000} MB or {MAX_WORKBOOK_CELLS:,} "
+    "cells, empty ones between others included; save the table alone, or as CSV"
+)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLE))
+
+
+def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]:
+    answer = _unpack(content, path, wanted)
+    if "error" in answer:
+        raise InputError(f"{path}: expected a workbook, whole and with no password: {answer['error']}")
+    names = answer["names"]
+    if wanted is not None and not answer["sheets"]:
+        raise InputError(f"{path}: expected one of the sheets {', '.join(names)}, got {wanted!r}")
+    sheets = []
+    for name, cells in answer["sheets"].items():
+        rows = [
+            Row(n, [c.strip(SPACES) if isinstance(c, str) else float(c) for c in row]) for n, row in cells
+        ]
+        rows = [row for row in rows if any(cell != "" for cell in row.cells)]
+        if rows:
+            sheets.append(Sheet(path, partial(rows.__iter__), "workbook", name if len(names) > 1 else ""))
+    if not sheets:
+        raise InputError(f"{path}: the {'sheet ' + wanted if wanted else 'workbook'} is empty")
+    return sheets
+
+
+def _unpacked_size(content: bytes, path: Path) -> int:
+    """As declared. `zipfile` reads no further than that, so a false size is found as damage."""
+    if not content.startswith(_ZIP):
+        return len(content)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise InputError(f"{path}: expected a workbook, but the file is damaged: {error}") from None
+
+
+def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
+    size = _unpacked_size(content, path)
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: {_TOO_LARGE}")
+    memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
+    request = json.dumps(
+        {"sheet": wanted, "memory": memory, "cells": MAX_WORKBOOK_CELLS, "text": MAX_FILE_BYTES}
+    )
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), request]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:
+        try:
+            output = _watch(process, content, memory)
+        finally:
+            process.kill()
+    if process.returncode != 0 or not output:
+        raise InputError(f"{path}: {_TOO_LARGE}")
+    return json.loads(output)
+
+
+def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> bytes:
+    """Only Linux holds a process to a memory limit by itself."""
+    assert process.stdin is not None
+    with suppress(OSError):  # it ended early, and its exit code tells
+        process.stdin.write(content)
+        process.stdin.close()
+    process.stdin = None
+    for _ in range(_MOST_SECONDS * 20):
+        with suppress(subprocess.TimeoutExpired):
+            return process.communicate(timeout=0.05)[0]
+        with suppress(psutil.Error):
+            if psutil.Process(process.pid).memory_info().rss > memory:
+                break
+    return b""

@@ -1,0 +1,105 @@
+"""A script: a workbook on standard input, its cells as JSON on standard output. It fails if out of memory."""
+
+import datetime
+import io
+import json
+import re
+import sys
+import zipfile
+from typing import Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+# Calamine gives a blank for an error and for a formula never calculated, and a blank takes a default.
+_SHOWN_AS_TEXT = (
+    (rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"', rb'\1"str"'),
+    (
+        rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^<>]*>[^<>]*</f>(?:<v></v>|<v ?/>)?</c>',
+        rb'<c \1 t="str"><v>#FORMULA never calculated</v></c>',
+    ),
+    (rb'office:string-value=""( calcext:value-type="error")', rb'office:string-value="#ERROR"\1'),
+)
+
+
+def main() -> None:
+    request = json.loads(sys.argv[1])
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
+            resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
+    try:
+        answer = _read(sys.stdin.buffer.read(), request)
+    except MemoryError:
+        raise
+    except BaseException as error:  # a panic in Calamine is no Exception
+        answer = {"error": str(error)[:200]}
+    sys.stdout.write(json.dumps(answer))
+
+
+def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
+    book = CalamineWorkbook.from_filelike(_repacked(content) if content[:2] == b"PK" else io.BytesIO(content))
+    sheets, cells, text = {}, 0, 0
+    for about in book.sheets_metadata:
+        if request["sheet"] is None:
+            wanted = about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
+        else:
+            wanted = about.name.strip().casefold() == request["sheet"].strip().casefold()
+        if wanted:
+            sheet = book.get_sheet_by_name(about.name)
+            cells += sheet.height * (sheet.width + (sheet.start or (0, 0))[1])
+            if cells > request["cells"]:
+                raise MemoryError
+            sheets[about.name] = rows = _rows(sheet)
+            text += sum(len(cell) for _, row in rows for cell in row if isinstance(cell, str))
+            if text > request["text"]:
+                raise MemoryError
+    return {"names": book.sheet_names, "sheets": sheets}
+
+
+def _repacked(content: bytes) -> io.BytesIO:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(packed, "w") as target:
+        for name in dict.fromkeys(source.namelist()):
+            with source.open(name) as member:
+                part = member.read(source.getinfo(name).file_size)
+            if "worksheets/" in name or name == "content.xml":
+                for pattern, replacement in _SHOWN_AS_TEXT:
+                    part = re.sub(pattern, replacement, part)
+            target.writestr(name, part)
+    packed.seek(0)
+    return packed
+
+
+def _rows(sheet: CalamineSheet) -> list[tuple[int, list[str | float]]]:
+    top, left = sheet.start or (0, 0)
+    grid = sheet.to_python()
+    for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
+        # A cell merged downwards holds for each of its rows.
+        if column == last_column and 0 <= first - top < len(grid) and 0 <= column - left < sheet.width:
+            for row in grid[first - top + 1 : last - top + 1]:
+                row[column - left] = grid[first - top][column - left]
+    margin: list[str | float] = [""] * left
+    return [
+        (n, [*margin, *map(_cell, row)]) for n, row in enumerate(grid, top + 1) if row.count("") < len(row)
+    ]
+
+
+def _cell(value: object) -> str | float:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, datetime.datetime) and value.year <= 1904:  # a time, on the calendar's first day
+        value = value.time()
+    elif value == datetime.date(1900, 1, 1):
+        value = datetime.timedelta(days=1)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+    return str(value)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,22 @@
+"""`lcirp check`"""
+
+from lcirp.cli import options
+
+
+def check(
+    source: options.InstanceArgument,
+    settings: options.SettingsOption = None,
+    columns: options.ColumnsOption = None,
+    scenarios: options.ScenariosOption = None,
+    scenario_seed: options.ScenarioSeedOption = 0,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Show the instance as it was understood, and which values are defaults."""
+    from lcirp.instances.files import to_json
+    from lcirp.report.instance_text import instance_document, print_instance
+
+    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
+    if as_json:
+        print(to_json(instance_document(instance)), end="")
+    else:
+        print_instance(instance)

@@ -1,0 +1,36 @@
+"""How `solve` and `evaluate` hand over a result."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from lcirp.instances.files import to_json
+from lcirp.model.errors import InputError
+from lcirp.model.result import Result
+from lcirp.report.outputs import SUFFIXES, needs_plan, write_result
+from lcirp.report.plan_text import print_result
+
+logger = logging.getLogger("lcirp")
+
+
+def hand_over(result: Result, paths: Sequence[Path], as_json: bool) -> bool:
+    """Write the files and print the result. One file that fails costs no other; False says that one did."""
+    written = [_write(result, path) for path in sorted(paths, key=lambda p: SUFFIXES.index(p.suffix.lower()))]
+    if as_json:
+        print(to_json(result.to_dict()), end="")
+    else:
+        print_result(result)
+    return all(written)
+
+
+def _write(result: Result, path: Path) -> bool:
+    if result.plan is None and needs_plan(path):
+        logger.warning(f"{path} is not written, since there is no plan.")
+        return True
+    try:
+        write_result(result, path)
+    except InputError as error:
+        logger.error(f"error: {error}")
+        return False
+    logger.info(f"Wrote {path}")
+    return True

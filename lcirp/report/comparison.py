@@ -1,0 +1,51 @@
+"""The page of `lcirp compare`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from lcirp.instances.files import write_text
+from lcirp.model.result import Result
+from lcirp.report.page import render
+
+_COLUMNS = {
+    "method": ("Method", ""),
+    "status": ("Status", ""),
+    "runs": ("Runs", ".0f"),
+    "best": ("Best", ",.2f"),
+    "mean": ("Mean", ",.2f"),
+    "worst": ("Worst", ",.2f"),
+    "bound": ("Bound", ",.2f"),
+    "best_gap": ("Best gap", ".2%"),
+    "mean_gap": ("Mean gap", ".2%"),
+    "worst_gap": ("Worst gap", ".2%"),
+    "seconds": ("Seconds", ",.1f"),
+    "fill_rate": ("Fill rate", ".1%"),
+    "emissions_kg": ("kg CO2", ",.0f"),
+}
+
+
+def write_comparison_page(
+    path: Path, table: pd.DataFrame, results: Sequence[Result], notes: Sequence[str] = ()
+) -> None:
+    """`table` is what `lcirp.compare` returns, and `results` are its runs. The cheapest plan is shown."""
+    rows = [
+        ["–" if pd.isna(row[key]) else _cell(row[key], form) for key, (_, form) in _COLUMNS.items()]
+        for row in table.to_dict("records")
+    ]
+    planned = [result for result in results if result.cost is not None]
+    page = render(
+        "comparison.html",
+        instance=results[0].instance,
+        headers=[header for header, _ in _COLUMNS.values()],
+        rows=rows,
+        notes=notes,
+        results=results,
+        result=min(planned, key=lambda result: round(result.cost or 0.0, 6), default=results[0]),
+    )
+    write_text(path, page)
+
+
+def _cell(value: object, form: str) -> str:
+    return format(value, f"z{form}" if form else "")  # z: no -0.00%

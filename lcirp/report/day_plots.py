@@ -1,0 +1,175 @@
+"""One day of a plan: where the vehicles go, and when."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
+
+from lcirp.model.arrays import Floats
+from lcirp.model.clock import format_time
+from lcirp.model.evaluator import Evaluation
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result
+from lcirp.model.trips import Trip
+from lcirp.report import drawing
+from lcirp.report.drawing import GREY, INK, PALE, RED, colour_of
+
+_MOST_NAMES = 45
+_MOST_IN_LEGEND = 9
+_TALLEST = 40  # inches
+
+Point = tuple[float, float]
+
+
+def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
+    """A map of the day's routes. Shops that get no visit are hollow."""
+    evaluation = drawing.priced(subject, day)
+    instance, trips = evaluation.instance, [trip for trip in evaluation.trips if trip.day == day]
+    points, real = drawing.positions(instance)
+    figure = Figure((5.2, 5.2))
+    axes = drawing.add_axes(figure, 0.1, 0.5, 0.1, 0.35)
+    axes.set_axis_off()
+    drawing.add_title(axes, f"Routes, day {day}" + ("" if real else " (sketched from the distances)"))
+    size = 30 if instance.size <= _MOST_NAMES else max(2400 / instance.size, 3) ** 0.9
+    axes.scatter(points[:-1, 0], points[:-1, 1], size * 0.8, "white", edgecolors=GREY, linewidths=0.7)
+    _draw_trips(axes, instance, trips, points, size)
+    axes.scatter(points[-1, 0], points[-1, 1], 70, INK, marker="s", zorder=4)
+    visited = [instance.index[visit.retailer] for trip in trips for visit in trip.visits]
+    named = (
+        range(instance.size)
+        if instance.size <= _MOST_NAMES
+        else visited
+        if len(visited) <= _MOST_NAMES
+        else []
+    )
+    above = offset_copy(axes.transData, figure, y=5, units="points")
+    for node in named:
+        colour, name = INK if node in visited else GREY, instance.retailers[node].id
+        drawing.add_name(axes, *points[node], name, transform=above, ha="center", color=colour, zorder=5)
+    _frame_map(axes, points)
+    handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
+    if len(trips) <= _MOST_IN_LEGEND:
+        handles += [Line2D([], [], color=colour_of(t.vehicle), label=f"vehicle {t.vehicle}") for t in trips]
+    figure.legend(handles=handles, loc="lower left", ncols=5, frameon=False, fontsize=8, columnspacing=1)
+    return figure
+
+
+def _draw_trips(axes: Axes, instance: Instance, trips: list[Trip], points: Floats, size: float) -> None:
+    if not trips:
+        return
+    paths = [points[[-1, *(instance.index[visit.retailer] for visit in trip.visits), -1]] for trip in trips]
+    colours = [colour_of(trip.vehicle) for trip in trips]
+    few = len(trips) <= _MOST_IN_LEGEND
+    # The legs from and to the depot are faint where there are many, or they would hide the rest.
+    for legs, style, alpha in (
+        ([path[:2] for path in paths], "-", 1 if few else 0.3),
+        ([path[1:-1] for path in paths], "-", 1),
+        ([path[-2:] for path in paths], ":", 1 if few else 0.3),
+    ):
+        axes.add_collection(
+            LineCollection(legs, colors=colours, linestyles=style, linewidths=1.3, alpha=alpha)
+        )
+    stops = np.concatenate([path[1:-1] for path in paths])
+    of_stops = [colour_of(trip.vehicle) for trip in trips for _ in trip.visits]
+    axes.scatter(stops[:, 0], stops[:, 1], size, of_stops, zorder=3)
+
+
+def _frame_map(axes: Axes, points: Floats) -> None:
+    """The same square on every day, with a scale."""
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    half = 0.6 * (float(np.ptp(points, axis=0).max()) or 1.0)
+    axes.set(
+        xlim=(middle[0] - half, middle[0] + half), ylim=(middle[1] - half, middle[1] + half), aspect="equal"
+    )
+    power = 10 ** math.floor(math.log10(half / 2))
+    length = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= half / 2)
+    x, y = middle + np.array([0.98, -0.97]) * half
+    axes.plot([x - length, x], [y, y], color=GREY, linewidth=1.5)
+    axes.text(x - length - 0.03 * half, y, f"{length:g} km", ha="right", va="center", fontsize=8, color=GREY)
+
+
+def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
+    """Each vehicle's day, with a lane for each stop that shows the shop's window."""
+    evaluation = drawing.priced(subject, day)
+    instance, trips = evaluation.instance, [trip for trip in evaluation.trips if trip.day == day]
+    names = [visit.retailer for trip in trips for visit in trip.visits]
+    named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
+    lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
+    figure = Figure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
+    axes = drawing.add_axes(figure, drawing.name_margin(names) if named else 0.2, 0.7, 0.85, 0.4)
+    drawing.add_title(axes, f"Timeline, day {day}")
+    start = instance.depot.opens
+    end = max([start + 1, *(trip.back for trip in trips)])
+    if instance.depot.closes is not None and instance.depot.closes - start < 1.5 * (end - start):
+        end = max(end, instance.depot.closes)
+        axes.axvline(instance.depot.closes, color=GREY, linestyle="--", linewidth=1)
+    _draw_lanes(axes, instance, trips, end + 24, named)
+    top = 0
+    for trip in trips:
+        side = {"transform": axes.get_yaxis_transform(), "va": "center"}
+        if (len(trip.visits) + 1) * lane_inches >= 0.1:
+            middle, label = top + (len(trip.visits) - 1) / 2, f"vehicle {trip.vehicle}"
+            drawing.add_name(axes, 1.01, middle, label, color=colour_of(trip.vehicle), **side)
+        for lane, visit in enumerate(trip.visits if named else (), top):
+            drawing.add_name(axes, -0.015, lane, visit.retailer, ha="right", **side)
+        top += len(trip.visits) + 1
+    _frame_timeline(figure, axes, start, end, lanes)
+    return figure
+
+
+def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, wide: bool) -> None:
+    windows, late = [], []
+    lines: dict[str, list[tuple[list[Point], str]]] = defaultdict(list)
+    lane = 0
+    for trip in trips:
+        colour, here = colour_of(trip.vehicle), (instance.depot.opens, lane - 0.5)
+        for visit in trip.visits:
+            shop = instance.retailers[instance.index[visit.retailer]]
+            if shop.opens is not None or shop.closes is not None:
+                opens, closes = shop.opens or 0.0, far if shop.closes is None else shop.closes
+                windows.append(
+                    [(opens, lane - 0.42), (closes, lane - 0.42), (closes, lane + 0.42), (opens, lane + 0.42)]
+                )
+            arrival, unloading = (visit.arrival, lane), (visit.arrival + visit.wait, lane)
+            lines["drive"].append(([here, arrival], colour))
+            lines["wait"].append(([arrival, unloading], colour))
+            here = (visit.departure, lane)
+            lines["unload"].append(([unloading, (max(visit.departure, unloading[0] + 1e-3), lane)], colour))
+            late += [arrival] * (visit.late > 1 / 120)
+            lane += 1
+        lines["drive"].append(([here, (trip.back, lane - 0.5)], colour))
+        lane += 1
+    axes.add_collection(PolyCollection(windows, facecolors=PALE, edgecolors=PALE, linewidths=0.5))
+    for kind, width, style in (("drive", 0.8, "-"), ("wait", 1.3, ":"), ("unload", 5 if wide else 2.5, "-")):
+        segments, colours = [line for line, _ in lines[kind]], [colour for _, colour in lines[kind]]
+        cap = "round" if kind == "unload" else "butt"
+        axes.add_collection(
+            LineCollection(segments, colors=colours, linewidths=width, linestyles=style, capstyle=cap)
+        )
+    axes.plot(
+        [x for x, _ in late], [y for _, y in late], "x", color=RED, markersize=6 if wide else 3.5, zorder=4
+    )
+
+
+def _frame_timeline(figure: Figure, axes: Axes, start: float, end: float, lanes: int) -> None:
+    step = 0.5 if end - start <= 4 else math.ceil((end - start) / 9)
+    ticks = np.arange(math.ceil(start / step), end / step + 1e-9) * step
+    axes.set_xticks(ticks, [format_time(hour) for hour in ticks])
+    axes.set(xlim=(start, end + 0.01 * (end - start)), ylim=(max(lanes, 1) - 1, -1), yticks=[])
+    axes.grid(axis="x", color="#eef1f4")
+    axes.set_axisbelow(True)
+    handles = [
+        Patch(color=PALE, label="window"),
+        Line2D([], [], color=INK, linewidth=0.8, label="drive"),
+        Line2D([], [], color=INK, linestyle=":", label="wait"),
+        Line2D([], [], color=INK, linewidth=5, label="unload"),
+        Line2D([], [], color=RED, marker="x", linestyle="", label="late"),
+        Line2D([], [], color=GREY, linestyle="--", linewidth=1, label="depot closes"),
+    ]
+    figure.legend(handles=handles, loc="lower left", ncols=6, frameon=False, fontsize=8, columnspacing=1)

@@ -1,0 +1,60 @@
+"""Writing a result, in the form that the file's suffix names."""
+
+import os
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from lcirp.instances.files import check_writable, to_json, write_text
+from lcirp.model.errors import InputError
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result
+from lcirp.report import sheets
+
+SUFFIXES = (".json", ".csv", ".txt", ".xlsx", ".html")  # the quickest to write first
+
+
+def check_output(path: Path, instance: Instance, inputs: Iterable[Path] = ()) -> None:
+    """Fail before a long run, not after it."""
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES or (suffix == ".txt" and instance.origin.get("source_format") != "dimacs"):
+        raise InputError(
+            f"{path}: expected a name that ends in .json, .csv, .xlsx or .html (or .txt, for DIMACS)"
+        )
+    check_writable(path)
+    for source in (*instance.reading.paths, *inputs):
+        if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
+            raise InputError(
+                f"{path}: this file is part of the input, and would be lost; choose another name"
+            )
+    if suffix == ".txt":
+        from lcirp.instances.dimacs_solution import check_dimacs
+
+        check_dimacs(instance)
+
+
+def needs_plan(path: Path) -> bool:
+    return path.suffix.lower() not in (".json", ".html")
+
+
+def write_result(result: Result, file: str | PathLike[str]) -> None:
+    """Write a plan file, a CSV file, a workbook, a page or a DIMACS solution, whole or not at all."""
+    path = Path(file)
+    check_output(path, result.instance)
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_text(path, to_json(result.to_dict()))
+    elif suffix == ".html":
+        from lcirp.report.page import result_page
+
+        write_text(path, result_page(result))
+    elif result.plan is None or result.evaluation is None:
+        raise InputError(f"{path}: not written, since there is no plan")
+    elif suffix == ".csv":
+        sheets.write_csv(path, result.evaluation)
+    elif suffix == ".xlsx":
+        sheets.write_workbook(path, result, result.evaluation)
+    else:
+        from lcirp.instances.dimacs_solution import write_dimacs_solution
+
+        write_dimacs_solution(path, result.instance, result.plan, result.seconds)

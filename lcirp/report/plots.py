@@ -1,0 +1,134 @@
+"""The report's plots, as functions that return Matplotlib figures. They need no display and no pyplot."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from lcirp.model.arrays import Floats
+from lcirp.model.evaluator import Evaluation
+from lcirp.model.result import Result
+from lcirp.report import drawing, summary
+from lcirp.report.day_plots import plot_routes, plot_timeline
+from lcirp.report.drawing import BLUE, GREY, INK, colour_of
+
+__all__ = ["plot_convergence", "plot_costs", "plot_emissions", "plot_routes", "plot_stock", "plot_timeline"]
+
+_MOST_NAMES = 60
+_MOST_NUMBERED_DAYS = 10
+
+
+def plot_costs(subject: Result | Evaluation) -> Figure:
+    costs = drawing.priced(subject).costs
+    ranked = sorted(costs, key=costs.__getitem__, reverse=True)
+    figure = Figure((5.8, 3.2))
+    _bars(drawing.add_axes(figure, 1.15, 0.1, 0.8, 0.35), {summary.part_name(p): costs[p] for p in ranked})
+    return figure
+
+
+def _bars(axes: Axes, values: Mapping[str, float]) -> None:
+    bars = axes.barh(list(values), list(values.values()), color=BLUE, height=0.65)
+    axes.bar_label(bars, [f"{value:,.2f}" for value in values.values()], padding=3, fontsize=8, color=INK)
+    axes.invert_yaxis()
+    axes.set_xticks([])
+    axes.spines["bottom"].set_visible(False)
+    drawing.add_title(axes, "Cost by part")
+
+
+def plot_emissions(subject: Result | Evaluation) -> Figure:
+    """Each day's kg of CO2, from the vehicles and from the shops' freezers."""
+    evaluation = drawing.priced(subject)
+    by_source = summary.emissions_by_day(evaluation)
+    figure = Figure((5.8, 3.2))
+    axes = drawing.add_axes(figure, 0.65, 0.5, 0.1, 0.35)
+    days, below = np.arange(1, evaluation.instance.days + 1), np.zeros(evaluation.instance.days)
+    for (source, kg), colour in zip(by_source.items(), (BLUE, "#9cc3e4"), strict=True):
+        axes.bar(days, kg, 0.7, bottom=below, color=colour, label=f"{source}: {kg.sum():,.0f} kg")
+        below = below + kg
+    axes.set_ylim(0, 1.2 * below.max() or 1)
+    _day_axis(axes, len(days))
+    axes.legend(loc="upper right", ncols=2, frameon=False, fontsize=8, borderaxespad=0)
+    drawing.add_title(axes, "Emissions by day, kg CO2")
+    return figure
+
+
+def _day_axis(axes: Axes, days: int) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(_MOST_NUMBERED_DAYS, integer=True, min_n_ticks=1))
+    axes.set_xlim(0.5, days + 0.5)
+    axes.set_xlabel("day", fontsize=8, color=INK)
+
+
+def plot_stock(subject: Result | Evaluation) -> Figure:
+    """Closing stock and lost sales, by retailer and day."""
+    evaluation = drawing.priced(subject)
+    names = list(evaluation.instance.index)
+    named = len(names) <= _MOST_NAMES
+    figure = Figure((11.6, 0.85 + (max(0.22 * len(names), 1) if named else 6)))
+    left = drawing.name_margin(names)
+    width = (11.6 - left) / 2
+    stock = drawing.add_axes(figure, left, 0.5, width + 0.9, 0.35)
+    lost = drawing.add_axes(figure, left + width, 0.5, 0.9, 0.35)
+    _heat_map(figure, stock, evaluation.stock.closing, "Blues", "Closing stock, kg", named)
+    _heat_map(figure, lost, evaluation.stock.lost, "Reds", "Lost sales, kg", named)
+    for node in range(0, len(names), 1 if named else -(-len(names) // 30)):
+        drawing.add_name(
+            stock, -0.01, node, names[node], transform=stock.get_yaxis_transform(), ha="right", va="center"
+        )
+    return figure
+
+
+def _heat_map(figure: Figure, axes: Axes, kg: Floats, colours: str, title: str, numbered: bool) -> None:
+    days, shops = kg.shape
+    most = max(float(kg.max()), 1.0)
+    extent = (0.5, days + 0.5, shops - 0.5, -0.5)
+    shown = np.ma.masked_less(kg.T, 0.005)
+    image = axes.imshow(shown, colours, vmin=0, vmax=most, aspect="auto", interpolation="none", extent=extent)
+    axes.set_yticks([])
+    _day_axis(axes, days)
+    drawing.add_title(axes, title)
+    if numbered and days <= _MOST_NUMBERED_DAYS:
+        for day, node in np.argwhere(kg >= 0.05).tolist():
+            value, colour = kg[day, node], "white" if kg[day, node] > 0.6 * most else INK
+            text = f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
+            axes.text(day + 1, node, text, ha="center", va="center", fontsize=7.5, color=colour)
+    else:
+        figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1))).ax.tick_params(labelsize=8)
+
+
+def plot_convergence(results: Sequence[Result]) -> Figure:
+    """The best cost over time of each run, coloured by method, against the best proven bound."""
+    figure = Figure((11.6, 4))
+    axes = drawing.add_axes(figure, 0.85, 0.5, 0.2, 0.35)
+    methods = list(dict.fromkeys(result.method for result in results))
+    labelled, finals = set(), []
+    for result in results:
+        points = [(max(p.seconds, 0.01), p.cost) for p in result.history if p.cost is not None]
+        if points:
+            points.append((max(result.seconds, points[-1][0]), points[-1][1]))
+            seconds, costs = np.array(points).T
+            colour, label = (
+                colour_of(methods.index(result.method) + 1),
+                "" if result.method in labelled else result.method,
+            )
+            axes.step(
+                seconds, costs, "o-", where="post", color=colour, label=label, markevery=[-1], markersize=4
+            )
+            labelled.add(result.method)
+            finals.append(costs[-1])
+    bounds = [result.bound for result in results if result.bound is not None]
+    if bounds:
+        axes.axhline(max(bounds), color=GREY, linestyle="--", linewidth=1, label="proven bound")
+    if finals:
+        # First plans can be many times dearer, and would flatten all that matters.
+        low = min([*finals, max(bounds, default=np.inf)])
+        span = max(max(finals) - low, 0.02 * low, 1e-6)
+        axes.set(ylim=(low - 0.15 * span, low + 2.5 * span), xscale="log")
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.tick_params(which="minor", labelbottom=False)
+        axes.legend(loc="upper right", fontsize=8)
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.7g}"))
+    axes.set_xlabel("seconds", fontsize=8, color=INK)
+    drawing.add_title(axes, "Best cost found over time")
+    return figure

@@ -1,0 +1,121 @@
+"""A plan as a CSV file or a workbook, with a row for each stop. `read_plan` reads both back."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from lcirp.instances.files import replacing, write_text
+from lcirp.instances.safe_text import csv_cell
+from lcirp.model.clock import format_time
+from lcirp.model.evaluator import Evaluation
+from lcirp.model.frames import CostRow, RouteRow, StockRow, cost_rows, route_rows, stock_rows, stop_rows
+from lcirp.model.result import Result
+from lcirp.report import summary
+
+_STOP_HEADERS = (
+    "day",
+    "vehicle",
+    "order",
+    "shop",
+    "arrival",
+    "wait",
+    "departure",
+    "kg_loaded",
+    "kg_delivered",
+)
+_TIMES = ("arrival", "wait", "departure", "back")
+_WHOLE = ("day", "vehicle", "order", "stops", "visits")
+_MOST_STOCK_ROWS = 50_000  # so that the workbook stays small enough to be read back
+
+
+def write_csv(path: Path, evaluation: Evaluation) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_STOP_HEADERS)
+    for stop in stop_rows(evaluation.trips):
+        times = map(format_time, (stop.arrival, stop.wait, stop.departure))
+        # The kg delivered are the plan itself, so they keep every digit.
+        writer.writerow([*stop[:3], csv_cell(stop.shop), *times, f"{stop.kg_loaded:.2f}", stop.kg_delivered])
+    content = text.getvalue()
+    write_text(path, content if content.isascii() else f"\ufeff{content}")  # Excel needs the mark for UTF-8
+
+
+def write_workbook(path: Path, result: Result, evaluation: Evaluation) -> None:
+    import xlsxwriter
+
+    instance, content = result.instance, io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        stops = (stop[: len(_STOP_HEADERS)] for stop in stop_rows(evaluation.trips))
+        _add_table(book, "Stops", _STOP_HEADERS, stops)
+        _add_summary(book, result, evaluation)
+        _add_table(book, "Costs", CostRow._fields, cost_rows(evaluation.costs))
+        _add_table(book, "Routes", RouteRow._fields, route_rows(evaluation.trips))
+        _add_table(book, "Shops", summary.ShopRow._fields, summary.shop_rows(evaluation))
+        if instance.size * instance.days <= _MOST_STOCK_ROWS:
+            _add_table(book, "Stock", StockRow._fields, stock_rows(instance, evaluation.stock))
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getvalue())
+
+
+def _number_format(header: str) -> str:
+    if header in _TIMES:
+        return "[h]:mm"
+    if header in ("share", "fill_rate"):
+        return "0.0%"
+    return "@" if header in ("shop", "part") else "0" if header in _WHOLE else "0.00"
+
+
+def _add_table(book: Any, name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.write_row(0, 0, headers, book.add_format({"bold": True, "bottom": 1}))
+    sheet.freeze_panes(1, 0)
+    for column, header in enumerate(headers):
+        # General, not "0", where a planner may type 1.5 to put a stop between two others.
+        style = book.add_format({"num_format": "General" if header == "order" else _number_format(header)})
+        sheet.set_column(
+            column, column, 26 if header in ("shop", "part") else max(len(header) + 4, 10), style
+        )
+    count = 0
+    for count, row in enumerate(rows, 1):
+        for column, (header, value) in enumerate(zip(headers, row, strict=True)):
+            if isinstance(value, int | float):
+                sheet.write_number(count, column, value / 24 if header in _TIMES else value)
+            else:
+                _write_text(sheet, count, column, str(value))
+    sheet.autofilter(0, 0, count, len(headers) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    """`write` would make a formula or a link of it, and even `write_string` passes <r>...</r> as XML."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)
+
+
+def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
+    sheet = book.add_worksheet("Summary")
+    sheet.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
+    sheet.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
+    rows: list[tuple[str, str | float | None]] = [
+        ("Instance", f"{result.instance.name}: {summary.size_of(result.instance)}"),
+        ("Status", summary.verdict(result)),
+        ("Cost", evaluation.cost),
+        ("Lower bound", result.bound),
+        ("Gap", result.gap),
+        ("Fill rate", evaluation.fill_rate),
+        ("Emissions, kg CO2", evaluation.emissions_kg),
+        *(("Broken rule", violation.message) for violation in evaluation.violations),
+        *(("Note", note) for note in (*result.notes, *summary.remarks(result))),
+        ("Note", summary.default_costs(result.instance)),
+        ("To edit", "Change day, vehicle, order, shop or kg_delivered in Stops, and run lcirp evaluate."),
+    ]
+    for row, (label, value) in enumerate(pair for pair in rows if pair[1] is not None):
+        sheet.write_string(row, 0, label)
+        if isinstance(value, str):
+            _write_text(sheet, row, 1, value)
+        else:
+            form = "0.00%" if label in ("Gap", "Fill rate") else "#,##0.00"
+            sheet.write_number(row, 1, value, book.add_format({"num_format": form, "align": "left"}))
