@@ -1,0 +1,69 @@
+"""Runs on a Dask cluster. Instances and plans travel in messages, so no disk need be shared."""
+
+import logging
+import pickle
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from lcirp.benchmarks.campaign.pool import Pool
+from lcirp.benchmarks.campaign.runs import Run, failure
+from lcirp.model.errors import InputError, SolverError
+from lcirp.model.result import versions
+
+logger = logging.getLogger("lcirp")
+
+CONNECT_SECONDS = 10
+
+_pool = Pool()  # on a Dask worker: its processes end with it
+
+
+def run_on_cluster(runs: Sequence[Run], address: str, memory_gb: float | None) -> Generator[tuple[Run, str]]:
+    """Yield each run with its plan file, as they finish. Dask gives a lost worker's runs to another."""
+    with _connect(address) as client:
+        from distributed import as_completed
+
+        if not client.nthreads():
+            logger.warning("The cluster has no workers yet; waiting for one.")
+        waiting, sent, finished = deque(runs), {}, as_completed(loop=client.loop)
+        while waiting or sent:
+            # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.
+            room = 2 * max(sum(client.nthreads().values()), 8) - len(sent)
+            for _ in range(min(room, len(waiting))):
+                run = waiting.popleft()
+                future = client.submit(execute, pickle.dumps(run), memory_gb, versions()["lcirp"], pure=False)
+                sent[future] = run
+                finished.add(future)
+            future = next(finished)
+            run = sent.pop(future)
+            yield run, _answer(future, run, address)
+
+
+def execute(pickled_run: bytes, memory_gb: float | None, version: str) -> str:
+    """The task. It solves in a process of its own, so that a crash there spares the Dask worker."""
+    if version != versions()["lcirp"]:
+        raise InputError(f"the worker has lcirp {versions()['lcirp']}, and the campaign {version}")
+    return _pool.execute(pickle.loads(pickled_run), memory_gb)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'lcirp[cluster]'") from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+
+
+def _answer(future: Any, run: Run, address: str) -> str:
+    try:
+        return str(future.result())
+    except CancelledError:
+        raise SolverError(
+            f"the scheduler at {address} is lost. Finished runs are kept, and the same command resumes"
+        ) from None
+    except Exception as error:
+        return failure(run, f"{type(error).__name__}: {error}")

@@ -1,0 +1,119 @@
+"""What each instance's gaps are measured against, and what kind of value that is."""
+
+import csv
+import io
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from lcirp.benchmarks.campaign.runs import Record, Run
+from lcirp.instances.files import read_text
+from lcirp.methods import DEFAULT_GAP
+from lcirp.model.errors import InputError
+
+logger = logging.getLogger("lcirp")
+
+PROVEN = "proven optimum"
+
+_FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
+
+
+class BestKnown(NamedTuple):
+    cost: float
+    proven: bool
+
+
+class Reference(NamedTuple):
+    value: float | None = None
+    kind: str | None = None
+
+    def gap_of(self, cost: float | None) -> float | None:
+        if cost is None or self.value is None:
+            return None
+        if self.value == 0:
+            return 0.0 if cost == 0 else None
+        return (cost - self.value) / self.value
+
+
+def references_of(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> dict[str, Reference]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[record.run.label].append(record)
+    return {label: reference_of(group, best_known.get(label)) for label, group in groups.items()}
+
+
+def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> Reference:
+    """From the runs of one instance. A run's "optimal" is not enough, since its --gap may have been wide."""
+    best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
+    bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
+    if bound >= best * (1 - DEFAULT_GAP):
+        return Reference(best, PROVEN)
+    if known is not None and known.cost >= bound * (1 - DEFAULT_GAP):
+        stands = known.proven and best >= known.cost * (1 - DEFAULT_GAP)
+        return Reference(known.cost, "published optimum" if stands else "best known")
+    if bound > 0:
+        return Reference(bound, "lower bound")
+    return Reference(best, "best found") if best < math.inf else Reference()
+
+
+def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> list[str]:
+    """Where the runs disagree with the best-known file, which then is wrong or is about another problem."""
+    found = {}
+    for record in records:
+        label, cost, bound = record.run.label, record.outcome.cost, record.outcome.bound
+        if (known := best_known.get(label)) is None:
+            continue
+        if bound is not None and known.cost < bound * (1 - DEFAULT_GAP):
+            found[label] = (
+                f"The best-known {known.cost:,.2f} of {label} is below a proven bound, and not used."
+            )
+        elif known.proven and cost is not None and cost < known.cost * (1 - DEFAULT_GAP):
+            found[label] = f"A plan for {label} costs less than its published optimum of {known.cost:,.2f}."
+    return list(found.values())
+
+
+def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:
+    """By the runs' labels. A row names an instance, or its file with or without the suffix."""
+    values, matched = _read_values(path), {}
+    for label, instance in {run.label: run.instance for run in runs}.items():
+        source = Path(str(instance.origin.get("source", label)))
+        if name := next((name for name in (source.name, label, source.stem) if name in values), None):
+            matched[label] = values[name]
+        else:
+            logger.warning("%s has no value for %s.", path, label)
+    return matched
+
+
+def _read_values(path: Path) -> dict[str, BestKnown]:
+    reader = csv.DictReader(io.StringIO(read_text(path), newline=""), restval="")
+    values: dict[str, BestKnown] = {}
+    try:
+        if not {"instance", "best_known"} <= set(reader.fieldnames or ()):
+            raise InputError(f"{path}: line 1: expected the columns instance and best_known")
+        for row in reader:
+            place, name = f"{path}: line {reader.line_num}", row["instance"].strip()
+            if None in row:
+                raise InputError(f"{place}: expected no more cells than the header has")
+            if name in values:
+                raise InputError(f"{place}: instance: expected each once, got {name!r} again")
+            if row["best_known"].strip():
+                values[name] = _read_value(row, place)
+    except csv.Error as error:
+        raise InputError(f"{path}: line {reader.line_num}: expected CSV: {error}") from None
+    return values
+
+
+def _read_value(row: Mapping[str, str], place: str) -> BestKnown:
+    try:
+        cost = float(row["best_known"])
+    except ValueError:
+        cost = math.nan
+    if not 0 <= cost < math.inf:
+        raise InputError(f"{place}: best_known: expected a cost of 0 or more, got {row['best_known']!r}")
+    flag = row.get("proven_optimal", "").strip().lower()
+    if flag not in _FLAGS:
+        raise InputError(f"{place}: proven_optimal: expected 0 or 1, got {flag!r}")
+    return BestKnown(cost, _FLAGS[flag])

@@ -1,0 +1,124 @@
+"""A run to do, its identity, and its outcome."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from lcirp.benchmarks.machine import describe_machine
+from lcirp.model.instance import Instance
+from lcirp.model.result import PLAN_FORMAT, Status, versions
+from lcirp.model.search import Options
+
+CAMPAIGN_FORMAT = 1
+
+# These say how an instance was read, not what it is.
+_PROVENANCE = ("origin", "reading")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    label: str  # the instance's name in tables
+    instance: Instance
+    method: str
+    options: Options
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that could change the result, so that no old row is taken for a new run."""
+        parts = [fingerprint(self.instance), self.method, asdict(self.options), versions()["lcirp"]]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+
+    def __str__(self) -> str:
+        return f"{self.label}, {self.method}, seed {self.options.seed}"
+
+
+class Circumstances(BaseModel):
+    """What a campaign adds to a plan file."""
+
+    format: int = CAMPAIGN_FORMAT
+    key: str
+    machine: dict[str, Any]
+    cpu_seconds: float | None = None
+    error: str | None = None
+
+
+class Point(BaseModel):
+    seconds: float
+    cost: float | None
+
+
+class Outcome(BaseModel):
+    """The part of a run's plan file that tables are made from."""
+
+    run: Circumstances
+    status: Status | Literal["error"]
+    versions: dict[str, str]
+    cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    fill_rate: float | None = None
+    emissions_kg: float | None = None
+    days: list[Any] | None = None
+    history: list[Point] = []
+    notes: list[str] = []
+    statistics: dict[str, Any] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    run: Run
+    outcome: Outcome
+    file: str  # relative to the campaign's folder
+
+
+def failure(run: Run, error: str) -> str:
+    """The file of a run that failed."""
+    document = {
+        "format": PLAN_FORMAT,
+        "instance": run.instance.name,
+        "method": run.method,
+        "status": "error",
+        "days": None,
+        "seed": run.options.seed,
+        "versions": versions(),
+        "run": Circumstances(key=run.key, machine=describe_machine(), error=error).model_dump(),
+    }
+    return json.dumps(document, indent=1) + "\n"
+
+
+def every_run(instances: Sequence[Instance], methods: Sequence[str], options: Sequence[Options]) -> list[Run]:
+    """Instances × methods × options. An instance given twice counts once; namesakes get numbers."""
+    labelled: dict[str, Instance] = {}
+    for instance in {fingerprint(instance): instance for instance in instances}.values():
+        label, number = instance.name, 1
+        while label in labelled:
+            number += 1
+            label = f"{instance.name} ({number})"
+        labelled[label] = instance
+    return [
+        Run(label, instance, method, chosen)
+        for label, instance in labelled.items()
+        for method in dict.fromkeys(methods)
+        for chosen in options
+    ]
+
+
+@lru_cache(maxsize=1)  # an instance's runs come one after another
+def fingerprint(instance: Instance) -> str:
+    """A digest of the instance as it was understood, whichever files and settings it came from."""
+    content = {f.name: getattr(instance, f.name) for f in fields(instance) if f.name not in _PROVENANCE}
+    return hashlib.sha256(json.dumps(content, default=_plain, sort_keys=True).encode()).hexdigest()
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, BaseModel):
+        return value.model_dump()
+    array = np.ascontiguousarray(value, dtype="<f8")
+    return [array.shape, hashlib.sha256(array.data).hexdigest()]

@@ -1,0 +1,80 @@
+"""A campaign's folder. The plan files are the truth, and everything else is made from them."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT, Outcome, Record, Run
+from lcirp.benchmarks.machine import describe_machine
+from lcirp.instances.files import check_writable, read_text, to_json, write_text
+from lcirp.model.errors import InputError
+from lcirp.model.result import versions
+
+logger = logging.getLogger("lcirp")
+
+
+def open_folder(folder: Path, kind: str, description: Mapping[str, object]) -> None:
+    """Record what is being run, unless that would overwrite something else."""
+    path = folder / "campaign.json"
+    check_writable(path)
+    if path.exists():
+        _check_same_kind(path, kind)
+    else:
+        for name in ("runs.csv", "README.md", "tables", "figures"):
+            if (folder / name).exists():
+                raise InputError(f"{folder}: has a {name} that is no campaign's; choose another --out")
+    about = {"format": CAMPAIGN_FORMAT, "kind": kind, **description}
+    write_text(path, to_json(about | {"versions": versions(), "machine": describe_machine()}))
+
+
+def clear_summaries(folder: Path, names: Iterable[str]) -> None:
+    """Tables of other runs must never lie beside a new runs.csv. Files that the user put there stay."""
+    kinds = ("tables/{}.md", "tables/{}.csv", "tables/{}.tex", "figures/{}.png", "figures/{}.pdf")
+    for file in ("README.md", *(kind.format(name) for name in names for kind in kinds)):
+        with suppress(OSError):
+            (folder / file).unlink()
+
+
+def save(folder: Path, run: Run, plan_file: str) -> Record:
+    write_text(folder / _file_name(run), plan_file)
+    return Record(run, Outcome.model_validate_json(plan_file), _file_name(run))
+
+
+def find(folder: Path, run: Run) -> Record | None:
+    """The run's record, if it has finished. One that failed gets another try."""
+    path = folder / _file_name(run)
+    try:
+        outcome = Outcome.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValidationError:
+        logger.warning("%s is damaged, so its run is done again.", path)
+        return None
+    finished = outcome.status != "error" and outcome.run.key == run.key
+    return Record(run, outcome, _file_name(run)) if finished else None
+
+
+def _check_same_kind(path: Path, kind: str) -> None:
+    try:
+        about = json.loads(read_text(path))
+        version, found = about["format"], about["kind"]
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise InputError(f"{path}: expected a campaign's description; choose another --out") from None
+    if version != CAMPAIGN_FORMAT:
+        raise InputError(
+            f"{path}: format: expected {CAMPAIGN_FORMAT}, got {version!r}; a later one needs a newer lcirp"
+        )
+    if found != kind:
+        raise InputError(f"{path.parent}: holds the results of `lcirp {found}`; choose another --out")
+
+
+def _file_name(run: Run) -> str:
+    name = re.sub(r"[^A-Za-z0-9_]+", "-", run.instance.name)[:60].strip("-") or "instance"
+    return f"plans/{name}.{run.method}.{run.options.seed}.{run.key}.json"

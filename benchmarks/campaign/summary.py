@@ -1,0 +1,96 @@
+"""A campaign's summary tables, from the rows of runs.csv."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.stats import wilcoxon
+
+from lcirp.benchmarks.tables import Table
+from lcirp.model.arrays import Floats
+
+# Costs this close, relatively, are the same plan's but for rounding.
+TIE = 1e-6
+
+_GAP = "A gap is (cost − reference) / reference; against a lower bound it overstates the true gap."
+
+
+def by_instance(rows: pd.DataFrame, limits: str) -> Table:
+    frame = rows.groupby(["instance", "method"], sort=False, as_index=False).agg(
+        runs=("seed", "size"),
+        plans=("cost", "count"),
+        best=("cost", "min"),
+        mean=("cost", "mean"),
+        sd=("cost", "std"),
+        best_gap=("reference_gap", "min"),
+        mean_gap=("reference_gap", "mean"),
+        reference=("reference", "first"),
+        kind=("reference_kind", "first"),
+        fill_rate=("fill_rate", "mean"),
+        seconds=("seconds", "mean"),
+    )
+    formats = dict.fromkeys(("best", "mean", "sd", "reference"), ",.2f")
+    formats |= {"best gap": ".2%", "mean gap": ".2%", "fill rate": ".1%", "seconds": ".1f"}
+    note = f"{limits} Costs are over the runs with a plan; fill rate and seconds are means. {_GAP}"
+    return Table("Results by instance and method", _in_words(frame), formats, note)
+
+
+def by_method(rows: pd.DataFrame, limits: str) -> Table:
+    marked = rows.assign(proved=rows["status"] == "optimal", failed=rows["status"] == "error")
+    frame = marked.groupby("method", sort=False, as_index=False).agg(
+        runs=("seed", "size"),
+        plans=("cost", "count"),
+        optimal=("proved", "sum"),
+        errors=("failed", "sum"),
+        mean_gap=("reference_gap", "mean"),
+        worst_gap=("reference_gap", "max"),
+        fill_rate=("fill_rate", "mean"),
+        seconds=("seconds", "mean"),
+    )
+    kinds = rows.drop_duplicates("instance")["reference_kind"].fillna("none").value_counts()
+    references = ", ".join(f"{kind} for {count}" for kind, count in kinds.items())
+    note = f"{limits} Gaps are over the runs with a plan. References of the instances: {references}. {_GAP}"
+    formats = {"mean gap": ".2%", "worst gap": ".2%", "fill rate": ".1%", "seconds": ".1f"}
+    return Table("Results by method", _in_words(frame), formats, note)
+
+
+def paired_tests(rows: pd.DataFrame, limits: str) -> Table:
+    """More seeds are no evidence about other instances, so several instances are paired by their means."""
+    unit = "instance" if rows["instance"].nunique() > 1 else "seed"
+    costs = rows.groupby([unit, "method"])["cost"].agg(lambda cost: cost.mean(skipna=False)).unstack()
+    lines = []
+    for first, second in combinations(rows["method"].unique(), 2):
+        one, other = costs[[first, second]].dropna().to_numpy(float).T
+        lines.append([first, second, len(one), len(costs) - len(one), *_compare(one, other)])
+    columns = ["first", "second", "pairs", "left out", "first cheaper", "ties", "second cheaper"]
+    frame = pd.DataFrame(lines, columns=[*columns, "mean difference", "p"])
+    frame["Holm p"] = holm(frame["p"].to_numpy(float))
+    pair = "the mean costs on one instance" if unit == "instance" else "the costs with one seed"
+    note = (
+        f"{limits} Two-sided Wilcoxon signed-rank tests on (first − second) / the dearer of the two. "
+        f"A pair is {pair}, and is left out if a run has no plan. "
+        "Fewer than 6 untied pairs cannot give p below 0.05."
+    )
+    return Table("Paired tests", frame, {"mean difference": "+.2%", "p": ".3g", "Holm p": ".3g"}, note)
+
+
+def holm(p_values: Floats) -> Floats:
+    """Holm's step-down correction for testing several pairs of methods. NaN is no test."""
+    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)), 1)
+    return adjusted
+
+
+def _compare(one: Floats, other: Floats) -> list[float]:
+    if len(one) == 0:
+        return [0, 0, 0, np.nan, np.nan]
+    differences = (one - other) / np.maximum(np.maximum(one, other), np.finfo(float).tiny)
+    untied = differences[np.abs(differences) > TIE]
+    p_value = float(wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
+    cheaper, dearer = int((untied < 0).sum()), int((untied > 0).sum())
+    return [cheaper, len(differences) - len(untied), dearer, float(differences.mean()), p_value]
+
+
+def _in_words(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.rename(columns=lambda name: name.replace("_", " "))

@@ -1,0 +1,99 @@
+"""A worker process: reads pickled runs from standard input, and answers each with its plan file."""
+
+import logging
+import os
+import pickle
+import queue
+import sys
+import threading
+from contextlib import suppress
+from functools import cache
+
+import psutil
+
+from lcirp.benchmarks import sequential
+from lcirp.benchmarks.campaign.runs import Circumstances, Run, failure
+from lcirp.benchmarks.machine import describe_machine
+from lcirp.instances.files import to_json
+from lcirp.instances.loading import load
+from lcirp.model.errors import InputError, SolverError
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result
+from lcirp.model.search import Options
+from lcirp.solving import solve
+
+
+def serve() -> None:
+    # Whatever a solver prints must not get among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    logging.getLogger("lcirp").addFilter(lambda record: record.getMessage().startswith("Compiling"))
+    runs: queue.Queue[Run] = queue.Queue()
+    threading.Thread(target=_listen, args=(runs, os.dup(0)), daemon=True).start()
+    while True:
+        pickle.dump(execute(runs.get()), answers)
+        answers.flush()
+
+
+def execute(run: Run) -> str:
+    try:
+        _warm_up(run.method)
+        started = _cpu_seconds()
+        result = _solve(run.instance, run.method, run.options)
+        if result.interrupted:
+            return failure(run, "the run was interrupted")
+        used = round(_cpu_seconds() - started, 2)
+        about = Circumstances(key=run.key, machine=describe_machine(), cpu_seconds=used)
+        return to_json(result.to_dict() | {"run": about.model_dump()})
+    except MemoryError:
+        return failure(run, "out of memory")
+    except (InputError, SolverError) as error:
+        return failure(run, str(error))
+    except Exception as error:
+        return failure(run, f"{type(error).__name__}: {error}")
+
+
+def kill_descendants(process: psutil.Process) -> None:
+    with suppress(psutil.Error):
+        for child in process.children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+
+
+def _solve(instance: Instance, method: str, options: Options) -> Result:
+    if method in sequential.METHODS:
+        return sequential.plan_sequentially(instance, method, options)
+    return solve(instance, method, **vars(options))
+
+
+@cache
+def _warm_up(method: str) -> None:
+    """Load a method's modules and kernels, so that a worker's first run is timed like its others."""
+    with suppress(InputError):
+        _solve(load("paper-5x3"), method, Options(time_limit=5, iterations=1, gap=0.5))
+
+
+def _listen(runs: "queue.Queue[Run]", descriptor: int) -> None:
+    """The pipe closes when the campaign ends, however it ends; then no run may go on burning a core."""
+    try:
+        with os.fdopen(descriptor, "rb") as requests:
+            while True:
+                runs.put(pickle.load(requests))
+    except EOFError:
+        pass
+    except Exception as error:
+        print(f"A worker could not read its run: {error}", file=sys.stderr, flush=True)
+    kill_descendants(psutil.Process())
+    os._exit(0)
+
+
+def _cpu_seconds() -> float:
+    process, seconds = psutil.Process(), 0.0
+    for member in (process, *process.children(recursive=True)):
+        with suppress(psutil.Error):
+            seconds += sum(member.cpu_times()[:4])  # its own, and those of its children that have ended
+    return seconds
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,43 @@
+"""Sequential planning, the paper's scheme 2: fix the deliveries first, and then only route them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lcirp.model.arrays import Floats
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result
+from lcirp.model.search import Options, Search
+from lcirp.solving import run_search
+
+BY_GA = "sequential-ga-lns"
+EXACT = "sequential-exact"
+EXACT_NET = "sequential-net-exact"  # the opening stock is sold first, which the paper's scheme does not do
+METHODS = (BY_GA, EXACT, EXACT_NET)
+
+
+def plan_sequentially(instance: Instance, method: str, options: Options) -> Result:
+    """The result has no bound: an exact routing sets `statistics["routing_proven"]` instead."""
+    quantities = net_demand(instance) if method == EXACT_NET else instance.mean_demand
+    route = _router(method)
+
+    def run(search: Search) -> None:
+        route(search, quantities)
+
+    return run_search(Search(instance, options, method), run)
+
+
+def net_demand(instance: Instance) -> Floats:
+    """[day, retailer] the mean demand that the opening stock does not cover."""
+    uncovered = np.maximum(instance.mean_demand.cumsum(axis=0) - instance.opening_stock, 0.0)
+    return np.diff(uncovered, axis=0, prepend=0.0)
+
+
+def _router(method: str) -> Callable[[Search, Floats], object]:
+    if method == BY_GA:
+        from lcirp.heuristics.tsga_lns import route_quantities
+
+        return route_quantities
+    from lcirp.formulations.branch_price import route_exactly
+
+    return route_exactly

@@ -1,0 +1,109 @@
+"""`lcirp bench`"""
+
+import math
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcirp.cli import options
+from lcirp.methods import DEFAULT_GAP, HEURISTICS, METHODS
+from lcirp.model.errors import InputError
+
+DEFAULT_METHODS = ("auto", *HEURISTICS)
+
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Runs at a time on this machine. [default: one a core]")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
+MemoryOption = Annotated[
+    float | None, typer.Option(metavar="GB", help="End a run that holds more. [default: when memory is full]")
+]
+
+
+def bench(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="INSTANCE...", help="Bundled names or files, as for solve.")
+    ],
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="|".join(METHODS), help=f"May repeat. [default: {', '.join(DEFAULT_METHODS)}]"),
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Run each method with seeds 0 to N-1.")] = 3,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Wall-clock seconds a run.")] = 20.0,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Also stop tsga-lns and alns after so many iterations.")
+    ] = None,
+    gap: Annotated[float, typer.Option(metavar="G", help="Relative gap that ends a run.")] = DEFAULT_GAP,
+    best_known: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Reference costs: columns instance and best_known.")
+    ] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    memory_limit: MemoryOption = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The campaign's folder.")] = Path("campaign"),
+    settings: options.SettingsOption = None,
+    columns: options.ColumnsOption = None,
+    scenarios: options.ScenariosOption = None,
+    scenario_seed: options.ScenarioSeedOption = 0,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run instances × methods × seeds, and make tables and plots. The same command resumes."""
+    from lcirp.benchmarks.campaign import references, report, store
+    from lcirp.benchmarks.campaign.running import Campaign, Resources
+    from lcirp.benchmarks.campaign.runs import every_run
+    from lcirp.benchmarks.tables import Table
+    from lcirp.instances.files import to_json
+    from lcirp.model.search import Options
+    from lcirp.report.terminal import print_table, print_text
+    from lcirp.solving import check_options
+
+    methods = method or list(DEFAULT_METHODS)
+    if unknown := [name for name in methods if name not in METHODS]:
+        raise InputError(f"--method: expected one of {', '.join(METHODS)}, got {unknown[0]!r}")
+    check_options(Options(time_limit, iterations, gap))
+    resources = Resources(jobs, scheduler, memory_limit)
+    instances = [options.load_instance(s, settings, columns, scenarios, scenario_seed) for s in sources]
+    runs = every_run(instances, methods, [Options(time_limit, iterations, gap, k) for k in range(seeds)])
+    campaign = Campaign(out, runs, references.read_best_known(best_known, runs) if best_known else {})
+    description = {
+        "command": command_line(),
+        "instances": {run.label: run.instance.origin for run in runs},
+        "methods": methods,
+        "seeds": seeds,
+        "time_limit": None if time_limit == math.inf else time_limit,
+        "iterations": iterations,
+        "gap": gap,
+        "resources": resources.describe(),
+    }
+    store.open_folder(out, "bench", description)
+    store.clear_summaries(out, report.SUMMARIES)
+    campaign.complete(resources)
+    tables = report.write_report(campaign, command_line())
+    if as_json:
+        content = {name: table.records() for name, table in tables.items()}
+        rows = Table("", campaign.rows()).records()
+        print(
+            to_json(
+                {"folder": str(out), "interrupted": campaign.interrupted, "runs": rows, "tables": content}
+            ),
+            end="",
+        )
+    elif tables:
+        summary = tables["summary"]
+        brief = summary.frame[
+            ["instance", "method", "plans", "best", "mean gap", "kind", "fill rate", "seconds"]
+        ]
+        shown = Table("", brief.rename(columns={"kind": "gap against"}), summary.formats)
+        print_table(shown.cells()[0], shown.cells()[1:], shown.sides())
+        print_text(f"{summary.note} All tables and plots: {out / 'README.md'}")
+    planned = any(record.outcome.cost is not None for record in campaign.records)
+    raise typer.Exit(130 if campaign.interrupted else 0 if planned else 1)
+
+
+def command_line() -> str:
+    return shlex.join(["lcirp", *sys.argv[1:]])
