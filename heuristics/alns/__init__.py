@@ -1,1 +1,5 @@
-"""Adaptive large neighbourhood search."""
+"""Adaptive large neighbourhood search: ruin and recreate under simulated annealing."""
+
+from lcirp.heuristics.alns.driver import run
+
+__all__ = ["run"]

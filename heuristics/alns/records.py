@@ -1,0 +1,105 @@
+"""The search's data, as arrays of records: kernels then pass few arguments and still read by name."""
+
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcirp.model.arrays import Floats, Ints
+
+Record = Any
+Records = NDArray[Any]
+
+# No visit, route or day. Given a Python constant, Numba would compile a second copy of the kernel called.
+NONE = cast(int, np.int64(-1))
+UNLISTED = -2  # in a link field of an intrusive list
+TINY = 1e-7  # kg or hours that count as none
+
+
+def record_type(whole: str = "", real: str = "") -> np.dtype[np.void]:
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype(fields, align=True)
+
+
+# The instance's scalars. `plain`: a route costs its km and stops, whatever the hour and the load.
+# `scarce`: the depot can run out.
+CASE = record_type(
+    "size days scenarios vehicles waits windows plain scarce",
+    "capacity pace latest_return per_route per_km per_early_hour per_late_hour per_kg_km decay_value "
+    "decay_rate opening_weight per_kg_lost stop_price delivery_price",
+)
+CASE = np.dtype([*CASE.descr, ("tune", "f8", (16,))], align=True)
+
+# One for each retailer and day, at `node * days + day`; a stop if it has a route. Stops are a linked list.
+# `least` is the part of the quantity that no other visit to the retailer could take over.
+VISIT = record_type(
+    "node day route before after next_touched", "leg quantity least per_kg km arrival departure"
+)
+
+# One for each day and vehicle, at `day * vehicles + vehicle`. `rigid` sums its stops' `least`, `price` is
+# the worth of one more kg of capacity, and `waiting` the most that a delay could save.
+ROUTE = record_type("day first last count stale next_touched seen slot", "cost load rigid back waiting price")
+
+# One for each retailer. `version` names its quantities, and `grain` is the kg of one step under scenarios.
+SHOP = record_type(
+    "stale version queued next_touched",
+    "opens closes service_hours per_stop stock max_stock max_lost per_kg_held grain spare_lost "
+    "cost lost shortfall key",
+)
+
+HELD = record_type("node", "quantity least")
+
+# No vehicle below `spare` is free, and none from `used` on has a route.
+DAY = record_type("spare used", "supply per_kg load price")
+
+# A plan's cost, and its kg or hours beyond each kind of rule.
+TOTALS = record_type(real="cost overload oversupply overtime shortfall")
+
+# What a unit beyond each kind of rule is charged.
+PENALTIES = record_type(real="overload overtime shortfall")
+
+# The move under way: heads of the lists of what it touched, its days, and the prices that it guesses.
+MOVE = record_type(
+    "visits routes shops queued first_day end_day banned_day may_open passes stamp random",
+    "work slack_share squeeze_price opening_share lost_premium noise",
+)
+
+
+class State(NamedTuple):
+    """The instance and the plan being changed."""
+
+    case: Record
+    move: Record
+    penalties: Record
+    km: Floats  # [from node, to node]
+    km_into: Floats  # [to node, from node]
+    demand: Floats  # [retailer, day, scenario]
+    needed: Floats  # [retailer, day] the demand planned for, summed over the days before
+    neighbours: Ints  # [retailer, rank], itself first
+    visits: Records
+    routes: Records
+    shops: Records
+    days: Records
+    queue: Ints  # the retailers that the move will plan again
+    hand: Records  # stops on their way to another place
+    levels: Floats  # [scenario] scratch
+
+
+class Kept(NamedTuple):
+    """The last accepted plan."""
+
+    totals: Record
+    visits: Records
+    routes: Records
+    shops: Records
+
+
+def new_records(shape: int | tuple[int, ...], kind: np.dtype[np.void], **values: Any) -> Records:
+    records = np.zeros(shape, kind)
+    for name, value in values.items():
+        records[name] = value
+    return records
+
+
+def new_record(kind: np.dtype[np.void], **values: Any) -> Record:
+    return new_records(1, kind, **values)[0]

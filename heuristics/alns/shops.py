@@ -1,0 +1,98 @@
+"""What a retailer's deliveries cost it, and how that changes when kg are added, taken or shifted.
+
+A change takes kg from the `source` day and gives them to the `target` day; either may be NONE.
+"""
+
+import math
+
+from lcirp.heuristics.alns.records import TINY, Record, State
+from lcirp.model.kernels import inner_kernel
+
+
+@inner_kernel
+def follow(state: State, node: int, source: int, target: int, kg: float) -> tuple[float, float, float]:
+    """The cost, the lost sales and the kg beyond the retailer's rules, were the change made."""
+    case, shop, levels = state.case, state.shops[node], state.levels
+    max_stock, scenarios = shop.max_stock, case.scenarios
+    held = lost = over = 0.0
+    for scenario in range(scenarios):
+        levels[scenario] = shop.stock
+    for day in range(case.days):
+        quantity = state.visits[node * case.days + day].quantity + kg * ((day == target) - (day == source))
+        demand = state.demand[node, day]
+        for scenario in range(scenarios):
+            level = levels[scenario] + quantity
+            over += level - max_stock if level > max_stock else 0.0
+            level -= demand[scenario]
+            closing = level if level > 0.0 else 0.0
+            lost += closing - level
+            held += closing
+            levels[scenario] = closing
+    lost /= scenarios
+    cost = shop.per_kg_held * held / scenarios + lost_price(case, shop) * lost
+    shortfall = over + max(lost - shop.max_lost, 0.0)
+    return cost, lost, shortfall if shortfall > TINY else 0.0
+
+
+@inner_kernel
+def lost_price(case: Record, shop: Record) -> float:
+    """A kg that is not sold is also not held on the day of its sale."""
+    return float(case.per_kg_lost - shop.per_kg_held * case.opening_weight)
+
+
+@inner_kernel
+def reprice(state: State, node: int) -> None:
+    shop = state.shops[node]
+    shop.cost, shop.lost, shop.shortfall = follow(state, node, 0, 0, 0.0)
+    state.move.stamp += 1
+    shop.version, shop.stale = state.move.stamp, False
+
+
+@inner_kernel
+def marginal_cost(state: State, node: int, source: int, target: int) -> tuple[float, float]:
+    """A change's cost for each kg, penalties included, and for how many kg that holds.
+
+    Scenarios put kinks too close to visit each, so there the cost is a chord over the retailer's grain.
+    """
+    shop = state.shops[node]
+    if state.case.scenarios > 1:
+        cost, _, shortfall = follow(state, node, source, target, shop.grain)
+        if (shortfall > 0) == (shop.shortfall > 0):
+            rise = cost - shop.cost + state.penalties.shortfall * (shortfall - shop.shortfall)
+            return rise / shop.grain, shop.grain
+    return _tangent(state, node, source, target)
+
+
+@inner_kernel
+def _tangent(state: State, node: int, source: int, target: int) -> tuple[float, float]:
+    case, shop = state.case, state.shops[node]
+    held = lost = over = 0
+    reach = math.inf
+    for scenario in range(case.scenarios):
+        level, rate = shop.stock, 0  # the rate is the stock's change for each kg: −1, 0 or 1
+        for day in range(case.days):
+            level += state.visits[node * case.days + day].quantity
+            rate += (day == target) - (day == source)
+            if rate != 0:
+                beyond, reach = _past_kink(level - shop.max_stock, rate, reach)
+                over += rate * beyond
+                short, reach = _past_kink(state.demand[node, day, scenario] - level, -rate, reach)
+                lost -= rate * short
+                rate *= 1 - short
+                held += rate
+            level = max(level - state.demand[node, day, scenario], 0.0)
+    slope = (shop.per_kg_held * held + lost_price(case, shop) * lost) / case.scenarios
+    excess = float(over)
+    if lost != 0:
+        share = abs(lost) / case.scenarios
+        beyond, reach = _past_kink((shop.lost - shop.max_lost) / share, 1 if lost > 0 else -1, reach)
+        excess += beyond * lost / case.scenarios
+    return slope + state.penalties.shortfall * excess, reach
+
+
+@inner_kernel
+def _past_kink(value: float, rate: int, reach: float) -> tuple[int, float]:
+    """Whether a value moving at a rate of ±1 is about to be positive; and `reach`, cut to its change of sign."""
+    if value * rate < -TINY:
+        return int(rate < 0), min(reach, abs(value))
+    return int(rate > 0), reach
