@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from lcirp.cli import bench, check, evaluate, export, generate, solve
+from lcirp.cli import bench, check, compare, evaluate, export, generate, solve
 from lcirp.cli.console import prepare_streams, printable, show_warnings
 from lcirp.model.errors import InputError, SolverError
 
@@ -17,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(compare.compare)
 app.command()(evaluate.evaluate)
 app.command()(check.check)
 app.command()(export.export)
