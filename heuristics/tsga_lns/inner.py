@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.heuristics.tsga_lns.lns import destroy, operator_kernel, random_below, repair
+from lcirp.heuristics.tsga_lns.lns import destroy, random_below, repair
 from lcirp.heuristics.tsga_lns.routes import Routes, breach, departure, entry_kernel, link, price_route
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import kernel
+from lcirp.model.kernels import inner_kernel, kernel
 from lcirp.model.problem import Problem
 
 
@@ -56,12 +56,12 @@ def breed(
         for place in range(len(genes)):
             genes[place] = mother[place]
         if np.random.random() < crossover:
-            order_crossover(genes, parents.genes[_tournament(parents.cost)], routes.route_of)
+            _order_crossover(genes, parents.genes[_tournament(parents.cost)], routes.route_of)
         if np.random.random() < mutation:
             _swap_two(genes)
         used = _decode(problem, routes, genes)
         cost = _encode(problem, routes, used, genes, math.inf)
-        used = repair(problem, routes, used, destroy(problem, routes, genes))
+        used = repair(problem, routes, used, destroy(problem, routes, genes, used))
         children.cost[slot] = _encode(problem, routes, used, genes, cost)
 
 
@@ -77,14 +77,14 @@ def price(problem: Problem, routes: Routes, genes: Ints) -> tuple[float, float]:
     return cost, excess
 
 
-@operator_kernel
+@inner_kernel
 def _tournament(cost: Floats) -> int:
     one, other = random_below(len(cost)), random_below(len(cost))
     return one if cost[one] <= cost[other] else other
 
 
-@operator_kernel
-def order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
+@inner_kernel
+def _order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
     """Keep a random stretch where it is, and fill the other places in the father's order."""
     one, other = random_below(len(genes)), random_below(len(genes))
     start, end = min(one, other), max(one, other) + 1
@@ -98,7 +98,7 @@ def order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
             place += 1
 
 
-@operator_kernel
+@inner_kernel
 def _swap_two(genes: Ints) -> None:
     """Two retailers change places; the routes begin where they did."""
     one, other = random_below(len(genes)), random_below(len(genes))
@@ -107,7 +107,7 @@ def _swap_two(genes: Ints) -> None:
     genes[other] ^= difference
 
 
-@operator_kernel
+@inner_kernel
 def _order_by_nearness(problem: Problem, genes: Ints) -> None:
     here = problem.size
     for place in range(len(genes)):
@@ -119,7 +119,7 @@ def _order_by_nearness(problem: Problem, genes: Ints) -> None:
         here = genes[place] >> 1
 
 
-@operator_kernel
+@inner_kernel
 def _decode(problem: Problem, routes: Routes, genes: Ints) -> int:
     """Lay out the routes and count them. While vehicles last, a stop that does not fit begins a route too."""
     depot, pace = problem.size, 1 / problem.speed
@@ -143,7 +143,7 @@ def _decode(problem: Problem, routes: Routes, genes: Ints) -> int:
     return used
 
 
-@operator_kernel
+@inner_kernel
 def _mends(problem: Problem, routes: Routes, genes: Ints, place: int, now: float, load: float) -> bool:
     """Whether the route fits by its marked end: without the triangle inequality, a detour can be faster."""
     depot, pace, here = problem.size, 1 / problem.speed, genes[place] >> 1
@@ -156,7 +156,7 @@ def _mends(problem: Problem, routes: Routes, genes: Ints, place: int, now: float
     return breach(problem, load, now + problem.km[here, depot] * pace) == 0
 
 
-@operator_kernel
+@inner_kernel
 def _encode(problem: Problem, routes: Routes, used: int, genes: Ints, to_beat: float) -> float:
     """Write the routes into the chromosome, unless they cost more than `to_beat`. Returns the lower cost."""
     cost = 0.0

@@ -14,23 +14,23 @@ from lcirp.heuristics.tsga_lns.routes import (
     unlink,
 )
 from lcirp.model.arrays import Ints
-from lcirp.model.kernels import compiled_with
+from lcirp.model.kernels import inner_kernel
 from lcirp.model.problem import Problem
 
-operator_kernel = compiled_with(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-
 MOST_REMOVED = 10
+# A repair takes time of the order of (removed · stops in a route)², and cannot be interrupted.
+MOST_REMOVED_TIMES_STOPS = 5000
 
 
-@operator_kernel
+@inner_kernel
 def random_below(limit: int) -> int:
     return int(np.random.random() * limit)
 
 
-@operator_kernel
-def destroy(problem: Problem, routes: Routes, genes: Ints) -> int:
+@inner_kernel
+def destroy(problem: Problem, routes: Routes, genes: Ints, used: int) -> int:
     """Step 5.3.1: take out a random retailer, then those most related to the ones taken. Returns how many."""
-    most = min(max(len(genes) // 3, 3), MOST_REMOVED)
+    most = min(max(len(genes) // 3, 3), MOST_REMOVED, MOST_REMOVED_TIMES_STOPS * used // len(genes))
     count = min(2 + random_below(most - 1), len(genes))
     node = genes[random_below(len(genes))] >> 1
     for place in range(count):
@@ -43,7 +43,7 @@ def destroy(problem: Problem, routes: Routes, genes: Ints) -> int:
     return count
 
 
-@operator_kernel
+@inner_kernel
 def _most_related(problem: Problem, routes: Routes, genes: Ints, taken: int) -> int:
     """Relatedness R is 1 / (hours of driving between two retailers + hours between their openings)."""
     nearest, chosen = math.inf, 0
@@ -55,7 +55,7 @@ def _most_related(problem: Problem, routes: Routes, genes: Ints, taken: int) -> 
     return chosen
 
 
-@operator_kernel
+@inner_kernel
 def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
     """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Counts the routes."""
     priced = 0
@@ -82,7 +82,7 @@ def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
     return used
 
 
-@operator_kernel
+@inner_kernel
 def _price_offers(problem: Problem, routes: Routes, route: int, waiting: int) -> None:
     for place in range(waiting):
         node = routes.removed[place]
@@ -96,7 +96,7 @@ def _price_offers(problem: Problem, routes: Routes, route: int, waiting: int) ->
             routes.offers[place, route], routes.offer_after[place, route] = offer
 
 
-@operator_kernel
+@inner_kernel
 def _farthest(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
     dearest, chosen = -math.inf, (0, 0)
     for place in range(waiting):

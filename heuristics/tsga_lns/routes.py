@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import compiled_with
+from lcirp.model.kernels import compiled_with, inlined_kernel
 from lcirp.model.problem import Problem
 
-# These kernels allocate nothing, and counting references would take most of their time.
+# For kernels that Python calls and that allocate nothing: counting references would take most of their time.
 entry_kernel = compiled_with(_nrt=False)
-step_kernel = compiled_with(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 SLACK_KG = 1e-7
 # Any breach counts as at least this many kg, so that no saving can pay for a small one.
@@ -67,21 +66,21 @@ def _dearest_day(problem: Problem, longest: float) -> float:
     return float(1 + problem.size * trip)
 
 
-@step_kernel
+@inlined_kernel
 def breach(problem: Problem, load: float, back: float) -> float:
     """By how many kg and hours a route breaks its two rules."""
     excess = max(load - problem.capacity - SLACK_KG, 0.0) + max(back - problem.latest_return, 0.0)
     return excess + LEAST_BREACH if excess > 0 else 0.0
 
 
-@step_kernel
+@inlined_kernel
 def departure(problem: Problem, node: int, arrival: float) -> float:
     start: float = max(arrival, problem.opens[node]) if problem.waits else arrival
     hours: float = problem.service_hours[node]
     return start + hours
 
 
-@step_kernel
+@inlined_kernel
 def _timing_cost(problem: Problem, node: int, quantity: float, arrival: float) -> float:
     age = problem.decay_rate * arrival
     if age < 0.1:  # the series is good to 2e-11 here, and several times faster
@@ -99,7 +98,7 @@ def _timing_cost(problem: Problem, node: int, quantity: float, arrival: float) -
     )
 
 
-@step_kernel
+@inlined_kernel
 def price_route(problem: Problem, routes: Routes, route: int) -> None:
     """Bring a route's figures up to date after its list has changed."""
     depot, pace = problem.size, 1 / problem.speed
@@ -120,7 +119,7 @@ def price_route(problem: Problem, routes: Routes, route: int) -> None:
     routes.load[route], routes.back[route], routes.cost[route] = load, now, cost
 
 
-@step_kernel
+@inlined_kernel
 def _retime(problem: Problem, routes: Routes, here: int, node: int, now: float) -> tuple[float, float]:
     """Leave `here` at `now` for `node` and the stops after it: the change in their cost, and the return."""
     depot, pace, change = problem.size, 1 / problem.speed, 0.0
@@ -132,7 +131,7 @@ def _retime(problem: Problem, routes: Routes, here: int, node: int, now: float) 
     return change, now + problem.km[here, depot] * pace
 
 
-@step_kernel
+@inlined_kernel
 def cheapest_insertion(problem: Problem, routes: Routes, route: int, new: int) -> tuple[float, int]:
     """The least that a stop adds to a route's cost, penalty included, and the node that it then follows."""
     depot, pace, quantity = problem.size, 1 / problem.speed, routes.quantity[new]
@@ -160,7 +159,7 @@ def cheapest_insertion(problem: Problem, routes: Routes, route: int, new: int) -
         here, node = node, routes.following[node]
 
 
-@step_kernel
+@inlined_kernel
 def link(problem: Problem, routes: Routes, route: int, after: int, node: int) -> None:
     if after == problem.size:
         routes.following[node], routes.first[route] = routes.first[route], node
@@ -168,7 +167,7 @@ def link(problem: Problem, routes: Routes, route: int, after: int, node: int) ->
         routes.following[node], routes.following[after] = routes.following[after], node
 
 
-@step_kernel
+@inlined_kernel
 def unlink(routes: Routes, node: int) -> None:
     route = routes.route_of[node]
     if routes.first[route] == node:
