@@ -73,6 +73,12 @@ class Campaign:
         """Of the finished runs, in the order planned."""
         return [self._finished[run] for run in self.runs if run in self._finished]
 
+    @property
+    def exit_code(self) -> int:
+        if self.interrupted:
+            return 130
+        return 0 if any(record.outcome.cost is not None for record in self.records) else 1
+
     def complete(self, resources: Resources) -> None:
         """Do the missing runs. After Ctrl-C it returns at once, with `interrupted` set."""
         self._finished = {run: record for run in self.runs if (record := store.find(self.folder, run))}

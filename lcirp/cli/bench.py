@@ -3,14 +3,19 @@
 import math
 import shlex
 import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lcirp.cli import options
 from lcirp.methods import DEFAULT_GAP, HEURISTICS, METHODS
 from lcirp.model.errors import InputError
+
+if TYPE_CHECKING:
+    from lcirp.benchmarks.campaign.running import Campaign
+    from lcirp.benchmarks.tables import Table
 
 DEFAULT_METHODS = ("auto", *HEURISTICS)
 
@@ -85,14 +90,7 @@ def bench(
     campaign.complete(resources)
     tables = report.write_report(campaign, command_line())
     if as_json:
-        content = {name: table.records() for name, table in tables.items()}
-        rows = Table("", campaign.rows()).records()
-        print(
-            to_json(
-                {"folder": str(out), "interrupted": campaign.interrupted, "runs": rows, "tables": content}
-            ),
-            end="",
-        )
+        print(to_json(document_of(campaign, tables)), end="")
     elif tables:
         summary = tables["summary"]
         brief = summary.frame[
@@ -101,8 +99,21 @@ def bench(
         shown = Table("", brief.rename(columns={"kind": "gap against"}), summary.formats)
         print_table(shown.cells()[0], shown.cells()[1:], shown.sides())
         print_text(f"{summary.note} All tables and plots: {out / 'README.md'}")
-    planned = any(record.outcome.cost is not None for record in campaign.records)
-    raise typer.Exit(130 if campaign.interrupted else 0 if planned else 1)
+    raise typer.Exit(campaign.exit_code)
+
+
+def document_of(campaign: "Campaign", tables: Mapping[str, "Table"]) -> dict[str, object]:
+    """What --json prints."""
+    from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT
+    from lcirp.benchmarks.tables import Table
+
+    return {
+        "format": CAMPAIGN_FORMAT,
+        "folder": str(campaign.folder),
+        "interrupted": campaign.interrupted,
+        "runs": Table("", campaign.rows()).records(),
+        "tables": {name: table.records() for name, table in tables.items()},
+    }
 
 
 def command_line() -> str:

@@ -1,0 +1,184 @@
+"""The paper's conclusions, each measured in the same way on its tables and on our plans."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from lcirp.benchmarks import sequential
+from lcirp.benchmarks.paper.design import BASE_PRICE
+from lcirp.benchmarks.paper.figures import Figures
+from lcirp.benchmarks.paper.published import SWEEP
+from lcirp.benchmarks.paper.study import Source, Study, is_proven
+from lcirp.benchmarks.tables import Table
+
+LOW, HIGH = min(SWEEP), max(SWEEP)
+
+# A change below this is within the gap that counts as optimal.
+NO_CHANGE = 1e-4
+
+
+class Claim(NamedTuple):
+    text: str
+    plans: Callable[[Source], tuple[Figures, ...]]
+    measure: Callable[..., float]  # of those plans; above 0 where the claim holds
+
+    def size(self, source: Source) -> float:
+        return self.measure(*self.plans(source))
+
+    def verdict(self, source: Source, paper: Source) -> str:
+        size, gaps = self.size(source), [figures.gap for figures in self.plans(source)]
+        if math.isnan(size):
+            return "no result"
+        if abs(size) < NO_CHANGE:
+            verdict = "no effect"
+        elif size < 0:
+            verdict = "reversed"
+        else:
+            verdict = "holds" if size >= self.size(paper) / 2 else "holds, weakly"
+        if all(map(is_proven, gaps)):
+            return verdict
+        return f"{verdict} ({'no bound' if any(map(math.isnan, gaps)) else f'gap {max(gaps):.2%}'})"
+
+
+def _fall(name: str) -> Callable[[Figures, Figures], float]:
+    return lambda before, after: float(1 - getattr(after, name) / getattr(before, name))
+
+
+def _rise(name: str) -> Callable[[Figures, Figures], float]:
+    return lambda before, after: -_fall(name)(before, after)
+
+
+def _flattening(low: Figures, middle: Figures, high: Figures) -> float:
+    return ((low.emissions - middle.emissions) - (middle.emissions - high.emissions)) / low.emissions
+
+
+def _carbon(source: Source) -> tuple[Figures, ...]:
+    return source.blind, source.joint
+
+
+def _scheme(source: Source) -> tuple[Figures, ...]:
+    return source.sequential, source.joint
+
+
+def _prices(*prices: float) -> Callable[[Source], tuple[Figures, ...]]:
+    return lambda source: tuple(source.sweep[price] for price in prices)
+
+
+CLAIMS = (
+    Claim("Counting carbon cuts the total cost", _carbon, _fall("total")),
+    Claim("Counting carbon cuts emissions", _carbon, _fall("emissions")),
+    Claim("Counting carbon cuts the other costs too", _carbon, _fall("before_carbon")),
+    Claim("Joint planning cuts the total cost", _scheme, _fall("total")),
+    Claim("Joint planning cuts emissions", _scheme, _fall("emissions")),
+    Claim("Joint planning cuts the distribution cost", _scheme, _fall("distribution")),
+    Claim("Joint planning raises the inventory cost", _scheme, _rise("inventory")),
+    Claim(f"A price of {HIGH:g}, not {LOW:g}, cuts emissions", _prices(LOW, HIGH), _fall("emissions")),
+    Claim(f"A price of {HIGH:g}, not {LOW:g}, raises the total cost", _prices(LOW, HIGH), _rise("total")),
+    Claim(
+        f"Emissions fall less above a price of {BASE_PRICE:g}", _prices(LOW, BASE_PRICE, HIGH), _flattening
+    ),
+)
+
+
+def conclusions_table(study: Study) -> Table:
+    paper, (usual, full) = study.published, study.exact
+    rows = [
+        {
+            "conclusion": claim.text,
+            "published": claim.size(paper),
+            "paper's service": claim.size(usual),
+            "verdict": claim.verdict(usual, paper),
+            "full service": claim.size(full),
+            "verdict at full": claim.verdict(full, paper),
+        }
+        for claim in CLAIMS
+    ]
+    note = (
+        "Each figure is the size of the stated change, between proven optima unless the verdict names a "
+        "gap: then it is between the best plans found, whose costs are certified to that gap. Weakly: by "
+        f"less than half the published size. The last row is the fall from {LOW:g} to {BASE_PRICE:g} less "
+        f"that from {BASE_PRICE:g} to {HIGH:g}, over the emissions at {LOW:g}. Fill rates: "
+        f"{_fill_rates(usual)}."
+    )
+    formats = dict.fromkeys(("published", "paper's service", "full service"), ".2%")
+    return Table("The paper's conclusions at the optimum", pd.DataFrame(rows), formats, note)
+
+
+def findings(study: Study) -> Iterator[str]:
+    """Sentences on what the table leaves out. One that lacks a figure is not written."""
+    sentences = [
+        *(_optimum(exact, genetic) for exact, genetic in zip(study.exact, study.genetic, strict=True)),
+        *(_tally(source, study.published) for source in study.exact),
+        _unserved(*study.exact),
+        _opening_stock(study.exact[1], study.routed_exactly(sequential.EXACT_NET)),
+    ]
+    return (sentence for sentence in sentences if sentence)
+
+
+def _optimum(exact: Source, genetic: Source) -> str:
+    joint = exact.joint
+    if math.isnan(joint.total):
+        return ""
+    plan = "the proven optimum" if is_proven(joint.gap) else "the best plan found"
+    text = f"At {_level(exact)} {plan} costs {joint.total:,.2f}{_caveat(joint)}"
+    text += f", emits {joint.emissions:,.0f} kg CO₂ and serves {joint.fill_rate:.1%} of demand."
+    if math.isnan(genetic.joint.total):
+        return text
+    above = genetic.joint.total / joint.total - 1
+    return f"{text} TSGA-LNS is {above:.1%} above it on average, and serves {genetic.joint.fill_rate:.1%}."
+
+
+def _tally(source: Source, paper: Source) -> str:
+    verdicts = {claim.text: claim.verdict(source, paper) for claim in CLAIMS}
+    if "no result" in verdicts.values():
+        return ""
+    failing = [text[0].lower() + text[1:] for text, verdict in verdicts.items() if "holds" not in verdict]
+    weak = sum("weakly" in verdict for verdict in verdicts.values())
+    where = "between the best plans found" if any("(" in v for v in verdicts.values()) else "at the optimum"
+    text = f"At {_level(source)}, {len(CLAIMS) - len(failing)} of the {len(CLAIMS)} conclusions hold {where}"
+    text += f", {weak} of them by less than half the published size." if weak else "."
+    return f"{text} We do not find that {'; nor that '.join(failing)}." if failing else text
+
+
+def _unserved(usual: Source, full: Source) -> str:
+    low, high = usual.sweep[LOW], usual.sweep[HIGH]
+    fall, fall_at_full = (_fall("emissions")(s.sweep[LOW], s.sweep[HIGH]) for s in (usual, full))
+    if not (low.fill_rate - high.fill_rate > 0.01 and fall > fall_at_full):
+        return ""
+    return (
+        f"Emissions also fall because customers go unserved. From a carbon price of {LOW:g} to {HIGH:g} they "
+        f"fall by {fall:.1%}, while the fill rate goes from {low.fill_rate:.1%} to {high.fill_rate:.1%}. "
+        "With every customer served they fall by "
+        f"{fall_at_full:.1%}{_caveat(low, high, full.sweep[LOW], full.sweep[HIGH])}."
+    )
+
+
+def _opening_stock(full: Source, net: Figures) -> str:
+    saving, net_saving = (_fall("total")(before, full.joint) for before in (full.sequential, net))
+    if math.isnan(saving + net_saving):
+        return ""
+    return (
+        "The paper's sequential scheme never sells its opening stock. At full service, joint planning saves "
+        f"{saving:.1%} against that scheme, and {net_saving:.1%} against one that sells the opening stock "
+        f"first{_caveat(full.joint, full.sequential, net)}."
+    )
+
+
+def _caveat(*plans: Figures) -> str:
+    gaps = [figures.gap for figures in plans]
+    if any(map(math.isnan, gaps)):
+        return " (not proven optimal)"
+    return "" if is_proven(max(gaps)) else f" (within a certified gap of {max(gaps):.2%})"
+
+
+def _level(source: Source) -> str:
+    return "full service" if source.level == "full" else "the paper's parameters"
+
+
+def _fill_rates(source: Source) -> str:
+    plans = {"joint": source.joint, "without carbon": source.blind, "sequential": source.sequential}
+    plans |= {f"at price {price:g}": source.sweep[price] for price in (LOW, HIGH)}
+    known = [f"{f.fill_rate:.1%} {name}" for name, f in plans.items() if not math.isnan(f.fill_rate)]
+    return f"at the paper's service, {', '.join(known) or 'unknown'}"
