@@ -41,6 +41,8 @@ class Instance:
     service: Service = field(default_factory=Service, repr=False)
     distances: Distances = field(default_factory=Distances, repr=False)
     scenarios: Floats | None = field(default=None, repr=False)  # [scenario, day, retailer]; None: the mean
+    # [retailer] kg that may be lost, in place of `min_fill_rate`: what is left of it when re-planning.
+    lost_allowance: Floats | None = field(default=None, repr=False)
     # How it was loaded (source, settings, scenarios, ...), for the plan file.
     origin: dict[str, object] = field(default_factory=dict, repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
@@ -78,6 +80,13 @@ class Instance:
     def max_stock(self) -> Floats:
         """Infinite where a retailer has no limit."""
         return np.array([np.inf if r.max_stock is None else r.max_stock for r in self.retailers], dtype=float)
+
+    @cached_property
+    def max_lost(self) -> Floats:
+        """[retailer] The lost sales that the service level allows: over all days, the mean over scenarios."""
+        if self.lost_allowance is not None:
+            return self.lost_allowance
+        return (1 - self.service.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0)
 
     def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
         return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

@@ -46,6 +46,12 @@ def inner_kernel(function: Function) -> Function:
     return compiled_with(fastmath={"reassoc", "nsz"}, **options)(function)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """Like `inner_kernel`, but copied into each caller, and with the arithmetic exactly as written."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return compiled_with(forceinline=True, **options)(function)
+
+
 @cache
 def _cache_folder(folder: Path, chosen: str) -> str:
     """Numba notices a change only in a kernel's own file, so key the cache on all that it may call."""

@@ -84,7 +84,7 @@ def problem_of(instance: Instance) -> Problem:
         demand=demand,
         stock=instance.opening_stock.copy(),
         max_stock=instance.max_stock.copy(),
-        max_lost=(1 - service.min_fill_rate) * demand.sum(axis=2).mean(axis=1),
+        max_lost=np.array(instance.max_lost, dtype=float),
         per_kg_held=rates.holding_per_kg + rates.decay_per_kg_held + rates.carbon_per_kg_held,
         opening_weight=rates.opening_weight,
         per_kg_lost=float(rates.shortage_per_kg),

@@ -72,7 +72,7 @@ def _in_stock(instance: Instance, stock: Stock) -> Iterator[Violation]:
         yield Violation("max_stock", message, float(peak - limit), day + 1, retailer=name)
     target = instance.service.min_fill_rate
     demand, lost = instance.demand.sum(axis=1).mean(axis=0), stock.lost.sum(axis=0)
-    excess = lost - (1 - target) * demand
+    excess = lost - instance.max_lost
     for node in np.flatnonzero(excess > TOLERANCE).tolist():
         name = instance.retailers[node].id
         message = (
