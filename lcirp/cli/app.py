@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from lcirp.cli import bench, check, compare, evaluate, export, generate, paper, solve
+from lcirp.cli import bench, check, compare, evaluate, export, generate, paper, simulate, solve
 from lcirp.cli.console import prepare_streams, printable, show_warnings
 from lcirp.model.errors import InputError, SolverError
 
@@ -23,6 +23,7 @@ app.command()(check.check)
 app.command()(export.export)
 app.command()(generate.generate)
 app.command()(bench.bench)
+app.command()(simulate.simulate)
 app.command()(paper.paper)
 
 

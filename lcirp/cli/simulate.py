@@ -1,0 +1,71 @@
+"""`lcirp simulate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcirp.benchmarks.simulation_options import DEFAULT_LIMITS, DEFAULT_SCENARIOS, SimulationOptions
+from lcirp.cli import options
+from lcirp.cli.compare import labelled, show
+from lcirp.cli.console import progress_line
+from lcirp.methods import METHODS
+
+_USUAL = SimulationOptions()
+_LIMITS = (
+    "a fixed plan {plan:g}, a replication {replication:g}, foresight {foresight:g}, "
+    "the mornings of a draw together {mornings:g}"
+).format(**DEFAULT_LIMITS)
+
+
+def simulate(
+    source: options.InstanceArgument,
+    draws: Annotated[int, typer.Option(metavar="N", help="Demand draws for the fixed plans.")] = _USUAL.draws,
+    solved_draws: Annotated[
+        int, typer.Option(metavar="N", help="How many of them re-planning and foresight are solved on.")
+    ] = _USUAL.solved_draws,
+    replications: Annotated[
+        int, typer.Option(metavar="N", help="Fresh sets of scenarios, to bound the sampled plan's gap.")
+    ] = _USUAL.replications,
+    seed: Annotated[int, typer.Option(metavar="K", help="Seed of the draws and replications.")] = _USUAL.seed,
+    method: Annotated[str, typer.Option(metavar="|".join(METHODS), help="How to solve.")] = _USUAL.method,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help=f"Wall-clock seconds for each solve. [default: {_LIMITS}]"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the table, every draw's figures and both plans.")
+    ] = None,
+    settings: options.SettingsOption = None,
+    columns: options.ColumnsOption = None,
+    scenarios: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|FILE",
+            help=f"Scenarios for the sampled plan, to sample or read. [default: {DEFAULT_SCENARIOS}]",
+        ),
+    ] = None,
+    scenario_seed: options.ScenarioSeedOption = 0,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Try plans and daily re-planning on demand that they have not seen."""
+    from lcirp.benchmarks import simulation as study
+    from lcirp.benchmarks import simulation_table as tables
+    from lcirp.instances.files import check_writable, to_json
+
+    chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)
+    instance = options.load_instance(
+        source, settings, columns, scenarios or str(DEFAULT_SCENARIOS), scenario_seed
+    )
+    if out is not None:
+        check_writable(out / "simulation.json")
+        check_writable(out / "plans" / "sampled.json")
+    with progress_line() as line:
+        simulation = study.simulate(instance, chosen, labelled(line))
+    if as_json:
+        print(to_json(tables.simulation_document(simulation)), end="")
+    else:
+        show(tables.simulation_table(simulation), tables.simulation_notes(simulation))
+    if out is not None:
+        tables.write_simulation(simulation, out)
+    raise typer.Exit(130 if simulation.interrupted else 1 if len(simulation.plans) < 2 else 0)
