@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WESTERN = ("àâæçéèêëîïôœùûüÿ", "äöüßéèëï", "áéíñóúüàèìòçï", "áâãàçéêíóôõú", "åäöæøéü", "áðéíóúýþæö")
+_WESTERN = ("àâæçéèêëîïôœùûüÿ", "äöüßéèëï", "áéíñóúüàèìòçï", "áâãàçéêíóôõú", "åäöæøéü")
 _CENTRAL = ("ąćęłńóśźż", "áäčďéěíĺľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 # Each code page's alphabets, or the bytes of its everyday characters. The likelier pages come first.
 _CODE_PAGES: dict[str, tuple[str, ...] | re.Pattern[bytes]] = {

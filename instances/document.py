@@ -77,9 +77,8 @@ def _checked_top(document: dict[str, Any], reading: Reading, faults: Faults) -> 
     """A copy in which every section is a table, and `days` is sound."""
     version = document.get("format", INSTANCE_FORMAT)
     if type(version) is not int or version != INSTANCE_FORMAT:
-        faults.add(
-            "format", f"expected {INSTANCE_FORMAT}, got {shown(version)}; a later one needs a newer lcirp"
-        )
+        later = "; a later one needs a newer lcirp" if type(version) is int else ""
+        faults.add("format", f"expected the whole number {INSTANCE_FORMAT}, got {version!r:.60}{later}")
         faults.raise_any()
     for key in document:
         if key not in _TOP_KEYS:

@@ -94,7 +94,8 @@ def _matrix_path(settings: Mapping[str, object], path: Path) -> dict[str, object
 
 
 def _read_toml(path: Path, reading: Reading) -> dict[str, Any]:
-    text = read_text(path, reading)
+    # Text pasted from a page has no-break spaces around its keys and values.
+    text = re.sub(r"(?m)^\xa0+|(?<==)\xa0|\xa0(?==|$)", " ", read_text(path, reading))
     # Parsing a file of the largest size takes a minute, so count first.
     listed = len(re.findall(r"^[ \t]*(?:\[\[ *retailers *\]\]|\{)|, ?\{ ?\w+ ?=", text, re.MULTILINE))
     check_limit(str(path), listed, MAX_RETAILERS, "retailers")

@@ -79,7 +79,7 @@ def _check_bare_times(table: Table, rows: Sequence[Row], reading: Reading, fault
 
 def _check_degrees(table: Table, shops: Sequence[Entry], reading: Reading, faults: Faults) -> None:
     """Degrees taken as km would put a whole province within a short walk."""
-    column = (table.columns.get("xy") or table.columns.get("x") or [None])[0]
+    column = next(iter(table.columns.get("xy") or table.columns.get("x", [])), None)
     axes = [[shop.values[key] for shop in shops if key in shop.values] for key in ("x", "y")]
     if column is None or column.unit or not all(axes):
         return

@@ -21,7 +21,7 @@ _WEEKDAYS = (
     "sunday|sun|(?:周|星期)[日天]",
 )
 _WEEKDAY = re.compile("|".join(f"({names})" for names in _WEEKDAYS))
-_NUMBERED = re.compile(r"第([一二三四五六七八九十])[天日]|(?:day|d|第)?(\d{1,3})[天日]?")
+_NUMBERED = re.compile(r"第([一二三四五六七八九十])[天日]|(?:day|period|[dt]|第)?(\d{1,3})[天日]?")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"\d{{1,4}}(?:[-/.年月]\d{{1,4}}){{1,2}}日?"
@@ -45,10 +45,15 @@ class Meaning(NamedTuple):
 
 def meaning_of(header: str, keys: Mapping[str, Key], by_day: bool = False) -> Meaning | None:
     header = plain(header[:120])
-    for key, name, unit in _readings(header, keys):
-        if name in keys[key].names:
-            return Meaning(key, keys[key].names[name], unit)
-    return _daily_meaning(header, keys) if by_day else None
+    fitting = (
+        Meaning(k, keys[k].names[name], unit)
+        for k, name, unit in _readings(header, keys)
+        if name in keys[k].names
+    )
+    whole = next(fitting, None)
+    if by_day and (whole is None or whole.unit not in ("", *UNITS.get(keys[whole.key].kind, {}))):
+        return _daily_meaning(header, keys) or whole  # the brackets of "Demand (Mon)" hold no unit
+    return whole
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -72,17 +77,20 @@ def _readings(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str, 
     bare, bracketed = split_unit(header)
     forms = dict.fromkeys([(squash(header), ""), (squash(bare), bracketed)])
     yield from ((key, name, unit) for name, unit in forms for key in keys)
+    words = re.findall(r"[a-z]+", bare)
     for name, unit in reversed(forms):
         for key, about in keys.items():
             for suffix in filter(name.endswith, UNITS.get(about.kind, {})):
-                yield key, name.removesuffix(suffix), unit or suffix
-                yield key, name.removesuffix(f"in{suffix}"), unit or suffix
+                if suffix in words or len(suffix) > 1 or not suffix.isascii():  # "times" are not seconds
+                    yield key, name.removesuffix(suffix), unit or suffix
+                    yield key, name.removesuffix(f"in{suffix}"), unit or suffix
+    yield from ((key, name.removesuffix("s"), unit) for name, unit in forms for key in keys)
 
 
 def _daily_meaning(header: str, keys: Mapping[str, Key]) -> Meaning | None:
     for day, rest in _days_in(header):
         name, unit = split_unit(rest)
-        if not squash(name) or squash(name) in UNITS["mass"]:
+        if not squash(name) or squash(name) in UNITS["mass"].keys() - {"g"}:
             return Meaning("demand", 1, unit or squash(name), day)
         if meaning := meaning_of(rest, {key: keys[key] for key in DAILY_KEYS}):
             return meaning._replace(day=day)
@@ -95,7 +103,7 @@ def _days_in(header: str) -> Iterator[tuple[Day, str]]:
         yield Day("date", date=date[0]), _WEEKDAY.sub("", header.replace(date[0], "").replace("00:00:00", ""))
     if weekday := _WEEKDAY.search(header):
         yield Day("weekday", weekday.lastindex or 0), header.replace(weekday[0], "", 1)
-    header = re.sub(r"(day|第)[\s_-]+", r"\1", header)
+    header = re.sub(r"(day|period|第)[\s_-]+", r"\1", header)
     if numbered := _NUMBERED.search(header):
         day = Day(
             "number", int(numbered[2]) if numbered[2] else "一二三四五六七八九十".index(numbered[1]) + 1

@@ -8,34 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.instances.limits import MAX_RETAILERS
-from lcirp.instances.tables.cells import CellError, Numbers, as_text, is_blank, looks_numeric
+from lcirp.instances.tables.cells import CellError, Numbers, is_blank
+from lcirp.instances.tables.matrix_frame import Frame, frame_of
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.opening import read_sheets
-from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name
-from lcirp.instances.tables.vocabulary import UNITS, plain, squash
+from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
+from lcirp.instances.tables.vocabulary import DEPOT_NAMES, plain
 from lcirp.instances.validation import Faults
 from lcirp.model.arrays import Floats
 from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
 
 _SHEET_NAMES = re.compile("dist|km|matri|距离|里程|矩阵")
-_LONGEST_SIDE = MAX_RETAILERS + 100
 
 
 class Nodes(NamedTuple):
     ids: Sequence[str]  # the depot last
     depot_position: int  # in a matrix without labels
-
-
-class _Frame(NamedTuple):
-    """Where the numbers lie in the sheet."""
-
-    rows: dict[int, Cell]  # the first cell of each row, by its number
-    columns: list[int]
-    top: Row | None  # of labels
-    left: int | None
-    unit: str
 
 
 def read_matrix(source: Path, nodes: Nodes, reading: Reading) -> Floats:
@@ -47,10 +36,7 @@ def read_matrix(source: Path, nodes: Nodes, reading: Reading) -> Floats:
         if str(error).endswith(" is empty"):
             raise InputError(f"{error}: {expected}, got 0 × 0") from None
         raise
-    depot = size - 1
-    names = Names(
-        {"depot": depot, "0": depot} | {nodes.ids[-1]: depot} | {n: i for i, n in enumerate(nodes.ids[:-1])}
-    )
+    names = _names(nodes)
     sheet, frame = _matrix_sheet(sheets, names, size)
     faults = Faults(sheet.source)
     if (len(frame.rows), len(frame.columns)) != (size, size):
@@ -62,6 +48,10 @@ def read_matrix(source: Path, nodes: Nodes, reading: Reading) -> Floats:
     labelled = frame.top is not None or frame.left is not None
     order = "matched by its labels" if labelled else "no labels, so in the order of the depot and retailers"
     reading.files[sheet.label] = f"{sheet.form}; distances in {frame.unit or 'km'}, {order}"
+    if frame.ignored:
+        reading.note(
+            f"{sheet.label}: ignored the column {', '.join(map(column_letter, frame.ignored))}, of text."
+        )
     if not labelled and nodes.depot_position:
         reading.note(
             f"{sheet.label} has no labels and is read in the order of the retailer table, where the depot is "
@@ -70,9 +60,18 @@ def read_matrix(source: Path, nodes: Nodes, reading: Reading) -> Floats:
     return km
 
 
-def _matrix_sheet(sheets: list[Sheet], names: Names, size: int) -> tuple[Sheet, _Frame]:
+def _names(nodes: Nodes) -> Names:
+    own = {name: node for node, name in enumerate(nodes.ids[:-1])}
+    taken = {plain(name).lstrip("0") for name in own}
+    words = [
+        word for word in ("depot", "0", *DEPOT_NAMES, nodes.ids[-1]) if plain(word).lstrip("0") not in taken
+    ]
+    return Names(dict.fromkeys([*words, nodes.ids[-1]], len(nodes.ids) - 1) | own)
+
+
+def _matrix_sheet(sheets: list[Sheet], names: Names, size: int) -> tuple[Sheet, Frame]:
     sheets = [sheet for sheet in sheets if _SHEET_NAMES.search(plain(sheet.name))] or sheets
-    framed = [(sheet, _frame(sheet, names, size)) for sheet in sheets]
+    framed = [(sheet, frame_of(sheet, names, size)) for sheet in sheets]
     fitting = [(sheet, frame) for sheet, frame in framed if len(frame.rows) == len(frame.columns) == size]
     if len(fitting or framed) > 1:
         raise InputError(
@@ -82,54 +81,7 @@ def _matrix_sheet(sheets: list[Sheet], names: Names, size: int) -> tuple[Sheet, 
     return (fitting or framed)[0]
 
 
-def _frame(sheet: Sheet, names: Names, size: int) -> _Frame:
-    starts: dict[int, tuple[int, Cell]] = {}
-    used: set[int] = set()
-    first, titles = None, []
-    for count, row in enumerate(sheet.rows()):
-        filled = [index for index, cell in enumerate(row.cells) if cell != ""]
-        if count > _LONGEST_SIDE or len(filled) > _LONGEST_SIDE:
-            raise InputError(f"{sheet.source}: the matrix is past the limit of {MAX_RETAILERS:,} retailers")
-        cell = row.cells[filled[0]]
-        if (len(filled) == 1 and not looks_numeric(cell) and names.find(cell) is None) or str(cell)[
-            :2
-        ] == "# ":
-            titles.append(as_text(cell))
-            continue
-        first = first or row
-        used.update(filled)
-        starts[row.number] = filled[0], cell
-    if first is None:
-        return _Frame({}, [], None, None, "")
-    columns = sorted(used)
-    rows = {number: cell if index == columns[0] else "" for number, (index, cell) in starts.items()}
-    corner, across, down = first.at(columns[0]), [first.at(i) for i in columns[1:]], list(rows.values())[1:]
-    bare_corner = not looks_numeric(corner) and across == down
-    top = _are_labels(across, names, len(rows) > size or bare_corner)
-    left = _are_labels(down, names, len(columns) > size or bare_corner)
-    if top and left and across[-1] == "" and names.find(corner) is not None:  # no corner cell, as R writes
-        first = Row(first.number, ["", *first.cells])
-    elif top and left:
-        titles.append(as_text(corner))
-    if top:
-        del rows[first.number]
-    return _Frame(rows, columns[left:], first if top else None, columns[0] if left else None, _unit(titles))
-
-
-def _are_labels(cells: list[Cell], names: Names, has_room: bool) -> bool:
-    """Ids may be numbers, and then only a line to spare tells labels from distances."""
-    cells = [cell for cell in cells if cell != ""]
-    if 2 * sum(not looks_numeric(cell) and not is_blank(cell) for cell in cells) > len(cells):
-        return True
-    return has_room and 4 * len({names.find(cell) for cell in cells} - {None}) >= 3 * len(cells) > 0
-
-
-def _unit(titles: list[str]) -> str:
-    words = [squash(word) for title in titles for word in re.findall(r"[^\W\d_]+", title)]
-    return next((word for word in reversed(words) if word in UNITS["length"]), "")
-
-
-def _orders(frame: _Frame, nodes: Nodes, names: Names, faults: Faults) -> tuple[list[int], list[int]]:
+def _orders(frame: Frame, nodes: Nodes, names: Names, faults: Faults) -> tuple[list[int], list[int]]:
     """The node of each row and of each column. Labels on one side go for both."""
     down = across = None
     if frame.left is not None:
@@ -159,7 +111,7 @@ def _label_nodes(labels: dict[str, Cell], nodes: Nodes, names: Names, faults: Fa
 
 def _read_values(
     sheet: Sheet,
-    frame: _Frame,
+    frame: Frame,
     origins: dict[int, int],
     targets: list[int],
     nodes: Nodes,

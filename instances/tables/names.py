@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from lcirp.instances.safe_text import csv_cell
 from lcirp.instances.tables.cells import CellError, as_text
 from lcirp.instances.tables.sheet import SPACES, Cell
 from lcirp.instances.tables.vocabulary import plain
@@ -19,14 +18,10 @@ class Names:
 
     def find(self, cell: Cell) -> int | None:
         """By the exact id, or else by the only one that differs in case or in leading zeros."""
-        if isinstance(cell, str) and cell in self._nodes and not cell.startswith("'"):
+        if isinstance(cell, str) and cell in self._nodes:
             return self._nodes[cell]
         text = as_text(cell)
-        unguarded = text[1:] if csv_cell(text[1:]) == text else text
-        for name in (unguarded, text):
-            if name in self._nodes and not isinstance(cell, float):
-                return self._nodes[name]
-        alike = self._alike.get(_loose(unguarded.removeprefix("'")), set())
+        alike = self._alike.get(_loose(text.removeprefix("'")), set())
         return next(iter(alike)) if len(alike) == 1 else self._nodes.get(text)
 
     def require(self, cell: Cell) -> int:

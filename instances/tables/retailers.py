@@ -1,5 +1,6 @@
 """A retailer table: a row for each shop, and perhaps one for the depot."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,6 +58,8 @@ def read_retailer_table(
     if not entries:
         faults.add(table.header_place, "expected one or more rows of retailers below the header")
         faults.raise_any()
+    for entry in entries if depot is None else [depot, *entries]:
+        _check_halves(entry, document["depot" if entry is depot else "retailer_defaults"], faults)
     for entry in entries:
         _check_blanks(entry, table, document["retailer_defaults"], faults)
     check_ambiguities(table, rows, entries, reading, faults)
@@ -93,14 +96,15 @@ def _name(table: Table, row: Row) -> str:
 
 
 def _shop_rows(table: Table, reading: Reading) -> list[Row]:
-    rows, skipped = [], []
+    rows: list[Row] = []
+    skipped: list[Row] = []
     for row in table.rows():
         if len(rows) + len(skipped) > MAX_RETAILERS + _MOST_OTHER_ROWS:
             raise InputError(
                 f"{table.sheet.source}: the rows are past the limit of {MAX_RETAILERS:,} retailers"
             )
         follows = bool(rows) and row.number == rows[-1].number + 1
-        if _is_total(table, row) or _is_footnote(table, row, follows):
+        if _is_total(table, row, rows) or _is_footnote(table, row, follows):
             skipped.append(row)
         else:
             rows.append(row)
@@ -115,13 +119,18 @@ def _shop_rows(table: Table, reading: Reading) -> list[Row]:
     return rows
 
 
-def _is_total(table: Table, row: Row) -> bool:
-    """A filling station may be called Total, but it lies somewhere."""
-    first = next(cell for cell in row.cells if cell != "")
-    placed = any(
-        not is_blank(row.at(table.columns[key][0].position)) for key in _PLACES if key in table.columns
-    )
-    return squash(as_text(first)) in TOTAL_NAMES and not placed
+def _is_total(table: Table, row: Row, above: list[Row]) -> bool:
+    """A filling station may be called Total, but it lies somewhere, and not at the sum of the others."""
+    if squash(as_text(next(cell for cell in row.cells if cell != ""))) not in TOTAL_NAMES:
+        return False
+    column = next((table.columns[key][0] for key in _PLACES if key in table.columns), None)
+    if column is None or is_blank(row.at(column.position)):
+        return True
+    try:
+        *parts, total = (_number(table, other.at(column.position), column) for other in (*above, row))
+    except CellError:
+        return False
+    return len(parts) > 1 and math.isclose(sum(parts), total, rel_tol=1e-4)
 
 
 def _is_footnote(table: Table, row: Row, follows: bool) -> bool:
@@ -230,6 +239,14 @@ def _trim_depot(depot: Entry, given: Mapping[str, Any], reading: Reading, faults
         for key in ("daily_supply", "holding_cost"):
             if values.get(key) == 0:
                 del values[key]
+
+
+def _check_halves(entry: Entry, given: Mapping[str, Any], faults: Faults) -> None:
+    for pair in (("x", "y"), ("latitude", "longitude")):
+        absent = [key for key in pair if key not in entry.values and key not in given]
+        if len(absent) == 1 and absent[0] in entry.cells:
+            faults.add(entry.cells[absent[0]], "expected a number, got a blank")
+            entry.values[absent[0]] = 0.0
 
 
 def _check_blanks(entry: Entry, table: Table, defaults: Mapping[str, Any], faults: Faults) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lcirp.instances.limits import MAX_RETAILERS, MAX_STOPS, check_limit
+from lcirp.instances.safe_text import csv_cell
 from lcirp.instances.tables.cells import CellError, as_text
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.records import day_of, read_records
@@ -25,10 +26,11 @@ def read_plan_table(path: Path, instance: Instance, reading: Reading) -> Plan:
     faults = Faults(str(path))
     table = Table(path, _LAYOUT, {}, reading, faults)
     (kg,) = table.columns["kg_delivered"]
+    guarded = {csv_cell(name): node for name, node in instance.index.items()}
     readers: dict[str, Callable[[Cell], Any]] = {
         "day": lambda cell: day_of(table, cell, instance.days),
         "vehicle": _vehicle,
-        "shop": Names(instance.index).require,
+        "shop": Names(instance.index | guarded if table.sheet.delimiter else instance.index).require,
         "kg_delivered": lambda cell: table.numbers.read(cell, kg.position, "mass", kg.unit),
     }
     if "order" in table.columns:

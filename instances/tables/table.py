@@ -16,6 +16,7 @@ from lcirp.instances.validation import Faults, shown, suggestion
 from lcirp.model.errors import InputError
 from lcirp.model.reading import ColumnReading, Reading
 
+_DASHES = frozenset(("", "-", "--", "---", "–", "—"))
 _ROWS_SEARCHED = 40
 _COLUMNS_SEARCHED = 2_100
 
@@ -89,7 +90,7 @@ class Table:
         first, last = self._header.first, self._header.last
         width = max(len(first.cells), len(last.cells))
         for row in self.sheet.rows():
-            if row.number <= last.number or row.cells == first.cells:
+            if row.number <= last.number or row.cells == first.cells or _DASHES.issuperset(row.cells):
                 continue
             if len(row.cells) > width and any(row.cells[width:]) and not str(row.cells[0]).startswith("#"):
                 cause = f"expected {width} cells, as the header has, got {len(row.cells)}"

@@ -123,7 +123,8 @@ RETAILER_KEYS = {
     ),
     "stock": _key(
         "mass",
-        "stock inventory onhand stockonhand 库存 库存量 期初库存 期初库存量 初始库存 初始库存量 现有库存 当前库存"
+        "stock inventory onhand stockonhand 库存 库存量"
+        + _joined("期初 初始 现有 当前", "库存 库存量")
         + _joined("opening initial starting start current", "stock inventory"),
     ),
     "max_stock": _key(

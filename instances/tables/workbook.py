@@ -31,6 +31,8 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]:
     answer = _unpack(content, path, wanted)
+    if "limit" in answer.get("error", ""):  # Calamine has one of its own
+        raise InputError(f"{path}: {_TOO_LARGE}")
     if "error" in answer:
         raise InputError(f"{path}: expected a workbook, whole and with no password: {answer['error']}")
     names = answer["names"]

@@ -9,6 +9,7 @@ import typer
 from lcirp.cli import options
 from lcirp.cli.console import progress_line
 from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
+from lcirp.model.errors import InputError
 
 
 def solve(
@@ -40,12 +41,21 @@ def solve(
     """Find one plan, with a proven bound where an exact method fits."""
     from lcirp import solving
     from lcirp.cli.results import hand_over
+    from lcirp.instances.plans import read_plan
+    from lcirp.model.search import Options
     from lcirp.report.outputs import check_output
     from lcirp.report.summary import default_costs
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     for path in out or []:
         check_output(path, instance)
+    # All that can be refused comes before anything is said, so that a refusal is one line.
+    if method not in METHODS:
+        raise InputError(f"--method: expected one of {', '.join(METHODS)}, got {method!r}")
+    solving.check_options(
+        Options(DEFAULT_TIME_LIMIT if time_limit is None else time_limit, iterations, gap, seed, jobs)
+    )
+    first_plan = None if start is None else read_plan(start, instance)
     if line := default_costs(instance):
         logging.getLogger("lcirp").info(line)
     with progress_line() as progress:
@@ -56,7 +66,7 @@ def solve(
             iterations=iterations,
             gap=gap,
             seed=seed,
-            start=start,
+            start=first_plan,
             jobs=jobs,
             progress=progress,
         )

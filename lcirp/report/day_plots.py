@@ -51,7 +51,8 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     above = offset_copy(axes.transData, figure, y=5, units="points")
     for node in named:
         colour, name = INK if node in visited else GREY, instance.retailers[node].id
-        drawing.add_name(axes, *points[node], name, transform=above, ha="center", color=colour, zorder=5)
+        x, y = points[node]
+        drawing.add_name(axes, x, y, name, transform=above, ha="center", color=colour, zorder=5)
     _frame_map(axes, points)
     handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
     if len(trips) <= _MOST_IN_LEGEND:

@@ -63,9 +63,8 @@ def add_title(axes: Axes, title: str) -> None:
 def add_name(axes: Axes, x: float, y: float, name: str, **style: Any) -> None:
     """A user's text, cut short, in a font that has Chinese if the machine has one."""
     name = f"{set_cell_size(name, _LONGEST_LABEL - 1)}…" if cell_len(name) > _LONGEST_LABEL else name
-    axes.text(
-        x, y, plot_label(name), fontfamily=_fonts(), usetex=False, **{"color": INK, "fontsize": 8} | style
-    )
+    style.setdefault("color", INK)
+    axes.text(x, y, plot_label(name), fontfamily=_fonts(), fontsize=8, usetex=False, **style)
 
 
 def name_margin(names: list[str]) -> float:
