@@ -30,7 +30,7 @@ def plan_sequentially(instance: Instance, method: str, options: Options) -> Resu
 def net_demand(instance: Instance) -> Floats:
     """[day, retailer] the mean demand that the opening stock does not cover."""
     uncovered = np.maximum(instance.mean_demand.cumsum(axis=0) - instance.opening_stock, 0.0)
-    return np.diff(uncovered, axis=0, prepend=0.0)
+    return np.asarray(np.diff(uncovered, axis=0, prepend=0.0))
 
 
 def _router(method: str) -> Callable[[Search, Floats], object]:

@@ -1,12 +1,12 @@
-"""Running `lcirp bench` as a user does, in a process that a test may kill."""
+"""Running `lcirp bench` in this process, or in one that a test may kill."""
 
 import csv
-import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
 
 import psutil
+from commands import run
 
 QUICK = ["--method", "tsga-lns", "--iterations", "1"]
 # These go on until their time limit.
@@ -31,8 +31,8 @@ def started(folder, module, *arguments):
 
 
 def bench(folder, *arguments):
-    command = [sys.executable, "-m", "lcirp", "bench", *map(str, arguments)]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    with chdir(folder):
+        return run("bench", *arguments)
 
 
 def rows_in(folder):

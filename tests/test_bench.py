@@ -26,8 +26,8 @@ def finished(tmp_path_factory):
     text = (DATA / "paper-5x3.toml").read_text(encoding="utf-8")
     (folder / "odd.toml").write_text(text.replace('"paper-5x3"', f'"{NAME}"'), encoding="utf-8")
     done = bench(folder, *ARGUMENTS, "--json")
-    assert done.returncode == 0, done.stderr
-    return folder, json.loads(done.stdout)
+    assert done.code == 0, done.err
+    return folder, done.json
 
 
 def test_each_run_has_a_row_and_a_plan_that_costs_what_the_row_says(finished):
@@ -68,14 +68,14 @@ def test_only_a_damaged_or_changed_run_is_done_again(finished, tmp_path):
     before = rows_in(folder / "campaign")
     (folder / "campaign" / before[3]["plan"]).write_text('{"format": 1, "sta')
     (folder / "campaign/tables/mine.md").write_text("my own notes")
-    assert "4 runs: 3 on disk, 1 to do" in bench(folder, *ARGUMENTS).stderr
+    assert "4 runs: 3 on disk, 1 to do" in bench(folder, *ARGUMENTS).err
     after = rows_in(folder / "campaign")
     assert after[:3] == before[:3]
     assert after[3]["cost"] == before[3]["cost"]
 
     text = (folder / "odd.toml").read_text(encoding="utf-8")
     (folder / "odd.toml").write_text(text.replace("demand = 50", "demand = 60"), encoding="utf-8")
-    assert "2 runs: 0 on disk, 2 to do" in bench(folder, "odd.toml", *ARGUMENTS[3:]).stderr
+    assert "2 runs: 0 on disk, 2 to do" in bench(folder, "odd.toml", *ARGUMENTS[3:]).err
     assert not {row["cost"] for row in rows_in(folder / "campaign")} & {row["cost"] for row in before}
     assert not (folder / "campaign/tables/paired-tests.tex").exists()
     assert (folder / "campaign/tables/mine.md").exists()
@@ -117,7 +117,7 @@ def test_a_stopped_campaign_leaves_no_worker_and_resumes(tmp_path, how, code):
         wait_until(lambda: ended(worker), 10)
     kept = rows_in(tmp_path / "campaign")
     assert 1 <= len(kept) < 3
-    assert bench(tmp_path, *arguments).returncode == 0
+    assert bench(tmp_path, *arguments).code == 0
     rows = rows_in(tmp_path / "campaign")
     assert [row["seed"] for row in rows] == ["0", "1", "2"]
     assert rows[0]["seconds"] == kept[0]["seconds"]

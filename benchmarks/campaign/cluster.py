@@ -26,7 +26,8 @@ def run_on_cluster(runs: Sequence[Run], address: str, memory_gb: float | None) -
 
         if not client.nthreads():
             logger.warning("The cluster has no workers yet; waiting for one.")
-        waiting, sent, finished = deque(runs), {}, as_completed(loop=client.loop)
+        waiting, finished = deque(runs), as_completed(loop=client.loop)
+        sent: dict[Any, Run] = {}
         while waiting or sent:
             # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.
             room = 2 * max(sum(client.nthreads().values()), 8) - len(sent)

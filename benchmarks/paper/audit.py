@@ -48,6 +48,9 @@ def audit_findings(study: Study) -> Iterator[str]:
             f"{published.JOINT.total:,.1f} at mean demand: {floor}. The paper's figure is for the cheapest "
             "of ten demand draws, which it does not give."
         )
+    bounds = [study.best(case).bound for case in study.design.base.readings()]
+    if all(bound > published.JOINT.total for bound in bounds):
+        yield f"The reported cost is below the bound of every reading, the lowest being {min(bounds):,.2f}."
     yield from _within_the_paper()
 
 
@@ -123,7 +126,7 @@ def _readings(study: Study) -> Table:
     rows = [_reading(case) | study.optimum(case).cells(*_HEADERS, "certified gap") for case in cases]
     note = (
         f"Mean demand, the paper's service level. The first row is our reading; the others had at most "
-        f"{study.design.reading_limit:g} s of branch-price. The paper reports {published.JOINT.total:,.1f} "
+        f"{study.design.reading_limit:g} s. The paper reports {published.JOINT.total:,.1f} "
         f"and {published.JOINT.emissions:,.1f} kg."
     )
     return Table("The best feasible plan under each reading", pd.DataFrame(rows), FORMATS, note)

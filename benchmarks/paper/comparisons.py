@@ -18,8 +18,8 @@ def comparison_tables(study: Study) -> Iterator[tuple[str, Table]]:
     yield "base-case", _base_case(study)
     yield "table-4-carbon", _carbon(study)
     yield "table-7-schemes", _schemes(study)
-    yield "table-8-carbon-price", _sweep(study, 0, "Table 8. The carbon price")
-    yield "table-8-carbon-price-full-service", _sweep(study, 1, "Table 8. The carbon price at full service")
+    yield "table-8-carbon-price", _sweep(study, 0, "The carbon price")
+    yield "table-8-carbon-price-full-service", _sweep(study, 1, "The carbon price at full service")
 
 
 def _base_case(study: Study) -> Table:
@@ -54,7 +54,7 @@ def _carbon(study: Study) -> Table:
         'A "no" plan is optimized at a carbon price of 0, where its gap is certified, and then priced at 2. '
         f"TSGA-LNS rows are means. {_limits(study)}"
     )
-    return Table("Table 4. With and without carbon in the objective", pd.DataFrame(rows), FORMATS, note)
+    return Table("Carbon in the objective (paper: Table 4)", pd.DataFrame(rows), FORMATS, note)
 
 
 def _schemes(study: Study) -> Table:
@@ -73,7 +73,7 @@ def _schemes(study: Study) -> Table:
         "and its gap is about the routes alone. Net: the opening stock is sold first, which the paper's "
         f"scheme does not do. TSGA-LNS and GA-LNS rows are means. {_limits(study)}"
     )
-    return Table("Table 7. Joint and sequential planning", pd.DataFrame(rows), FORMATS, note)
+    return Table("Joint and sequential planning (paper: Table 7)", pd.DataFrame(rows), FORMATS, note)
 
 
 def _sweep(study: Study, level: int, title: str) -> Table:
@@ -84,7 +84,7 @@ def _sweep(study: Study, level: int, title: str) -> Table:
         for price in source.sweep
     ]
     note = f"TSGA-LNS rows are means. {_limits(study)}"
-    return Table(title, pd.DataFrame(rows), FORMATS | {"price": ".1f"}, note)
+    return Table(f"{title} (paper: Table 8)", pd.DataFrame(rows), FORMATS | {"price": ".1f"}, note)
 
 
 def _names(source: Source) -> dict[str, object]:
@@ -94,7 +94,7 @@ def _names(source: Source) -> dict[str, object]:
 def _limits(study: Study) -> str:
     design = study.design
     return (
-        f"Mean demand. Exact: branch-price, at most {design.exact_limit:g} s. TSGA-LNS: {design.base_seeds} "
-        f"seeds on the base case and {design.variation_seeds} on each variation, at most {design.ga_limit:g} "
-        "s."
+        "Mean demand. Exact: the cheapest plan of any run, and the bound from at most "
+        f"{design.exact_limit:g} s of alns and branch-price. TSGA-LNS seeds: {design.base_seeds} on the base "
+        f"case, {design.variation_seeds} on each variation.{study.cut_short()}"
     )

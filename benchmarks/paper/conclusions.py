@@ -12,11 +12,9 @@ from lcirp.benchmarks.paper.figures import Figures
 from lcirp.benchmarks.paper.published import SWEEP
 from lcirp.benchmarks.paper.study import Source, Study, is_proven
 from lcirp.benchmarks.tables import Table
+from lcirp.methods import DEFAULT_GAP
 
 LOW, HIGH = min(SWEEP), max(SWEEP)
-
-# A change below this is within the gap that counts as optimal.
-NO_CHANGE = 1e-4
 
 
 class Claim(NamedTuple):
@@ -31,13 +29,16 @@ class Claim(NamedTuple):
         size, gaps = self.size(source), [figures.gap for figures in self.plans(source)]
         if math.isnan(size):
             return "no result"
-        if abs(size) < NO_CHANGE:
+        proven = all(map(is_proven, gaps))
+        if not proven and abs(size) < max(gaps):
+            verdict = "undecided"
+        elif abs(size) < DEFAULT_GAP:
             verdict = "no effect"
         elif size < 0:
             verdict = "reversed"
         else:
             verdict = "holds" if size >= self.size(paper) / 2 else "holds, weakly"
-        if all(map(is_proven, gaps)):
+        if proven:
             return verdict
         return f"{verdict} ({'no bound' if any(map(math.isnan, gaps)) else f'gap {max(gaps):.2%}'})"
 
@@ -97,10 +98,10 @@ def conclusions_table(study: Study) -> Table:
     ]
     note = (
         "Each figure is the size of the stated change, between proven optima unless the verdict names a "
-        "gap: then it is between the best plans found, whose costs are certified to that gap. Weakly: by "
-        f"less than half the published size. The last row is the fall from {LOW:g} to {BASE_PRICE:g} less "
-        f"that from {BASE_PRICE:g} to {HIGH:g}, over the emissions at {LOW:g}. Fill rates: "
-        f"{_fill_rates(usual)}."
+        "gap: then it is between the best plans found, whose costs are certified to that gap. Undecided: "
+        "the change is smaller than the gap. Weakly: by less than half the published size. The last row is "
+        f"the fall from {LOW:g} to {BASE_PRICE:g} less that from {BASE_PRICE:g} to {HIGH:g}, over the "
+        f"emissions at {LOW:g}. Fill rates: {_fill_rates(usual)}."
     )
     formats = dict.fromkeys(("published", "paper's service", "full service"), ".2%")
     return Table("The paper's conclusions at the optimum", pd.DataFrame(rows), formats, note)
@@ -122,7 +123,9 @@ def _optimum(exact: Source, genetic: Source) -> str:
     if math.isnan(joint.total):
         return ""
     plan = "the proven optimum" if is_proven(joint.gap) else "the best plan found"
-    text = f"At {_level(exact)} {plan} costs {joint.total:,.2f}{_caveat(joint)}"
+    text = f"At {_level(exact)} {plan} costs {joint.total:,.2f}"
+    if joint.gap > DEFAULT_GAP:
+        text += f" (within a certified gap of {joint.gap:.2%})"
     text += f", emits {joint.emissions:,.0f} kg CO₂ and serves {joint.fill_rate:.1%} of demand."
     if math.isnan(genetic.joint.total):
         return text
@@ -134,12 +137,16 @@ def _tally(source: Source, paper: Source) -> str:
     verdicts = {claim.text: claim.verdict(source, paper) for claim in CLAIMS}
     if "no result" in verdicts.values():
         return ""
-    failing = [text[0].lower() + text[1:] for text, verdict in verdicts.items() if "holds" not in verdict]
-    weak = sum("weakly" in verdict for verdict in verdicts.values())
+    holding = [verdict for verdict in verdicts.values() if verdict.startswith("holds")]
+    failing = [text for text, verdict in verdicts.items() if verdict.startswith(("reversed", "no effect"))]
     where = "between the best plans found" if any("(" in v for v in verdicts.values()) else "at the optimum"
-    text = f"At {_level(source)}, {len(CLAIMS) - len(failing)} of the {len(CLAIMS)} conclusions hold {where}"
-    text += f", {weak} of them by less than half the published size." if weak else "."
-    return f"{text} We do not find that {'; nor that '.join(failing)}." if failing else text
+    text = f"At {_level(source)}, {len(holding)} of the {len(CLAIMS)} conclusions below hold {where}"
+    if weak := sum("weakly" in verdict for verdict in holding):
+        text += f", {weak} of them by less than half the published size"
+    if undecided := len(CLAIMS) - len(holding) - len(failing):
+        text += f"; the gaps leave {undecided} undecided"
+    denied = "; nor that ".join(claim[0].lower() + claim[1:] for claim in failing)
+    return f"{text}. We do not find that {denied}." if failing else f"{text}."
 
 
 def _unserved(usual: Source, full: Source) -> str:
@@ -170,7 +177,7 @@ def _caveat(*plans: Figures) -> str:
     gaps = [figures.gap for figures in plans]
     if any(map(math.isnan, gaps)):
         return " (not proven optimal)"
-    return "" if is_proven(max(gaps)) else f" (within a certified gap of {max(gaps):.2%})"
+    return "" if is_proven(max(gaps)) else f" (costs certified only to within {max(gaps):.2%})"
 
 
 def _level(source: Source) -> str:

@@ -18,6 +18,7 @@ from lcirp.model.search import Options
 
 BASE_PRICE = Carbon().price
 SCENARIO_SEED = 0
+EXACT = "auto"  # a first plan from alns, and the proof from branch-price
 
 # Emissions differ between plans whose costs hardly do, so the comparisons need more than the usual 1e-4.
 TIGHT_GAP = 1e-6
@@ -87,9 +88,9 @@ class Design:
 
     base: Case = Case()  # noqa: RUF009 (it is immutable)
     prices: tuple[float, ...] = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5)
-    exact_limit: float = 240.0
+    exact_limit: float = 150.0
     reading_limit: float = 60.0
-    ga_limit: float = 60.0
+    ga_limit: float = 45.0
     base_seeds: int = 10
     variation_seeds: int = 2
     sizes: tuple[tuple[int, int], ...] = ((5, 3), (5, 7), (8, 7), (12, 7), (15, 7))
@@ -118,12 +119,10 @@ class Design:
     def _tasks(self) -> Iterator[Task]:
         exact = Options(self.exact_limit, gap=TIGHT_GAP)
         cases = [level._replace(price=price) for level in self.levels() for price in (0.0, *self.prices)]
-        yield from (Task(case, "branch-price", exact) for case in cases)
+        yield from (Task(case, EXACT, exact) for case in cases)
         # Sequential plans serve all demand, so they are the same at both levels.
         yield from (Task(self.base, method, exact) for method in (sequential.EXACT, sequential.EXACT_NET))
-        yield from (
-            Task(case, "branch-price", Options(self.reading_limit)) for case in self.base.readings()[1:]
-        )
+        yield from (Task(case, EXACT, Options(self.reading_limit)) for case in self.base.readings()[1:])
         for seed in range(self.variation_seeds):
             yield Task(self.base, sequential.BY_GA, Options(self.ga_limit, seed=seed))
         for case in cases:

@@ -9,7 +9,7 @@ from lcirp.benchmarks.campaign.references import PROVEN, reference_of
 from lcirp.benchmarks.paper.design import SCENARIO_SEED, Case
 from lcirp.benchmarks.paper.study import Study
 from lcirp.benchmarks.tables import Table
-from lcirp.methods import EXACT_METHODS, HEURISTICS
+from lcirp.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
 
 
 def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
@@ -23,15 +23,16 @@ def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
         return Table(title, frame[columns], formats, f"{demand} {note}")
 
     note = (
-        f"One run of at most {design.ladder_limit:g} s, with no start plan. A gap is the method's own, "
-        "(cost − bound) / cost, and a run stops at 0.01%. The best cost is of any run."
+        f"One run of at most {design.ladder_limit:g} s, with no start plan. A gap is the method's own, (cost "
+        "− bound) / cost, and a run stops at 0.01%. A dash: no plan in time. The best cost is of any run."
     )
     yield "ladder-exact", table("The exact methods by size", ["best cost", "fill rate"], EXACT_METHODS, note)
     note = (
-        f"Means of {design.ladder_seeds} seeds: tsga-lns for at most {design.ga_limit:g} s, alns for at most "
-        f"{design.alns_limit:g} s. A gap is (cost − reference) / reference; against a lower bound, the true "
-        "gap is no larger."
+        f"Means over seeds ({design.ladder_seeds}): tsga-lns for at most {design.ga_limit:g} s, alns for at "
+        f"most {design.alns_limit:g} s. A gap is (cost − reference) / reference; against a lower bound, the "
+        "true gap is no larger."
     )
+    note += study.cut_short()
     yield "ladder-heuristics", table("The heuristics by size", ["reference", "kind"], HEURISTICS, note)
 
 
@@ -44,13 +45,15 @@ def ladder_findings(study: Study) -> Iterator[str]:
     for demand, rungs in frame.groupby("demand", sort=False):
         parts = []
         for method in EXACT_METHODS:
-            closed = rungs["size"][rungs[f"{method} gap"] <= 1e-4]
+            closed = rungs["size"][rungs[f"{method} gap"] <= DEFAULT_GAP]
             parts.append(f"{method} proves {', '.join(closed) or 'no size'}")
         proven = rungs[rungs["kind"] == PROVEN]
         gaps = [
             f"{m} is {proven[f'{m} gap'].mean():.2%}" for m in HEURISTICS if proven[f"{m} gap"].notna().any()
         ]
-        text = f"With {'mean demand' if demand == 'mean' else demand}, in {study.design.ladder_limit:g} s "
+        text = (
+            f"With {'mean demand' if demand == 'mean' else str(demand)}, in {study.design.ladder_limit:g} s "
+        )
         text += f"{'; '.join(parts)}."
         yield text + (f" On average {' and '.join(gaps)} above the proven optima." if gaps else "")
 

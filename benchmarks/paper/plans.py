@@ -20,8 +20,8 @@ def plan_tables(study: Study) -> Iterator[tuple[str, Table]]:
         exact = "optimum" if is_proven(best.gap) else "best found"
         ours = _priced(level, {exact: best.plan, "TSGA-LNS, best seed": study.cheapest(level, "tsga-lns")})
         plans = _priced(Case(), {"published": published_plan("joint")}) | ours
-        yield f"table-2-routes{suffix}", _routes(f"Table 2. Routes{where}", plans)
-        yield f"table-3-quantities{suffix}", _quantities(f"Table 3. Deliveries in kg{where}", plans)
+        yield f"table-2-routes{suffix}", _routes(f"Routes{where} (paper: Table 2)", plans)
+        yield f"table-3-quantities{suffix}", _quantities(f"Deliveries in kg{where} (paper: Table 3)", plans)
     base = study.design.base
     paper = _priced(Case(), {"published": published_plan("sequential")})
     routed = {
@@ -29,8 +29,8 @@ def plan_tables(study: Study) -> Iterator[tuple[str, Table]]:
         "GA-LNS": study.cheapest(base, sequential.BY_GA),
     }
     plans = paper | _priced(base, routed)
-    yield "table-5-sequential-routes", _routes("Table 5. Routes of the sequential scheme", plans)
-    yield "table-6-sequential-quantities", _quantities("Table 6. Sequential deliveries in kg", plans)
+    yield "table-5-sequential-routes", _routes("Sequential routes (paper: Table 5)", plans)
+    yield "table-6-sequential-quantities", _quantities("Sequential kg (paper: Table 6)", plans)
 
 
 def _priced(case: Case, plans: Mapping[str, Plan | None]) -> dict[str, Evaluation]:

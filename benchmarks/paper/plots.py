@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from lcirp.benchmarks.campaign.plots import STYLES, finish_gap_axes
+from lcirp.benchmarks.campaign.references import PROVEN
 from lcirp.benchmarks.paper.ladder import ladder_frame
 from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.methods import EXACT_METHODS, HEURISTICS
@@ -17,7 +18,8 @@ def carbon_price_figure(study: Study) -> Figure:
     grid = figure.subplots(3, 2, sharex=True, sharey="row")
     for level, title in enumerate(("At the paper's parameters", "At full service")):
         gaps = [figures.gap for figures in study.exact[level].sweep.values()]
-        grid[0, level].set_title(title + ("" if all(map(is_proven, gaps)) else " (not all proven: Table 8)"))
+        caveat = "" if all(map(is_proven, gaps)) else f" (gaps up to {max(gaps):.2%})"
+        grid[0, level].set_title(title + caveat, fontsize="medium")
         grid[-1, level].set(xlabel="carbon price a kg", xticks=list(study.published.sweep))
         for axes, field in zip(grid[:, level], _PANELS, strict=True):
             for source in (study.published, study.genetic[level], study.exact[level]):
@@ -51,6 +53,10 @@ def ladder_figure(study: Study) -> Figure:
         row[0].set(ylabel="seconds", ylim=(0, 1.1 * study.design.ladder_limit))
         row[0].grid(alpha=0.3)
         row[0].legend()
+        bounded = rungs[rungs["kind"] != PROVEN]
+        for method in HEURISTICS if len(bounded) else ():
+            label = "against a bound" if method == HEURISTICS[-1] else None
+            row[2].plot(bounded["size"], bounded[f"{method} gap"], "ko", fillstyle="none", ms=12, label=label)
         finish_gap_axes(row[1], "gap left between cost and bound")
         finish_gap_axes(row[2], "gap to the optimum or bound")
     figure.supxlabel("retailers × days", fontsize="medium")

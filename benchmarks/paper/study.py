@@ -96,6 +96,12 @@ class Study:
             return price(self._plans[task], task.case)._replace(gap=0.0 if proven else nan)
         return Figures()
 
+    def cut_short(self) -> str:
+        """A sentence to append to a note, if TSGA-LNS did not always get all its generations."""
+        count = sum(bool(record.outcome.statistics.get("cut_short")) for record in self.records.values())
+        limit = self.design.ga_limit
+        return f" The limit of {limit:g} s cut {count} of the study's TSGA-LNS runs short." if count else ""
+
     def _find_best(self, case: Case) -> Best:
         instance, size = instance_of(case), (case.retailers, case.days)
         plans = [plan for t, plan in self._plans.items() if (t.case.retailers, t.case.days) == size]

@@ -32,7 +32,8 @@ def paper(
         print(to_json(bench.document_of(campaign, tables) | {"findings": findings}), end="")
     else:
         header, *rows = tables["conclusions"].cells()
-        print_table(header, rows, tables["conclusions"].sides())
+        lines = [[row[0], row[1], f"{row[2]} {row[3]}", f"{row[4]} {row[5]}"] for row in rows]
+        print_table([header[0], header[1], header[2], header[4]], lines, "lrl")
         for text in (*findings, f"All tables and figures: {out / 'README.md'}"):
             print_text()
             print_text(text)
