@@ -19,6 +19,8 @@ def read_bytes(path: Path) -> bytes:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{path}: expected the name of a file") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is past the limit of {MAX_FILE_BYTES // 1_000_000} MB")
     return content

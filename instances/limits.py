@@ -10,6 +10,7 @@ MAX_DEMAND_VALUES = 20_000_000  # retailers × days × scenarios
 MAX_LINES = 6_500_000  # more than a scenario file of the largest size can fill
 MAX_LINE_LENGTH = 1_000_000
 MAX_WORKBOOK_CELLS = 5_000_000
+MAX_WORKBOOK_ROWS = 500_000
 MAX_STOPS = MAX_RETAILERS * MAX_DAYS
 
 

@@ -28,7 +28,8 @@ BUNDLED = ("paper-15", "paper-5x3", "paper-5x7", "paper-8x7")
 logger = logging.getLogger("lcirp")
 
 _SCENARIO_COLUMN = "scenarios."
-_MOST_TOML_VALUES = MAX_RETAILERS * (2 * MAX_DAYS + 20)
+_MOST_KEYS_EACH = 50
+_MOST_TOML_VALUES = MAX_RETAILERS * (2 * MAX_DAYS + _MOST_KEYS_EACH)
 
 
 def load(
@@ -100,6 +101,10 @@ def _read_toml(path: Path, reading: Reading) -> dict[str, Any]:
     listed = len(re.findall(r"^[ \t]*(?:\[\[ *retailers *\]\]|\{)|, ?\{ ?\w+ ?=", text, re.MULTILINE))
     check_limit(str(path), listed, MAX_RETAILERS, "retailers")
     check_limit(str(path), text.count(","), _MOST_TOML_VALUES, f"values (for {MAX_DAYS} days at most)")
+    keys = sum(1 for _ in re.finditer(r"\w *=", text))
+    check_limit(
+        str(path), keys, MAX_RETAILERS * _MOST_KEYS_EACH, f"keys (for {MAX_RETAILERS:,} retailers at most)"
+    )
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

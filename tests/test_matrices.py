@@ -22,6 +22,8 @@ def with_matrix(folder, matrix, shops=NO_COORDINATES, read=lcirp.load, **setting
         BARE,
         BARE.replace(",", " "),
         BARE.replace(",", ";").replace(".", ","),
+        "0.000,1.000,2.000\n1.500,0.000,3.250\n2.750,4.000,0.000\n",
+        "0,000;1,000;2,000\n1,500;0,000;3,250\n2,750;4,000;0,000\n",
         BARE.replace("0", "-"),
         BARE.replace("0", ""),
         f"Road distances\n\n{BARE}",

@@ -209,6 +209,10 @@ def test_day_columns_go_by_number_take_the_default_and_can_be_cut(tmp_path):
     assert one_shop(tmp_path, "Day 3,Day 1,Day 2", "30,10,", settings=settings).retailers[0].demand == (10, 5)
 
 
+def test_weekdays_go_by_the_calendar(tmp_path):
+    assert one_shop(tmp_path, "Mon,Sun,Sat", "3,2,1").retailers[0].demand == (1, 2, 3)
+
+
 @pytest.mark.parametrize(
     ("header", "named", "kg"),
     [

@@ -32,6 +32,7 @@ import lcirp
             "007,",
             "cell A6 (007, id): duplicate id '007': expected each id once, but it is also in row 5",
         ),
+        ("NA,", "Depot,", "cell A6 (Depot, id): duplicate id: expected one depot"),
         ("NA,", ",", "cell A6 (no id, id): expected an id"),
         ("NA,", '"NA,', "row 6: a quote is opened and never closed"),
         ("depot,52.0907,5.1214,5:00,15:00,,,\n", "", "expected a row whose id is depot or 0"),

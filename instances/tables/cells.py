@@ -67,13 +67,16 @@ class Numbers:
         self._cells = cells  # all that should hold numbers, each with its column
         self._delimiter = delimiter
         self._decimal = decimal
+        self._settled: dict[int, str] = {}  # each column's decimal mark, once it was needed
 
     def read(self, cell: Cell, column: int, kind: str = "count", unit: str = "") -> float:
         """The cell's value in kg, hours or km. A unit in the cell beats the column's."""
         if isinstance(cell, float):
             value = cell
-        elif cell.replace(".", "", 1).isdecimal() and cell[-4:-3] != ".":  # most cells, and quick
-            value = float(cell)
+        elif (pointed := cell.replace(",", ".")).replace(".", "", 1).isdecimal() and (
+            pointed[-4:-3] != "." or cell[-4] == self._settled.get(column)
+        ):  # nearly every cell, and a matrix has millions
+            value = float(pointed)
         else:
             value, unit = self._parse(cell, column, kind, unit)
         if unit:
@@ -104,7 +107,8 @@ class Numbers:
                 raise CellError(f"expected {wanted}, got {shown(cell)}")
         if len(set(values.values())) == 1 or kind == "degrees":
             return min(values.values(), key=abs), unit
-        return values[self._mark(cell, column, values)], unit
+        self._settled[column] = self._mark(cell, column, values)
+        return values[self._settled[column]], unit
 
     def _mark(self, cell: str, column: int, values: dict[str, float]) -> str:
         if self._decimal:

@@ -118,11 +118,22 @@ def order_of_days(days: Sequence[Day]) -> list[int] | None:
         return None
     numbers = [day.number for day in days]
     if days[0].kind == "weekday":
-        return list(range(len(days))) if all((b - a) % 7 == 1 for a, b in pairwise(numbers)) else None
+        return _order_of_weekdays(numbers)
     for numbers in _ordinals(days) if days[0].kind == "date" else [[day.number for day in days]]:
         first = min(numbers) if days[0].kind == "date" else 1
         if sorted(numbers) == list(range(first, first + len(days))):
             return sorted(range(len(days)), key=numbers.__getitem__)
+    return None
+
+
+def _order_of_weekdays(numbers: list[int]) -> list[int] | None:
+    """A whole week could start on any day, so its columns must stand in order."""
+    if all((later - earlier) % 7 == 1 for earlier, later in pairwise(numbers)):
+        return list(range(len(numbers)))
+    for first in numbers if len(numbers) < 7 else ():
+        offsets = [(number - first) % 7 for number in numbers]
+        if sorted(offsets) == list(range(len(numbers))):
+            return sorted(range(len(numbers)), key=offsets.__getitem__)
     return None
 
 

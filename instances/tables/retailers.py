@@ -55,6 +55,8 @@ def read_retailer_table(
     depot_id = "depot" if depot is None else depot.values["id"]
     if depot is not None:
         _trim_depot(depot, document["depot"], reading, faults)
+        for twin in (entry for entry in entries if entry.values["id"].casefold() == depot_id.casefold()):
+            faults.add(twin.cells["id"], f"duplicate id: expected one depot, but it is also in {depot.place}")
     if not entries:
         faults.add(table.header_place, "expected one or more rows of retailers below the header")
         faults.raise_any()

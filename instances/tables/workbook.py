@@ -12,7 +12,7 @@ from typing import Any
 
 import psutil
 
-from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS
+from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
 from lcirp.instances.tables.sheet import SPACES, Row, Sheet
 from lcirp.model.errors import InputError
 
@@ -20,9 +20,10 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BASE_MEMORY, _MEMORY_PER_BYTE = 200_000_000, 10
 _MOST_SECONDS = 60
 _TOO_LARGE = (
-    f"the workbook unpacks past the limit of {MAX_FILE_BYTES // 1_000_000} MB or {MAX_WORKBOOK_CELLS:,} "
-    "cells, empty ones between others included; save the table alone, or as CSV"
+    f"the workbook unpacks past the limit of {MAX_FILE_BYTES // 1_000_000} MB, {MAX_WORKBOOK_ROWS:,} rows or "
+    f"{MAX_WORKBOOK_CELLS:,} cells, gaps included; save the table alone, or as CSV"
 )
+_LIMITS = {"rows": MAX_WORKBOOK_ROWS, "cells": MAX_WORKBOOK_CELLS, "text": MAX_FILE_BYTES}
 
 
 def is_workbook(content: bytes) -> bool:
@@ -67,9 +68,7 @@ def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
     if size > MAX_FILE_BYTES:
         raise InputError(f"{path}: {_TOO_LARGE}")
     memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
-    request = json.dumps(
-        {"sheet": wanted, "memory": memory, "cells": MAX_WORKBOOK_CELLS, "text": MAX_FILE_BYTES}
-    )
+    request = json.dumps({"sheet": wanted, "memory": memory, **_LIMITS})
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), request]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:

@@ -39,7 +39,9 @@ def main() -> None:
 
 
 def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
-    book = CalamineWorkbook.from_filelike(_repacked(content) if content[:2] == b"PK" else io.BytesIO(content))
+    book = CalamineWorkbook.from_filelike(
+        _repacked(content, request["rows"]) if content[:2] == b"PK" else io.BytesIO(content)
+    )
     sheets, cells, text = {}, 0, 0
     for about in book.sheets_metadata:
         if request["sheet"] is None:
@@ -49,7 +51,7 @@ def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
         if wanted:
             sheet = book.get_sheet_by_name(about.name)
             cells += sheet.height * (sheet.width + (sheet.start or (0, 0))[1])
-            if cells > request["cells"]:
+            if cells > request["cells"] or sheet.height > request["rows"]:
                 raise MemoryError
             sheets[about.name] = rows = _rows(sheet)
             text += sum(len(cell) for _, row in rows for cell in row if isinstance(cell, str))
@@ -58,13 +60,15 @@ def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
     return {"names": book.sheet_names, "sheets": sheets}
 
 
-def _repacked(content: bytes) -> io.BytesIO:
+def _repacked(content: bytes, most_rows: int) -> io.BytesIO:
     packed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(packed, "w") as target:
         for name in dict.fromkeys(source.namelist()):
             with source.open(name) as member:
                 part = member.read(source.getinfo(name).file_size)
             if "worksheets/" in name or name == "content.xml":
+                if part.count(b"</row>") > most_rows:  # before Calamine builds them all
+                    raise MemoryError
                 for pattern, replacement in _SHOWN_AS_TEXT:
                     part = re.sub(pattern, replacement, part)
             target.writestr(name, part)

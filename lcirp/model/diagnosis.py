@@ -22,7 +22,7 @@ def why_infeasible(instance: Instance) -> list[str]:
     if instance.service.min_fill_rate == 0:
         return []
     demand = instance.demand.sum(axis=1).mean(axis=0)
-    may_lose = (1 - instance.service.min_fill_rate + 1e-12) * demand + TOLERANCE + 1e-9
+    may_lose = instance.max_lost + 1e-12 * demand + TOLERANCE + 1e-9
     needs = _needs(instance, may_lose)
     if not needs.any():
         return []

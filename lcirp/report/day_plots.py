@@ -103,8 +103,11 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
     lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
     figure = Figure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
-    axes = drawing.add_axes(figure, drawing.name_margin(names) if named else 0.2, 0.7, 0.85, 0.4)
-    drawing.add_title(axes, f"Timeline, day {day}")
+    axes = drawing.add_axes(
+        figure, drawing.name_margin(names) if named else 0.2, 0.7, 0.85, 0.4 if named else 0.55
+    )
+    drawing.add_title(axes, f"Timeline, day {day}", pad=6 if named else 20)
+    axes.tick_params(labeltop=not named)  # a tall one is read from the top
     start = instance.depot.opens
     end = max([start + 1, *(trip.back for trip in trips)])
     if instance.depot.closes is not None and instance.depot.closes - start < 1.5 * (end - start):

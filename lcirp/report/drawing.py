@@ -56,8 +56,8 @@ def add_axes(figure: Figure, left: float, bottom: float, right: float, top: floa
     return axes
 
 
-def add_title(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", fontsize=10, color=INK, y=1)
+def add_title(axes: Axes, title: str, pad: float = 6) -> None:
+    axes.set_title(title, loc="left", fontsize=10, color=INK, y=1, pad=pad)
 
 
 def add_name(axes: Axes, x: float, y: float, name: str, **style: Any) -> None:
