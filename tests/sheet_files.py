@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import zipfile
 
 import numpy as np
 import pytest
@@ -40,6 +41,14 @@ def save_workbook(path, **sheets):
                 for column, cell in enumerate(row):
                     sheet.write(number, column, cell, clock if isinstance(cell, datetime.time) else None)
     return path
+
+
+def rewritten(source, target, member, change):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == member else old.read(name))
+    assert target.stat().st_size < 300_000
+    return target
 
 
 def typed(rows):

@@ -1,11 +1,9 @@
 """Input past a limit is refused, and the limit is named."""
 
-import zipfile
-
 import pytest
 import xlsxwriter
 from commands import run
-from sheet_files import SMALL, TABLES, refusal, rows_of, save, save_workbook
+from sheet_files import SMALL, TABLES, refusal, rewritten, rows_of, save, save_workbook
 
 import lcirp
 
@@ -62,14 +60,6 @@ def test_a_file_past_50_mb(tmp_path):
     with (tmp_path / "a.csv").open("wb") as file:
         file.truncate(50_000_001)
     assert "limit of 50 MB" in refusal(tmp_path / "a.csv")
-
-
-def rewritten(source, target, member, change):
-    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name == member else old.read(name))
-    assert target.stat().st_size < 300_000
-    return target
 
 
 def test_a_small_workbook_that_unpacks_to_much(tmp_path):

@@ -2,7 +2,7 @@
 
 import pytest
 import xlsxwriter
-from sheet_files import SHOPS, SMALL, refusal, rows_of, save, save_workbook
+from sheet_files import SHOPS, SMALL, TABLES, refusal, rewritten, rows_of, save, save_workbook
 
 import lcirp
 
@@ -134,6 +134,17 @@ def test_a_failed_formula_is_no_blank(tmp_path, result, words):
     message = refusal(tmp_path / "a.xlsx", settings={"retailer_defaults.demand": 5})
     assert "cell D3 (A, demand)" in message
     assert words in message
+
+
+def test_an_error_in_an_ods_file_is_no_blank(tmp_path):
+    def spoil(xml):
+        error = b'office:value-type="string" office:string-value="" calcext:value-type="error"'
+        return xml.replace(
+            b'office:value-type="float" office:value="35.5"><text:p>35.5', error + b"><text:p>#N/A"
+        )
+
+    path = rewritten(TABLES / "shops.ods", tmp_path / "a.ods", "content.xml", spoil)
+    assert "cell G5 (007, stock): expected a number, got '#N/A'" in refusal(path)
 
 
 @pytest.mark.parametrize(

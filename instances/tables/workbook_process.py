@@ -17,7 +17,7 @@ _SHOWN_AS_TEXT = (
         rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^<>]*>[^<>]*</f>(?:<v></v>|<v ?/>)?</c>',
         rb'<c \1 t="str"><v>#FORMULA never calculated</v></c>',
     ),
-    (rb'office:string-value=""( calcext:value-type="error")', rb'office:string-value="#ERROR"\1'),
+    (rb'(?:office:string-value="" )?calcext:value-type="error"', b""),
 )
 
 

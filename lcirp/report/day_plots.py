@@ -52,7 +52,15 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     for node in named:
         colour, name = INK if node in visited else GREY, instance.retailers[node].id
         x, y = points[node]
-        drawing.add_name(axes, x, y, name, transform=above, ha="center", color=colour, zorder=5)
+        # A long name runs inwards, or the figure's edge would cut it.
+        side = (
+            "center"
+            if len(name) < 5
+            else "left"
+            if x < (points[:, 0].min() + points[:, 0].max()) / 2
+            else "right"
+        )
+        drawing.add_name(axes, x, y, name, transform=above, ha=side, color=colour, zorder=5)
     _frame_map(axes, points)
     handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
     if len(trips) <= _MOST_IN_LEGEND:

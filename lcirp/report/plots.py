@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, StrMethodFormatter
 
 from lcirp.model.arrays import Floats
 from lcirp.model.evaluator import Evaluation
@@ -102,7 +102,7 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
     figure = Figure((11.6, 4))
     axes = drawing.add_axes(figure, 0.85, 0.5, 0.2, 0.35)
     methods = list(dict.fromkeys(result.method for result in results))
-    labelled, finals = set(), []
+    labelled, curves = set(), []
     for result in results:
         points = [(max(p.seconds, 0.01), p.cost) for p in result.history if p.cost is not None]
         if points:
@@ -116,15 +116,19 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
                 seconds, costs, "o-", where="post", color=colour, label=label, markevery=[-1], markersize=4
             )
             labelled.add(result.method)
-            finals.append(costs[-1])
+            curves.append((seconds, costs))
     bounds = [result.bound for result in results if result.bound is not None]
     if bounds:
         axes.axhline(max(bounds), color=GREY, linestyle="--", linewidth=1, label="proven bound")
-    if finals:
+    if curves:
+        finals = [costs[-1] for _, costs in curves]
         # First plans can be many times dearer, and would flatten all that matters.
         low = min([*finals, max(bounds, default=np.inf)])
         span = max(max(finals) - low, 0.02 * low, 1e-6)
         axes.set(ylim=(low - 0.15 * span, low + 2.5 * span), xscale="log")
+        in_view = np.concatenate([seconds[costs <= low + 2.5 * span] for seconds, costs in curves])
+        axes.set_xlim(min(in_view.min() / 1.5, in_view.max() / 20), in_view.max() * 2)
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.tick_params(which="minor", labelbottom=False)
         axes.legend(loc="upper right", fontsize=8)
