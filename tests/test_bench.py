@@ -106,33 +106,38 @@ def test_namesakes_are_told_apart_and_repeats_count_once():
     assert [(run.label, run.instance.days) for run in runs] == [("paper-5x3", 3), ("paper-5x3 (2)", 2)]
 
 
-@pytest.mark.parametrize(("how", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_stopped_campaign_leaves_no_worker_and_resumes(tmp_path, how, code):
-    arguments = ["paper-5x3", *SLOW, "--time-limit", 0.4, "--seeds", 3, "--jobs", 1]
+def test_a_campaign_resumes_after_a_kill_and_after_ctrl_c_and_outlives_a_worker(tmp_path):
+    arguments = ["paper-5x3", *SLOW, "--time-limit", 0.3, "--seeds", 6, "--jobs", 1]
+    folder = tmp_path / "campaign"
+
+    def done():
+        return [(row["seed"], row["seconds"]) for row in rows_in(folder) if row["status"] != "error"]
+
     with started(tmp_path, "lcirp", "bench", *arguments) as process:
-        wait_until(lambda: rows_in(tmp_path / "campaign"))
+        wait_until(done)
         (worker,) = process.children()
-        process.send_signal(how)
-        assert process.wait(60) == code
+        process.kill()
         wait_until(lambda: ended(worker), 10)
-    kept = rows_in(tmp_path / "campaign")
-    assert 1 <= len(kept) < 3
-    assert bench(tmp_path, *arguments).code == 0
-    rows = rows_in(tmp_path / "campaign")
-    assert [row["seed"] for row in rows] == ["0", "1", "2"]
-    assert rows[0]["seconds"] == kept[0]["seconds"]
+    first = done()
 
-
-def test_a_killed_worker_is_one_error_row_and_the_rest_go_on(tmp_path):
-    arguments = ["paper-5x3", *SLOW, "--time-limit", 0.4, "--seeds", 3, "--jobs", 1]
     with started(tmp_path, "lcirp", "bench", *arguments) as process:
-        wait_until(lambda: rows_in(tmp_path / "campaign"))
+        wait_until(process.children)
         process.children()[0].kill()
-        assert process.wait(120) == 0
-    rows = rows_in(tmp_path / "campaign")
-    assert sorted(row["status"] for row in rows) == ["error", "feasible", "feasible"]
-    assert any("was killed" in row["error"] for row in rows)
-    assert "Runs that failed" in (tmp_path / "campaign/README.md").read_text(encoding="utf-8")
+        wait_until(lambda: len(done()) > len(first))
+        (worker,) = process.children()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+        assert ended(worker)
+    second = done()
+    (error,) = (row["error"] for row in rows_in(folder) if row["status"] == "error")
+    page = (folder / "README.md").read_text(encoding="utf-8")
+    assert "was killed" in error
+    assert error in page
+    assert "Incomplete" in page
+
+    assert bench(tmp_path, *arguments).code == 0
+    assert [seed for seed, _ in done()] == list("012345")
+    assert set(first) < set(second) < set(done())
 
 
 def test_runs_out_of_memory_or_hung_or_refused_are_errors_and_get_another_try(tmp_path, monkeypatch):

@@ -22,23 +22,34 @@ _pool = Pool()  # on a Dask worker: its processes end with it
 def run_on_cluster(runs: Sequence[Run], address: str, memory_gb: float | None) -> Generator[tuple[Run, str]]:
     """Yield each run with its plan file, as they finish. Dask gives a lost worker's runs to another."""
     with _connect(address) as client:
-        from distributed import as_completed
+        try:
+            yield from _feed(client, runs, memory_gb)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise SolverError(
+                f"the scheduler at {address} is lost. Finished runs are kept, and the same command resumes"
+            ) from None
 
-        if not client.nthreads():
-            logger.warning("The cluster has no workers yet; waiting for one.")
-        waiting, finished = deque(runs), as_completed(loop=client.loop)
-        sent: dict[Any, Run] = {}
-        while waiting or sent:
-            # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.
-            room = 2 * max(sum(client.nthreads().values()), 8) - len(sent)
-            for _ in range(min(room, len(waiting))):
-                run = waiting.popleft()
-                future = client.submit(execute, pickle.dumps(run), memory_gb, versions()["lcirp"], pure=False)
-                sent[future] = run
-                finished.add(future)
-            future = next(finished)
-            run = sent.pop(future)
-            yield run, _answer(future, run, address)
+
+def _feed(client: Any, runs: Sequence[Run], memory_gb: float | None) -> Generator[tuple[Run, str]]:
+    from distributed import as_completed
+
+    if not client.nthreads():
+        logger.warning("The cluster has no workers yet; waiting for one.")
+    waiting, finished = deque(runs), as_completed(loop=client.loop)
+    sent: dict[Any, Run] = {}
+    while waiting or sent:
+        # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.
+        room = 2 * max(sum(client.nthreads().values()), 8) - len(sent)
+        for _ in range(min(room, len(waiting))):
+            run = waiting.popleft()
+            future = client.submit(execute, pickle.dumps(run), memory_gb, versions()["lcirp"], pure=False)
+            sent[future] = run
+            finished.add(future)
+        future = next(finished)
+        run = sent.pop(future)
+        yield run, _answer(future, run)
 
 
 def execute(pickled_run: bytes, memory_gb: float | None, version: str) -> str:
@@ -53,18 +64,19 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'lcirp[cluster]'") from None
+    # On losing the scheduler the client logs pages of tracebacks, and we say the same in a line.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
 
 
-def _answer(future: Any, run: Run, address: str) -> str:
+def _answer(future: Any, run: Run) -> str:
     try:
         return str(future.result())
     except CancelledError:
-        raise SolverError(
-            f"the scheduler at {address} is lost. Finished runs are kept, and the same command resumes"
-        ) from None
+        raise
     except Exception as error:
         return failure(run, f"{type(error).__name__}: {error}")

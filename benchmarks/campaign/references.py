@@ -82,6 +82,10 @@ def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:
         source = Path(str(instance.origin.get("source", label)))
         if name := next((name for name in (source.name, label, source.stem) if name in values), None):
             matched[label] = values[name]
+            if instance.origin.get("settings") or instance.scenarios is not None:
+                logger.warning(
+                    "%s: check that its value for %s is for your settings and demand.", path, label
+                )
         else:
             logger.warning("%s has no value for %s.", path, label)
     return matched

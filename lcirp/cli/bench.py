@@ -4,6 +4,7 @@ import math
 import shlex
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,10 +62,8 @@ def bench(
     from lcirp.benchmarks.campaign import references, report, store
     from lcirp.benchmarks.campaign.running import Campaign, Resources
     from lcirp.benchmarks.campaign.runs import every_run
-    from lcirp.benchmarks.tables import Table
     from lcirp.instances.files import to_json
     from lcirp.model.search import Options
-    from lcirp.report.terminal import print_table, print_text
     from lcirp.solving import check_options
 
     methods = method or list(DEFAULT_METHODS)
@@ -92,13 +91,7 @@ def bench(
     if as_json:
         print(to_json(document_of(campaign, tables)), end="")
     elif tables:
-        summary = tables["summary"]
-        brief = summary.frame[
-            ["instance", "method", "plans", "best", "mean gap", "kind", "fill rate", "seconds"]
-        ]
-        shown = Table("", brief.rename(columns={"kind": "gap against"}), summary.formats)
-        print_table(shown.cells()[0], shown.cells()[1:], shown.sides())
-        print_text(f"{summary.note} All tables and plots: {out / 'README.md'}")
+        _print_summary(tables["summary"], out)
     raise typer.Exit(campaign.exit_code)
 
 
@@ -118,3 +111,22 @@ def document_of(campaign: "Campaign", tables: Mapping[str, "Table"]) -> dict[str
 
 def command_line() -> str:
     return shlex.join(["lcirp", *sys.argv[1:]])
+
+
+def _print_summary(summary: "Table", out: Path) -> None:
+    """The columns that fit a terminal."""
+    from lcirp.report.terminal import print_table, print_text
+
+    frame = summary.frame
+    brief = frame[["instance", "method", "best", "mean gap"]].assign(
+        against=frame["kind"].replace({"proven optimum": "optimum", "lower bound": "bound"}),
+        fill=frame["fill rate"],
+        seconds=frame["seconds"],
+    )
+    shown = replace(summary, frame=brief, formats={**summary.formats, "fill": ".1%"})
+    header, *rows = shown.cells()
+    print_table(header, rows, shown.sides())
+    print_text()
+    if without := int(frame["runs"].sum() - frame["plans"].sum()):
+        print_text(f"Runs without a plan: {without}; runs.csv has the status or error of each.")
+    print_text(f"{summary.note} All tables and plots: {out / 'README.md'}")
