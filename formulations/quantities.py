@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from lcirp.formulations.reach import cost_of_keeping, delivery_caps, net_demand
+from lcirp.formulations.reach import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
@@ -42,10 +42,8 @@ def best_quantities(
 def _add_stock(lp: highspy.Highs, problem: Problem, delivered: Ints) -> None:
     """Follow the delivered part of the stock; the opening stock is sold first, whatever the plan."""
     net = net_demand(problem)
-    scenarios, horizon = net.shape[1:]
-    # A lost sale leaves a kg in stock to the end, on top of its own price.
-    staying = np.arange(horizon, 0, -1) - problem.opening_weight
-    per_lost = (problem.per_kg_held[:, None, None] * staying + problem.per_kg_lost) / scenarios
+    scenarios = net.shape[1]
+    per_lost = cost_of_losing(problem)[:, None, :] / scenarios
     lost = _add_columns(lp, np.broadcast_to(per_lost, net.shape), net)
     opening_left = problem.stock[:, None, None] - (problem.demand - net).cumsum(axis=2)
     # I + Q = I' + demand − lost

@@ -35,3 +35,26 @@ def quickest_hours(problem: Problem) -> Floats:
     for via in range(problem.size):
         hours = np.minimum(hours, hours[:, via, None] + problem.service_hours[via] + hours[via])
     return hours
+
+
+def decays(problem: Problem) -> bool:
+    return problem.decay_value * problem.decay_rate > 0
+
+
+def depends_on_the_hour(problem: Problem) -> bool:
+    """Whether any cost or rule does."""
+    windows = problem.opens.any() or np.isfinite(problem.closes).any()
+    return bool(decays(problem) or windows or problem.latest_return < np.inf)
+
+
+def cost_of_losing(problem: Problem) -> Floats:
+    """[retailer, day] Of a lost kg. Under `cost_of_keeping`, each sale ends a kg's stay; this one does not."""
+    days_left = np.arange(problem.days, 0, -1) - problem.opening_weight
+    return problem.per_kg_held[:, None] * days_left + problem.per_kg_lost
+
+
+def constant_cost(problem: Problem) -> float:
+    """A plan costs this, plus its routes, `cost_of_keeping` a kg delivered and `cost_of_losing` a kg lost."""
+    asked = problem.demand.mean(axis=1).cumsum(axis=1)
+    held = (problem.stock[:, None] - asked).sum(axis=1) + problem.opening_weight * asked[:, -1]
+    return float(problem.per_kg_held @ held + problem.depot_constant)

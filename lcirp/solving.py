@@ -12,7 +12,7 @@ from os import PathLike
 from lcirp.instances.plans import read_plan
 from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
 from lcirp.model.diagnosis import why_infeasible
-from lcirp.model.errors import InputError
+from lcirp.model.errors import InputError, TooLargeError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
@@ -24,6 +24,7 @@ _PACKAGES = {
     "tsga-lns": "lcirp.heuristics.tsga_lns",
     "alns": "lcirp.heuristics.alns",
 }
+_EXACT_BY_SPEED = ("branch-price", "milp")
 
 
 def solve(
@@ -91,8 +92,36 @@ def _run_method(search: Search) -> None:
 
 
 def _auto(search: Search) -> None:
-    with search.stage("milp"):
-        _run_method(search)
+    """A good plan from alns, then a proof or a better plan from the first exact method that fits."""
+    fitting = [
+        name for name in _EXACT_BY_SPEED if not import_module(_PACKAGES[name]).refusal(search.instance)
+    ]
+    for exact in [*fitting, None]:
+        with search.stage("alns", *_heuristic_limits(search, exact)):
+            _run_method(search)
+        if exact is None or search.interrupted:
+            break
+        try:
+            with search.stage(exact):
+                _run_method(search)
+        except TooLargeError:  # the catalogue outgrew its estimate
+            continue
+        search.statistics["exact_method"] = exact
+        break
+    if search.plan is not None and search.bound is None:
+        cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
+        search.note(f"This plan has no bound: {cause}.")
+
+
+def _heuristic_limits(search: Search, exact: str | None) -> tuple[float, int | None]:
+    """Seconds and iterations. Branch-and-price needs only a fair start; milp seldom finds a better plan."""
+    instance, iterations = search.instance, search.options.iterations
+    left = search.seconds_left if math.isfinite(search.seconds_left) else DEFAULT_TIME_LIMIT
+    if exact is None:
+        return left, iterations
+    if iterations is None and (exact == "branch-price" or instance.size <= 10):
+        iterations = 40 * instance.size**2 * instance.days * min(len(instance.demand), 10)
+    return left / (4 if exact == "branch-price" else 2), iterations
 
 
 def _offer_start(search: Search, start: Plan) -> None:

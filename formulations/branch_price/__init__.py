@@ -1,1 +1,5 @@
 """The route model, solved by branch-and-price."""
+
+from lcirp.formulations.branch_price.fixed_quantities import route_exactly as route_exactly
+from lcirp.formulations.branch_price.method import run as run
+from lcirp.formulations.branch_price.size import refusal as refusal

@@ -1,5 +1,6 @@
 """One solve by HiGHS. All use of Pyomo's solver interface, still a preview, stays in this module."""
 
+import logging
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +15,11 @@ from lcirp.model.plan import NodeRoute
 from lcirp.model.search import Search
 
 _Status = highspy.HighsModelStatus
+
+# Pyomo warns that it does not know the status of a solve that we end on purpose.
+logging.getLogger("pyomo.contrib.solver.solvers.highs").addFilter(
+    lambda record: "kInterrupt" not in record.getMessage()
+)
 
 
 def solve_model(

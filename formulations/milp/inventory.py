@@ -58,7 +58,7 @@ def add_stock_rules(model: pyo.ConcreteModel, instance: Instance, problem: Probl
     @constraint(model, model.retailers)
     def minimum_fill_rate(i: int) -> Expression:
         """mean Σ_t lost ≤ (1 − min_fill_rate) · mean Σ_t r"""
-        if instance.service.min_fill_rate == 0:
+        if problem.max_lost[i - 1] >= problem.demand[i - 1].sum(axis=1).mean():
             return SKIP
         lost = sum(model.lost[s, t, i] for s in model.scenarios for t in model.days)
         return lost <= len(model.scenarios) * problem.max_lost[i - 1]

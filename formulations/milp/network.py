@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcirp.formulations.reach import delivery_caps, quickest_hours
+from lcirp.formulations.reach import decays, delivery_caps, depends_on_the_hour, quickest_hours
 from lcirp.model.arrays import Floats
 from lcirp.model.problem import Problem
 
@@ -45,8 +45,6 @@ def network_of(problem: Problem) -> Network:
     usable = (first_leave[:, None] <= last_leave + 1e-9) & (first_leave <= last_arrival + service + 1e-9)
     np.fill_diagonal(usable, False)
     caps = delivery_caps(problem)
-    decays = problem.decay_value * problem.decay_rate > 0
-    windows = bool(opens.any() or np.isfinite(problem.closes).any())
     return Network(
         km=km,
         hours=hours,
@@ -59,6 +57,6 @@ def network_of(problem: Problem) -> Network:
         last_leave={(i, j): max(last_leave[i, j], first_leave[i]) for i, j in np.argwhere(usable).tolist()},
         cap={(day + 1, node + 1): float(cap) for (node, day), cap in np.ndenumerate(caps)},
         capacity=min(problem.capacity, float(caps.sum(axis=0).max())),
-        timed=decays or windows or problem.latest_return < np.inf,
-        decays=decays,
+        timed=depends_on_the_hour(problem),
+        decays=decays(problem),
     )

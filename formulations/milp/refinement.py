@@ -5,9 +5,9 @@ from collections import defaultdict
 from lcirp.formulations.milp.decay import SHORTEST_SEGMENT
 from lcirp.formulations.milp.highs import solve_model
 from lcirp.formulations.milp.model import build_model
-from lcirp.formulations.milp.network import network_of
 from lcirp.formulations.milp.values import set_start
 from lcirp.formulations.quantities import best_quantities
+from lcirp.formulations.reach import decays
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of
@@ -30,7 +30,7 @@ def refine(search: Search) -> None:
             search.offer(plan_from_nodes(instance, loaded))
 
     final_gap = 0.9 * search.target_gap
-    gap = max(_FIRST_GAP, final_gap) if network_of(problem).decays else final_gap
+    gap = max(_FIRST_GAP, final_gap) if decays(problem) else final_gap
     _add_breakpoints(breakpoints, search.evaluation)
     while not search.should_stop():
         search.iteration += 1

@@ -4,6 +4,7 @@ import os
 import pickle
 import sys
 import threading
+from typing import IO
 
 from lcirp.formulations.milp.refinement import refine
 from lcirp.model.errors import SolverError
@@ -13,8 +14,7 @@ from lcirp.model.search import Search
 
 
 class _ReportingSearch(Search):
-    # Pyomo captures standard output during a solve, so the reports take a copy of it.
-    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    channel: IO[bytes]
 
     def report(self, kind: str, content: object = None) -> None:
         for message in (("round", self.iteration), (kind, content)):
@@ -40,6 +40,8 @@ def _end_with_parent() -> None:
 
 
 def main() -> None:
+    # Pyomo captures standard output during a solve, so the reports take a copy of it.
+    _ReportingSearch.channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     instance, options, start = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -86,7 +86,7 @@ class Instance:
         """[retailer] The lost sales that the service level allows: over all days, the mean over scenarios."""
         if self.lost_allowance is not None:
             return self.lost_allowance
-        return (1 - self.service.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0)
+        return np.asarray((1 - self.service.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0))
 
     def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
         return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

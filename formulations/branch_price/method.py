@@ -1,0 +1,39 @@
+"""`--method branch-price`"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue
+from lcirp.formulations.branch_price.master import Master
+from lcirp.formulations.branch_price.size import refusal
+from lcirp.formulations.branch_price.tree import Tree
+from lcirp.formulations.reach import constant_cost, cost_of_keeping, cost_of_losing, delivery_caps, net_demand
+from lcirp.model.errors import TooLargeError
+from lcirp.model.plan import Plan
+from lcirp.model.problem import Problem, problem_of
+from lcirp.model.search import Search
+
+
+def run(search: Search) -> None:
+    if reason := refusal(search.instance):
+        raise TooLargeError(reason)
+    problem = problem_of(search.instance)
+    search.offer(Plan(((),) * problem.days))
+    search.raise_bound(_bound_without_routes(problem))
+    with suppress(StoppedError):
+        catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
+        search.statistics["catalogue_routes"] = len(catalogue.fixed)
+        master = Master(problem, catalogue, search.should_stop)
+        try:
+            Tree(search, master).explore()
+        finally:
+            search.statistics |= {"nodes": search.iteration, "master_solves": master.solves}
+
+
+def _bound_without_routes(problem: Problem) -> float:
+    """If delivering were free, each kg would be lost or come on its cheapest day."""
+    keeping = cost_of_keeping(problem)
+    cheapest = np.minimum(np.minimum.accumulate(np.maximum(keeping, 0), axis=1), cost_of_losing(problem))
+    surplus = np.minimum(keeping, 0) * delivery_caps(problem)
+    return constant_cost(problem) + float((net_demand(problem).mean(axis=1) * cheapest + surplus).sum())
