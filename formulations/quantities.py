@@ -70,7 +70,7 @@ def _per_kg(problem: Problem, route: Sequence[int]) -> list[float]:
 
 
 def _add_columns(lp: highspy.Highs, costs: Floats, upper: Floats) -> Ints:
-    first, none = lp.getNumCol(), np.zeros(0, np.int32)
+    first, none = int(lp.getNumCol()), np.zeros(0, np.int32)
     lp.addCols(costs.size, costs.ravel(), np.zeros(costs.size), upper.ravel(), 0, none, none, np.zeros(0))
     return first + np.arange(costs.size).reshape(costs.shape)
 

@@ -9,7 +9,7 @@ from lcirp.model.problem import Problem
 def net_demand(problem: Problem) -> Floats:
     """[retailer, scenario, day] The demand that the opening stock does not cover."""
     uncovered = np.maximum(problem.demand.cumsum(axis=2) - problem.stock[:, None, None], 0.0)
-    return np.diff(uncovered, axis=2, prepend=0.0)
+    return np.asarray(np.diff(uncovered, axis=2, prepend=0.0))
 
 
 def delivery_caps(problem: Problem) -> Floats:
@@ -20,7 +20,7 @@ def delivery_caps(problem: Problem) -> Floats:
     # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
     sellable = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].max(axis=1)
     surplus_pays = cost_of_keeping(problem) < 0
-    return np.where(surplus_pays, caps, np.minimum(caps, sellable))
+    return np.asarray(np.where(surplus_pays, caps, np.minimum(caps, sellable)))
 
 
 def cost_of_keeping(problem: Problem) -> Floats:
@@ -48,7 +48,7 @@ def depends_on_the_hour(problem: Problem) -> bool:
 
 
 def cost_of_losing(problem: Problem) -> Floats:
-    """[retailer, day] Of a lost kg. Under `cost_of_keeping`, each sale ends a kg's stay; this one does not."""
+    """[retailer, day] Of a lost kg: its price, and the stock that no sale has then taken away."""
     days_left = np.arange(problem.days, 0, -1) - problem.opening_weight
     return problem.per_kg_held[:, None] * days_left + problem.per_kg_lost
 

@@ -1,4 +1,4 @@
-"""The optimum of a tiny instance by trying every set of routes. It uses the evaluator and no solver's code."""
+"""The optimum of a tiny instance, by trying every set of routes. It uses no solver's code."""
 
 import math
 from functools import cache
@@ -109,7 +109,9 @@ def optimum(instance):
     for days in sorted(product(options, repeat=instance.days), key=when_empty):
         sets = tuple(frozenset(map(frozenset, routes)) for routes in days)
         if when_empty(days) + if_loads_rode_free(sets) < best:
-            best = min(best, when_empty(days) + program.solve(days, lambda order, node: price(order)[1][node]))
+            best = min(
+                best, when_empty(days) + program.solve(days, lambda order, node: price(order)[1][node])
+            )
     return best
 
 

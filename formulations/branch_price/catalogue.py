@@ -41,7 +41,7 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
     sets = np.arange(1 << problem.size)
     sizes = np.bitwise_count(sets)
     spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
-    paths, spans.count[0] = empty_paths(1, 0), 1
+    paths, spans.length[0] = empty_paths(1, 0), 1
     paths.fixed[0] = problem.per_route
     routes: list[Paths] = []
     route_count = 0
@@ -57,7 +57,7 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
                 raise StoppedError
         del paths
         paths = Paths._make(np.concatenate(field) for field in zip(*longer, strict=True))
-        spans.first[layer] = np.cumsum(spans.count[layer]) - spans.count[layer]
+        spans.first[layer] = np.cumsum(spans.length[layer]) - spans.length[layer]
     del paths
     return _flatten(routes, problem.size)
 

@@ -36,7 +36,7 @@ class Spans(NamedTuple):
     """Where each set's paths lie among the paths of its size."""
 
     first: Ints  # [set]
-    count: Ints
+    length: Ints
 
 
 def empty_paths(count: int, stops: int) -> Paths:
@@ -56,11 +56,11 @@ def extend_sets(
         for last in range(problem.size):
             if members >> last & 1:
                 before = members ^ (1 << last)
-                if written + spans.count[before] > len(out.fixed):
+                if written + spans.length[before] > len(out.fixed):
                     return done, first
                 count = _extend(problem, limits, shorter, spans, before, last, trial)
                 written = _keep_unbeaten(problem, limits, trial, count, out, written, True)
-        spans.count[members] = written - first
+        spans.length[members] = written - first
     return len(sets), written
 
 
@@ -86,7 +86,7 @@ def _extend(
     stops, count, rank = shorter.order.shape[1], 0, 0
     for node in range(last):
         rank += before >> node & 1
-    for path in range(spans.first[before], spans.first[before] + spans.count[before]):
+    for path in range(spans.first[before], spans.first[before] + spans.length[before]):
         leg = problem.km[shorter.order[path, stops - 1] if stops else problem.size, last]
         arrival = shorter.leaves[path] + leg / problem.speed
         early, late = max(problem.opens[last] - arrival, 0.0), max(arrival - problem.closes[last], 0.0)

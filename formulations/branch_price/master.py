@@ -125,7 +125,7 @@ class Master:
 
     def most_routes(self) -> Floats:
         """[day]"""
-        return np.minimum(self._upper[self.rows.day_rows], self.problem.vehicles)
+        return np.asarray(np.minimum(self._upper[self.rows.day_rows], self.problem.vehicles))
 
     def add_columns(self, runs: Ints, prices: Prices, duals: Floats) -> None:
         kg, costs = np.zeros((len(runs), self.problem.size)), np.zeros(len(runs))
@@ -193,7 +193,7 @@ class Master:
 
     def _costs_before_routes(self) -> Floats:
         penalties = np.full(self._first_route - self._lost_count, self.penalty)
-        return np.r_[self.weight * self.sales.lost_costs.ravel(), penalties]
+        return np.concatenate([self.weight * self.sales.lost_costs.ravel(), penalties])
 
     def _add_lost_sales_and_shortfalls(self) -> None:
         size, lost, counting = self.problem.size, self._lost_count, self._counting

@@ -45,7 +45,7 @@ def add_stock_rules(model: pyo.ConcreteModel, instance: Instance, problem: Probl
     @constraint(model, model.depot_days)
     def depot_balance(t: int) -> Expression:
         """closing = opening + supply − Σ_i S_i, with S = Q / (1 − λ) [5]"""
-        opening = model.depot_closing[t - 1] if t > 1 else depot.stock
+        opening = model.depot_closing[t - 1] if t > 1 else depot.stock or 0.0
         shipped = shipped_per_kg * sum(model.deliver[t, i] for i in model.retailers)
         return model.depot_closing[t] == opening + depot.daily_supply - shipped
 

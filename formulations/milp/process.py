@@ -12,12 +12,14 @@ from typing import IO, Any
 
 from lcirp.formulations.milp.size import refusal
 from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.model.plan import Plan
 from lcirp.model.search import Search
 
 
 def run(search: Search) -> None:
     if reason := refusal(search.instance):
         raise TooLargeError(reason)
+    search.offer(Plan(((),) * search.instance.days))
     # In a session of its own the child does not get the terminal's Ctrl-C.
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "lcirp.formulations.milp.worker"],

@@ -1,0 +1,90 @@
+"""The dominance rule and the pricing kernels, each against brute force."""
+
+import math
+from dataclasses import replace
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+from cases import random_instance
+from enumeration import price_route, ways_to_route
+
+import lcirp
+from lcirp.formulations.branch_price import route_exactly
+from lcirp.formulations.branch_price.catalogue import build_catalogue
+from lcirp.formulations.branch_price.master import Master
+from lcirp.formulations.branch_price.pricing import Best, scan
+from lcirp.model.plan import plan_from_nodes
+from lcirp.model.problem import problem_of
+from lcirp.model.search import Options, Search
+
+
+def catalogue_of(problem):
+    return build_catalogue(problem, np.full(problem.size, problem.capacity), lambda: False)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_ordering_beats_the_catalogue(seed):
+    instance = random_instance(seed, retailers=5, days=1)
+    problem, random = problem_of(instance), np.random.default_rng(seed)
+    catalogue = catalogue_of(problem)
+    for size in range(1, 6):
+        for nodes in combinations(range(5), size):
+            # The worst case for a route is a full load for one stop.
+            shares = np.vstack([np.zeros(size), np.eye(size), random.dirichlet(np.ones(size), 20)])
+            loadings = problem.capacity * shares
+            every, kept = np.full((2, len(loadings)), np.inf)
+            for priced in filter(None, (price_route(instance, order) for order in permutations(nodes))):
+                every = np.minimum(every, priced[0] + loadings @ [priced[1][node] for node in nodes])
+            for route in np.flatnonzero(catalogue.members == sum(1 << node for node in nodes)):
+                per_kg = catalogue.per_kg[catalogue.first[route] : catalogue.first[route + 1]]
+                kept = np.minimum(kept, catalogue.fixed[route] + loadings @ per_kg)
+            np.testing.assert_allclose(kept, every, rtol=1e-9, atol=1e-8)
+
+
+@pytest.mark.parametrize("scenarios", [None, 30])
+def test_screening_never_overstates_a_reduced_cost(scenarios):
+    problem = problem_of(lcirp.load("paper-8x7", scenarios=scenarios))
+    catalogue = catalogue_of(problem)
+    master = Master(problem, catalogue, lambda: False)
+    runs = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
+
+    def reduced_costs(prices, enough):
+        reduced, best = (
+            np.empty(len(runs)),
+            Best(np.zeros((7, 8, 2)), np.full((7, 8, 2), -1), np.zeros((7, 8))),
+        )
+        scan(catalogue, prices, runs, reduced, best, enough)
+        return reduced, np.unique(best.run[best.run >= 0])
+
+    negatives = 0
+    for _ in range(8):
+        solution = master.solve()
+        prices = master.prices(solution.duals)
+        exact, entering = reduced_costs(prices._replace(rough_worth=prices.worth), math.inf)
+        for enough in (0.0, math.inf):
+            screened, _ = reduced_costs(prices, enough)
+            assert (screened <= exact + 1e-7).all()
+            np.testing.assert_allclose(screened[exact < -1e-6], exact[exact < -1e-6])
+        negatives += (exact < -1e-6).sum()
+        master.add_columns(entering, prices, solution.duals)
+        master.add_cuts(solution)
+    assert 0 < negatives < 8 * len(runs)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_fixed_quantities_are_routed_as_cheaply_as_by_enumeration(seed):
+    instance = replace(random_instance(seed, retailers=4, days=1), scenarios=None)
+    kg = instance.mean_demand[0]
+    served = np.flatnonzero(kg).tolist()
+    evaluations = [
+        lcirp.evaluate(
+            instance, plan_from_nodes(instance, [[[(i, kg[i]) for i in route] for route in routes]])
+        )
+        for routes in ways_to_route(served)
+        if sum(map(len, routes)) == len(served)
+    ]
+    search = Search(instance, Options())
+    route_exactly(search, instance.mean_demand)
+    assert search.cost == pytest.approx(min((e.cost for e in evaluations if e.feasible), default=math.inf))
+    assert search.bound is None

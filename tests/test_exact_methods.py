@@ -1,0 +1,138 @@
+"""Both exact methods against known optima, plain enumeration and each other."""
+
+import csv
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cases import DATA, build, example, random_instance
+from enumeration import solved_case
+
+import lcirp
+from lcirp.formulations import branch_price
+from lcirp.formulations.milp.refinement import refine
+from lcirp.model.search import Options, Search
+from lcirp.solving import run_search
+
+# Straight to the methods: no child process, and no quick proof of infeasibility to hide theirs.
+EXACT = {"milp": refine, "branch-price": branch_price.run}
+OPTIMA = {
+    row["instance"].removesuffix(".toml"): float(row["optimum"])
+    for row in csv.DictReader((DATA / "optima.csv").read_text().splitlines())
+}
+
+
+def prove(instance, method, gap=1e-6):
+    return run_search(Search(instance, Options(gap=gap, time_limit=300), method), EXACT[method])
+
+
+def assert_proves(result, optimum, gap=1e-6, rounding=1e-5):
+    if optimum == math.inf:
+        assert (result.status, result.plan) == ("infeasible", None)
+        return
+    assert result.status == "optimal"
+    assert all(point.bound is None or point.bound <= optimum + rounding for point in result.history)
+    assert result.bound <= optimum + rounding
+    assert optimum - rounding <= result.cost <= optimum / (1 - gap) + rounding
+    assert lcirp.evaluate(result.instance, result.plan).feasible
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("name", OPTIMA)
+def test_proves_the_examples(name, method):
+    assert_proves(prove(example(name), method, 1e-4), OPTIMA[name], gap=1e-4, rounding=1e-4)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("paper-5x7", 7714.01), ("paper-8x7", 11909.69)])
+def test_branch_price_proves_the_papers_cuts(name, optimum):
+    assert_proves(prove(lcirp.load(name), "branch-price"), optimum, rounding=0.005)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_every_method_agrees_with_enumeration(seed):
+    instance, optimum = solved_case(seed)
+    for method in EXACT:
+        assert_proves(prove(instance, method), optimum)
+    for method, iterations in (("alns", 300), ("tsga-lns", 2)):
+        result = lcirp.solve(instance, method, iterations=iterations)
+        assert result.bound is None
+        assert result.plan is None or result.cost >= optimum - 1e-2  # a plan may use the rules' tolerance
+
+
+@pytest.mark.parametrize("seed", range(1000, 1020))
+def test_the_exact_methods_agree_beyond_enumeration(seed):
+    instance = random_instance(seed, retailers=4, days=3)
+    arcs = prove(instance, "milp")
+    assert arcs.status in ("optimal", "infeasible")
+    assert_proves(prove(instance, "branch-price", 0), arcs.cost if arcs.plan else math.inf, rounding=0.01)
+
+
+@pytest.mark.parametrize("seed", range(2000, 2030))
+def test_the_two_masters_agree(seed):
+    """A scenario given twice goes through the cuts; given once, through the rows by day of sale."""
+    instance = replace(random_instance(seed, retailers=5, days=4), scenarios=None)
+    once = prove(instance, "branch-price", 0)
+    twice = prove(replace(instance, scenarios=np.stack([instance.mean_demand] * 2)), "branch-price")
+    assert_proves(twice, once.cost if once.plan else math.inf, rounding=0.01)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_one_scenario_equal_to_the_mean_gives_the_expected_value_result(method):
+    instance = example("tight-supply")
+    sampled = replace(instance, scenarios=instance.mean_demand[np.newaxis].copy())
+    assert_proves(prove(sampled, method), OPTIMA["tight-supply"], rounding=1e-4)
+
+
+def plain_case(retailers, **sections):
+    """Only km, holding and lost sales cost money."""
+    free = {"fuel": {"price": 0}, "carbon": {"price": 0}, "fleet": {"dispatch_cost": 0, "cost_per_km": 1}}
+    product = {"price": 0, "decay_rate": 0, "shortage_cost": 100, "holding_cost": 0}
+    depot = {"x": 0, "y": 0}
+    return build(**free | {"days": 1, "depot": depot, "product": product, "retailers": retailers} | sections)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_a_delivery_that_is_never_sold_can_pay(method):
+    """Worked by hand: 20 km, and 250 kg leave a depot that charges 1 for each of the 50 that stay."""
+    instance = plain_case(
+        [{"id": "a", "x": 10, "y": 0, "demand": 0}], depot={"x": 0, "y": 0, "stock": 300, "holding_cost": 1}
+    )
+    assert_proves(prove(instance, method), 70)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_an_empty_stop_can_be_the_only_way_home(method):
+    """Worked by hand: 10 km to a, and home by b in 2 km, because the direct 500 km take too long."""
+    shops = [{"id": "a", "x": 0, "y": 0, "demand": 10}, {"id": "b", "x": 0, "y": 0, "demand": 0}]
+    km = np.array([[0.0, 1, 500], [500, 0, 1], [10, 500, 0]])
+    assert_proves(prove(replace(plain_case(shops, depot={"x": 0, "y": 0, "closes": 1}), km=km), method), 12)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_shops_at_one_spot_cannot_supply_each_other(method):
+    shops = [{"id": name, "x": 30, "y": 0, "demand": 10} for name in "abc"]
+    assert_proves(prove(plain_case(shops), method), 60)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_proves_that_loads_cannot_be_packed(method):
+    """The fleet carries 200 kg and the shops need 180, but no two of them fit one vehicle."""
+    shops = [{"id": name, "x": 5, "y": 0, "demand": 60} for name in "abc"]
+    instance = plain_case(shops, fleet={"vehicles": 2, "capacity": 100}, service={"min_fill_rate": 1})
+    assert_proves(prove(instance, method), math.inf)
+
+
+@pytest.mark.parametrize("scenarios", [None, 3])
+def test_a_run_stopped_at_any_point_has_a_valid_bound(scenarios):
+    instance = lcirp.load("paper-5x7", scenarios=scenarios)
+    best, bounds = prove(instance, "branch-price").cost, []
+    for checks in (1, 3, 7, 8, 9, 10, 12, 15, 20, 40):
+        search = Search(instance, Options(), "branch-price")
+        answers = iter([False] * checks)
+        search.should_stop = lambda answers=answers: next(answers, True)
+        result = run_search(search, branch_price.run)
+        assert result.bound <= best + 1e-6
+        assert result.evaluation.feasible
+        bounds.append(result.bound)
+    assert len(set(bounds)) > 2

@@ -1,0 +1,112 @@
+"""What `solve` promises whatever the method: starts, limits, statuses and Ctrl-C."""
+
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from cases import DATA, example
+
+import lcirp
+from lcirp.formulations.branch_price import catalogue
+from lcirp.methods import EXACT_METHODS, METHODS
+from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.model.search import Options, Search
+
+OPTIMAL_PLAN = DATA / "tight-supply.plan.json"
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_proves_an_optimum(method):
+    result = lcirp.solve(example("tight-supply"), method, time_limit=300)
+    assert (result.status, result.method) == ("optimal", method)
+    assert result.bound <= result.cost == pytest.approx(2626.0887, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_never_returns_worse_than_its_start(method):
+    result = lcirp.solve(example("tight-supply"), method, start=OPTIMAL_PLAN, time_limit=1e-3)
+    assert result.cost == pytest.approx(2626.0887, abs=1e-4)
+
+
+def test_a_start_that_breaks_a_rule_is_named_and_left():
+    result = lcirp.solve(
+        example("tight-supply", **{"fleet.capacity": 200}), "branch-price", start=OPTIMAL_PLAN
+    )
+    assert result.evaluation.feasible
+    assert "start plan is not used" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", EXACT_METHODS)
+def test_a_time_out_is_not_infeasibility(method):
+    full_service = {"service.min_fill_rate": 1}
+    hurried = lcirp.solve(lcirp.load("paper-15", settings=full_service), method, time_limit=1e-3)
+    assert (hurried.status, hurried.plan) == ("unknown", None)
+    no_fleet = lcirp.load("paper-15", settings=full_service | {"fleet.vehicles": 0})
+    assert lcirp.solve(no_fleet, method).status == "infeasible"
+
+
+@pytest.mark.parametrize(("method", "retailers"), [("branch-price", 19), ("milp", 61)])
+def test_past_its_limit_a_method_names_another(method, retailers):
+    with pytest.raises(TooLargeError, match=r"limit.*--method alns"):
+        lcirp.solve(lcirp.generate(retailers), method)
+
+
+def test_auto_says_when_a_plan_has_no_bound():
+    result = lcirp.solve(lcirp.generate(70), iterations=50)
+    assert (result.status, result.bound, result.gap) == ("feasible", None, None)
+    assert "no bound" in result.notes[0]
+
+
+def test_auto_turns_to_milp_when_the_catalogue_outgrows_memory(monkeypatch):
+    monkeypatch.setattr(catalogue, "MEMORY_BYTES", 0)
+    result = lcirp.solve(example("tight-supply"), time_limit=300)
+    assert (result.status, result.statistics["exact_method"]) == ("optimal", "milp")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "best"}, {"time_limit": 0}, {"time_limit": math.nan}, {"gap": -1}, {"seed": -1}, {"jobs": 0}],
+)
+def test_refuses_bad_options(options):
+    with pytest.raises(lcirp.InputError, match=next(iter(options)).replace("_", " ")):
+        lcirp.solve(example("tight-supply"), **options)
+
+
+@pytest.mark.parametrize("bound", [2700, math.inf])
+def test_a_bound_above_a_feasible_cost_is_an_error(bound):
+    instance = example("tight-supply")
+    search = Search(instance, Options())
+    search.offer(lcirp.read_plan(OPTIMAL_PLAN, instance))
+    with pytest.raises(SolverError):
+        search.raise_bound(bound)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_ctrl_c_returns_the_best_plan_so_far(method):
+    def interrupt(progress):
+        if progress.cost is not None:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    children = psutil.Process().children()
+    result = lcirp.solve(lcirp.load("paper-8x7"), method, progress=interrupt)
+    assert (result.interrupted, result.status) == (True, "feasible")
+    assert result.bound is None or result.bound <= 11909.69
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert psutil.Process().children() == children
+
+
+def test_ctrl_c_at_the_terminal_still_writes_the_plan(tmp_path):
+    command = [sys.executable, "-m", "lcirp", "solve", "paper-15", "--method", "milp", "--out", "plan.json"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        next(line for line in process.stderr if b" s: cost" in line)
+        os.killpg(process.pid, signal.SIGINT)
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 130
+    assert json.loads((tmp_path / "plan.json").read_text())["status"] == "feasible"
