@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lcirp.heuristics.alns.balancing import balance, read_prices
 from lcirp.heuristics.alns.chance import happens, uniform
-from lcirp.heuristics.alns.learning import Learning, choose_move, learn
+from lcirp.heuristics.alns.learning import Learning, choose_move, learn, learn_margin
 from lcirp.heuristics.alns.ledger import (
     add_up,
     keep,
@@ -24,7 +24,8 @@ from lcirp.heuristics.alns.routes import link, set_quantity, touch
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inner_kernel, kernel
 
-MOST_CYCLES = 60
+SECOND_CHANCE = 0.01  # that a move which looks hopeless is balanced all the same
+RESALE_SHARE = 0.7
 FEASIBLE = 1e-6  # kg beyond all rules together
 BEST = record_type("changed", "cost")
 # `next_touched` lists the stops at which the kept plan may differ from the best.
@@ -62,47 +63,44 @@ def anneal(state: State, space: Workspace, first: int, end: int, heat: float, co
 @inner_kernel
 def _judge(state: State, space: Workspace, threshold: float) -> float:
     """The move's penalised cost. Its quantities are balanced only if it then stands a chance."""
-    settle(state)
-    drop_idle_stops(state)
-    settle(state)
-    cost = add_up(state, space.kept, space.trial)
+    move, tuning = state.move, space.learning.tuning
+    cost = _tidy_and_price(state, space)
     hope = cost - _expected_gain(state)
-    tuning = space.learning.tuning
-    if min(cost, hope - tuning.margin) > threshold and not happens(state.move, state.case.tune[7]):
+    if min(cost, hope - tuning.margin) > threshold and not (
+        move.must_balance or happens(move, SECOND_CHANCE)
+    ):
         return cost
-    tuning.balanced += 1
-    balanced = balance(state, space.network, MOST_CYCLES)
-    drop_idle_stops(state)
-    settle(state)
-    cost = add_up(state, space.kept, space.trial)
-    # The margin follows a high quantile of what balancing gains beyond the expected.
-    step = 0.01 * (tuning.margin + 0.01 * state.case.stop_price)
-    quantile = state.case.tune[8]
-    tuning.margin = max(
-        tuning.margin + step * (quantile if hope - cost > tuning.margin else quantile - 1), 0.0
-    )
+    balanced = balance(state, space.network)
+    cost = _tidy_and_price(state, space)
+    learn_margin(tuning, state.case, hope - cost)
     if balanced and cost <= threshold:
         read_prices(state, space.kept, space.network)
     return cost
 
 
 @inner_kernel
+def _tidy_and_price(state: State, space: Workspace) -> float:
+    drop_idle_stops(state)
+    settle(state)
+    return add_up(state, space.kept, space.trial)
+
+
+@inner_kernel
 def _expected_gain(state: State) -> float:
-    """What balancing would save if capacity could be bought and sold at its price."""
+    """What balancing would save if capacity could be bought at its price, and sold for a little less."""
     case, penalty = state.case, state.penalties.overload
     gain, index = penalty * oversupply(state), state.move.routes
     while index != NONE:
         route = state.routes[index]
         if route.count > 0:
-            price = min(route.price, penalty)
+            price = min(route.price * (1.0 if route.load > case.capacity else RESALE_SHARE), penalty)
             gain += penalty * overload(case, route.load) - price * (route.load - case.capacity)
             gain -= (penalty - price) * overload(case, route.rigid)
         index = route.next_touched
-    if case.scenarios > 1 or case.scarce:
-        node = state.move.shops
-        while node != NONE:
-            gain += state.penalties.shortfall * state.shops[node].shortfall
-            node = state.shops[node].next_touched
+    node = state.move.shops if case.scenarios > 1 or case.scarce else NONE
+    while node != NONE:
+        gain += state.penalties.shortfall * state.shops[node].shortfall
+        node = state.shops[node].next_touched
     return float(gain)
 
 
@@ -166,7 +164,9 @@ def balance_around(state: State, space: Workspace, routes: Ints) -> None:
         move.first_day = max(route.day - USUAL_DAYS // 2, 0)
         move.end_day = min(route.day + USUAL_DAYS // 2, state.case.days)
         move.routes = touch(route, index, move.routes)
-        if balance(state, space.network, 5 * MOST_CYCLES):
-            read_prices(state, space.kept, space.network)
+        for _ in range(5):
+            if balance(state, space.network):
+                read_prices(state, space.kept, space.network)
+                break
         drop_idle_stops(state)
         _accept_as_it_is(state, space)

@@ -17,19 +17,23 @@ from lcirp.heuristics.alns.routes import set_quantity
 from lcirp.heuristics.alns.shops import reprice
 from lcirp.model.kernels import inner_kernel
 
+MOST_CYCLES = 60
+MOST_WORK = 1e5  # about a tenth of a second, so that a vast instance still looks at the clock
+
 
 @inner_kernel
-def balance(state: State, network: Network, most_cycles: int) -> bool:
+def balance(state: State, network: Network) -> bool:
     """Improve the quantities of a settled plan. True if no cycle is left, so that prices can be read."""
     gather(state, network)
     tolerance = 1e-12 * max(state.penalties.shortfall, state.penalties.overload)
-    for _ in range(most_cycles):
+    most_work = state.move.work + MOST_WORK
+    for _ in range(MOST_CYCLES):
         lay_arcs(state, network)
         end = _find_cycle(network, tolerance)
         state.move.work += 0.1 * network.extent.nodes_end
         if end == NONE:
             return True
-        if not _cancel(state, network, end):
+        if not _cancel(state, network, end) or state.move.work > most_work:
             break
     return False
 

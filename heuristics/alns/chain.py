@@ -32,7 +32,7 @@ _CHANGING = ("case", "move", "penalties", "visits", "routes", "shops", "days", "
 
 class Chain:
     def __init__(self, problem: Problem, empty: State, random: np.random.Generator, start: NodePlan) -> None:
-        self.problem, self.random = problem, random
+        self.problem, self.empty, self.random = problem, empty, random
         self.state = state = empty._replace(**{name: getattr(empty, name).copy() for name in _CHANGING})
         state.move["random"] = random.integers(2**63)
         sold = problem.demand.sum(axis=2).mean(axis=1)
@@ -55,10 +55,19 @@ class Chain:
         self._set_penalties()
         self._lay(start)
 
+    def with_plan(self, plan: NodePlan, random: np.random.Generator) -> "Chain":
+        """A chain that starts from another plan, with what this one has learnt."""
+        chain = Chain(self.problem, self.empty, random, plan)
+        chain.space.learning.scores[:] = self.space.learning.scores
+        chain.space.learning.tuning["margin"] = self.space.learning.tuning["margin"]
+        return chain
+
     def fork(self) -> "Chain":
         """A copy that goes its own way."""
         shared = [value for name, value in self.state._asdict().items() if name not in _CHANGING]
-        twin = copy.deepcopy(self, {id(value): value for value in (*shared, self.problem, self.random)})
+        twin = copy.deepcopy(
+            self, {id(value): value for value in (*shared, self.problem, self.empty, self.random)}
+        )
         twin.state.move["random"] = self.random.integers(2**63)
         return twin
 
@@ -72,6 +81,11 @@ class Chain:
     def best_cost(self) -> float:
         return float(self.space.best["cost"])
 
+    @property
+    def mean_stops(self) -> float:
+        """Of a route."""
+        return max(float(self.state.routes["count"].sum()) / max(len(self.routes_in_use()), 1), 1.0)
+
     def best_plan(self) -> NodePlan:
         return self._read(self.space.best_visits)
 
@@ -82,7 +96,7 @@ class Chain:
         """Plan retailers greedily, taking no capacity from those before them."""
         move = self.state.move
         move["banned_day"], move["may_open"], move["opening_share"] = NONE, True, 0.2
-        move["squeeze_price"], move["slack_share"], move["noise"] = self.state.case["delivery_price"], 0, 0
+        move["squeeze_price"], move["slack_share"] = self.state.case["delivery_price"], 0.0
         annealing.insert_retailers(self.state, self.space, nodes)
 
     def routes_in_use(self) -> Ints:
@@ -93,15 +107,6 @@ class Chain:
 
     def anneal(self, first: int, end: int, heat: float, cooling: float) -> None:
         annealing.anneal(self.state, self.space, first, end, heat, cooling)
-
-    def take_scale(self) -> float:
-        """Measure what a stop costs in the current plan: the unit of temperatures."""
-        visits, routes = self.state.visits, self.state.routes
-        stops = routes["count"].sum()
-        driving = routes["cost"].sum() - visits["per_kg"] @ visits["quantity"]
-        trip = round_trip_price(self.problem)
-        self.state.case["stop_price"] = price = max(driving / stops, 1e-3 * trip) if stops else trip / 4
-        return float(price)
 
     def _set_penalties(self) -> None:
         problem, tuning, penalties = self.problem, self.space.learning.tuning, self.state.penalties

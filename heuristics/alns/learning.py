@@ -8,9 +8,11 @@ from lcirp.model.kernels import inner_kernel
 
 PENALTY_PERIOD = 100  # iterations between changes
 WEIGHT_PERIOD = 2000
+EVEN_SHARE = 0.3
+LEAST_WORK = 20.0  # so that a move which mostly does nothing cannot take all the iterations
 # `recent_*` fade, so that the weights follow the temperature.
 SCORE = record_type("tried accepted improved", "weight recent_tries recent_work recent_gain")
-TUNING = record_type("iterations balanced overloaded late short", "margin overload overtime shortfall")
+TUNING = record_type("iterations overloaded late short", "margin overload overtime shortfall")
 
 
 class Learning(NamedTuple):
@@ -41,20 +43,26 @@ def learn(learning: Learning, state: State, totals: Record, kind: int, gain: flo
     score.improved += gain > TINY
     score.recent_tries += 1
     score.recent_work += state.move.work
-    score.recent_gain += min(max(gain, 0.0), state.case.stop_price)
+    score.recent_gain += min(max(gain, 0.0), state.case.step_price)
     tuning.iterations += 1
     tuning.overloaded += totals.overload + totals.oversupply > 0
     tuning.late += totals.overtime > 0
     tuning.short += totals.shortfall > 0
     if tuning.iterations % PENALTY_PERIOD == 0:
-        penalties.overload = _adapted(
-            penalties.overload, tuning.overload, tuning.overloaded, state.case.tune[9]
-        )
+        penalties.overload = _adapted(penalties.overload, tuning.overload, tuning.overloaded, 0.5)
         penalties.overtime = _adapted(penalties.overtime, tuning.overtime, tuning.late, 0.2)
         penalties.shortfall = _adapted(penalties.shortfall, tuning.shortfall, tuning.short, 0.1)
         tuning.overloaded = tuning.late = tuning.short = 0
     if tuning.iterations % WEIGHT_PERIOD == 0:
-        _reweigh(learning.scores, state.case.tune[10])
+        _reweigh(learning.scores)
+
+
+@inner_kernel
+def learn_margin(tuning: Record, case: Record, surprise: float) -> None:
+    """Follow a quantile of what balancing gains beyond the expected: a high one where forecasts stand in."""
+    quantile = 0.45 if case.scenarios == 1 else 0.88
+    step = 0.01 * (tuning.margin + 0.1 * case.step_price)
+    tuning.margin = max(tuning.margin + step * (quantile - (surprise <= tuning.margin)), 0.0)
 
 
 @inner_kernel
@@ -65,14 +73,15 @@ def _adapted(penalty: float, least: float, broken: int, wanted_share: float) -> 
 
 
 @inner_kernel
-def _reweigh(scores: Records, floor: float) -> None:
+def _reweigh(scores: Records) -> None:
     """Share out the work: a part evenly, and the rest by what each move has gained for its work."""
     yields = weights = 1e-300
     for score in scores:
         yields += score.recent_gain / (score.recent_work + 1)
     for score in scores:
-        share = floor / len(scores) + (1 - floor) * score.recent_gain / (score.recent_work + 1) / yields
-        score.weight = share / max((score.recent_work + 1) / (score.recent_tries + 1), 20.0)
+        share = EVEN_SHARE / len(scores)
+        share += (1 - EVEN_SHARE) * score.recent_gain / (score.recent_work + 1) / yields
+        score.weight = share / max((score.recent_work + 1) / (score.recent_tries + 1), LEAST_WORK)
         weights += score.weight
     for score in scores:
         score.weight /= weights

@@ -99,6 +99,13 @@ def keep(state: State, kept: Kept, totals: Record) -> None:
     kept.totals.overload = totals.overload if totals.overload > TINY / 2 else 0.0
     kept.totals.overtime = totals.overtime if totals.overtime > 1e-12 else 0.0
     kept.totals.shortfall = totals.shortfall if totals.shortfall > TINY / 2 else 0.0
+    stop = move.visits
+    while stop != NONE:
+        visit = state.visits[stop]
+        visit.kept_quantity, stop = (
+            -1.0 if visit.route == NONE else max(visit.quantity, 0.0),
+            visit.next_touched,
+        )
     move.visits = _copy_touched(state.visits, move.visits, state.visits, kept.visits)
     move.routes = _copy_touched(state.routes, move.routes, state.routes, kept.routes)
     move.shops = _copy_touched(state.shops, move.shops, state.shops, kept.shops)

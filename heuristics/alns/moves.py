@@ -1,12 +1,14 @@
 """One move: ruin a part of the plan, and plan its retailers again."""
 
 from lcirp.heuristics.alns.chance import below, happens, uniform
+from lcirp.heuristics.alns.districts import repeat_days, swap_days
 from lcirp.heuristics.alns.records import NONE, TINY, Record, State
 from lcirp.heuristics.alns.replanning import Table, replan
 from lcirp.heuristics.alns.rewiring import reconnect, shift_route, shift_string
 from lcirp.heuristics.alns.routes import drive, link, overtime, unlink
 from lcirp.heuristics.alns.ruin import (
     close_route,
+    invite_neighbours,
     lift,
     lift_queued,
     open_route,
@@ -23,9 +25,12 @@ MOVES = (
     "open-route",
     "shift-route",
     "shift-string",
+    "repeat-days",
+    "swap-days",
     "reconnect",
 )
-STRINGS, STRINGS_ALL_DAYS, RETAILERS, CLOSE_ROUTE, OPEN_ROUTE, SHIFT_ROUTE, SHIFT_STRING, RECONNECT = range(8)
+STRINGS, STRINGS_ALL_DAYS, RETAILERS, CLOSE_ROUTE, OPEN_ROUTE = range(5)
+SHIFT_ROUTE, SHIFT_STRING, REPEAT_DAYS, SWAP_DAYS = range(5, 9)
 USUAL_DAYS = 8  # a move on a longer horizon mostly keeps to so many days
 
 
@@ -35,12 +40,14 @@ def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
     _draw_settings(state)
     node, day = below(move, state.case.size), move.first_day + below(move, move.end_day - move.first_day)
     if kind == STRINGS:
-        remove_strings(state, node, day, state.case.tune[0])
+        remove_strings(state, node, day, 5.0)
+        invite_neighbours(state, node, day, below(move, 3))
     elif kind == STRINGS_ALL_DAYS:
-        remove_strings(state, node, day, state.case.tune[1])
+        remove_strings(state, node, day, 4.0)
+        invite_neighbours(state, node, day, below(move, 3))
         lift_queued(state, NONE)
     elif kind == RETAILERS:
-        remove_retailers(state, node, 1 + below(move, int(state.case.tune[2])))
+        remove_retailers(state, node, 1 + below(move, 4))
     elif kind == CLOSE_ROUTE:
         close_route(state, node, day)
     elif kind == OPEN_ROUTE:
@@ -49,6 +56,10 @@ def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
         shift_route(state, node, day)
     elif kind == SHIFT_STRING:
         shift_string(state, node, day)
+    elif kind == REPEAT_DAYS:
+        repeat_days(state, node, day)
+    elif kind == SWAP_DAYS:
+        swap_days(state, node, day)
     else:
         reconnect(state, node, day, allowance)
     replan_queued(state, table)
@@ -61,12 +72,12 @@ def _draw_settings(state: State) -> None:
     span = min(days, USUAL_DAYS if happens(move, 0.95) else 4 * USUAL_DAYS)
     move.first_day = min(max(below(move, days + span) - span, 0), days - span)
     move.end_day = move.first_day + span
-    move.banned_day, move.may_open, move.passes = NONE, True, 1
-    move.slack_share = uniform(move) * state.case.tune[3]
-    move.squeeze_price = state.penalties.overload * uniform(move) ** state.case.tune[4]
-    move.opening_share = 1.0 if happens(move, state.case.tune[5]) else uniform(move)
+    move.banned_day, move.may_open, move.must_balance, move.passes = NONE, True, False, 1
+    move.forecast = below(move, state.needed.shape[1])
+    move.slack_share = 0.3 * uniform(move)
+    move.squeeze_price = state.penalties.overload * uniform(move)
+    move.opening_share = 1.0 if happens(move, 0.4) else uniform(move)
     move.lost_premium = state.case.delivery_price * 4 * uniform(move) ** 2
-    move.noise = 0.0 if happens(move, 0.5) else state.case.tune[6]
 
 
 @inner_kernel
@@ -92,7 +103,7 @@ def _order_queue(state: State) -> None:
     for place in range(move.queued):
         node = queue[place]
         km = state.km[state.case.size, node]
-        key = state.needed[node, state.case.days] if draw < 0.7 else km if draw < 0.9 else -km
+        key = state.needed[node, 0, state.case.days] if draw < 0.7 else km if draw < 0.9 else -km
         state.shops[node].key = key = uniform(move) if draw < 0.45 else key * (1 + 0.01 * uniform(move))
         while place > 0 and state.shops[queue[place - 1]].key < key:
             queue[place] = queue[place - 1]
@@ -101,9 +112,9 @@ def _order_queue(state: State) -> None:
 
 
 @inner_kernel
-def drop_idle_stops(state: State) -> bool:
+def drop_idle_stops(state: State) -> None:
     """Remove the touched stops that bring nothing, unless they shorten a wait or a way."""
-    stop, dropped = state.move.visits, False
+    stop = state.move.visits
     while stop != NONE:
         visit = state.visits[stop]
         if visit.route != NONE and visit.quantity <= TINY:
@@ -112,10 +123,7 @@ def drop_idle_stops(state: State) -> bool:
             unlink(state, stop)
             if _route_cost(state, state.routes[index]) > cost + TINY:
                 link(state, stop, index, before)
-            else:
-                dropped = True
         stop = visit.next_touched
-    return dropped
 
 
 @inner_kernel

@@ -8,6 +8,7 @@ out, a vehicle's change of load passes through a node for each day from its own 
 import math
 from typing import NamedTuple
 
+from lcirp.heuristics.alns.chance import below
 from lcirp.heuristics.alns.records import (
     NONE,
     TINY,
@@ -18,6 +19,7 @@ from lcirp.heuristics.alns.records import (
     new_records,
     record_type,
 )
+from lcirp.heuristics.alns.routes import routes_used
 from lcirp.heuristics.alns.shops import marginal_cost
 from lcirp.model.kernels import inner_kernel
 
@@ -81,6 +83,8 @@ def gather(state: State, network: Network) -> None:
     while index != NONE:
         _admit(network, state.routes[index], index)
         index = state.routes[index].next_touched
+    if case.scarce:
+        _admit_at_random(state, network)
     node = FIRST_ROUTE
     while node < extent.routes_end < FIRST_ROUTE + ENOUGH_ROUTES:
         stop = state.routes[network.nodes[node].route].first
@@ -93,6 +97,18 @@ def gather(state: State, network: Network) -> None:
                 stop = state.visits[stop].after
         node += 1
     extent.nodes_end = extent.routes_end + (extent.end_day - extent.first_day if case.scarce else 0)
+
+
+@inner_kernel
+def _admit_at_random(state: State, network: Network) -> None:
+    """All routes compete for a scarce depot's stock, however far apart, so each day sends some."""
+    extent = network.extent
+    for day in range(extent.first_day, extent.end_day):
+        used = routes_used(state, day)
+        first = below(state.move, used)
+        for turn in range(min(used, 1 + ENOUGH_ROUTES // (extent.end_day - extent.first_day))):
+            index = day * state.case.vehicles + (first + turn) % used
+            _admit(network, state.routes[index], index)
 
 
 @inner_kernel
@@ -207,7 +223,7 @@ def _work_out_margins(state: State, stop: int, margins: Records) -> None:
             margin.slope, margin.reach = marginal_cost(
                 state, visit.node, NONE if kind == MORE else visit.day, day
             )
-    state.move.work += 0.3 + 0.02 * state.case.scenarios
+    state.move.work += 0.3 + 0.003 * state.case.scenarios * state.case.days
 
 
 @inner_kernel

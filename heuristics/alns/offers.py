@@ -2,7 +2,7 @@
 
 import math
 
-from lcirp.heuristics.alns.chance import below, happens, uniform
+from lcirp.heuristics.alns.chance import below, happens
 from lcirp.heuristics.alns.records import NONE, Record, Records, State, record_type
 from lcirp.heuristics.alns.routes import (
     drive,
@@ -22,7 +22,7 @@ SIZES = 3  # a day keeps the best offer for a small, a middling and a large deli
 NEARBY_ROUTES = 7
 NEARBY_STOPS = 8
 LONG_ROUTE = 30  # stops
-BLINK = 0.02  # the chance of overlooking a place
+BLINK = 0.01  # the chance of overlooking a place
 
 
 @inner_kernel
@@ -66,11 +66,11 @@ def collect_offers(state: State, node: int, day: int, offers: Records) -> int:
 
 @inner_kernel
 def _choose_sizes(state: State, node: int, day: int, offers: Records) -> None:
-    case, shop, needed = state.case, state.shops[node], state.needed
-    remaining = needed[node, case.days] - max(needed[node, day], shop.stock)
+    case, shop, needed = state.case, state.shops[node], state.needed[node, state.move.forecast]
+    remaining = needed[case.days] - max(needed[day], shop.stock)
     largest = max(min(remaining, min(shop.max_stock, case.capacity)), 0.0)
     for size in range(SIZES):
-        offers[size].kg = min(largest, (size + 1) * needed[node, case.days] / case.days)
+        offers[size].kg = min(largest, (size + 1) * needed[case.days] / case.days)
         offers[size].route, offers[size].score = NONE, math.inf
 
 
@@ -114,7 +114,6 @@ def _consider(state: State, node: int, index: int, offers: Records) -> bool:
         deferred = (1 - move.opening_share) * (offer.fixed + case.per_route)
         offer.fixed += case.per_route - deferred
         offer.per_kg += deferred / case.capacity
-    offer.fixed *= 1 + move.noise * (uniform(move) - 0.5)
     for size in range(SIZES):
         kg = offers[size].kg
         score = offer_cost(offer, kg)
@@ -131,7 +130,7 @@ def _price_capacity(state: State, index: int, offer: Record) -> None:
     price = min(route.price, penalty) if route.count > 0 else 0.0
     slack_price, squeeze_price = move.slack_share * price, min(price + move.squeeze_price, penalty)
     offer.route, offer.before, offer.fixed = index, NONE, 0.0
-    offer.per_kg = slack_price + 2 * move.slack_share * state.days[route.day].price
+    offer.per_kg = slack_price + 4 * move.slack_share * state.days[route.day].price
     offer.slack, offer.squeeze = max(capacity - route.load, 0.0), squeeze_price - slack_price
     offer.room, offer.overload = max(capacity - route.rigid, offer.slack), penalty - squeeze_price
 

@@ -26,14 +26,13 @@ def record_type(whole: str = "", real: str = "") -> np.dtype[np.void]:
 CASE = record_type(
     "size days scenarios vehicles waits windows plain scarce",
     "capacity pace latest_return per_route per_km per_early_hour per_late_hour per_kg_km decay_value "
-    "decay_rate opening_weight per_kg_lost stop_price delivery_price",
+    "decay_rate opening_weight per_kg_lost step_price delivery_price grain",
 )
-CASE = np.dtype([*CASE.descr, ("tune", "f8", (16,))], align=True)
 
 # One for each retailer and day, at `node * days + day`; a stop if it has a route. Stops are a linked list.
 # `least` is the part of the quantity that no other visit to the retailer could take over.
 VISIT = record_type(
-    "node day route before after next_touched", "leg quantity least per_kg km arrival departure"
+    "node day route before after next_touched", "leg quantity kept_quantity least per_kg km arrival departure"
 )
 
 # One for each day and vehicle, at `day * vehicles + vehicle`. `rigid` sums its stops' `least`, `price` is
@@ -43,11 +42,11 @@ ROUTE = record_type("day first last count stale next_touched seen slot", "cost l
 # One for each retailer. `version` names its quantities, and `grain` is the kg of one step under scenarios.
 SHOP = record_type(
     "stale version queued next_touched",
-    "opens closes service_hours per_stop stock max_stock max_lost per_kg_held grain spare_lost "
+    "opens closes service_hours per_stop stock max_stock max_lost per_kg_held daily spare_lost "
     "cost lost shortfall key",
 )
 
-HELD = record_type("node", "quantity least")
+HELD = record_type("node route", "quantity least")
 
 # No vehicle below `spare` is free, and none from `used` on has a route.
 DAY = record_type("spare used", "supply per_kg load price")
@@ -60,8 +59,9 @@ PENALTIES = record_type(real="overload overtime shortfall")
 
 # The move under way: heads of the lists of what it touched, its days, and the prices that it guesses.
 MOVE = record_type(
-    "visits routes shops queued first_day end_day banned_day may_open passes stamp random",
-    "work slack_share squeeze_price opening_share lost_premium noise",
+    "visits routes shops queued stamp random "
+    "first_day end_day banned_day may_open must_balance forecast passes",
+    "work slack_share squeeze_price opening_share lost_premium",
 )
 
 
@@ -74,7 +74,7 @@ class State(NamedTuple):
     km: Floats  # [from node, to node]
     km_into: Floats  # [to node, from node]
     demand: Floats  # [retailer, day, scenario]
-    needed: Floats  # [retailer, day] the demand planned for, summed over the days before
+    needed: Floats  # [retailer, forecast, day] the demand planned for, summed over the days before
     neighbours: Ints  # [retailer, rank], itself first
     visits: Records
     routes: Records

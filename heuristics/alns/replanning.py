@@ -13,6 +13,7 @@ from lcirp.heuristics.alns.routes import link, set_quantity
 from lcirp.heuristics.alns.shops import lost_price
 from lcirp.model.kernels import inner_kernel
 
+CLOSE_ENOUGH = 0.3  # of a day's demand
 LONGEST_COVER = 16  # days of stock that labels tell apart
 LABEL = record_type("cover parent offer", "reach cost lost kg rank")
 # What the labels of one day share.
@@ -49,7 +50,7 @@ def replan(state: State, table: Table, node: int) -> None:
         stage, offers = table.stages[day + 1], table.offers[day + 1]
         stage.offers = collect_offers(state, node, day, offers)
         _open_stage(state, node, day, stage, offers)
-        _extend(table, state.needed[node], day, state.case.capacity)
+        _extend(table, state.needed[node, state.move.forecast], day, state.case.capacity)
     best, ends = 0, table.labels[move.end_day]
     for index in range(table.stages[move.end_day].labels):
         _run_on(state, node, ends[index], move.end_day, days)
@@ -62,7 +63,11 @@ def replan(state: State, table: Table, node: int) -> None:
 @inner_kernel
 def _run_on(state: State, node: int, label: Record, first_day: int, end_day: int) -> None:
     """Take a label through days whose deliveries are fixed."""
-    shop, needed, penalty = state.shops[node], state.needed[node], state.penalties.shortfall
+    shop, needed, penalty = (
+        state.shops[node],
+        state.needed[node, state.move.forecast],
+        state.penalties.shortfall,
+    )
     for day in range(first_day, end_day):
         reach = label.reach + state.visits[node * state.case.days + day].quantity
         label.reach = max(reach, needed[day + 1])
@@ -75,8 +80,8 @@ def _run_on(state: State, node: int, label: Record, first_day: int, end_day: int
 
 @inner_kernel
 def _open_stage(state: State, node: int, day: int, stage: Record, offers: Records) -> None:
-    case, shop, needed = state.case, state.shops[node], state.needed[node]
-    free_to_lose = shop.spare_lost >= needed[case.days] - TINY
+    case, shop, needed = state.case, state.shops[node], state.needed[node, state.move.forecast]
+    free_to_lose = shop.spare_lost == math.inf
     stage.labels, stage.needed, stage.per_kg_held = 0, needed[day + 1], shop.per_kg_held
     stage.per_kg_lost = lost_price(case, shop) + (0.0 if free_to_lose else state.move.lost_premium)
     stage.spare_lost, stage.penalty = shop.spare_lost, state.penalties.shortfall
@@ -174,13 +179,34 @@ def _carry_out(state: State, table: Table, node: int, index: int) -> None:
                     route.price = (1 - move.opening_share) * route.cost / state.case.capacity
             set_quantity(state, stop, label.kg, 0.0)
         index = label.parent
+    if state.case.scenarios > 1:
+        _restore_quantities(state, node)
     mark_least(state, node)
+
+
+@inner_kernel
+def _restore_quantities(state: State, node: int) -> None:
+    """A forecast gives rough quantities. If they are close to the kept plan's, those are the better."""
+    first = node * state.case.days
+    stops = range(first + state.move.first_day, first + state.move.end_day)
+    for stop in stops:
+        visit = state.visits[stop]
+        if (visit.route == NONE) != (visit.kept_quantity < 0):
+            return
+        if (
+            abs(visit.quantity - visit.kept_quantity) > CLOSE_ENOUGH * state.shops[node].daily
+            and visit.route != NONE
+        ):
+            return
+    for stop in stops:
+        if state.visits[stop].route != NONE:
+            set_quantity(state, stop, state.visits[stop].kept_quantity, 0.0)
 
 
 @inner_kernel
 def mark_least(state: State, node: int) -> None:
     """Note on each of the move's stops at a retailer the kg that it must bring, however full the others."""
-    shop, needed, days = state.shops[node], state.needed[node], state.case.days
+    shop, needed, days = state.shops[node], state.needed[node, state.move.forecast], state.case.days
     reach, previous = shop.stock, NONE
     for day in range(days + 1):
         if day < days and state.visits[node * days + day].route == NONE:

@@ -1,8 +1,9 @@
 """Moves that keep stops in their order, and take them to another day or another route."""
 
 from lcirp.heuristics.alns.chance import below, happens
+from lcirp.heuristics.alns.hand import pick_up, put_down
 from lcirp.heuristics.alns.records import NONE, State
-from lcirp.heuristics.alns.routes import link, node_at, set_quantity, spare_route, unlink
+from lcirp.heuristics.alns.routes import node_at, spare_route
 from lcirp.heuristics.alns.ruin import (
     LONGEST_ROUTE,
     enqueue,
@@ -15,37 +16,6 @@ from lcirp.model.kernels import inner_kernel
 
 
 @inner_kernel
-def _pick_up(state: State, stop: int, length: int, forwards: bool, place: int, remove: bool) -> int:
-    """Note a string's retailers and quantities in the state's `hand`, from `place` on. Returns their end."""
-    while stop != NONE and length > 0:
-        visit, held = state.visits[stop], state.hand[place]
-        held.node, held.quantity, held.least = visit.node, visit.quantity, visit.least
-        following = visit.after if forwards else visit.before
-        if remove:
-            unlink(state, stop)
-        stop, place, length = following, place + 1, length - 1
-    return place
-
-
-@inner_kernel
-def _put_down(state: State, start: int, end: int, index: int, before: int, replan: bool) -> None:
-    """Link a part of the hand into a route, taking its retailers from the day's other routes."""
-    route = state.routes[index]
-    for held in state.hand[start:end]:
-        stop = held.node * state.case.days + route.day
-        if stop == before:
-            before = state.visits[stop].before
-        if state.visits[stop].route != NONE:
-            unlink(state, stop)
-        link(state, stop, index, before)
-        if replan:
-            enqueue(state, held.node)
-        else:
-            set_quantity(state, stop, held.quantity, held.least)
-        before = stop
-
-
-@inner_kernel
 def shift_route(state: State, node: int, day: int) -> None:
     """Move or copy a route to another day, where it may displace a route or change places with it."""
     move, size, stop = state.move, state.case.size, nearest_stop(state, node, day)
@@ -54,18 +24,20 @@ def shift_route(state: State, node: int, day: int) -> None:
         return
     home = state.visits[stop].route
     copying = happens(move, 0.25)
-    end = _pick_up(state, state.routes[home].first, size, True, 0, not copying)
+    end = pick_up(state, state.routes[home].first, size, True, 0, not copying)
+    for held in state.hand[:end]:
+        enqueue(state, held.node)
     index, rival = spare_route(state, target), nearest_stop(state, node, target)
     if rival != NONE and (index == NONE or happens(move, 0.5)):
         index = state.visits[rival].route
-        rival_end = _pick_up(state, state.routes[index].first, size, True, end, True)
+        rival_end = pick_up(state, state.routes[index].first, size, True, end, True)
         for held in state.hand[end:rival_end]:
             enqueue(state, held.node)
         if not copying and happens(move, 0.7):
-            _put_down(state, end, rival_end, home, NONE, True)
+            put_down(state, end, rival_end, home, NONE)
     if index == NONE:
         index = target * state.case.vehicles + below(move, state.case.vehicles)
-    _put_down(state, 0, end, index, NONE, True)
+    put_down(state, 0, end, index, NONE)
     state.routes[index].price = state.routes[home].price
     if happens(move, 0.5):
         lift_queued(state, target)
@@ -79,7 +51,7 @@ def shift_string(state: State, node: int, day: int) -> None:
     if stop == NONE or target == day:
         return
     length = 2 + below(move, LONGEST_ROUTE if happens(move, 0.3) else 8)
-    end = _pick_up(state, string_start(state, stop, length), length, True, 0, True)
+    end = pick_up(state, string_start(state, stop, length), length, True, 0, True)
     for held in state.hand[:end]:
         enqueue(state, held.node)
     lift_queued(state, NONE)
@@ -89,7 +61,7 @@ def shift_string(state: State, node: int, day: int) -> None:
     for place in range(end // 2 if backwards else 0):
         one, other = state.hand[place], state.hand[end - 1 - place]
         one.node, other.node = other.node, one.node
-    _put_down(state, 0, end, index, before, True)
+    put_down(state, 0, end, index, before)
     move.passes = 1 + below(move, 2)
 
 
@@ -156,8 +128,8 @@ def _reverse_between(state: State, one: int, other: int, forwards: bool) -> None
     while stop != other:
         length, stop = length + 1, visits[stop].after
     index, before = visits[one].route, one if forwards else visits[one].before
-    end = _pick_up(state, other if forwards else visits[other].before, length, False, 0, True)
-    _put_down(state, 0, end, index, before, False)
+    end = pick_up(state, other if forwards else visits[other].before, length, False, 0, True)
+    put_down(state, 0, end, index, before)
 
 
 @inner_kernel
@@ -166,9 +138,9 @@ def _exchange_ends(state: State, one: int, other: int, forwards: bool, crossing:
     visits, size = state.visits, state.case.size
     first, second = visits[one].route, visits[other].route
     takes_tail = forwards != crossing
-    middle = _pick_up(state, visits[one].after if forwards else visits[one].before, size, forwards, 0, True)
-    end = _pick_up(state, other, size, takes_tail, middle, True)
+    middle = pick_up(state, visits[one].after if forwards else visits[one].before, size, forwards, 0, True)
+    end = pick_up(state, other, size, takes_tail, middle, True)
     for place in range(end):
         # The hand holds each end from its cut outwards, so a new head grows at the front.
         index, at_tail = (second, takes_tail) if place < middle else (first, forwards)
-        _put_down(state, place, place + 1, index, state.routes[index].last if at_tail else NONE, False)
+        put_down(state, place, place + 1, index, state.routes[index].last if at_tail else NONE)

@@ -103,6 +103,19 @@ def remove_retailers(state: State, node: int, count: int) -> None:
 
 
 @inner_kernel
+def invite_neighbours(state: State, node: int, day: int, count: int) -> None:
+    """Plan again some neighbours that have no stop on the day, since the move may make room for them."""
+    for other in state.neighbours[node]:
+        if count == 0:
+            break
+        absent = state.visits[other * state.case.days + day].route == NONE and not state.shops[other].queued
+        if absent and happens(state.move, 0.6):
+            enqueue(state, other)
+            lift(state, other, NONE)
+            count -= 1
+
+
+@inner_kernel
 def close_route(state: State, node: int, day: int) -> None:
     move, stop = state.move, nearest_stop(state, node, day)
     if stop == NONE:

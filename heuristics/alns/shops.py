@@ -5,7 +5,7 @@ A change takes kg from the `source` day and gives them to the `target` day; eith
 
 import math
 
-from lcirp.heuristics.alns.records import TINY, Record, State
+from lcirp.heuristics.alns.records import NONE, TINY, Record, State
 from lcirp.model.kernels import inner_kernel
 
 
@@ -43,24 +43,32 @@ def lost_price(case: Record, shop: Record) -> float:
 @inner_kernel
 def reprice(state: State, node: int) -> None:
     shop = state.shops[node]
-    shop.cost, shop.lost, shop.shortfall = follow(state, node, 0, 0, 0.0)
+    shop.cost, shop.lost, shop.shortfall = follow(state, node, NONE, NONE, 0.0)
     state.move.stamp += 1
     shop.version, shop.stale = state.move.stamp, False
 
 
 @inner_kernel
 def marginal_cost(state: State, node: int, source: int, target: int) -> tuple[float, float]:
-    """A change's cost for each kg, penalties included, and for how many kg that holds.
+    """A change's cost for each kg, penalties included, and for how many kg that holds."""
+    return _chord(state, node, source, target) if state.case.grain else _tangent(state, node, source, target)
 
-    Scenarios put kinks too close to visit each, so there the cost is a chord over the retailer's grain.
-    """
+
+@inner_kernel
+def _chord(state: State, node: int, source: int, target: int) -> tuple[float, float]:
+    """Many scenarios put the kinks too close to visit each, so step over them: less far, near a rule."""
     shop = state.shops[node]
-    if state.case.scenarios > 1:
-        cost, _, shortfall = follow(state, node, source, target, shop.grain)
-        if (shortfall > 0) == (shop.shortfall > 0):
-            rise = cost - shop.cost + state.penalties.shortfall * (shortfall - shop.shortfall)
-            return rise / shop.grain, shop.grain
-    return _tangent(state, node, source, target)
+    kg = state.case.grain * shop.daily
+    cost, _, shortfall = follow(state, node, source, target, kg)
+    broken = shop.shortfall > 0
+    for _ in range(10 if broken else 2):
+        if (shortfall > 0) == broken:
+            break
+        nearer_cost, _, nearer_shortfall = follow(state, node, source, target, kg / 4)
+        if broken and nearer_shortfall > 0:
+            break
+        kg, cost, shortfall = kg / 4, nearer_cost, nearer_shortfall
+    return (cost - shop.cost + state.penalties.shortfall * (shortfall - shop.shortfall)) / kg, kg
 
 
 @inner_kernel
@@ -92,7 +100,7 @@ def _tangent(state: State, node: int, source: int, target: int) -> tuple[float, 
 
 @inner_kernel
 def _past_kink(value: float, rate: int, reach: float) -> tuple[int, float]:
-    """Whether a value moving at a rate of ±1 is about to be positive; and `reach`, cut to its change of sign."""
+    """Whether a value moving at a rate of ±1 is about to be positive; and `reach`, cut to its zero."""
     if value * rate < -TINY:
         return int(rate < 0), min(reach, abs(value))
     return int(rate > 0), reach

@@ -1,0 +1,113 @@
+"""The chains of a run, and the ways to spend a part of the budget on them."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import TypeVar
+
+from lcirp.heuristics.alns.budget import Budget
+from lcirp.heuristics.alns.chain import Chain
+from lcirp.heuristics.alns.moves import MOVES
+from lcirp.heuristics.alns.pool import Pool
+from lcirp.heuristics.alns.recombination import Recombiner
+from lcirp.model.arrays import Ints
+from lcirp.model.plan import plan_from_nodes
+
+SLICE_SECONDS = 0.02  # of a kernel, between looks at the clock
+LEGS = 30  # of an anneal; routes are pooled after each
+COUNTS = ("tried", "accepted", "improved")
+
+Outcome = TypeVar("Outcome")
+
+
+class Population:
+    def __init__(self, budget: Budget, threads: Executor, first: Chain) -> None:
+        self.budget, self.search, self.threads = budget, budget.search, threads
+        self.chains = [first]
+        self.pool: Pool | None = None
+        self._offered, self._next_offer, self._slice = math.inf, 0.0, 1
+
+    @property
+    def best(self) -> Chain:
+        return min(self.chains, key=lambda chain: chain.standing)
+
+    def offer(self, at_once: bool = True) -> None:
+        """Pricing a plan is slow beside the kernels, so the next offer waits in proportion."""
+        search, began = self.search, self.search.seconds
+        if at_once or began > self._next_offer:
+            best = min(self.chains, key=lambda chain: chain.best_cost)
+            if best.best_cost < self._offered:
+                self._offered = best.best_cost
+                search.offer(plan_from_nodes(search.instance, best.best_plan()))
+                self._next_offer = search.seconds + 30 * (search.seconds - began)
+
+    def in_slices(self, work: Callable[[Ints], None], items: Ints) -> None:
+        done, count = 0, 1
+        while done < len(items) and not (self.search.should_stop() or self.budget.halted(1.0)):
+            began = self.search.seconds
+            work(items[done : done + count])
+            done, count = done + count, _next_slice(count, self.search.seconds - began, SLICE_SECONDS)
+
+    def cool(self, chains: Sequence[Chain], hot: float, cold: float, until: float) -> None:
+        """Anneal chains side by side until a share of the budget is used."""
+        budget, start = self.budget, self.budget.used
+        heat, drop = math.log(chains[0].state.case["step_price"] * hot), math.log(hot / cold)
+        first, count = self.search.iteration, budget.iterations_until(until)
+        for leg in range(1, LEGS + 1):
+            leg_end = until if leg == LEGS else start + (until - start) * leg / LEGS
+            while budget.lasts_until(leg_end):
+                done, left = self.search.iteration - first, budget.iterations_until(leg_end) or self._slice
+                if count is None:
+                    self._anneal(chains, 0, left, heat - drop * (budget.used - start) / (until - start), 0.0)
+                else:
+                    self._anneal(chains, done, done + min(left, self._slice), heat, drop / count)
+            if self.pool is not None and not budget.halted(math.inf):
+                for chain in chains:
+                    self.pool.harvest(chain.state)
+        for chain in chains:
+            self._count_moves(chain)
+
+    def _anneal(self, chains: Sequence[Chain], first: int, end: int, heat: float, cooling: float) -> None:
+        search, began = self.search, self.search.seconds
+        self._side_by_side([partial(chain.anneal, first, end, heat, cooling) for chain in chains])
+        search.iteration += end - first
+        wanted = min(SLICE_SECONDS, self.budget.seconds / 1500)
+        self._slice = _next_slice(end - first, search.seconds - began, wanted)
+        self.offer(at_once=False)
+
+    def recombine(self, pool: Pool, until: float) -> None:
+        """Breed from the pool as it is now, until a share of the budget is used."""
+        budget, search = self.budget, self.search
+        if not (len(pool) and budget.lasts_until(until)):
+            return
+        self.chains = [self.best]
+        tours = pool.tours(self.best.problem.size)
+        jobs = [Recombiner(self.best, tours) for _ in range(search.options.jobs)]
+        while budget.lasts_until(until):
+            left, work = budget.iterations_until(1.0) or math.inf, jobs[0].work
+            halted = partial(budget.halted, 1.0)
+            children = self._side_by_side([partial(job.breed, self.best, left, halted) for job in jobs])
+            search.iteration += int(min(max(jobs[0].work - work, 1), left))
+            for child in filter(None, children):
+                pool.harvest(child.state)
+                self._count_moves(child)
+                search.statistics["alns"]["recombinations"] += 1
+                self.chains = [min(self.best, child, key=lambda chain: chain.standing)]
+            self.offer(at_once=False)
+
+    def _side_by_side(self, jobs: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        others = [self.threads.submit(job) for job in jobs[1:]]
+        return [jobs[0](), *(other.result() for other in others)]
+
+    def _count_moves(self, chain: Chain) -> None:
+        scores, moves = chain.space.learning.scores, self.search.statistics["alns"]["moves"]
+        for name, counts in zip(MOVES, scores[list(COUNTS)].tolist(), strict=True):
+            for kind, count in zip(COUNTS, counts, strict=True):
+                moves[name][kind] += count
+        for kind in COUNTS:
+            scores[kind] = 0
+
+
+def _next_slice(count: int, took: float, wanted: float) -> int:
+    return max(1, int(count * min(2.0, wanted / (took + 1e-6))))
