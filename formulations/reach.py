@@ -3,7 +3,11 @@
 import numpy as np
 
 from lcirp.model.arrays import Floats
-from lcirp.model.problem import Problem
+from lcirp.model.instance import Instance
+from lcirp.model.problem import Problem, problem_of
+
+# A solver takes a millionth of a visit for none. Past this, that is more than a kg.
+_MOST_KG = 1e6
 
 
 def net_demand(problem: Problem) -> Floats:
@@ -21,6 +25,27 @@ def delivery_caps(problem: Problem) -> Floats:
     sellable = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].max(axis=1)
     surplus_pays = cost_of_keeping(problem) < 0
     return np.asarray(np.where(surplus_pays, caps, np.minimum(caps, sellable)))
+
+
+def too_heavy(instance: Instance) -> str | None:
+    """Why no proof can be trusted at this size of delivery, or None."""
+    largest = delivery_caps(problem_of(instance)).max()
+    if largest <= _MOST_KG:
+        return None
+    return (
+        f"{instance.name}: a delivery could be {largest:,.0f} kg, past the exact methods' limit of "
+        f"{_MOST_KG:,.0f}; lower fleet.capacity, or use --method alns"
+    )
+
+
+def paying_caps(problem: Problem) -> Floats:
+    """[retailer, day] Tighter caps: with no service level to meet, a kg kept too long is better lost."""
+    net, keeping, losing = net_demand(problem), cost_of_keeping(problem), cost_of_losing(problem)
+    pays = np.triu(keeping[:, :, None] < losing[:, None, :])  # [retailer, day delivered, day sold]
+    worth_selling = (pays @ net.transpose(0, 2, 1)).max(axis=2)
+    free_to_lose = problem.max_lost >= net.sum(axis=2).mean(axis=1)
+    applies = free_to_lose[:, None] & (keeping >= 0)
+    return np.asarray(np.minimum(delivery_caps(problem), np.where(applies, worth_selling, np.inf)))
 
 
 def cost_of_keeping(problem: Problem) -> Floats:

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from os import PathLike
 
 from lcirp.instances.plans import read_plan
-from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
+from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, EXACT_METHODS, HEURISTICS, METHODS
 from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.errors import InputError, TooLargeError
 from lcirp.model.instance import Instance
@@ -89,6 +89,8 @@ def check_options(options: Options) -> None:
 
 def _run_method(search: Search) -> None:
     import_module(_PACKAGES[search.method]).run(search)
+    if search.method in EXACT_METHODS and not search.should_stop():
+        search.note(f"{search.method} ended early: at this range of numbers, rounding keeps the gap open.")
 
 
 def _auto(search: Search) -> None:

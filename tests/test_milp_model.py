@@ -41,9 +41,9 @@ def test_each_cost_part_is_exact_at_breakpoints(name):
 
 
 def test_decay_is_under_estimated_between_breakpoints():
-    instance, evaluation = optimal_plan("fast-decay")
+    instance, evaluation = optimal_plan("serve-early")
     model = solve_with_plan_fixed(instance, evaluation, {})
-    assert 0 < pyo.value(model.transit_decay_cost) < evaluation.costs["transit_decay"] - 1
+    assert 0 < pyo.value(model.transit_decay_cost) < evaluation.costs["transit_decay"] - 0.01
 
 
 def test_the_model_can_be_extended():

@@ -56,6 +56,19 @@ def test_past_its_limit_a_method_names_another(method, retailers):
         lcirp.solve(lcirp.generate(retailers), method)
 
 
+@pytest.mark.parametrize("method", EXACT_METHODS)
+def test_no_proof_is_tried_where_rounding_would_be_worth_a_delivery(method):
+    endless = {"fleet.capacity": 1e9, "depot.stock": 1e9, "depot.holding_cost": 5}
+    with pytest.raises(TooLargeError, match=r"lower fleet\.capacity"):
+        lcirp.solve(lcirp.load("paper-5x3", settings=endless), method)
+
+
+def test_branch_price_gives_up_where_no_order_of_stops_beats_another():
+    dear = {"product.price": 1e5, "fleet.capacity": 1000, "depot.closes": None, "service.min_fill_rate": 1}
+    with pytest.raises(TooLargeError, match="routes worth keeping"):
+        lcirp.solve(lcirp.load("paper-8x7", settings=dear), "branch-price")
+
+
 def test_auto_says_when_a_plan_has_no_bound():
     result = lcirp.solve(lcirp.generate(70), iterations=50)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)

@@ -13,7 +13,10 @@ from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import TooLargeError
 from lcirp.model.problem import Problem
 
-_PATHS_A_SLICE = 30_000
+_PATHS_A_SLICE = 12_000
+_TOO_MANY = (
+    "branch-price: the routes worth keeping are past its limit; use --method alns, or milp for a bound"
+)
 
 
 class Catalogue(NamedTuple):
@@ -52,7 +55,7 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
             routes.append(closed)
             path_count, route_count = path_count + len(extended.fixed), route_count + len(closed.fixed)
             if bytes_needed(problem.size, problem.days, path_count, route_count) > MEMORY_BYTES:
-                raise TooLargeError("branch-price: too many routes to hold in memory; use --method alns")
+                raise TooLargeError(_TOO_MANY)
             if should_stop():
                 raise StoppedError
         del paths
@@ -69,6 +72,8 @@ def _extend_in_slices(
     while len(layer):
         trial, out, closed = (empty_paths(room, stops) for _ in range(3))
         done, written = extend_sets(problem, limits, layer, shorter, spans, trial, out)
+        if done < 0:
+            raise TooLargeError(_TOO_MANY)
         if done == 0:
             room *= 2
             continue

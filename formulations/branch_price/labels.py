@@ -13,6 +13,8 @@ from lcirp.model.problem import Problem
 # Orders that differ only by rounding count as equal.
 _SAME_COST = 1e-10
 _SAME_HOUR = 1e-12
+# Comparing a set's paths takes time by the square of their number.
+MOST_PATHS_A_SET = 6_000
 
 
 class Paths(NamedTuple):
@@ -49,7 +51,10 @@ def empty_paths(count: int, stops: int) -> Paths:
 def extend_sets(
     problem: Problem, limits: Limits, sets: Ints, shorter: Paths, spans: Spans, trial: Paths, out: Paths
 ) -> tuple[int, int]:
-    """Write the unbeaten paths over each set while `out` has room. Gives the sets done and paths written."""
+    """Write the unbeaten paths over each set while `out` has room.
+
+    Gives the sets done, or −1 if one has too many paths, and the paths written.
+    """
     written = 0
     for done in range(len(sets)):
         members, first = sets[done], written
@@ -60,6 +65,8 @@ def extend_sets(
                     return done, first
                 count = _extend(problem, limits, shorter, spans, before, last, trial)
                 written = _keep_unbeaten(problem, limits, trial, count, out, written, True)
+                if written - first > MOST_PATHS_A_SET:
+                    return -1, 0
         spans.length[members] = written - first
     return len(sets), written
 

@@ -8,7 +8,14 @@ from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalo
 from lcirp.formulations.branch_price.master import Master
 from lcirp.formulations.branch_price.size import refusal
 from lcirp.formulations.branch_price.tree import Tree
-from lcirp.formulations.reach import constant_cost, cost_of_keeping, cost_of_losing, delivery_caps, net_demand
+from lcirp.formulations.reach import (
+    constant_cost,
+    cost_of_keeping,
+    cost_of_losing,
+    delivery_caps,
+    net_demand,
+    paying_caps,
+)
 from lcirp.model.errors import TooLargeError
 from lcirp.model.plan import Plan
 from lcirp.model.problem import Problem, problem_of
@@ -22,7 +29,7 @@ def run(search: Search) -> None:
     search.offer(Plan(((),) * problem.days))
     search.raise_bound(_bound_without_routes(problem))
     with suppress(StoppedError):
-        catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
+        catalogue = build_catalogue(problem, paying_caps(problem).max(axis=1), search.should_stop)
         search.statistics["catalogue_routes"] = len(catalogue.fixed)
         master = Master(problem, catalogue, search.should_stop)
         try:

@@ -1,11 +1,13 @@
 """How large an instance branch-and-price takes, and how much memory it will need."""
 
 from lcirp.formulations.milp.size import refusal as milp_refusal
+from lcirp.formulations.reach import too_heavy
 from lcirp.model.instance import Instance
 
 MAX_RETAILERS = {"wait": 18, "serve": 15}
 MAX_DAYS = 31
 MAX_SCENARIOS = 1_000
+MAX_CUT_VALUES = 1_000_000  # in one round of cuts
 MEMORY_BYTES = 3_000_000_000  # for the catalogue; the tree and the interpreter get the rest of 4 GB
 
 # Paths and routes for each set of retailers: above the most seen on generated instances.
@@ -20,6 +22,7 @@ def refusal(instance: Instance) -> str | None:
         (instance.size, MAX_RETAILERS[mode], "retailers" + (" served early" if mode == "serve" else "")),
         (instance.days, MAX_DAYS, "days"),
         (len(instance.demand), MAX_SCENARIOS, "scenarios"),
+        (instance.demand.size * instance.days, MAX_CUT_VALUES, "retailers × days² × scenarios"),
     ):
         if count > limit:
             return f"{instance.name}: {count:,} {what} is past branch-price's limit of {limit:,}; {instead}"
@@ -28,7 +31,7 @@ def refusal(instance: Instance) -> str | None:
             f"{instance.name}: branch-price would need about {needed / 1e9:.1f} GB for its routes, "
             f"past its limit of {MEMORY_BYTES / 1e9:g} GB; {instead}"
         )
-    return None
+    return too_heavy(instance)
 
 
 def estimated_bytes(instance: Instance) -> float:

@@ -19,7 +19,7 @@ from lcirp.model.search import Search
 _SLACK = 0.03
 # Dives take the first share of the master's solves while the gap is wide, and then the second.
 _WIDE_GAP, _DIVING_SHARES = 0.006, (0.5, 0.12)
-_MOST_SAVED_BYTES = 800_000_000
+_MOST_SAVED_BYTES = 600_000_000
 
 
 @dataclass(order=True)

@@ -1,4 +1,4 @@
-"""Decay in transit, Q · g(τ) with g concave, under-estimated piece by piece."""
+"""Decay in transit, Q · g(τ) with g(τ) = 1 − exp(−λτ) concave [7], under-estimated piece by piece."""
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
@@ -17,7 +17,7 @@ SHORTEST_SEGMENT = 1e-5
 def add_decay(
     model: pyo.ConcreteModel, network: Network, instance: Instance, breakpoints: Mapping[str, Iterable[float]]
 ) -> None:
-    """Adds `spoiled[t, i]` ≤ Q · (1 − exp(−λτ)) [7], with equality where τ is a breakpoint."""
+    """Adds `spoiled[t, i]`, whose least value is Q · g(τ) at a breakpoint and no more elsewhere."""
     segments = {}
     for i, retailer in enumerate(instance.retailers if network.decays else (), 1):
         extra = [hour - instance.depot.opens for hour in breakpoints.get(retailer.id, ())]
@@ -40,9 +40,38 @@ def add_decay(
         slope = (last - first) / (end - start) if end > start else 0.0
         return first * model.segment_kg[t, i, k] + slope * model.kg_hours[t, i, k]
 
-    model.spoiled = pyo.Expression(
-        model.days, model.decaying_stops, rule=lambda _, t, i: sum(chord(t, i, k) for k in pieces[i])
+    model.spoiled = pyo.Var(model.days, model.decaying_stops, domain=pyo.NonNegativeReals, doc="Q · g(τ)")
+
+    @constraint(model, model.days, model.decaying_stops)
+    def decay_by_segment(t: int, i: int) -> Expression:
+        """[7] spoiled ≥ Σ_k (g(start_k) · q_k + the slope of g's chord · q_k · δ_k)"""
+        return model.spoiled[t, i] >= sum(chord(t, i, k) for k in pieces[i])
+
+
+def add_decay_by_arc(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
+    """A second under-estimate, with no binaries: exact where the stop before is left as soon as can be."""
+    entries = [(i, j) for i, j in model.arcs if j in model.decaying_stops]
+    model.decaying_arcs = pyo.Set(dimen=2, initialize=entries)
+    model.deliver_by = pyo.Var(
+        model.days, model.decaying_arcs, domain=pyo.NonNegativeReals, doc="Q_j, if x_ij"
     )
+
+    @constraint(model, model.days, model.decaying_stops)
+    def delivery_by_arc(t: int, j: int) -> Expression:
+        """Σ_i Q_ij = Q_j"""
+        return sum(model.deliver_by[t, i, j] for i in model.before[j]) == model.deliver[t, j]
+
+    @constraint(model, model.days, model.decaying_arcs)
+    def delivery_comes_from_the_cargo(t: int, i: int, j: int) -> Expression:
+        """Q_ij ≤ w_ij"""
+        return model.deliver_by[t, i, j] <= model.cargo[t, i, j]
+
+    @constraint(model, model.days, model.decaying_stops)
+    def decay_by_arc(t: int, j: int) -> Expression:
+        """[7] spoiled ≥ Σ_i g(the soonest arrival from i) · Q_ij"""
+        soonest = {i: network.first_leave[i] + network.hours[i, j] for i in model.before[j]}
+        shares = {i: spoiled_share(instance.product.decay_rate, hour) for i, hour in soonest.items()}
+        return model.spoiled[t, j] >= sum(share * model.deliver_by[t, i, j] for i, share in shares.items())
 
 
 def _choose_segments(model: pyo.ConcreteModel, network: Network, pieces: dict[int, range]) -> None:

@@ -15,6 +15,12 @@ from lcirp.model.plan import NodeRoute
 from lcirp.model.search import Search
 
 _Status = highspy.HighsModelStatus
+# The trees here are small and their programs slow, so trial branches and cuts below the root do not pay.
+_OPTIONS = {
+    "mip_pscost_minreliable": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+}
 
 # Pyomo warns that it does not know the status of a solve that we end on purpose.
 logging.getLogger("pyomo.contrib.solver.solvers.highs").addFilter(
@@ -23,9 +29,16 @@ logging.getLogger("pyomo.contrib.solver.solvers.highs").addFilter(
 
 
 def solve_model(
-    model: pyo.ConcreteModel, search: Search, gap: float, on_plan: Callable[[list[list[NodeRoute]]], None]
+    model: pyo.ConcreteModel,
+    search: Search,
+    gap: float,
+    on_plan: Callable[[list[list[NodeRoute]]], None],
+    give_up: Callable[[float], bool],
 ) -> None:
-    """Solve to a relative gap, passing on each plan and each bound as it is found."""
+    """Solve to a relative gap, passing on each plan and each bound as it is found.
+
+    `give_up` is asked now and then, with the objective of the model's best solution.
+    """
     highspy.Highs.resetThreadScheduler(True)
     solver = SolverFactory("highs")
     solver.set_instance(model)
@@ -37,7 +50,7 @@ def solve_model(
     def check_in(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             search.raise_bound(event.data_out.mip_dual_bound)
-        event.data_in.user_interrupt = search.should_stop()
+        event.data_in.user_interrupt = search.should_stop() or give_up(event.data_out.mip_primal_bound)
 
     highs.cbMipImprovingSolution.subscribe(lambda event: take_plan(event.data_out.mip_solution))
     highs.cbMipInterrupt.subscribe(check_in)
@@ -50,7 +63,7 @@ def solve_model(
         abs_gap=1e-9,
         threads=search.options.jobs,
         time_limit=search.seconds_left if math.isfinite(search.seconds_left) else None,
-        solver_options={"random_seed": search.options.seed % 2**31},
+        solver_options=_OPTIONS | {"random_seed": search.options.seed % 2**31},
     )
     status = highs.getModelStatus()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):  # no cost is negative

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pyomo.environ as pyo
+from pyomo.opt import WriterFactory
 
 from lcirp.formulations.milp import costs, decay, inventory, routing, timing
 from lcirp.formulations.milp.network import network_of
@@ -34,9 +35,12 @@ def build_model(
 
     routing.add_routes(model, network, problem)
     routing.add_loads(model, network)
+    routing.add_subtour_rows(model, network)
+    routing.add_route_totals(model)
     timing.add_clock(model, network, problem)
     timing.add_time_windows(model, network)
     decay.add_decay(model, network, instance, breakpoints or {})
+    decay.add_decay_by_arc(model, network, instance)
     inventory.add_stock(model, instance)
     inventory.add_stock_rules(model, instance, problem)
     inventory.add_sales_by_delivery_day(model, problem)
@@ -46,4 +50,5 @@ def build_model(
 
 def write_model(model: pyo.ConcreteModel, path: Path) -> None:
     """As .lp or .mps, by the suffix."""
-    model.write(str(path), format=path.suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
+    writer = WriterFactory(path.suffix[1:].lower())
+    writer(model, str(path), lambda _: True, {"symbolic_solver_labels": True})

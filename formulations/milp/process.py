@@ -1,5 +1,6 @@
 """Run the arc model in a child process. Neither Pyomo's build nor HiGHS's presolve heeds a deadline."""
 
+import math
 import os
 import pickle
 import queue
@@ -28,7 +29,7 @@ def run(search: Search) -> None:
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         start_new_session=True,
     ) as child:
-        job = (search.instance, replace(search.options, time_limit=search.seconds_left), search.plan)
+        job = (search.instance, replace(search.options, time_limit=math.inf), search.plan)  # we keep time
         reports: queue.Queue[tuple[str, Any]] = queue.Queue()
         talking = threading.Thread(target=_talk, args=(job, child.stdin, child.stdout, reports), daemon=True)
         talking.start()

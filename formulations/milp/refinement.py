@@ -13,8 +13,8 @@ from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Search
 
-# The first round only has to show where the arrivals lie.
-_FIRST_GAP = 0.02
+# Of the gap that is left. A smaller error in the decay term is not worth starting again for.
+_COARSE = 0.3
 
 
 def refine(search: Search) -> None:
@@ -29,19 +29,25 @@ def refine(search: Search) -> None:
         if (loaded := best_quantities(problem, orders, search.seconds_left)) is not None:
             search.offer(plan_from_nodes(instance, loaded))
 
-    final_gap = 0.9 * search.target_gap
-    gap = max(_FIRST_GAP, final_gap) if decays(problem) else final_gap
+    def too_coarse(objective: float) -> bool:
+        """Whether the model under-prices some plan by so much that solving on cannot close the gap."""
+        open_gap = search.cost - (search.bound or 0.0)
+        return refined and search.cost - objective > max(search.target_gap * search.cost, _COARSE * open_gap)
+
+    gap, refined = 0.9 * search.target_gap, decays(problem)
     _add_breakpoints(breakpoints, search.evaluation)
     while not search.should_stop():
         search.iteration += 1
         model = build_model(instance, breakpoints)
         if search.evaluation is not None:
             set_start(model, instance, search.evaluation)
-        solve_model(model, search, gap, take)
-        refined = [_add_breakpoints(breakpoints, plan) for plan in (*found[-1:], search.evaluation)]
-        if gap == 0 and not any(refined):
-            return
-        gap = final_gap if gap > final_gap else gap if any(refined) else 0
+        solve_model(model, search, gap, take, too_coarse)
+        added = [_add_breakpoints(breakpoints, plan) for plan in (*found[-1:], search.evaluation)]
+        refined = any(added)
+        if not refined:
+            if gap == 0:
+                return
+            gap = 0
 
 
 def _add_breakpoints(breakpoints: dict[str, list[float]], evaluation: Evaluation | None) -> bool:

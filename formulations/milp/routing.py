@@ -1,10 +1,16 @@
 """Routes and loads. Vehicles are identical, so an arc has a day and no vehicle."""
 
+import math
+from itertools import combinations, permutations
+
 import pyomo.environ as pyo
 
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
 from lcirp.model.problem import Problem
+
+# A day, for each size of group.
+_MOST_SUBTOUR_ROWS = 100
 
 
 def add_routes(model: pyo.ConcreteModel, network: Network, problem: Problem) -> None:
@@ -32,12 +38,33 @@ def add_routes(model: pyo.ConcreteModel, network: Network, problem: Problem) -> 
         """[21] Σ_j x_0j = routes"""
         return sum(model.drive[t, 0, j] for j in model.after[0]) == model.routes[t]
 
-    @constraint(model, model.days, model.arcs)
-    def no_turning_back(t: int, i: int, j: int) -> Expression:
-        """x_ij + x_ji ≤ y_i between retailers; it only tightens the relaxation"""
-        if 0 in (i, j) or (j, i) not in network.last_leave:
-            return SKIP
-        return model.drive[t, i, j] + model.drive[t, j, i] <= model.visit[t, i]
+
+def add_subtour_rows(model: pyo.ConcreteModel, network: Network) -> None:
+    """The load flows already rule subtours out; these only tighten the relaxation."""
+    retailers = list(model.retailers)
+    groups = [tuple(retailers)]
+    for size in range(2, len(retailers)):
+        if size > 2 and size * math.comb(len(retailers), size) > _MOST_SUBTOUR_ROWS:
+            break
+        groups += combinations(retailers, size)
+    model.group_members = pyo.Set(
+        dimen=2, initialize=[(g, k) for g, group in enumerate(groups) for k in group]
+    )
+
+    @constraint(model, model.days, model.group_members)
+    def no_cycle_within_a_group(t: int, g: int, k: int) -> Expression:
+        """Σ x_ij within the group ≤ Σ y_i over its members but k"""
+        inside = [model.drive[t, *arc] for arc in permutations(groups[g], 2) if arc in network.last_leave]
+        return sum(inside) <= sum(model.visit[t, i] for i in groups[g] if i != k) if inside else SKIP
+
+
+def add_route_totals(model: pyo.ConcreteModel) -> None:
+    model.routes_so_far = pyo.Var(model.days, domain=pyo.NonNegativeIntegers, doc="a good count to branch on")
+
+    @constraint(model, model.days)
+    def count_routes_so_far(t: int) -> Expression:
+        """Σ routes, up to and including day t"""
+        return model.routes_so_far[t] == sum(model.routes[u] for u in model.days if u <= t)
 
 
 def add_loads(model: pyo.ConcreteModel, network: Network) -> None:

@@ -1,5 +1,6 @@
 """How large an instance the arc model takes."""
 
+from lcirp.formulations.reach import too_heavy
 from lcirp.model.instance import Instance
 
 MAX_ARCS_SOLVED = 26_000  # retailers² × days: 60 retailers for a week
@@ -15,4 +16,4 @@ def refusal(instance: Instance, most_arcs: int = MAX_ARCS_SOLVED) -> str | None:
     ):
         if count > limit:
             return f"{instance.name}: {what} is {count:,}, past milp's limit of {limit:,}; use --method alns"
-    return None
+    return too_heavy(instance)

@@ -16,8 +16,20 @@ def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> N
     hours = pyo.NonNegativeReals
     model.leave = pyo.Var(model.days, model.timed_arcs, domain=hours, doc="when the arc is entered, or 0")
     model.arrival = pyo.Var(model.days, model.timed_stops, domain=hours, doc="τ, or 0 without a visit")
-    model.early = pyo.Var(model.days, model.timed_stops, domain=hours, doc="also the wait, if vehicles wait")
-    model.late = pyo.Var(model.days, model.timed_stops, domain=hours)
+    model.timed_entries = pyo.Set(
+        dimen=2, initialize=[(i, j) for i, j in model.arcs if j in model.timed_stops]
+    )
+    model.early_by = pyo.Var(model.days, model.timed_entries, domain=hours, doc="early at j, coming from i")
+    model.late_by = pyo.Var(model.days, model.timed_entries, domain=hours, doc="late at j, coming from i")
+
+    def by_stop(by_arc: pyo.Var, doc: str) -> pyo.Expression:
+        def total(_: object, t: int, j: int) -> Expression:
+            return sum(by_arc[t, i, j] for i in model.before[j])
+
+        return pyo.Expression(model.days, model.timed_stops, rule=total, doc=doc)
+
+    model.early = by_stop(model.early_by, "hours early; also the wait, if vehicles wait")
+    model.late = by_stop(model.late_by, "hours late")
 
     @constraint(model, model.days, model.timed_stops)
     def arrive_after_driving(t: int, j: int) -> Expression:
@@ -44,31 +56,19 @@ def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> N
 
 
 def add_time_windows(model: pyo.ConcreteModel, network: Network) -> None:
-    def soonest(i: int, j: int) -> float:
-        return float(network.first_leave[i] + network.hours[i, j])
+    """By arc, so that the relaxation cannot offset an early arrival against a late one."""
 
-    @constraint(model, model.days, model.timed_stops)
-    def hours_early(t: int, i: int) -> Expression:
-        """[16] early ≥ opens · y − τ"""
-        return model.early[t, i] >= network.opens[i] * model.visit[t, i] - model.arrival[t, i]
+    def reached(t: int, i: int, j: int) -> Expression:
+        return (model.leave[t, i, j] if i != 0 else 0) + network.hours[i, j] * model.drive[t, i, j]
 
-    @constraint(model, model.days, model.timed_stops)
-    def hours_late(t: int, i: int) -> Expression:
-        """[16] late ≥ τ − closes · y"""
-        if math.isinf(network.closes[i]):
+    @constraint(model, model.days, model.timed_entries)
+    def hours_early(t: int, i: int, j: int) -> Expression:
+        """[16] early_ij ≥ opens_j · x_ij − (leave_ij + hours_ij · x_ij)"""
+        return model.early_by[t, i, j] >= network.opens[j] * model.drive[t, i, j] - reached(t, i, j)
+
+    @constraint(model, model.days, model.timed_entries)
+    def hours_late(t: int, i: int, j: int) -> Expression:
+        """[16] late_ij ≥ leave_ij + hours_ij · x_ij − closes_j · x_ij"""
+        if math.isinf(network.closes[j]):
             return SKIP
-        return model.late[t, i] >= model.arrival[t, i] - network.closes[i] * model.visit[t, i]
-
-    @constraint(model, model.days, model.timed_stops)
-    def early_as_first_stop(t: int, j: int) -> Expression:
-        """early_j ≥ (opens_j − hours_0j) · x_0j; it only tightens the relaxation"""
-        if (0, j) not in model.arcs or network.opens[j] <= soonest(0, j):
-            return SKIP
-        return model.early[t, j] >= (network.opens[j] - soonest(0, j)) * model.drive[t, 0, j]
-
-    @constraint(model, model.days, model.timed_stops)
-    def late_after_a_late_stop(t: int, j: int) -> Expression:
-        """late_j ≥ Σ_i max(soonest arrival from i − closes_j, 0) · x_ij; it only tightens the relaxation"""
-        delays = {i: soonest(i, j) - network.closes[j] for i in model.before[j]}
-        terms = [delay * model.drive[t, i, j] for i, delay in delays.items() if delay > 1e-6]
-        return model.late[t, j] >= sum(terms) if terms else SKIP
+        return model.late_by[t, i, j] >= reached(t, i, j) - network.closes[j] * model.drive[t, i, j]

@@ -50,3 +50,5 @@ def set_start(model: pyo.ConcreteModel, instance: Instance, start: Evaluation) -
                 hour = visit.arrival - instance.depot.opens
                 begun = [k for j, k in model.segments if j == i and model.segment_start[j, k] <= hour]
                 model.in_segment[t, i, max(begun, default=1)].value = 1
+    for t in model.days:
+        model.routes_so_far[t].value = sum(trip.day <= t for trip in start.trips)
