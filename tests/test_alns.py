@@ -74,7 +74,7 @@ def test_each_job_makes_the_iterations_given():
         return sum(count["tried"] for count in counts.values())
 
     assert moves(1) == 1000
-    assert 2900 < moves(3) <= 3000
+    assert 2500 < moves(3) <= 3000  # the opening descents are one job's
 
 
 def test_a_start_is_searched_from_and_never_lost():
@@ -116,6 +116,13 @@ def test_it_claims_nothing_where_it_finds_nothing():
 def test_without_a_fleet_every_sale_beyond_the_stock_is_lost(setting):
     result = solve(lcirp.load("paper-5x3", settings={setting: 0}))
     assert result.fill_rate == pytest.approx(25 / 150)
+
+
+def test_repeating_a_typical_day_beats_searching_the_week_from_nothing(monkeypatch):
+    instance = lcirp.generate(150)
+    repeated = solve(instance, 10_000)
+    monkeypatch.setattr(alns.strategy, "usual_period", lambda chain: instance.days)
+    assert repeated.cost < 0.99 * solve(instance, 10_000).cost
 
 
 def test_a_long_horizon_is_planned_to_its_end():

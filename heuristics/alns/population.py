@@ -35,7 +35,8 @@ class Population:
     def offer(self, at_once: bool = True) -> None:
         """Pricing a plan is slow beside the kernels, so the next offer waits in proportion."""
         search, began = self.search, self.search.seconds
-        if at_once or began > self._next_offer:
+        whole_horizon = self.chains[0].problem.days == search.instance.days
+        if whole_horizon and (at_once or began > self._next_offer):
             best = min(self.chains, key=lambda chain: chain.best_cost)
             if best.best_cost < self._offered:
                 self._offered = best.best_cost
