@@ -105,6 +105,11 @@ def test_a_peak_beyond_the_fleet_is_delivered_ahead():
     assert [routes[0].stops[0].quantity for routes in result.plan.days] == pytest.approx([100, 100, 100])
 
 
+def test_a_limit_that_is_over_at_once_still_gives_a_first_plan():
+    result = lcirp.solve(on_a_line([30, 40], days=2), "alns", time_limit=1e-9)
+    assert result.fill_rate == 1
+
+
 def test_it_claims_nothing_where_it_finds_nothing():
     result = solve(on_a_line([60, 60, 60], vehicles=2))
     assert result.plan is None

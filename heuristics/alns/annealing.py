@@ -66,9 +66,8 @@ def _judge(state: State, space: Workspace, threshold: float) -> float:
     move, tuning = state.move, space.learning.tuning
     cost = _tidy_and_price(state, space)
     hope = cost - _expected_gain(state)
-    if min(cost, hope - tuning.margin) > threshold and not (
-        move.must_balance or happens(move, SECOND_CHANCE)
-    ):
+    hopeless = min(cost, hope - tuning.margin) > threshold and not move.must_balance
+    if hopeless and not happens(move, SECOND_CHANCE):
         return cost
     balanced = balance(state, space.network)
     cost = _tidy_and_price(state, space)
@@ -116,12 +115,8 @@ def _accept(state: State, space: Workspace) -> None:
         best.cost = totals.cost
         while best.changed != NONE:
             visit, copy = state.visits[best.changed], space.best_visits[best.changed]
-            copy.route, copy.before, copy.after, copy.quantity = (
-                visit.route,
-                visit.before,
-                visit.after,
-                visit.quantity,
-            )
+            copy.route, copy.before, copy.after = visit.route, visit.before, visit.after
+            copy.quantity = visit.quantity
             best.changed, copy.next_touched = copy.next_touched, UNLISTED
 
 

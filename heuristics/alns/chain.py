@@ -93,7 +93,7 @@ class Chain:
         return self._read(self.state.visits)
 
     def insert(self, nodes: Ints) -> None:
-        """Plan retailers greedily, taking no capacity from those before them."""
+        """Plan retailers that have no stops yet, greedily."""
         move = self.state.move
         move["banned_day"], move["may_open"], move["opening_share"] = NONE, True, 0.2
         move["squeeze_price"], move["slack_share"] = self.state.case["delivery_price"], 0.0

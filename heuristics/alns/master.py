@@ -97,13 +97,12 @@ class Master:
         worth += duals[self.supply_rows :][::-1].cumsum()[::-1, None]
         profit = worth[nodes, day] - tours.per_kg[trips // days, :, None]
         kg = _fill_vehicles(profit, self.sellable[nodes, day], self.problem.capacity)
-        reduced = (
-            tours.fixed[trips // days] - (profit * kg).sum(axis=(1, 2)) - duals[self.fleet_rows + day[:, 0]]
-        )
+        reduced = tours.fixed[trips // days] - (profit * kg).sum(axis=(1, 2))
+        reduced -= duals[self.fleet_rows + day[:, 0]]
         reduced -= duals[self.visit_rows + nodes * days + day].sum(axis=1)
         best = np.argsort(reduced, kind="stable")[: self.visit_rows // 2 + 20]
         best = best[reduced[best] < -1e-4 * tours.fixed.mean() - 1e-6]
-        self.pivots += len(trips) // 30
+        self.pivots += len(trips) // 30  # pricing so many takes about as long as a pivot
         self._add_trips(trips[best], kg[best])
         return bool(best.size)
 
@@ -146,9 +145,8 @@ class Master:
         columns, rows = np.arange(len(self.trips)), self.visit_rows + np.arange(taken.size)
         upper = np.where(self.open[self.trips] | (self.trips < 0), np.inf, 0.0)
         self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
-        self.highs.changeRowsBounds(
-            len(rows), rows, np.where(taken.ravel(), 1.0, -np.inf), np.ones(len(rows))
-        )
+        least_visits = np.where(taken.ravel(), 1.0, -np.inf)
+        self.highs.changeRowsBounds(len(rows), rows, least_visits, np.ones(len(rows)))
 
     def plan(self, trips: Ints) -> list[list[NodeRoute]]:
         size, days = self.problem.size, self.problem.days

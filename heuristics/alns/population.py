@@ -43,12 +43,17 @@ class Population:
                 search.offer(plan_from_nodes(search.instance, best.best_plan()))
                 self._next_offer = search.seconds + 30 * (search.seconds - began)
 
-    def in_slices(self, work: Callable[[Ints], None], items: Ints) -> None:
-        done, count = 0, 1
-        while done < len(items) and not (self.search.should_stop() or self.budget.halted(1.0)):
-            began = self.search.seconds
+    def in_slices(self, work: Callable[[Ints], None], items: Ints, grace: float = 0.0) -> None:
+        """Work through items until the time is up, but for at least `grace` seconds."""
+        search, done, count, spent = self.search, 0, 1, 0.0
+        while done < len(items) and not search.interrupted:
+            if (search.should_stop() or self.budget.halted(1.0)) and spent >= grace:
+                break
+            began = search.seconds
             work(items[done : done + count])
-            done, count = done + count, _next_slice(count, self.search.seconds - began, SLICE_SECONDS)
+            took = search.seconds - began
+            spent += took if done else 0.0  # the first slice may have had to load its kernel
+            done, count = done + count, _next_slice(count, took, SLICE_SECONDS)
 
     def cool(self, chains: Sequence[Chain], hot: float, cold: float, until: float) -> None:
         """Anneal chains side by side until a share of the budget is used."""

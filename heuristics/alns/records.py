@@ -12,7 +12,7 @@ Records = NDArray[Any]
 
 # No visit, route or day. Given a Python constant, Numba would compile a second copy of the kernel called.
 NONE = cast(int, np.int64(-1))
-UNLISTED = -2  # in a link field of an intrusive list
+UNLISTED = -2  # in `next_touched`: the record is on no list
 TINY = 1e-7  # kg or hours that count as none
 
 
@@ -22,7 +22,8 @@ def record_type(whole: str = "", real: str = "") -> np.dtype[np.void]:
 
 
 # The instance's scalars. `plain`: a route costs its km and stops, whatever the hour and the load.
-# `scarce`: the depot can run out.
+# `scarce`: the depot can run out. `step_price` and `delivery_price` are about what a leg to a neighbour and
+# a kg in a full vehicle cost. `grain` is one step of balancing, in days of demand; 0 goes by the kinks.
 CASE = record_type(
     "size days scenarios vehicles waits windows plain scarce",
     "capacity pace latest_return per_route per_km per_early_hour per_late_hour per_kg_km decay_value "
@@ -31,21 +32,25 @@ CASE = record_type(
 
 # One for each retailer and day, at `node * days + day`; a stop if it has a route. Stops are a linked list.
 # `least` is the part of the quantity that no other visit to the retailer could take over.
+# `leg` is the km from the stop before, `km` from the depot. `kept_quantity` is negative where none was kept.
 VISIT = record_type(
     "node day route before after next_touched", "leg quantity kept_quantity least per_kg km arrival departure"
 )
 
 # One for each day and vehicle, at `day * vehicles + vehicle`. `rigid` sums its stops' `least`, `price` is
-# the worth of one more kg of capacity, and `waiting` the most that a delay could save.
+# the worth of one more kg of capacity, and `waiting` the most that a delay could save. `seen` holds the
+# move's stamp once the route has been met, and `slot` is its node in the network.
 ROUTE = record_type("day first last count stale next_touched seen slot", "cost load rigid back waiting price")
 
-# One for each retailer. `version` names its quantities, and `grain` is the kg of one step under scenarios.
+# One for each retailer. `version` names its quantities, `daily` is its mean demand, `spare_lost` the kg of
+# its forecast that it may lose, and `shortfall` its kg beyond `max_stock` and `min_fill_rate`.
 SHOP = record_type(
     "stale version queued next_touched",
     "opens closes service_hours per_stop stock max_stock max_lost per_kg_held daily spare_lost "
     "cost lost shortfall key",
 )
 
+# A stop that has been picked up, and the route that it came from.
 HELD = record_type("node route", "quantity least")
 
 # No vehicle below `spare` is free, and none from `used` on has a route.
@@ -58,6 +63,9 @@ TOTALS = record_type(real="cost overload oversupply overtime shortfall")
 PENALTIES = record_type(real="overload overtime shortfall")
 
 # The move under way: heads of the lists of what it touched, its days, and the prices that it guesses.
+# A kg of free capacity is charged `slack_share` of its route's price, and one that displaces another
+# `squeeze_price` on top of that price. A new route's first stop pays `opening_share` of it. A kg lost under a
+# fill rate costs `lost_premium` extra. `work` is counted, in about microseconds, so that a run can repeat.
 MOVE = record_type(
     "visits routes shops queued stamp random "
     "first_day end_day banned_day may_open must_balance forecast passes",

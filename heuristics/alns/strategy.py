@@ -18,6 +18,7 @@ from lcirp.heuristics.alns.preparation import empty_state
 from lcirp.model.problem import Problem
 
 HOT, COLD = 0.55, 0.03
+GRACE_SECONDS = 0.3  # for the first plan, since loading the kernels can use up a short limit
 OPENING_SHARE = 0.02
 PERIOD_SHARE, SWEEPS_A_PERIOD = 0.35, 600  # whichever is less
 MOST_CELLS_TO_RESTART = 300  # past so many retailers × days, a new start cannot catch up with a good period
@@ -38,7 +39,7 @@ def first_plan(
     population = Population(budget, threads, first)
     population.offer()
     if can_deliver(problem) and not any(start):
-        population.in_slices(first.insert, np.argsort(-problem.km[-1, :-1], kind="stable"))
+        population.in_slices(first.insert, np.argsort(-problem.km[-1, :-1], kind="stable"), GRACE_SECONDS)
         population.offer()
     population.in_slices(first.balance, first.routes_in_use())
     population.offer()
