@@ -87,8 +87,8 @@ def check_options(options: Options) -> None:
             raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
 
 
-def _run_method(search: Search) -> None:
-    import_module(_PACKAGES[search.method]).run(search)
+def _run_method(search: Search, **limits: float) -> None:
+    import_module(_PACKAGES[search.method]).run(search, **limits)
     if search.method in EXACT_METHODS and not search.should_stop():
         search.note(f"{search.method} ended early: at this range of numbers, rounding keeps the gap open.")
 
@@ -103,10 +103,11 @@ def _auto(search: Search) -> None:
             _run_method(search)
         if exact is None or search.interrupted:
             break
+        limits = {"catalogue_seconds": max(search.seconds_left / 2, 3)} if exact == "branch-price" else {}
         try:
             with search.stage(exact):
-                _run_method(search)
-        except TooLargeError:  # the catalogue outgrew its estimate
+                _run_method(search, **limits)
+        except TooLargeError:  # the catalogue outgrew its memory or its time
             continue
         search.statistics["exact_method"] = exact
         break

@@ -12,6 +12,7 @@ import pytest
 from cases import DATA, example
 
 import lcirp
+from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import catalogue
 from lcirp.methods import EXACT_METHODS, METHODS
 from lcirp.model.errors import SolverError, TooLargeError
@@ -67,6 +68,11 @@ def test_branch_price_gives_up_where_no_order_of_stops_beats_another():
     dear = {"product.price": 1e5, "fleet.capacity": 1000, "depot.closes": None, "service.min_fill_rate": 1}
     with pytest.raises(TooLargeError, match="routes worth keeping"):
         lcirp.solve(lcirp.load("paper-8x7", settings=dear), "branch-price")
+
+
+def test_a_caller_can_limit_the_time_for_the_catalogue():
+    with pytest.raises(TooLargeError, match="too long"):
+        branch_price.run(Search(example("tight-supply"), Options()), catalogue_seconds=0)
 
 
 def test_auto_says_when_a_plan_has_no_bound():

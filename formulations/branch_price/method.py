@@ -1,5 +1,6 @@
 """`--method branch-price`"""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -22,14 +23,22 @@ from lcirp.model.problem import Problem, problem_of
 from lcirp.model.search import Search
 
 
-def run(search: Search) -> None:
+def run(search: Search, catalogue_seconds: float = math.inf) -> None:
+    """A caller with another method to fall back on can limit the time that the catalogue takes."""
     if reason := refusal(search.instance):
         raise TooLargeError(reason)
     problem = problem_of(search.instance)
     search.offer(Plan(((),) * problem.days))
     search.raise_bound(_bound_without_routes(problem))
+    give_up_at = search.seconds + catalogue_seconds
+
+    def stop_building() -> bool:
+        if search.seconds > give_up_at:
+            raise TooLargeError("branch-price: the routes take too long to list")
+        return search.should_stop()
+
     with suppress(StoppedError):
-        catalogue = build_catalogue(problem, paying_caps(problem).max(axis=1), search.should_stop)
+        catalogue = build_catalogue(problem, paying_caps(problem).max(axis=1), stop_building)
         search.statistics["catalogue_routes"] = len(catalogue.fixed)
         master = Master(problem, catalogue, search.should_stop)
         try:
