@@ -69,8 +69,9 @@ def _solve(instance: Instance, method: str, options: Options) -> Result:
 @cache
 def _warm_up(method: str) -> None:
     """Load a method's modules and kernels, so that a worker's first run is timed like its others."""
+    gap = 0.5 if method == "milp" else Options().gap  # milp has no kernels, and would need seconds
     with suppress(InputError):
-        _solve(load("paper-5x3"), method, Options(time_limit=5, iterations=1, gap=0.5))
+        _solve(load("paper-5x3"), method, Options(time_limit=5, iterations=1, gap=gap))
 
 
 def _listen(runs: "queue.Queue[Run]", descriptor: int) -> None:
