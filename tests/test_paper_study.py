@@ -148,3 +148,16 @@ def test_the_km_reading_is_equation_10_with_km_and_km_an_hour():
     assert lcirp.evaluate(instance, plan).trips[0].litres == pytest.approx(
         driving + 3 * 2 * km / 50 + 6 * 0.3
     )
+
+
+def test_an_unproven_blind_plan_gets_the_floor_from_the_lowest_proven_price():
+    def plan(emissions, gap):
+        return Figures(1, emissions=emissions, gap=gap)
+
+    sweep = {0.5: plan(180, 0.01), 1.0: plan(125, 0), 1.5: plan(110, 0), 3.5: plan(50, 0)}
+    study = Study(FULL, {})
+    study.exact = (
+        study.exact[0]._replace(blind=plan(200, 0.01), joint=plan(100, 0), sweep=sweep),
+        study.exact[1],
+    )
+    assert "by 50.0% against that plan, and by at least 20.0%" in " ".join(conclusions.findings(study))

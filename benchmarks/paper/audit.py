@@ -50,7 +50,7 @@ def audit_findings(study: Study) -> Iterator[str]:
         )
     bounds = [study.best(case).bound for case in study.design.base.readings()]
     if all(bound > published.JOINT.total for bound in bounds):
-        yield f"The reported cost is below the bound of every reading, the lowest being {min(bounds):,.2f}."
+        yield f"The same holds under every reading: the lowest of their bounds is {min(bounds):,.2f}."
     yield from _within_the_paper()
 
 

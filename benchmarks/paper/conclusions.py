@@ -112,6 +112,7 @@ def findings(study: Study) -> Iterator[str]:
     sentences = [
         *(_optimum(exact, genetic) for exact, genetic in zip(study.exact, study.genetic, strict=True)),
         *(_tally(source, study.published) for source in study.exact),
+        *map(_certain_cut, study.exact),
         _unserved(*study.exact),
         _opening_stock(study.exact[1], study.routed_exactly(sequential.EXACT_NET)),
     ]
@@ -139,10 +140,12 @@ def _tally(source: Source, paper: Source) -> str:
         return ""
     holding = [verdict for verdict in verdicts.values() if verdict.startswith("holds")]
     failing = [text for text, verdict in verdicts.items() if verdict.startswith(("reversed", "no effect"))]
-    where = "between the best plans found" if any("(" in v for v in verdicts.values()) else "at the optimum"
+    where = "at the optimum"
+    if any("(" in verdict for verdict in verdicts.values()):
+        where += " or, where the table names a gap, between the best plans found"
     text = f"At {_level(source)}, {len(holding)} of the {len(CLAIMS)} conclusions below hold {where}"
     if weak := sum("weakly" in verdict for verdict in holding):
-        text += f", {weak} of them by less than half the published size"
+        text += f"; {weak} of them by less than half the published size"
     if undecided := len(CLAIMS) - len(holding) - len(failing):
         text += f"; the gaps leave {undecided} undecided"
     denied = "; nor that ".join(claim[0].lower() + claim[1:] for claim in failing)
@@ -162,14 +165,32 @@ def _unserved(usual: Source, full: Source) -> str:
     )
 
 
-def _opening_stock(full: Source, net: Figures) -> str:
-    saving, net_saving = (_fall("total")(before, full.joint) for before in (full.sequential, net))
-    if math.isnan(saving + net_saving):
+def _certain_cut(source: Source) -> str:
+    """Optimal emissions never rise with the price, so a proven optimum at a low price gives a floor."""
+    proven = [price for price, f in source.sweep.items() if price < BASE_PRICE and is_proven(f.gap)]
+    if is_proven(source.blind.gap) or not is_proven(source.joint.gap) or not proven:
         return ""
+    found, floor = (_fall("emissions")(f, source.joint) for f in (source.blind, source.sweep[min(proven)]))
     return (
-        "The paper's sequential scheme never sells its opening stock. At full service, joint planning saves "
-        f"{saving:.1%} against that scheme, and {net_saving:.1%} against one that sells the opening stock "
-        f"first{_caveat(full.joint, full.sequential, net)}."
+        f"At {_level(source)} the plan that ignores carbon is not proven optimal, and plans of nearly equal "
+        f"cost can differ much in emissions. Counting carbon cuts emissions by {found:.1%} against that "
+        f"plan, and by at least {floor:.1%} against the true optimum, which emits no less than the proven "
+        f"one at a price of {min(proven):g}."
+    )
+
+
+def _opening_stock(full: Source, net: Figures) -> str:
+    if math.isnan(full.joint.total + full.sequential.total + net.total):
+        return ""
+    theirs, ours = (
+        f"the cost by {_rise('total')(before, full.joint):+.1%} and emissions by "
+        f"{_rise('emissions')(before, full.joint):+.1%}"
+        for before in (full.sequential, net)
+    )
+    return (
+        "The paper's sequential scheme never sells its opening stock. At full service, joint planning "
+        f"changes {theirs} against that scheme. Against one that sells the opening stock first, it changes "
+        f"{ours}{_caveat(full.joint, full.sequential, net)}."
     )
 
 

@@ -52,12 +52,12 @@ def ladder_figure(study: Study) -> Figure:
         row[0].axhline(study.design.ladder_limit, color="#555555", linestyle=":", label="time limit")
         row[0].set(ylabel="seconds", ylim=(0, 1.1 * study.design.ladder_limit))
         row[0].grid(alpha=0.3)
-        row[0].legend()
         bounded = rungs[rungs["kind"] != PROVEN]
         for method in HEURISTICS if len(bounded) else ():
             label = "against a bound" if method == HEURISTICS[-1] else None
             row[2].plot(bounded["size"], bounded[f"{method} gap"], "ko", fillstyle="none", ms=12, label=label)
         finish_gap_axes(row[1], "gap left between cost and bound")
         finish_gap_axes(row[2], "gap to the optimum or bound")
+    grid[0, 0].legend()
     figure.supxlabel("retailers × days", fontsize="medium")
     return figure

@@ -106,7 +106,9 @@ class Study:
         instance, size = instance_of(case), (case.retailers, case.days)
         plans = [plan for t, plan in self._plans.items() if (t.case.retailers, t.case.days) == size]
         priced = [(e.cost, plan) for plan in plans if (e := evaluate(instance, plan)).feasible]
-        outcomes = [record.outcome for task, record in self.records.items() if task.case == case]
+        # Full service only adds a rule, so a bound without it holds with it too.
+        relaxed = (case, case._replace(full_service=False))
+        outcomes = [record.outcome for task, record in self.records.items() if task.case in relaxed]
         if not priced or not outcomes:
             return Best()
         cost, plan = min(priced, key=lambda pair: pair[0])
