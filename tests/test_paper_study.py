@@ -154,7 +154,7 @@ def test_an_unproven_blind_plan_gets_the_floor_from_the_lowest_proven_price():
     def plan(emissions, gap):
         return Figures(1, emissions=emissions, gap=gap)
 
-    sweep = {0.5: plan(180, 0.01), 1.0: plan(125, 0), 1.5: plan(110, 0), 3.5: plan(50, 0)}
+    sweep = {0.5: plan(180, 0.01), 1.0: plan(125, 0), 2.0: plan(100, 0), 3.5: plan(50, 0)}
     study = Study(FULL, {})
     study.exact = (
         study.exact[0]._replace(blind=plan(200, 0.01), joint=plan(100, 0), sweep=sweep),
