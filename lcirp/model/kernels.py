@@ -18,6 +18,8 @@ logger = logging.getLogger("lcirp")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_FOR_KERNELS_ONLY = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 
 def compiled_with(**options: Any) -> Callable[[Function], Function]:
     """Make a kernel decorator with further options of `numba.njit`."""
@@ -42,14 +44,12 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """For a kernel that only kernels call and that allocates nothing: it needs no reference counts."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return compiled_with(fastmath={"reassoc", "nsz"}, **options)(function)
+    return compiled_with(fastmath={"reassoc", "nsz"}, **_FOR_KERNELS_ONLY)(function)
 
 
 def inlined_kernel(function: Function) -> Function:
     """Like `inner_kernel`, but copied into each caller, and with the arithmetic exactly as written."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return compiled_with(forceinline=True, **options)(function)
+    return compiled_with(forceinline=True, **_FOR_KERNELS_ONLY)(function)
 
 
 @cache
