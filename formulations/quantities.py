@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from lcirp.formulations.reach import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
 

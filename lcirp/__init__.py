@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lcirp.benchmarks.comparison import compare as compare
+    from lcirp.benchmarks.compare.comparison import compare as compare
     from lcirp.instances.generator import generate as generate
     from lcirp.instances.loading import load as load
     from lcirp.instances.plans import read_plan as read_plan
@@ -27,7 +27,7 @@ _HOMES = {
     "Result": "model.result",
     "Route": "model.plan",
     "Stop": "model.plan",
-    "compare": "benchmarks.comparison",
+    "compare": "benchmarks.compare.comparison",
     "evaluate": "model.evaluator",
     "generate": "instances.generator",
     "load": "instances.loading",

@@ -7,7 +7,7 @@ from lcirp.benchmarks.campaign import plots, summary
 from lcirp.benchmarks.campaign.references import contradictions, references_of
 from lcirp.benchmarks.campaign.running import Campaign
 from lcirp.benchmarks.campaign.runs import Record, Run
-from lcirp.benchmarks.tables import Table, escape_markdown, to_markdown, write_table
+from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown, write_table
 from lcirp.instances.files import write_text
 from lcirp.instances.safe_text import one_line
 

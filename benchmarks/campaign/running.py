@@ -15,7 +15,7 @@ from lcirp.benchmarks.campaign.pool import run_locally
 from lcirp.benchmarks.campaign.references import BestKnown, references_of
 from lcirp.benchmarks.campaign.runs import Record, Run
 from lcirp.benchmarks.machine import usable_cores
-from lcirp.benchmarks.tables import to_csv
+from lcirp.benchmarks.tables.table import to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import wilcoxon
 
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 from lcirp.model.arrays import Floats
 
 # Costs this close, relatively, are the same plan's but for rounding.

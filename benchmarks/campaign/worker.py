@@ -11,9 +11,9 @@ from functools import cache
 
 import psutil
 
-from lcirp.benchmarks import sequential
 from lcirp.benchmarks.campaign.runs import Circumstances, Run, failure
 from lcirp.benchmarks.machine import describe_machine
+from lcirp.benchmarks.paper import sequential
 from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
 from lcirp.model.errors import InputError, SolverError

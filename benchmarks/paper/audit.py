@@ -10,7 +10,7 @@ from lcirp.benchmarks.paper import published
 from lcirp.benchmarks.paper.design import Case, instance_of
 from lcirp.benchmarks.paper.figures import FORMATS, figures_of
 from lcirp.benchmarks.paper.study import Study, is_proven
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.rates import rates_of

@@ -5,10 +5,10 @@ from statistics import stdev
 
 import pandas as pd
 
-from lcirp.benchmarks import sequential
+from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.figures import FORMATS, Figures, mean_of
 from lcirp.benchmarks.paper.study import Source, Study, level_name
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 
 _GROUPS = ("total", "inventory", "distribution")
 _OUTCOME = ("kg CO₂", "fill rate", "certified gap")

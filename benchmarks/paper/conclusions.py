@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from lcirp.benchmarks import sequential
+from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.design import BASE_PRICE
 from lcirp.benchmarks.paper.figures import Figures
 from lcirp.benchmarks.paper.published import SWEEP
 from lcirp.benchmarks.paper.study import Source, Study, is_proven
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 from lcirp.methods import DEFAULT_GAP
 
 LOW, HIGH = min(SWEEP), max(SWEEP)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.benchmarks import sequential
 from lcirp.benchmarks.campaign.runs import Run
+from lcirp.benchmarks.paper import sequential
 from lcirp.instances.loading import load
 from lcirp.instances.scenarios import sample_scenarios
 from lcirp.methods import EXACT_METHODS, HEURISTICS

@@ -8,7 +8,7 @@ import pandas as pd
 from lcirp.benchmarks.campaign.references import PROVEN, reference_of
 from lcirp.benchmarks.paper.design import SCENARIO_SEED, Case
 from lcirp.benchmarks.paper.study import Study
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 from lcirp.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
 
 

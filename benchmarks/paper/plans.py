@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from lcirp.benchmarks import sequential
+from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.design import Case, instance_of
 from lcirp.benchmarks.paper.published import published_plan
 from lcirp.benchmarks.paper.study import Study, is_proven
-from lcirp.benchmarks.tables import Table
+from lcirp.benchmarks.tables.table import Table
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.plan import Plan
 

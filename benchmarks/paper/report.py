@@ -12,7 +12,7 @@ from lcirp.benchmarks.campaign.running import Campaign, Resources
 from lcirp.benchmarks.paper import audit, comparisons, conclusions, ladder, plans, plots
 from lcirp.benchmarks.paper.design import Design
 from lcirp.benchmarks.paper.study import Study
-from lcirp.benchmarks.tables import Table, to_markdown, write_table
+from lcirp.benchmarks.tables.table import Table, to_markdown, write_table
 from lcirp.instances.files import write_text
 
 _FIGURES = {"figure-1-carbon-price": plots.carbon_price_figure, "ladder": plots.ladder_figure}

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from math import nan
 from typing import NamedTuple
 
-from lcirp.benchmarks import sequential
 from lcirp.benchmarks.campaign.runs import Record
-from lcirp.benchmarks.paper import published
+from lcirp.benchmarks.paper import published, sequential
 from lcirp.benchmarks.paper.design import Case, Design, Task, instance_of
 from lcirp.benchmarks.paper.figures import Figures, figures_of, mean_of
 from lcirp.instances.plans import plan_from_document

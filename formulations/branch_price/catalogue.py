@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.labels import Limits, Paths, Spans, close_sets, empty_paths, extend_sets
 from lcirp.formulations.branch_price.size import MEMORY_BYTES, bytes_needed
-from lcirp.formulations.reach import depends_on_the_hour, quickest_hours
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import depends_on_the_hour, quickest_hours
 from lcirp.model.errors import TooLargeError
 from lcirp.model.problem import Problem
 

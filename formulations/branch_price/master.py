@@ -13,8 +13,8 @@ from lcirp.formulations.branch_price.pricing import Runs, load_runs
 from lcirp.formulations.branch_price.rows import rows_of
 from lcirp.formulations.branch_price.sales import Sales, SalesByDay
 from lcirp.formulations.branch_price.sales_cuts import SalesCuts
-from lcirp.formulations.reach import constant_cost, cost_of_keeping
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import constant_cost, cost_of_keeping
 from lcirp.model.problem import Problem
 
 RowLimits = Mapping[int, tuple[float, float]]

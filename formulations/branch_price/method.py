@@ -9,7 +9,7 @@ from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalo
 from lcirp.formulations.branch_price.master import Master
 from lcirp.formulations.branch_price.size import refusal
 from lcirp.formulations.branch_price.tree import Tree
-from lcirp.formulations.reach import (
+from lcirp.model.bounds import (
     constant_cost,
     cost_of_keeping,
     cost_of_losing,

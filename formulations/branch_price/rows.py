@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcirp.formulations.reach import delivery_caps
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import delivery_caps
 from lcirp.model.problem import Problem
 
 # What a counting row counts, in the order in which the tree branches on them.

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 
 from lcirp.formulations.branch_price.prices import Worth
-from lcirp.formulations.reach import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.problem import Problem
 
 

@@ -8,8 +8,8 @@ demand that is still to come. A cut is the mean of this over the scenarios.
 import numpy as np
 
 from lcirp.formulations.branch_price.prices import Worth
-from lcirp.formulations.reach import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.kernels import inlined_kernel, kernel
 from lcirp.model.problem import Problem
 

@@ -1,7 +1,7 @@
 """How large an instance branch-and-price takes, and how much memory it will need."""
 
 from lcirp.formulations.milp.size import refusal as milp_refusal
-from lcirp.formulations.reach import too_heavy
+from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
 
 MAX_RETAILERS = {"wait": 18, "serve": 15}

@@ -5,7 +5,7 @@ import math
 import pyomo.environ as pyo
 
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.formulations.reach import net_demand
+from lcirp.model.bounds import net_demand
 from lcirp.model.instance import Instance
 from lcirp.model.problem import Problem
 from lcirp.model.rates import rates_of

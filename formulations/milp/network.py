@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcirp.formulations.reach import decays, delivery_caps, depends_on_the_hour, quickest_hours
 from lcirp.model.arrays import Floats
+from lcirp.model.bounds import decays, delivery_caps, depends_on_the_hour, quickest_hours
 from lcirp.model.problem import Problem
 
 

@@ -7,7 +7,7 @@ from lcirp.formulations.milp.highs import solve_model
 from lcirp.formulations.milp.model import build_model
 from lcirp.formulations.milp.values import set_start
 from lcirp.formulations.quantities import best_quantities
-from lcirp.formulations.reach import decays
+from lcirp.model.bounds import decays
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of

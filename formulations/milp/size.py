@@ -1,6 +1,6 @@
 """How large an instance the arc model takes."""
 
-from lcirp.formulations.reach import too_heavy
+from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
 
 MAX_ARCS_SOLVED = 26_000  # retailers² × days: 60 retailers for a week

@@ -16,7 +16,7 @@ from lcirp.model.errors import InputError
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign
-    from lcirp.benchmarks.tables import Table
+    from lcirp.benchmarks.tables.table import Table
 
 DEFAULT_METHODS = ("auto", *HEURISTICS)
 
@@ -98,7 +98,7 @@ def bench(
 def document_of(campaign: "Campaign", tables: Mapping[str, "Table"]) -> dict[str, object]:
     """What --json prints."""
     from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT
-    from lcirp.benchmarks.tables import Table
+    from lcirp.benchmarks.tables.table import Table
 
     return {
         "format": CAMPAIGN_FORMAT,

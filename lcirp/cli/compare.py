@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lcirp.benchmarks.comparison_options import (
+from lcirp.benchmarks.compare.options import (
     DEFAULT_LIMITS,
     DEFAULT_METHODS,
     DEFAULT_SEEDS,
@@ -17,8 +17,8 @@ from lcirp.cli.console import ProgressLine, progress_line
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from lcirp.benchmarks.comparison import Comparison
-    from lcirp.benchmarks.tables import Table
+    from lcirp.benchmarks.compare.comparison import Comparison
+    from lcirp.benchmarks.tables.table import Table
     from lcirp.model.result import Progress
 
 _LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items())
@@ -51,8 +51,8 @@ def compare(
     as_json: options.JsonOption = False,
 ) -> None:
     """The optimum or a proven bound, and each method's gap to it."""
-    from lcirp.benchmarks.comparison import run_comparison
-    from lcirp.benchmarks.comparison_table import comparison_document, comparison_notes, comparison_table
+    from lcirp.benchmarks.compare.comparison import run_comparison
+    from lcirp.benchmarks.compare.table import comparison_document, comparison_notes, comparison_table
     from lcirp.instances.files import check_writable, to_json
 
     chosen = ComparisonOptions(tuple(method or DEFAULT_METHODS), seeds, time_limit)
@@ -82,7 +82,7 @@ def labelled(line: ProgressLine) -> "Callable[[str, Progress], None]":
 
 
 def show(table: "Table", notes: list[str]) -> None:
-    from lcirp.benchmarks.tables import MISSING
+    from lcirp.benchmarks.tables.table import MISSING
     from lcirp.report.terminal import print_table, print_text
 
     header, *rows = table.cells()
@@ -95,7 +95,7 @@ def show(table: "Table", notes: list[str]) -> None:
 
 
 def _write(comparison: "Comparison", folder: Path) -> None:
-    from lcirp.benchmarks.comparison_table import comparison_notes, write_comparison
+    from lcirp.benchmarks.compare.table import comparison_notes, write_comparison
 
     write_comparison(comparison, folder)
     if comparison.results:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lcirp.benchmarks.simulation_options import DEFAULT_LIMITS, DEFAULT_SCENARIOS, SimulationOptions
+from lcirp.benchmarks.simulate.options import DEFAULT_LIMITS, DEFAULT_SCENARIOS, SimulationOptions
 from lcirp.cli import options
 from lcirp.cli.compare import labelled, show
 from lcirp.cli.console import progress_line
@@ -49,8 +49,8 @@ def simulate(
     as_json: options.JsonOption = False,
 ) -> None:
     """Try plans and daily re-planning on demand that they have not seen."""
-    from lcirp.benchmarks import simulation as study
-    from lcirp.benchmarks import simulation_table as tables
+    from lcirp.benchmarks.simulate import simulation as study
+    from lcirp.benchmarks.simulate import table as tables
     from lcirp.instances.files import check_writable, to_json
 
     chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)

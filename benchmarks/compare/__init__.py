@@ -1,0 +1,1 @@
+"""`lcirp compare`: each method beside the optimum or a bound."""

@@ -1,0 +1,186 @@
+"""The main job: the optimum or a bound, and each method's gap to it."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from lcirp import solving
+from lcirp.benchmarks.compare.options import DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
+from lcirp.methods import DEFAULT_GAP
+from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.model.instance import Instance
+from lcirp.model.result import Progress, Result
+
+COLUMNS = (
+    *("method", "status", "runs", "plans", "best", "mean", "worst", "bound"),
+    *("best_gap", "mean_gap", "worst_gap", "seconds", "fill_rate", "emissions_kg", "time_limit", "cut_short"),
+)
+
+
+class Reference(NamedTuple):
+    """What gaps are measured against, and the method that it comes from."""
+
+    value: float
+    kind: Literal["proven optimum", "lower bound", "best found"]
+    method: str
+
+
+@dataclass(eq=False)
+class Comparison:
+    instance: Instance
+    options: ComparisonOptions
+    results: list[Result] = field(default_factory=list)  # the reference run first
+    refusals: dict[str, str] = field(default_factory=dict)  # why a method would not run
+    interrupted: bool = False
+
+    def runs(self, method: str) -> list[Result]:
+        return [result for result in self.results if result.method == method]
+
+    def ranked(self, method: str | None = None) -> list[Result]:
+        """The runs that found a plan, the cheapest first."""
+        results = self.results if method is None else self.runs(method)
+        return sorted((result for result in results if result.plan is not None), key=cost_of)
+
+    @property
+    def best(self) -> Result | None:
+        return next(iter(self.ranked()), None)
+
+    @property
+    def strongest(self) -> Result | None:
+        """The run with the highest bound."""
+        return max(
+            (r for r in self.results if r.bound is not None), key=lambda r: r.bound or 0.0, default=None
+        )
+
+    @property
+    def infeasible(self) -> bool:
+        return any(result.status == "infeasible" for result in self.results)
+
+    @property
+    def reference(self) -> Reference | None:
+        """From the best plan and the best bound of all runs together."""
+        best, strongest = self.best, self.strongest
+        if strongest is not None and strongest.bound is not None:
+            prover = strongest.statistics.get("exact_method", strongest.method)
+            if best is not None and strongest.bound >= cost_of(best) * (1 - DEFAULT_GAP):
+                return Reference(cost_of(best), "proven optimum", prover)
+            if strongest.bound > 0:
+                return Reference(strongest.bound, "lower bound", prover)
+        return None if best is None else Reference(cost_of(best), "best found", best.method)
+
+    def gap(self, cost: float) -> float:
+        """(cost − reference) / reference, or NaN where that has no meaning."""
+        reference = self.reference
+        if reference is None or (reference.value == 0 and cost != 0):
+            return math.nan
+        return 0.0 if cost == reference.value else (cost - reference.value) / reference.value
+
+    def status(self, method: str) -> str:
+        statuses = {result.status for result in self.runs(method)}
+        otherwise = "too large" if method in self.refusals else "not run"
+        return next((s for s in ("optimal", "feasible", "infeasible", "unknown") if s in statuses), otherwise)
+
+    def frame(self) -> pd.DataFrame:
+        frame = pd.DataFrame([self._row(method) for method in self.options.limits], columns=list(COLUMNS))
+        reference = self.reference
+        frame["reference"] = math.nan if reference is None else reference.value
+        frame["reference_kind"] = None if reference is None else reference.kind
+        frame.attrs = {"instance": self.instance.name, "interrupted": self.interrupted}
+        return frame
+
+    def _row(self, method: str) -> dict[str, object]:
+        runs, ranked = self.runs(method), self.ranked(method)
+        row: dict[str, object] = {
+            "method": "reference" if method == "auto" else method,
+            "status": self.status(method),
+            "runs": len(runs),
+            "plans": len(ranked),
+            "bound": max((run.bound for run in runs if run.bound is not None), default=math.nan),
+            "seconds": fmean(run.seconds for run in runs) if runs else math.nan,
+            "time_limit": self.options.limits[method],
+            "cut_short": sum(map(was_cut_short, runs)),
+        }
+        if ranked:
+            costs = [cost_of(run) for run in ranked]
+            for name, cost in (("best", costs[0]), ("mean", fmean(costs)), ("worst", costs[-1])):
+                row |= {name: cost, f"{name}_gap": self.gap(cost)}
+            row |= {"fill_rate": ranked[0].fill_rate, "emissions_kg": ranked[0].emissions_kg}
+        return row
+
+
+def cost_of(result: Result) -> float:
+    return math.inf if result.cost is None else result.cost
+
+
+def was_cut_short(result: Result) -> bool:
+    return result.interrupted or (result.method == "tsga-lns" and bool(result.statistics.get("cut_short")))
+
+
+def compare(
+    instance: Instance,
+    methods: Sequence[str] = DEFAULT_METHODS,
+    *,
+    seeds: int = DEFAULT_SEEDS,
+    time_limit: float | None = None,
+) -> pd.DataFrame:
+    """A row for the reference and for each method: costs, gaps, seconds, fill rate and kg of CO2.
+
+    Each heuristic runs with seeds 0 to `seeds` − 1. `time_limit` is for one run; by default each method
+    has its own. After Ctrl-C the table holds what is there, and `attrs["interrupted"]` is set.
+    """
+    chosen = (methods,) if isinstance(methods, str) else tuple(methods)
+    return run_comparison(instance, ComparisonOptions(chosen, seeds, time_limit)).frame()
+
+
+def run_comparison(
+    instance: Instance,
+    options: ComparisonOptions,
+    progress: Callable[[str, Progress], None] = lambda label, progress: None,
+) -> Comparison:
+    comparison = Comparison(instance, options, interrupted=True)
+    jobs = [(method, seed) for method in options.limits for seed in options.seeds_of(method)]
+    with suppress(KeyboardInterrupt):
+        for number, (method, seed) in enumerate(jobs, 1):
+            _run(comparison, method, seed, f"run {number} of {len(jobs)}, ", progress)
+            if any(result.interrupted for result in comparison.results):
+                return comparison
+            if comparison.infeasible:
+                break
+        comparison.interrupted = False
+    return comparison
+
+
+def _run(
+    comparison: Comparison, method: str, seed: int, label: str, progress: Callable[[str, Progress], None]
+) -> None:
+    try:
+        result = solving.solve(
+            comparison.instance,
+            method,
+            time_limit=comparison.options.limits[method],
+            seed=seed,
+            progress=lambda now: progress(label, now),
+        )
+    except TooLargeError as error:
+        comparison.refusals[method] = str(error)
+        return
+    comparison.results.append(result)
+    _check_agreement(comparison)
+
+
+def _check_agreement(comparison: Comparison) -> None:
+    best = comparison.best
+    if best is None:
+        return
+    found = f"{best.method} has a plan that costs {best.cost}"
+    for result in comparison.results:
+        if result.status == "infeasible":
+            raise SolverError(f"{result.method} found no plan possible, but {found}")
+        # A plan may use the rules' tolerance, and so lie a hair below the optimum.
+        if result.bound is not None and result.bound > cost_of(best) * (1 + 1e-5) + 1e-2:
+            raise SolverError(f"{result.method} has a bound of {result.bound}, but {found}")

@@ -1,0 +1,157 @@
+"""A comparison as it is shown and stored: the table, the sentences under it, and the files."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import pandas as pd
+
+from lcirp.benchmarks.compare.comparison import Comparison, cost_of, was_cut_short
+from lcirp.benchmarks.machine import describe_machine
+from lcirp.benchmarks.tables.table import Table, to_csv, to_latex, to_markdown
+from lcirp.instances.files import to_json, write_text
+from lcirp.methods import DEFAULT_GAP, HEURISTICS
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result, versions
+
+COMPARISON_FORMAT = 1
+
+_FORMATS = {"cost": ",.2f", "bound": ",.2f", "gap": ".2%", "seconds": ",.1f", "fill": ".1%", "kg CO2": ",.0f"}
+_WITHOUT_PLAN = {"unknown": "no plan"}
+
+
+def comparison_table(comparison: Comparison) -> Table:
+    instance = comparison.instance
+    demand = "mean demand" if instance.scenarios is None else counted(len(instance.demand), "scenario")
+    title = f"{describe_size(instance)}, {demand}"
+    rows = [row for method in comparison.options.limits for row in _rows(comparison, method)]
+    frame = pd.DataFrame(rows, columns=["method", "plan", *_FORMATS])
+    return Table(title, frame, _FORMATS, " ".join(comparison_notes(comparison)))
+
+
+def describe_size(instance: Instance) -> str:
+    return f"{instance.name}: {counted(instance.size, 'retailer')}, {counted(instance.days, 'day')}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _rows(comparison: Comparison, method: str) -> list[dict[str, Any]]:
+    runs, ranked, status = comparison.runs(method), comparison.ranked(method), comparison.status(method)
+    first: dict[str, Any] = {"method": _name(method), "plan": _WITHOUT_PLAN.get(status, status)}
+    if runs:
+        first |= {"bound": runs[0].bound, "seconds": fmean(run.seconds for run in runs)}
+    if not ranked:
+        return [first]
+    if method not in HEURISTICS or len(runs) == 1:
+        return [first | _figures(comparison, ranked)]
+    return [
+        first | {"plan": "best"} | _figures(comparison, ranked[:1]),
+        {"method": "", "plan": "mean"} | _figures(comparison, ranked),
+        {"method": "", "plan": "worst"} | _figures(comparison, ranked[-1:]),
+    ]
+
+
+def _figures(comparison: Comparison, runs: list[Result]) -> dict[str, float]:
+    cost = fmean(map(cost_of, runs))
+    return {
+        "cost": cost,
+        "gap": comparison.gap(cost),
+        "seconds": fmean(run.seconds for run in runs),
+        "fill": fmean(run.fill_rate or 0.0 for run in runs),
+        "kg CO2": fmean(run.emissions_kg or 0.0 for run in runs),
+    }
+
+
+def _name(method: str) -> str:
+    return "reference" if method == "auto" else method
+
+
+def comparison_notes(comparison: Comparison) -> list[str]:
+    options = comparison.options
+    limits = ", ".join(f"{_name(method)} {seconds:g} s" for method, seconds in options.limits.items())
+    notes = [*_about_reference(comparison), f"Time limit for a run: {limits}."]
+    if set(options.methods) & set(HEURISTICS):
+        seeds = "seed 0" if options.seeds == 1 else f"{options.seeds} seeds, 0 to {options.seeds - 1}"
+        notes.append(f"Heuristics: {seeds}.")
+    for method in options.limits:
+        notes += _about_method(comparison, method)
+    if comparison.interrupted:
+        notes.append(f"Interrupted: the table holds the {counted(len(comparison.results), 'run')} so far.")
+    notes += [f"{_name(run.method)} was stopped mid-run." for run in comparison.results if run.interrupted]
+    return notes
+
+
+def _about_reference(comparison: Comparison) -> Iterator[str]:
+    reference = comparison.reference
+    if comparison.infeasible:
+        yield "No plan keeps every rule; this is proven."
+        yield from comparison.results[-1].notes
+    elif reference is None:
+        yield "No run found a plan, so there is no reference."
+    else:
+        meaning = {
+            "proven optimum": f"the optimum, proven by {reference.method} to within {DEFAULT_GAP:.2%}.",
+            "lower bound": f"a lower bound proven by {reference.method}. The optimum is not proven, "
+            "so each true gap is at most the one shown.",
+            "best found": "only the best plan found. No bound is known, so the true gaps may be larger.",
+        }
+        yield f"The reference, {reference.value:,.2f}, is {meaning[reference.kind]}"
+        yield "gap = (cost - reference) / reference; fill is the share of demand that is sold."
+
+
+def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
+    runs, ranked = comparison.runs(method), comparison.ranked(method)
+    if method in comparison.refusals:
+        yield f"{_name(method)} did not run: {comparison.refusals[method].rstrip('.')}."
+    if 0 < len(ranked) < len(runs):
+        yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
+    if method != "auto" and ranked and ranked[0].status == "feasible" and ranked[0].gap is not None:
+        yield f"{method} by itself proves its plan within {ranked[0].gap:.2%} of the optimum."
+    if method == "tsga-lns" and runs:
+        cut = [run.statistics.get("generations", 0) for run in runs if was_cut_short(run)]
+        if cut:
+            yield (
+                f"tsga-lns was cut short in {len(cut)} of {counted(len(runs), 'run')}, after "
+                f"{' to '.join(map(str, sorted({min(cut), max(cut)})))} generations, so its figures are not "
+                "those of the paper's settings. A longer --time-limit lets it finish."
+            )
+        else:
+            yield "tsga-lns ran at the paper's settings, and no run was cut short."
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    reference = comparison.reference
+    return {
+        "format": COMPARISON_FORMAT,
+        "instance": comparison.instance.name,
+        "reference": None if reference is None else reference._asdict(),
+        "rows": Table("", comparison.frame()).records(),
+        "runs": [_run_summary(result) for result in comparison.results],
+        "notes": comparison_notes(comparison),
+        "interrupted": comparison.interrupted,
+        "options": {"seeds": comparison.options.seeds, "time_limits": comparison.options.limits}
+        | comparison.instance.origin,
+        "versions": versions(),
+        "machine": describe_machine(),
+    }
+
+
+def _run_summary(result: Result) -> dict[str, Any]:
+    figures = ("status", "cost", "bound", "seconds", "fill_rate", "emissions_kg")
+    summary = {"method": _name(result.method), "seed": result.options["seed"]}
+    return summary | {name: getattr(result, name) for name in figures} | {"cut_short": was_cut_short(result)}
+
+
+def write_comparison(comparison: Comparison, folder: Path) -> None:
+    """Everything but the page: the plans first, since they took the time."""
+    for result in comparison.ranked():
+        seed = f"-seed-{result.options['seed']}" if result.method in HEURISTICS else ""
+        write_text(folder / "plans" / f"{_name(result.method)}{seed}.json", to_json(result.to_dict()))
+    table = comparison_table(comparison)
+    write_text(folder / "comparison.json", to_json(comparison_document(comparison)))
+    write_text(folder / "comparison.csv", to_csv(comparison.frame()))
+    write_text(folder / "comparison.md", to_markdown(table))
+    write_text(folder / "comparison.tex", to_latex(table))

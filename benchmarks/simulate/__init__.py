@@ -1,0 +1,1 @@
+"""`lcirp simulate`: plans tried on demand that they have not seen."""

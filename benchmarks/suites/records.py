@@ -1,0 +1,80 @@
+"""What the alns benchmarks share: their options, and results that are saved after every run."""
+
+import argparse
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import lcirp
+from lcirp.benchmarks.machine import describe_machine
+from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
+from lcirp.instances.files import write_text
+from lcirp.model.instance import Instance
+from lcirp.model.result import Result, versions
+
+
+def parser_for(description: str | None, seconds: float, seeds: int) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--time-limit", type=float, default=seconds, help="a run (default: %(default)g)")
+    parser.add_argument("--seeds", type=int, default=seeds, help="runs an instance (default: %(default)d)")
+    parser.add_argument("--out", type=Path, default=Path("benchmarks/results/alns"), help="folder of results")
+    return parser
+
+
+def load_kernels(method: str = "alns") -> None:
+    lcirp.solve(lcirp.load("paper-5x3"), method, iterations=1)
+
+
+def timed_run(instance: Instance, seconds: float, seed: int) -> tuple[Result, dict[str, Any]]:
+    """One run, and the columns that every table has. `cpu_seconds` shows whether its core was shared."""
+    began = time.process_time()
+    result = lcirp.solve(instance, "alns", time_limit=seconds, seed=seed)
+    if result.interrupted:
+        raise SystemExit(130)
+    return result, {
+        "instance": instance.name,
+        "seed": seed,
+        "cost": result.cost,
+        "seconds": result.seconds,
+        "cpu_seconds": time.process_time() - began,
+        "iterations": result.statistics.get("alns", {}).get("iterations"),
+    }
+
+
+@dataclass
+class Log:
+    """Keeps NAME.csv and NAME.md up to date, so that a benchmark cut short loses only its last run."""
+
+    folder: Path
+    name: str
+    title: str
+    command: str
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows)
+
+    def add(self, row: Mapping[str, Any]) -> None:
+        self.rows.append(dict(row))
+        print(*(f"{name}={value}" for name, value in row.items()), flush=True)
+        self.save()
+
+    def save(self, summary: str = "") -> None:
+        frame = self.frame
+        formats = {str(name): _format(str(name)) for name in frame.select_dtypes("float")}
+        table = to_markdown(Table(self.title, frame, formats, summary))
+        setting = ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+        page = f"{table}\n    python -m lcirp.benchmarks.suites.{self.command}\n\nMeasured on: {setting}.\n"
+        write_text(self.folder / f"{self.name}.csv", to_csv(frame))
+        write_text(self.folder / f"{self.name}.md", page)
+
+
+def _format(column: str) -> str:
+    if column.endswith(("gap", "saving", "fill_rate")):
+        return ".2%"
+    return ",.3f" if column.startswith("seconds_to") else ",.2f"

@@ -1,0 +1,1 @@
+"""Tables in Markdown, CSV and LaTeX."""
