@@ -8,6 +8,7 @@ import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
+from lcirp.model.exponential import one_minus_exp
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
 
@@ -63,7 +64,7 @@ def _per_kg(problem: Problem, route: Sequence[int]) -> list[float]:
     for node in route:
         km += problem.km[here, node]
         now += problem.km[here, node] / problem.speed
-        costs.append(problem.per_kg_km * km - problem.decay_value * math.expm1(-problem.decay_rate * now))
+        costs.append(problem.per_kg_km * km + problem.decay_value * one_minus_exp(problem.decay_rate * now))
         now = (max(now, problem.opens[node]) if problem.waits else now) + problem.service_hours[node]
         here = node
     return costs

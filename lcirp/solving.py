@@ -67,7 +67,7 @@ def run_search(search: Search, method: Callable[[Search], None]) -> Result:
         if search.method == "milp":  # it has no kernels, and Numba is slow to import
             method(search)
         else:
-            from lcirp.model.kernels import compilation_off_the_clock
+            from lcirp.model.compilation import compilation_off_the_clock
 
             with compilation_off_the_clock(search):
                 method(search)

@@ -8,7 +8,7 @@ import numpy as np
 from lcirp.formulations.branch_price.branches import WHOLE, Ban, Branch, most_fractional, weights_by_route
 from lcirp.formulations.branch_price.master import Checkpoint, Master, RowLimits, Solution
 from lcirp.formulations.branch_price.rows import ALL_ROUTES, VISIT
-from lcirp.model.arrays import Floats
+from lcirp.model.arrays import Floats, dot
 
 Split = tuple[Branch, Branch]
 
@@ -34,7 +34,7 @@ class Brancher:
         self, solution: Solution, limits: RowLimits, here: Checkpoint, best_cost: float
     ) -> Split | None:
         """None if the solution is a plan. `here` holds the master at this solution."""
-        counts = solution.weights @ self._master.counts(solution.runs)
+        counts = dot(solution.weights, self._master.counts(solution.runs))
         expected = self._expected_scores(counts)
         splits = [self._on_count(row, counts[row]) for row in self._candidates(counts, expected)]
         if len(splits) < 2:

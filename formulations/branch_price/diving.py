@@ -10,6 +10,7 @@ from lcirp.formulations.branch_price.master import Checkpoint, Master, Solution
 from lcirp.formulations.branch_price.relaxation import Relaxation, relax
 from lcirp.formulations.branch_price.rows import ALL_ROUTES, ROUTES_OF_DAY, VISIT
 from lcirp.formulations.quantities import best_quantities
+from lcirp.model.arrays import dot
 from lcirp.model.plan import plan_from_nodes
 from lcirp.model.search import Search
 
@@ -54,7 +55,7 @@ def _step(
 
 
 def _round_a_count(master: Master, solution: Solution) -> list[Branch]:
-    counts = solution.weights @ master.counts(solution.runs)
+    counts = dot(solution.weights, master.counts(solution.runs))
     off = np.abs(counts - counts.round())
     for kind in (ALL_ROUTES, ROUTES_OF_DAY, VISIT):
         rows = np.flatnonzero((master.rows.kinds == kind) & (off > WHOLE))

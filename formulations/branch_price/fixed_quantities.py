@@ -34,7 +34,7 @@ def _route_day(search: Search, problem: Problem, catalogue: Catalogue, kg: Float
     loads = kg[catalogue.nodes]
     costs = catalogue.fixed + np.add.reduceat(loads * catalogue.per_kg, catalogue.first[:-1])
     fitting = np.flatnonzero(np.add.reduceat(loads, catalogue.first[:-1]) <= problem.capacity + 1e-9)
-    fitting = fitting[np.argsort(costs[fitting])]
+    fitting = fitting[np.argsort(costs[fitting], kind="stable")]
     sets, cheapest = np.unique(catalogue.members[fitting], return_index=True)
     route_of, cost_of = np.zeros(1 << problem.size, np.int64), np.full(1 << problem.size, np.inf)
     route_of[sets], cost_of[sets] = fitting[cheapest], costs[fitting[cheapest]]

@@ -1,12 +1,12 @@
 """Kernels that extend paths by one stop and keep those that no other path beats."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inlined_kernel, kernel
 from lcirp.model.problem import Problem
 
@@ -97,14 +97,16 @@ def _extend(
         leg = problem.km[shorter.order[path, stops - 1] if stops else problem.size, last]
         arrival = shorter.leaves[path] + leg / problem.speed
         early, late = max(problem.opens[last] - arrival, 0.0), max(arrival - problem.closes[last], 0.0)
-        leaves = arrival + (early if problem.waits else 0.0) + problem.service_hours[last]
+        leaves = (max(arrival, problem.opens[last]) if problem.waits else arrival) + problem.service_hours[
+            last
+        ]
         if leaves + limits.hours_home[last] > problem.latest_return + _SAME_HOUR:
             continue
         for position in range(stops):
             trial.order[count, position] = shorter.order[path, position]
             trial.per_kg[count, position + (position >= rank)] = shorter.per_kg[path, position]
         km = shorter.km[path] + leg
-        decay = -problem.decay_value * math.expm1(-problem.decay_rate * arrival)
+        decay = problem.decay_value * one_minus_exp(problem.decay_rate * arrival)
         windows = problem.per_early_hour * early + problem.per_late_hour * late
         trial.members[count] = before | 1 << last
         trial.order[count, stops] = last

@@ -12,7 +12,8 @@ from lcirp.model.errors import SolverError
 
 _Status = highspy.HighsModelStatus
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_SLICE_SECONDS = 0.5
+# Pivots between looks at the clock. A restart changes the simplex's path, so it must not go by time.
+_SLICE_PIVOTS = 3000
 
 
 class Saved(NamedTuple):
@@ -30,6 +31,7 @@ class LinearProgram:
         self._feasible = False  # whether the last basis still is
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             self._highs.setOptionValue(option, value)
+        self._highs.setOptionValue("simplex_iteration_limit", _SLICE_PIVOTS)
 
     def add_columns(self, costs: Floats, upper: Floats, entries: Floats) -> None:
         """`entries` is [column, row]."""
@@ -83,10 +85,8 @@ class LinearProgram:
 
     def _run(self) -> bool:
         while not self._should_stop():
-            # HiGHS counts all the runs of one object against its limit.
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + _SLICE_SECONDS)
             self._highs.run()
-            if self._highs.getModelStatus() != _Status.kTimeLimit:
+            if self._highs.getModelStatus() != _Status.kIterationLimit:
                 return bool(self._highs.getModelStatus() == _Status.kOptimal)
         raise StoppedError
 

@@ -13,7 +13,7 @@ from lcirp.formulations.branch_price.pricing import Runs, load_runs
 from lcirp.formulations.branch_price.rows import rows_of
 from lcirp.formulations.branch_price.sales import Sales, SalesByDay
 from lcirp.formulations.branch_price.sales_cuts import SalesCuts
-from lcirp.model.arrays import Floats, Ints
+from lcirp.model.arrays import Floats, Ints, dot
 from lcirp.model.bounds import constant_cost, cost_of_keeping
 from lcirp.model.problem import Problem
 
@@ -104,12 +104,12 @@ class Master:
 
     def prices(self, duals: Floats) -> Prices:
         counting, on_kg = duals[: self._counting], duals[self._counting : self._first_fill]
-        per_kg = self.weight * self._keeping - (self.rows.per_kg @ on_kg).T
+        per_kg = self.weight * self._keeping - dot(self.rows.per_kg, on_kg).T
         return Prices(
             self.weight,
             self.problem.capacity,
-            -(self.rows.per_route @ counting),
-            -(self.rows.per_visit @ counting),
+            -dot(self.rows.per_route, counting),
+            -dot(self.rows.per_visit, counting),
             *self.sales.worth(duals[self._first_sale :], np.ascontiguousarray(per_kg)),
         )
 
@@ -120,8 +120,8 @@ class Master:
         reduced = (
             self.weight * self.sales.lost_costs - np.outer(fixed[self._first_fill :], self.sales.lost_in_all)
         ).ravel() - np.bincount(self.sales.lost_of_row, sales, self._lost_count)
-        lost = np.minimum(reduced, 0) @ self.sales.lost_limits.ravel()
-        return float(self.weight * self._constant + fixed @ limits + sales @ self.sales.needed + lost)
+        lost = dot(np.minimum(reduced, 0), self.sales.lost_limits.ravel())
+        return float(self.weight * self._constant + dot(fixed, limits) + dot(sales, self.sales.needed) + lost)
 
     def most_routes(self) -> Floats:
         """[day]"""
@@ -225,7 +225,7 @@ def _by_day(amounts: Floats, days: Ints, coefficients: Floats) -> Floats:
     """[column, row] from amounts [column, retailer] and coefficients [day, retailer, row]."""
     entries = np.empty((len(days), coefficients.shape[2]))
     for day in np.unique(days):
-        entries[days == day] = amounts[days == day] @ coefficients[day]
+        entries[days == day] = dot(amounts[days == day], coefficients[day])
     return entries
 
 

@@ -8,7 +8,7 @@ demand that is still to come. A cut is the mean of this over the scenarios.
 import numpy as np
 
 from lcirp.formulations.branch_price.prices import Worth
-from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.arrays import Flags, Floats, Ints, dot
 from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.kernels import inlined_kernel, kernel
 from lcirp.model.problem import Problem
@@ -42,7 +42,7 @@ class SalesCuts:
         for retailer in range(size):
             rows = np.flatnonzero(retailers == retailer)
             ends = self._to_come[rows].transpose(1, 0, 2).reshape(days, -1)
-            order = np.argsort(ends, axis=1)
+            order = np.argsort(ends, axis=1, kind="stable")
             drops = np.repeat(duals[rows] / scenarios, scenarios)[order]
             ends = np.take_along_axis(ends, order, 1)
             _fill_worth(ends, drops, per_kg[retailer], self._caps[retailer], retailer, exact, rough)
@@ -68,7 +68,7 @@ class SalesCuts:
         self.needed = np.r_[self.needed, to_come[broken][:, 0].mean(axis=1)]
         self.lost_of_row = np.r_[self.lost_of_row, np.flatnonzero(broken)]
         self._idle = np.r_[self._idle, np.zeros(broken.sum(), np.int64)]
-        return float(hidden[broken] @ self.lost_costs[broken])
+        return float(dot(hidden[broken], self.lost_costs[broken]))
 
     def drop_idle_rows(self, duals: Floats) -> Flags:
         self._idle = np.where(duals > 0, 0, self._idle + 1)

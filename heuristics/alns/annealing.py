@@ -133,7 +133,7 @@ def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     state.move.first_day, state.move.end_day = 0, state.case.days
     for node in nodes:
         replan(state, space.table, node)
-    _accept_as_it_is(state, space)
+        _accept_as_it_is(state, space)
 
 
 @kernel

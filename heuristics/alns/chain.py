@@ -22,7 +22,7 @@ from lcirp.heuristics.alns.records import (
     new_records,
 )
 from lcirp.heuristics.alns.replanning import new_table
-from lcirp.model.arrays import Ints
+from lcirp.model.arrays import Ints, dot
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
 
@@ -36,7 +36,7 @@ class Chain:
         self.state = state = empty._replace(**{name: getattr(empty, name).copy() for name in _CHANGING})
         state.move["random"] = random.integers(2**63)
         sold = problem.demand.sum(axis=2).mean(axis=1)
-        constant = problem.depot_constant + problem.opening_weight * problem.per_kg_held @ sold
+        constant = problem.depot_constant + problem.opening_weight * dot(problem.per_kg_held, sold)
         visits = len(state.visits)
         self.space = Workspace(
             Kept(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lcirp.heuristics.alns.chance import uniform
 from lcirp.heuristics.alns.records import TINY, Record, Records, State, new_record, new_records, record_type
+from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inner_kernel
 
 PENALTY_PERIOD = 100  # iterations between changes
@@ -68,7 +69,7 @@ def learn_margin(tuning: Record, case: Record, surprise: float) -> None:
 @inner_kernel
 def _adapted(penalty: float, least: float, broken: int, wanted_share: float) -> float:
     """Raise a penalty while its rule is broken more often than wanted, else lower it."""
-    factor = 1.3 ** (broken / PENALTY_PERIOD - wanted_share)
+    factor = 1 / (1 - one_minus_exp(0.2624 * (broken / PENALTY_PERIOD - wanted_share)))
     return float(min(max(penalty * factor, least), 1e7 * least))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from lcirp.heuristics.alns.pool import Tours
 from lcirp.heuristics.alns.preparation import round_trip_price
 from lcirp.heuristics.alns.records import State
-from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.arrays import Flags, Floats, Ints, dot
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
 
@@ -153,7 +153,7 @@ class Master:
         values = np.array(self.highs.getSolution().col_value)
         plan: list[list[NodeRoute]] = [[] for _ in range(days)]
         for trip in trips.tolist():
-            kg = values[self.trips == trip] @ self.loads[self.trips == trip]
+            kg = dot(values[self.trips == trip], self.loads[self.trips == trip])
             stops = zip(self.tours.nodes[trip // days].tolist(), kg.tolist(), strict=True)
             plan[trip % days].append([(node, quantity) for node, quantity in stops if node < size])
         return plan

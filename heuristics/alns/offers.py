@@ -13,6 +13,7 @@ from lcirp.heuristics.alns.routes import (
     unloading_starts,
     window_cost,
 )
+from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inner_kernel
 
 # A place on a route. A kg costs `per_kg`; past `slack` kg it squeezes other stops' kg out and costs
@@ -106,9 +107,9 @@ def _consider(state: State, node: int, index: int, offers: Records) -> bool:
         return False
     if case.plain:
         _place_by_distance(state, node, route, offer)
+        offer.fixed += state.shops[node].per_stop
     else:
         _place_by_time(state, node, route, offer, offers[1].kg)
-    offer.fixed += state.shops[node].per_stop
     if route.count == 0:
         # The first stop pays only a share of a new route, and the rest by the kg, as if it will fill up.
         deferred = (1 - move.opening_share) * (offer.fixed + case.per_route)
@@ -138,25 +139,28 @@ def _price_capacity(state: State, index: int, offer: Record) -> None:
 @inner_kernel
 def _place_by_distance(state: State, node: int, route: Record, offer: Record) -> None:
     visits, km_from, km_into, depot = state.visits, state.km[node], state.km_into[node], state.case.size
-    here = node_at(state, route.last)
-    least, offer.before = km_into[here] + km_from[depot] - state.km_into[depot, here], route.last
+    here, rate = node_at(state, route.last), state.case.per_km
+    least, offer.before = (
+        rate * km_into[here] + rate * km_from[depot] - rate * state.km_into[depot, here],
+        route.last,
+    )
     here, stop = depot, route.first
     for _ in range(route.count if route.count <= LONG_ROUTE else 1):
         visit = visits[stop]
-        detour = km_into[here] + km_from[visit.node] - visit.leg
+        detour = rate * km_into[here] + rate * km_from[visit.node] - rate * visit.leg
         if detour < least and not happens(state.move, BLINK):
             least, offer.before = detour, visit.before
         here, stop = visit.node, visit.after
     if route.count > LONG_ROUTE:
         least = _place_by_neighbours(state, node, route.day, offer, least)
-    offer.fixed = state.case.per_km * least
+    offer.fixed = least
 
 
 @inner_kernel
 def _place_by_neighbours(state: State, node: int, day: int, offer: Record, least: float) -> float:
     """On a long route, try only the places beside the nearest stops."""
     visits, km_from, km_into = state.visits, state.km[node], state.km_into[node]
-    found = 0
+    found, rate = 0, state.case.per_km
     for other in state.neighbours[node]:
         stop = other * state.case.days + day
         if visits[stop].route != offer.route:
@@ -164,7 +168,11 @@ def _place_by_neighbours(state: State, node: int, day: int, offer: Record, least
         for after in (stop, visits[stop].after):
             if after != NONE:
                 visit = visits[after]
-                detour = km_into[node_at(state, visit.before)] + km_from[visit.node] - visit.leg
+                detour = (
+                    rate * km_into[node_at(state, visit.before)]
+                    + rate * km_from[visit.node]
+                    - rate * visit.leg
+                )
                 if detour < least and not happens(state.move, BLINK):
                     least, offer.before = detour, visit.before
         found += 1
@@ -181,13 +189,16 @@ def _place_by_time(state: State, node: int, route: Record, offer: Record, kg: fl
     on_board = route.load
     while True:
         there = case.size if after == NONE else state.visits[after].node
-        arrival = now + km[here, node] * case.pace
+        arrival = now + km[here, node] / case.speed
         detour = km[here, node] + km[node, there] - km[here, there]
-        fixed = (case.per_km + case.per_kg_km * on_board) * detour + window_cost(case, shop, arrival)
-        decay = case.decay_rate * arrival
-        per_kg = case.per_kg_km * (driven + km[here, node]) + case.decay_value * decay / (1 + decay / 2)
+        fixed = case.per_km * km[here, node] + shop.per_stop + window_cost(case, shop, arrival)
+        fixed += (
+            case.per_km * km[node, there] - case.per_km * km[here, there] + case.per_kg_km * on_board * detour
+        )
+        spoiled = one_minus_exp(case.decay_rate * arrival)
+        per_kg = case.per_kg_km * (driven + km[here, node]) + case.decay_value * spoiled
         if fixed + per_kg * kg - route.waiting < least:
-            onward = unloading_starts(case, shop, arrival) + shop.service_hours + km[node, there] * case.pace
+            onward = unloading_starts(case, shop, arrival) + shop.service_hours + km[node, there] / case.speed
             fixed += _delay_cost(state, route, after, onward, on_board)
             if fixed + per_kg * kg < least and (before == NONE or not happens(state.move, BLINK)):
                 least, offer.before, offer.fixed, best_per_kg = fixed + per_kg * kg, before, fixed, per_kg
@@ -211,7 +222,7 @@ def _delay_cost(state: State, route: Record, stop: int, arrival: float, on_board
         shop, arrival = state.shops[visit.node], visit.arrival + delay
         cost += window_cost(case, shop, arrival) - window_cost(case, shop, visit.arrival)
         cost += per_kg_hour * visit.quantity * delay
-        delay = unloading_starts(case, shop, arrival) - unloading_starts(case, shop, visit.arrival)
+        delay = unloading_starts(case, shop, arrival) + shop.service_hours - visit.departure
         stop = visit.after
     later = overtime(case, route.back + delay) - overtime(case, route.back)
     return float(cost + state.penalties.overtime * later)

@@ -36,7 +36,10 @@ class Population:
         """Pricing a plan is slow beside the kernels, so the next offer waits in proportion."""
         search, began = self.search, self.search.seconds
         whole_horizon = self.chains[0].problem.days == search.instance.days
-        if whole_horizon and (at_once or began > self._next_offer):
+        # Which plans of a sample are offered must not depend on the clock, if the run is to repeat.
+        on_sample = self.chains[0].problem.demand.shape[1] < len(search.instance.demand)
+        due = began > self._next_offer and not (on_sample and self.budget.limit is not None)
+        if whole_horizon and (at_once or due):
             best = min(self.chains, key=lambda chain: chain.best_cost)
             if best.best_cost < self._offered:
                 self._offered = best.best_cost

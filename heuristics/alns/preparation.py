@@ -48,7 +48,7 @@ def empty_state(problem: Problem) -> State:
         days=new_records(days, records.DAY, supply=problem.depot_supply, per_kg=problem.depot_per_kg),
         queue=np.zeros(size, np.int64),
         hand=new_records(2 * size, records.HELD),
-        levels=np.zeros(demand.shape[2]),
+        levels=np.zeros((4, demand.shape[2])),
     )
 
 
@@ -62,7 +62,6 @@ def _case(problem: Problem, step_price: float) -> Record:
         windows=windows,
         plain=not (windows or by_the_kg or np.isfinite(problem.latest_return)),
         scarce=_can_run_out(problem),
-        pace=1 / problem.speed,
         step_price=max(step_price, 0.02 * round_trip_price(problem)),
         grain=GRAIN if problem.demand.shape[1] > FEW_SCENARIOS else 0.0,
     )

@@ -26,7 +26,7 @@ def record_type(whole: str = "", real: str = "") -> np.dtype[np.void]:
 # a kg in a full vehicle cost. `grain` is one step of balancing, in days of demand; 0 goes by the kinks.
 CASE = record_type(
     "size days scenarios vehicles waits windows plain scarce",
-    "capacity pace latest_return per_route per_km per_early_hour per_late_hour per_kg_km decay_value "
+    "capacity speed latest_return per_route per_km per_early_hour per_late_hour per_kg_km decay_value "
     "decay_rate opening_weight per_kg_lost step_price delivery_price grain",
 )
 
@@ -90,7 +90,7 @@ class State(NamedTuple):
     days: Records
     queue: Ints  # the retailers that the move will plan again
     hand: Records  # stops on their way to another place
-    levels: Floats  # [scenario] scratch
+    levels: Floats  # [4, scenario] scratch
 
 
 class Kept(NamedTuple):

@@ -106,8 +106,9 @@ def reconnect(state: State, node: int, day: int, allowance: float) -> None:
     beyond_one = visits[one].after if forwards else visits[one].before
     beyond_other = visits[other].after if forwards == crossing else visits[other].before
     near, far, loose = visits[other].node, node_at(state, beyond_other), node_at(state, beyond_one)
-    added = km[node, near] + km[loose, far] - km[node, loose] - km[near, far]
-    if state.case.per_km * added > allowance or beyond_one == other:
+    rate = state.case.per_km
+    added = rate * km[node, near] + rate * km[loose, far] - rate * km[node, loose] - rate * km[near, far]
+    if added > allowance or beyond_one == other:
         return
     if same_route:
         _reverse_between(state, one, other, forwards)

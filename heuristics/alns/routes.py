@@ -1,8 +1,7 @@
 """Changing routes and quantities. Every change is listed, so that it can be kept or undone."""
 
-import math
-
 from lcirp.heuristics.alns.records import NONE, UNLISTED, Record, State
+from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inner_kernel
 
 
@@ -33,7 +32,7 @@ def set_quantity(state: State, stop: int, quantity: float, least: float) -> None
 
 @inner_kernel
 def _join(state: State, route: Record, before: int, after: int) -> float:
-    """Make two stops follow each other, NONE being the depot, and return the km between them."""
+    """Make two stops follow each other, NONE being the depot, and return the cost of the arc between them."""
     move = state.move
     here = there = state.case.size
     if before == NONE:
@@ -49,7 +48,7 @@ def _join(state: State, route: Record, before: int, after: int) -> float:
         visit.before, there = before, visit.node
         visit.leg = state.km[here, there]
         move.visits = touch(visit, after, move.visits)
-    return float(state.km[here, there])
+    return float(state.case.per_km * state.km[here, there])
 
 
 @inner_kernel
@@ -68,8 +67,8 @@ def link(state: State, stop: int, index: int, before: int) -> None:
         route.cost = case.per_route
         day.used = max(day.used, index - visit.day * case.vehicles + 1)
     else:
-        detour -= state.km[node_at(state, before), node_at(state, after)]
-    route.cost += case.per_km * detour + state.shops[visit.node].per_stop
+        detour -= case.per_km * state.km[node_at(state, before), node_at(state, after)]
+    route.cost += detour + state.shops[visit.node].per_stop
     route.count += 1
     route.stale = not case.plain
     visit.route, visit.per_kg = index, day.per_kg
@@ -82,10 +81,11 @@ def unlink(state: State, stop: int) -> None:
     route = state.routes[visit.route]
     set_quantity(state, stop, 0.0, 0.0)
     detour = (
-        state.km[node_at(state, visit.before), visit.node] + state.km[visit.node, node_at(state, visit.after)]
+        case.per_km * state.km[node_at(state, visit.before), visit.node]
+        + case.per_km * state.km[visit.node, node_at(state, visit.after)]
     )
     detour -= _join(state, route, visit.before, visit.after)
-    route.cost -= case.per_km * detour + state.shops[visit.node].per_stop
+    route.cost -= detour + state.shops[visit.node].per_stop
     route.count -= 1
     route.stale = route.count > 0 and not case.plain
     if route.count == 0:
@@ -134,20 +134,22 @@ def drive(state: State, route: Record) -> None:
     """Work out a stale route's hours, its cost for a kg at each stop, and its cost."""
     case, move = state.case, state.move
     here, stop = case.size, route.first
-    km = now = waiting = cost = 0.0
+    km = now = waiting = load_cost = 0.0
+    cost = case.per_route
     while stop != NONE:
         visit = state.visits[stop]
         shop = state.shops[visit.node]
         move.visits = touch(visit, stop, move.visits)
         km += visit.leg
-        arrival = now + visit.leg * case.pace
+        arrival = now + visit.leg / case.speed
         now = unloading_starts(case, shop, arrival) + shop.service_hours
         visit.km, visit.arrival, visit.departure = km, arrival, now
-        spoiled = -math.expm1(-case.decay_rate * arrival)
+        spoiled = one_minus_exp(case.decay_rate * arrival)
         visit.per_kg = case.per_kg_km * km + case.decay_value * spoiled + state.days[visit.day].per_kg
-        cost += shop.per_stop + window_cost(case, shop, arrival) + visit.per_kg * visit.quantity
+        cost = cost + case.per_km * visit.leg + shop.per_stop + window_cost(case, shop, arrival)
+        load_cost += visit.per_kg * visit.quantity
         waiting += case.per_early_hour * max(shop.opens - arrival, 0.0)
         here, stop = visit.node, visit.after
     home = state.km[here, case.size]
-    route.cost = cost + case.per_route + case.per_km * (km + home)
-    route.back, route.waiting, route.stale = now + home * case.pace, waiting, False
+    route.cost = cost + case.per_km * home + load_cost
+    route.back, route.waiting, route.stale = now + home / case.speed, waiting, False

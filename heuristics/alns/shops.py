@@ -12,22 +12,26 @@ from lcirp.model.kernels import inner_kernel
 @inner_kernel
 def follow(state: State, node: int, source: int, target: int, kg: float) -> tuple[float, float, float]:
     """The cost, the lost sales and the kg beyond the retailer's rules, were the change made."""
-    case, shop, levels = state.case, state.shops[node], state.levels
+    case, shop = state.case, state.shops[node]
     max_stock, scenarios = shop.max_stock, case.scenarios
-    held = lost = over = 0.0
+    # A sum for each scenario lets the loop be vectorized without reordering any additions.
+    levels, all_held, all_lost, all_over = state.levels[0], state.levels[1], state.levels[2], state.levels[3]
     for scenario in range(scenarios):
-        levels[scenario] = shop.stock
+        levels[scenario], all_held[scenario], all_lost[scenario], all_over[scenario] = shop.stock, 0, 0, 0
     for day in range(case.days):
         quantity = state.visits[node * case.days + day].quantity + kg * ((day == target) - (day == source))
         demand = state.demand[node, day]
         for scenario in range(scenarios):
             level = levels[scenario] + quantity
-            over += level - max_stock if level > max_stock else 0.0
+            all_over[scenario] += level - max_stock if level > max_stock else 0.0
             level -= demand[scenario]
             closing = level if level > 0.0 else 0.0
-            lost += closing - level
-            held += closing
+            all_lost[scenario] += closing - level
+            all_held[scenario] += closing
             levels[scenario] = closing
+    held = lost = over = 0.0
+    for scenario in range(scenarios):
+        held, lost, over = held + all_held[scenario], lost + all_lost[scenario], over + all_over[scenario]
     lost /= scenarios
     cost = shop.per_kg_held * held / scenarios + lost_price(case, shop) * lost
     shortfall = over + max(lost - shop.max_lost, 0.0)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.heuristics.tsga_lns.lns import destroy, random_below, repair
-from lcirp.heuristics.tsga_lns.routes import Routes, breach, departure, entry_kernel, link, price_route
+from lcirp.heuristics.tsga_lns.routes import Routes, breach, departure, link, price_route
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inner_kernel, kernel
+from lcirp.model.kernels import entry_kernel, inner_kernel, kernel
 from lcirp.model.problem import Problem
 
 
@@ -122,20 +122,20 @@ def _order_by_nearness(problem: Problem, genes: Ints) -> None:
 @inner_kernel
 def _decode(problem: Problem, routes: Routes, genes: Ints) -> int:
     """Lay out the routes and count them. While vehicles last, a stop that does not fit begins a route too."""
-    depot, pace = problem.size, 1 / problem.speed
+    depot = problem.size
     used, here, now, load = 0, depot, 0.0, 0.0
     for place, gene in enumerate(genes):
         node = gene >> 1
-        now = departure(problem, node, now + problem.km[here, node] * pace)
+        now = departure(problem, node, now + problem.km[here, node] / problem.speed)
         load += routes.quantity[node]
-        misfit = breach(problem, load, now + problem.km[node, depot] * pace) > 0
+        misfit = breach(problem, load, now + problem.km[node, depot] / problem.speed) > 0
         if used == 0 or (
             used < problem.vehicles
             and (gene & 1 or (misfit and not _mends(problem, routes, genes, place, now, load)))
         ):
             routes.first[used] = here = depot
             used, load = used + 1, routes.quantity[node]
-            now = departure(problem, node, problem.km[depot, node] * pace)
+            now = departure(problem, node, problem.km[depot, node] / problem.speed)
         link(problem, routes, used - 1, here, node)
         here = node
     for route in range(used):
@@ -146,14 +146,14 @@ def _decode(problem: Problem, routes: Routes, genes: Ints) -> int:
 @inner_kernel
 def _mends(problem: Problem, routes: Routes, genes: Ints, place: int, now: float, load: float) -> bool:
     """Whether the route fits by its marked end: without the triangle inequality, a detour can be faster."""
-    depot, pace, here = problem.size, 1 / problem.speed, genes[place] >> 1
+    depot, here = problem.size, genes[place] >> 1
     for later in range(place + 1, len(genes)):
         if genes[later] & 1 or breach(problem, load, now) > 0:
             break
         node = genes[later] >> 1
-        now = departure(problem, node, now + problem.km[here, node] * pace)
+        now = departure(problem, node, now + problem.km[here, node] / problem.speed)
         here, load = node, load + routes.quantity[node]
-    return breach(problem, load, now + problem.km[here, depot] * pace) == 0
+    return breach(problem, load, now + problem.km[here, depot] / problem.speed) == 0
 
 
 @inner_kernel

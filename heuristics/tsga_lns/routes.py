@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import compiled_with, inlined_kernel
+from lcirp.model.exponential import one_minus_exp
+from lcirp.model.kernels import inlined_kernel
 from lcirp.model.problem import Problem
-
-# For kernels that Python calls and that allocate nothing: counting references would take most of their time.
-entry_kernel = compiled_with(_nrt=False)
 
 SLACK_KG = 1e-7
 # Any breach counts as at least this many kg, so that no saving can pay for a small one.
@@ -25,7 +23,6 @@ class Routes(NamedTuple):
     quantity: Floats  # [retailer]
     following: Ints  # [retailer]
     route_of: Ints  # [retailer] −1 while it is in no route
-    timing_cost: Floats  # [retailer] window penalties and decay
     first: Ints  # [route]
     load: Floats  # [route]
     back: Floats  # [route] hour
@@ -45,7 +42,6 @@ def empty_routes(problem: Problem, most_removed: int) -> Routes:
         quantity=np.zeros(size),
         following=np.zeros(size, np.int64),
         route_of=np.zeros(size, np.int64),
-        timing_cost=np.zeros(size),
         first=np.zeros(size, np.int64),
         load=np.zeros(size),
         back=np.zeros(size),
@@ -81,81 +77,74 @@ def departure(problem: Problem, node: int, arrival: float) -> float:
 
 
 @inlined_kernel
-def _timing_cost(problem: Problem, node: int, quantity: float, arrival: float) -> float:
-    age = problem.decay_rate * arrival
-    if age < 0.1:  # the series is good to 2e-11 here, and several times faster
-        spoiled = age * (
-            1 - age * (1 / 2 - age * (1 / 6 - age * (1 / 24 - age * (1 / 120 - age * (1 / 720)))))
-        )
-    else:
-        spoiled = -math.expm1(-age)
-    early: float = max(problem.opens[node] - arrival, 0.0)
-    late: float = max(arrival - problem.closes[node], 0.0)
-    return (
-        problem.per_early_hour * early
-        + problem.per_late_hour * late
-        + problem.decay_value * quantity * spoiled
+def _step(
+    problem: Problem, here: int, node: int, km: float, now: float, cost: float
+) -> tuple[float, float, float, float]:
+    """The km, the hour of leaving and the empty vehicle's cost after one more stop, and a kg's cost there."""
+    leg = problem.km[here, node]
+    arrival = now + leg / problem.speed
+    early, late = max(problem.opens[node] - arrival, 0.0), max(arrival - problem.closes[node], 0.0)
+    windows = problem.per_early_hour * early + problem.per_late_hour * late
+    per_kg = problem.per_kg_km * (km + leg) + problem.decay_value * one_minus_exp(
+        problem.decay_rate * arrival
     )
+    cost = cost + problem.per_km * leg + problem.per_stop[node] + windows
+    return km + leg, departure(problem, node, arrival), cost, per_kg
+
+
+@inlined_kernel
+def _finish(
+    problem: Problem, routes: Routes, here: int, node: int, km: float, now: float, cost: float
+) -> tuple[float, float]:
+    """Drive on from `here` to `node`, the stops after it and the depot: the cost, and the hour of return."""
+    load_cost = 0.0
+    while node != problem.size:
+        km, now, cost, per_kg = _step(problem, here, node, km, now, cost)
+        load_cost += per_kg * routes.quantity[node]
+        here, node = node, routes.following[node]
+    home = problem.km[here, node]
+    return cost + problem.per_km * home + load_cost, now + home / problem.speed
 
 
 @inlined_kernel
 def price_route(problem: Problem, routes: Routes, route: int) -> None:
     """Bring a route's figures up to date after its list has changed."""
-    depot, pace = problem.size, 1 / problem.speed
-    here, node = depot, routes.first[route]
-    now = driven = load = cost = 0.0
-    while node != depot:
-        quantity, leg = routes.quantity[node], problem.km[here, node]
-        driven += leg
-        load += quantity
-        routes.route_of[node] = route
-        routes.timing_cost[node] = _timing_cost(problem, node, quantity, now + leg * pace)
-        cost += problem.per_stop[node] + problem.per_kg_km * quantity * driven + routes.timing_cost[node]
-        now = departure(problem, node, now + leg * pace)
-        here, node = node, routes.following[node]
-    if here != depot:
-        cost += problem.per_route + problem.per_km * (driven + problem.km[here, depot])
-        now += problem.km[here, depot] * pace
-    routes.load[route], routes.back[route], routes.cost[route] = load, now, cost
-
-
-@inlined_kernel
-def _retime(problem: Problem, routes: Routes, here: int, node: int, now: float) -> tuple[float, float]:
-    """Leave `here` at `now` for `node` and the stops after it: the change in their cost, and the return."""
-    depot, pace, change = problem.size, 1 / problem.speed, 0.0
-    while node != depot:
-        now += problem.km[here, node] * pace
-        change += _timing_cost(problem, node, routes.quantity[node], now) - routes.timing_cost[node]
-        now = departure(problem, node, now)
-        here, node = node, routes.following[node]
-    return change, now + problem.km[here, depot] * pace
+    first = node = routes.first[route]
+    routes.load[route] = routes.cost[route] = routes.back[route] = 0.0
+    while node != problem.size:
+        routes.load[route] += routes.quantity[node]
+        routes.route_of[node], node = route, routes.following[node]
+    if first != problem.size:
+        routes.cost[route], routes.back[route] = _finish(
+            problem, routes, node, first, 0.0, 0.0, problem.per_route
+        )
 
 
 @inlined_kernel
 def cheapest_insertion(problem: Problem, routes: Routes, route: int, new: int) -> tuple[float, int]:
     """The least that a stop adds to a route's cost, penalty included, and the node that it then follows."""
-    depot, pace, quantity = problem.size, 1 / problem.speed, routes.quantity[new]
+    depot, quantity, rate = problem.size, routes.quantity[new], problem.per_km
     here, node, ahead = depot, routes.first[route], routes.load[route]
     load, breach_before = ahead + quantity, breach(problem, ahead, routes.back[route])
-    fixed = problem.per_stop[new] + (problem.per_route if node == depot else 0.0)
-    now = driven = back = 0.0
-    best, best_after = math.inf, depot
+    km = now = load_cost = back = 0.0
+    cost, best, best_after = problem.per_route, math.inf, depot
     while True:
-        leg, skipped = problem.km[here, new], 0.0 if here == node else problem.km[here, node]
-        added = (leg + problem.km[new, node] - skipped) * (problem.per_km + problem.per_kg_km * ahead)
-        added += problem.per_kg_km * quantity * (driven + leg)
-        if routes.timed:
-            arrival = now + leg * pace
-            change, back = _retime(problem, routes, new, node, departure(problem, new, arrival))
-            added += change + _timing_cost(problem, new, quantity, arrival)
-        added += routes.penalty * (breach(problem, load, back) - breach_before)
+        new_km, new_now, new_cost, per_kg = _step(problem, here, new, km, now, cost)
+        if routes.timed or here == node:
+            added, back = _finish(problem, routes, new, node, new_km, new_now, new_cost)
+            added += load_cost - routes.cost[route]
+        else:
+            onward, skipped = problem.km[new, node], problem.km[here, node]
+            added = new_cost - cost + rate * onward - rate * skipped
+            added += problem.per_kg_km * ahead * (new_km - km + onward - skipped)
+        added += per_kg * quantity + routes.penalty * (breach(problem, load, back) - breach_before)
         if added < best:
             best, best_after = added, here
         if node == depot:
-            return fixed + best, best_after
-        driven += skipped
+            return best, best_after
+        km, now, cost, per_kg = _step(problem, here, node, km, now, cost)
+        load_cost += per_kg * routes.quantity[node]
         ahead -= routes.quantity[node]
-        now = departure(problem, node, now + skipped * pace)
         here, node = node, routes.following[node]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
+from lcirp.model.arrays import Floats, dot
 from lcirp.model.instance import Instance
 from lcirp.model.problem import Problem, problem_of
 
@@ -42,7 +42,7 @@ def paying_caps(problem: Problem) -> Floats:
     """[retailer, day] Tighter caps: with no service level to meet, a kg kept too long is better lost."""
     net, keeping, losing = net_demand(problem), cost_of_keeping(problem), cost_of_losing(problem)
     pays = np.triu(keeping[:, :, None] < losing[:, None, :])  # [retailer, day delivered, day sold]
-    worth_selling = (pays @ net.transpose(0, 2, 1)).max(axis=2)
+    worth_selling = np.einsum("itu,isu->its", pays, net).max(axis=2)
     free_to_lose = problem.max_lost >= net.sum(axis=2).mean(axis=1)
     applies = free_to_lose[:, None] & (keeping >= 0)
     return np.asarray(np.minimum(delivery_caps(problem), np.where(applies, worth_selling, np.inf)))
@@ -82,4 +82,4 @@ def constant_cost(problem: Problem) -> float:
     """A plan costs this, plus its routes, `cost_of_keeping` a kg delivered and `cost_of_losing` a kg lost."""
     asked = problem.demand.mean(axis=1).cumsum(axis=1)
     held = (problem.stock[:, None] - asked).sum(axis=1) + problem.opening_weight * asked[:, -1]
-    return float(problem.per_kg_held @ held + problem.depot_constant)
+    return float(dot(problem.per_kg_held, held) + problem.depot_constant)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lcirp.model import frames
+from lcirp.model.arrays import dot
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
@@ -88,7 +89,7 @@ def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Sto
     visits = [visit for trip in trips for visit in trip.visits]
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
     costs = {
-        "holding": rates.holding_per_kg @ held + instance.depot.holding_cost * at_depot,
+        "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
         "shortage": rates.shortage_per_kg * stock.lost.sum(),
         "storage_decay": rates.decay_per_kg_held * held.sum(),
         "transit_decay": instance.product.price * sum(trip.spoiled_kg for trip in trips),

@@ -1,94 +1,82 @@
-"""Compiling kernels with Numba: cached on disk, announced, and off the clock."""
+"""Compiling kernels with Numba, and caching them on disk.
 
+No kernel is compiled with `fastmath`. It would let the compiler reorder sums to suit the processor's vector
+width, and a seeded run would then take another path on another machine.
+"""
+
+import ast
 import hashlib
-import inspect
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.extending import register_jitable
 
-from lcirp.model.search import Search
-
-logger = logging.getLogger("lcirp")
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 _FOR_KERNELS_ONLY = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def compiled_with(**options: Any) -> Callable[[Function], Function]:
-    """Make a kernel decorator with further options of `numba.njit`."""
-
-    def compile_lazily(function: Function) -> Function:
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent, usual)
-        try:
-            return cast(
-                Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-            )
-        finally:
-            numba.config.CACHE_DIR = usual
-
-    return compile_lazily
+def kernel(function: Function, **options: bool) -> Function:
+    """Compile a function on its first call, with any further options of `numba.njit`."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(function.__module__, usual)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function on its first call."""
-    return compiled_with()(function)
+def entry_kernel(function: Function) -> Function:
+    """For a kernel that Python calls and that allocates nothing, so that it needs no reference counts."""
+    return kernel(function, _nrt=False)
 
 
 def inner_kernel(function: Function) -> Function:
-    """For a kernel that only kernels call and that allocates nothing: it needs no reference counts."""
-    return compiled_with(fastmath={"reassoc", "nsz"}, **_FOR_KERNELS_ONLY)(function)
+    """For a kernel that allocates nothing and that only kernels call."""
+    return kernel(function, **_FOR_KERNELS_ONLY)
 
 
 def inlined_kernel(function: Function) -> Function:
-    """Like `inner_kernel`, but copied into each caller, and with the arithmetic exactly as written."""
-    return compiled_with(forceinline=True, **_FOR_KERNELS_ONLY)(function)
+    """Like `inner_kernel`, but copied into each caller."""
+    return kernel(function, forceinline=True, **_FOR_KERNELS_ONLY)
+
+
+def shared_kernel(function: Function) -> Function:
+    """Like `inlined_kernel`, but Python may call it too, and then runs it uncompiled."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
 
 
 @cache
-def _cache_folder(folder: Path, chosen: str) -> str:
-    """Numba notices a change only in a kernel's own file, so key the cache on all that it may call."""
+def _cache_folder(module: str, chosen: str) -> str:
+    """Numba notices a change only in a kernel's own file, so name the folder after all that it can reach."""
+    reached = [module]
+    for name in reached:
+        reached += sorted(_imports_of(name) - set(reached))
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    digest.update(Path(__file__).with_name("problem.py").read_bytes())
-    for path in sorted(folder.glob("*.py")):
-        source = path.read_bytes()
-        if b"lcirp.model.kernels" in source or b"NamedTuple" in source:
-            digest.update(source)
-    return str(Path(chosen or folder / "__pycache__", f"kernels-{digest.hexdigest()[:12]}"))
+    for name in reached:
+        digest.update(_path_of(name).read_bytes())
+    return str(Path(chosen or _path_of(module).parent / "__pycache__", f"kernels-{digest.hexdigest()[:12]}"))
 
 
-@contextmanager
-def compilation_off_the_clock(search: Search) -> Iterator[None]:
-    """Announce any compilation, and stop the run's clock while it lasts."""
-    with event.install_listener("numba:compile", _Compilation(search)):
-        try:
-            yield
-        finally:
-            search.resume()
+@cache
+def _imports_of(module: str) -> set[str]:
+    """The modules of its own project that a module imports at its top level."""
+    names = set()
+    for statement in ast.parse(_path_of(module).read_bytes()).body:
+        if isinstance(statement, ast.Import):
+            names |= {alias.name for alias in statement.names}
+        elif isinstance(statement, ast.ImportFrom):
+            source = "." * statement.level + (statement.module or "")
+            source = resolve_name(source, sys.modules[module].__package__)
+            names |= {source, *(f"{source}.{alias.name}" for alias in statement.names)}
+    ours = (name for name in names if name.split(".")[0] == module.split(".")[0])
+    return {name for name in ours if getattr(sys.modules.get(name), "__file__", None)}
 
 
-class _Compilation(event.Listener):  # type: ignore[misc]
-    def __init__(self, search: Search) -> None:
-        self.search = search
-        self.depth = 0
-        self.announced: set[str] = set()
-
-    def on_start(self, _: object) -> None:
-        if self.depth == 0:
-            self.search.pause()
-        self.depth += 1
-        if self.search.method not in self.announced:
-            self.announced.add(self.search.method)
-            logger.warning("Compiling the kernels of %s: once only, and not counted.", self.search.method)
-
-    def on_end(self, _: object) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            self.search.resume()
+def _path_of(module: str) -> Path:
+    return Path(str(sys.modules[module].__file__))
