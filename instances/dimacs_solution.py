@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lcirp.instances.files import write_text
-from lcirp.model.arrays import Floats
+from lcirp.model.bounds import has_windows
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
@@ -23,12 +23,12 @@ def check_dimacs(instance: Instance) -> None:
         raise InputError(f"{instance.name}: a .txt solution is the DIMACS format, and needs a .dat instance")
     problem = problem_of(instance)
     other_costs = (
-        problem.per_route,
-        problem.per_km - 1,
+        instance.fleet.dispatch_cost,
+        instance.fleet.cost_per_km - 1,
         instance.fuel.price,
         instance.carbon.price,
         instance.product.price,
-        problem.decay_rate,
+        instance.product.decay_rate,
         problem.opening_weight,
     )
     for departs, what in (
@@ -37,7 +37,7 @@ def check_dimacs(instance: Instance) -> None:
         (instance.fleet.vehicles is None, "an unlimited fleet"),
         (not np.array_equal(instance.km, instance.km.round()), "distances that are not whole"),
         (any(other_costs), "other costs than the distance and the closing stock"),
-        (problem.opens.any() or np.isfinite(problem.closes).any(), "time windows"),
+        (has_windows(problem), "time windows"),
     ):
         if departs:
             raise InputError(f"{instance.name}: a DIMACS solution cannot state {what}; write .json instead")
@@ -91,49 +91,18 @@ def _cost_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
 
 
 def _with_whole_quantities(instance: Instance, plan: Plan) -> Plan | None:
-    """Each quantity's nearest whole number if that is all it takes, else the cheapest that fit."""
-    days = plan_to_nodes(instance, plan)
-    given = np.zeros((instance.days, instance.size))
-    for day, routes in enumerate(days):
-        for node, kg in (stop for route in routes for stop in route):
-            given[day, node] = kg
+    """Each quantity's nearest whole number if that is all it takes, else the cheapest that fit.
 
-    def feasible_plan(kg: Floats | None) -> Plan | None:
-        if kg is None:
+    On whole data the quantities are a network flow, so whole ones cost no more than any.
+    """
+    from lcirp.model.quantities import best_quantities
+
+    def rounded(days: list[list[NodeRoute]] | None) -> Plan | None:
+        if days is None or any(abs(kg - round(kg)) > TOLERANCE for day in days for r in day for _, kg in r):
             return None
-        stops = (
-            [[(node, kg[day, node]) for node, _ in r] for r in routes] for day, routes in enumerate(days)
-        )
-        whole = plan_from_nodes(instance, stops)
+        whole = plan_from_nodes(instance, ([[(i, round(kg)) for i, kg in r] for r in day] for day in days))
         return whole if evaluate(instance, whole).feasible else None
 
-    nearest = given.round() if np.abs(given - given.round()).max() <= TOLERANCE else None
-    return feasible_plan(nearest) or feasible_plan(_cheapest_whole_quantities(instance, days))
-
-
-def _cheapest_whole_quantities(instance: Instance, days: list[list[NodeRoute]]) -> Floats | None:
-    """[day, retailer]. On whole data this is a network flow, so whole quantities cost no more than any."""
-    from scipy import sparse
-    from scipy.optimize import LinearConstraint, milp
-
-    problem, size = problem_of(instance), instance.size
-    routes = [[day * size + node for node, _ in route] for day, routes in enumerate(days) for route in routes]
-    on_route = sparse.lil_array((len(routes), problem.days * size))
-    for row, stops in enumerate(routes):
-        on_route[row, stops] = 1
-    so_far, demand = np.tri(problem.days), instance.mean_demand
-    least = demand.cumsum(axis=0) - problem.stock
-    most = least - demand + problem.max_stock
-    days_held = np.arange(problem.days, 0, -1)
-    solved = milp(
-        (np.outer(days_held, problem.per_kg_held) + problem.depot_per_kg[:, None]).ravel(),
-        integrality=1,
-        bounds=(0, problem.capacity * on_route.sum(axis=0)),
-        constraints=[
-            LinearConstraint(on_route, ub=problem.capacity),
-            LinearConstraint(sparse.kron(so_far, sparse.eye_array(size)), least.ravel(), most.ravel()),
-            LinearConstraint(sparse.kron(so_far, np.ones((1, size))), ub=problem.depot_supply),
-        ],
-        options={"time_limit": ROUNDING_SECONDS, "mip_rel_gap": 0},
-    )
-    return None if solved.x is None else np.array(solved.x).round().reshape(problem.days, size)
+    given = plan_to_nodes(instance, plan)
+    orders = [[[node for node, _ in route] for route in routes] for routes in given]
+    return rounded(given) or rounded(best_quantities(problem_of(instance), orders, ROUNDING_SECONDS, True))

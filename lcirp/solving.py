@@ -10,20 +10,15 @@ from numbers import Integral, Real
 from os import PathLike
 
 from lcirp.instances.plans import read_plan
-from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, EXACT_METHODS, HEURISTICS, METHODS
+from lcirp.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, EXACT_METHODS, HEURISTICS, METHODS
 from lcirp.model.diagnosis import why_infeasible
-from lcirp.model.errors import InputError, TooLargeError
+from lcirp.model.errors import InputError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
+from lcirp.model.rules import RULES
 from lcirp.model.search import Options, Search
 
-_PACKAGES = {
-    "milp": "lcirp.formulations.milp",
-    "branch-price": "lcirp.formulations.branch_price",
-    "tsga-lns": "lcirp.heuristics.tsga_lns",
-    "alns": "lcirp.heuristics.alns",
-}
 _EXACT_BY_SPEED = ("branch-price", "milp")
 
 
@@ -41,9 +36,25 @@ def solve(
 ) -> Result:
     """Find a plan and, with an exact method, a proven bound.
 
-    `time_limit` is in wall-clock seconds: 60 by default, and none for a heuristic that is given `iterations`.
-    `start` is a plan or a plan file; if it is feasible, the result is never worse.
-    Ctrl-C ends the run and returns the best so far, with `interrupted` set.
+    Args:
+        instance: From `lcirp.load` or `lcirp.generate`.
+        method: `auto`, `branch-price`, `milp`, `alns` or `tsga-lns`.
+        time_limit: Wall-clock seconds, without compiling. 60 by default; none for a heuristic that is given
+            `iterations`.
+        iterations: Iterations of `alns`, or generations of `tsga-lns`. With the same seed they give the same
+            plan.
+        gap: The (cost − bound) / cost at which a plan counts as optimal.
+        seed: Of the random choices.
+        start: A plan or a plan file. If it is feasible, the result is never worse; if not, a note says so.
+        jobs: Cores for `alns` and `milp`.
+        progress: Called several times a second with `(seconds, method, iteration, cost, bound)`.
+
+    Returns:
+        The best plan and bound found. After Ctrl-C these are the best so far, and `interrupted` is set.
+
+    Raises:
+        InputError: An option or the start is wrong, the instance is past the method's size limit, or it uses
+            a rule that the method does not support.
     """
     if method not in METHODS:
         raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
@@ -51,6 +62,7 @@ def solve(
         time_limit = math.inf if iterations is not None and method in HEURISTICS else DEFAULT_TIME_LIMIT
     options = Options(time_limit, iterations, gap, seed, jobs)
     check_options(options)
+    _check_rules(instance, method)
     search = Search(instance, options, method, progress)
     if start is not None:
         _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
@@ -87,17 +99,31 @@ def check_options(options: Options) -> None:
             raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
 
 
+def _lacking(instance: Instance, method: str) -> list[str]:
+    """The rules that the instance uses and the method does not declare."""
+    return [rule for rule, used in RULES.items() if rule not in DECLARED[method].rules and used(instance)]
+
+
+def _check_rules(instance: Instance, method: str) -> None:
+    """`auto` needs only `alns`: it passes over an exact method that lacks a rule."""
+    if lacking := _lacking(instance, "alns" if method == "auto" else method):
+        others = " or ".join(name for name in DECLARED if not _lacking(instance, name))
+        instead = f"use --method {others}" if others else "no method does"
+        raise UnsupportedRuleError(
+            f"{instance.name}: {method} does not support {', '.join(lacking)}; {instead}"
+        )
+
+
 def _run_method(search: Search, **limits: float) -> None:
-    import_module(_PACKAGES[search.method]).run(search, **limits)
+    import_module(DECLARED[search.method].package).run(search, **limits)
     if search.method in EXACT_METHODS and not search.should_stop():
         search.note(f"{search.method} ended early: at this range of numbers, rounding keeps the gap open.")
 
 
 def _auto(search: Search) -> None:
     """A good plan from alns, then a proof or a better plan from the first exact method that fits."""
-    fitting = [
-        name for name in _EXACT_BY_SPEED if not import_module(_PACKAGES[name]).refusal(search.instance)
-    ]
+    able = [name for name in _EXACT_BY_SPEED if not _lacking(search.instance, name)]
+    fitting = [name for name in able if not import_module(DECLARED[name].package).too_large(search.instance)]
     for exact in [*fitting, None]:
         with search.stage("alns", *_heuristic_limits(search, exact)):
             _run_method(search)
@@ -113,7 +139,7 @@ def _auto(search: Search) -> None:
         break
     if search.plan is not None and search.bound is None:
         cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
-        search.note(f"This plan has no bound: {cause}.")
+        search.note(f"This plan has no bound: {cause if able else 'no exact method supports its rules'}.")
 
 
 def _heuristic_limits(search: Search, exact: str | None) -> tuple[float, int | None]:

@@ -83,3 +83,50 @@ def random_instance(seed, retailers=3, days=2):
         noise = generator.choice([-30.0, 0, 0, 12.5, 25], (pick([2, 3]), days, retailers))
         instance = replace(instance, scenarios=np.maximum(instance.mean_demand + noise, 0))
     return instance
+
+
+def with_own_hours(instance):
+    """The instance with driving times that are not its km over one speed, and not symmetric."""
+    changed = replace(instance)
+    vars(changed)["hours"] = instance.hours * np.random.default_rng(0).uniform(0.5, 2, instance.km.shape)
+    return changed
+
+
+def long_routes():
+    """Distance and holding alone, as in the classical benchmark, with some forty stops a route."""
+    random = np.random.default_rng(0)
+    retailers = [
+        {
+            "id": str(n),
+            "x": x,
+            "y": y,
+            "demand": 10 + x % 7,
+            "stock": 20,
+            "max_stock": 40,
+            "holding_cost": y / 500,
+        }
+        for n, (x, y) in enumerate(random.integers(0, 100, (90, 2)).tolist())
+    ]
+    return build(
+        days=4,
+        depot={"x": 50, "y": 50, "stock": 9000, "holding_cost": 0.1},
+        retailers=retailers,
+        fleet={"vehicles": 2, "capacity": 900, "dispatch_cost": 0, "cost_per_km": 1},
+        fuel={"price": 0},
+        carbon={"price": 0},
+        product={"price": 0, "decay_rate": 0, "stock_basis": "closing"},
+        service={"min_fill_rate": 1},
+    )
+
+
+def varied_instances():
+    yield from (
+        long_routes(),
+        lcirp.generate(70, 3),
+        lcirp.generate(4, 40),
+        lcirp.load("paper-5x7", scenarios=9),
+    )
+    for seed in range(40):
+        instance = random_instance(seed, retailers=1 + seed % 8, days=1 + seed % 5)
+        if instance.fleet.vehicles != 0:
+            yield with_own_hours(instance) if seed % 3 == 0 else instance

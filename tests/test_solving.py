@@ -14,7 +14,7 @@ from cases import DATA, example
 import lcirp
 from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import catalogue
-from lcirp.methods import EXACT_METHODS, METHODS
+from lcirp.methods import DECLARED, EXACT_METHODS, METHODS
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.search import Options, Search
 
@@ -79,6 +79,30 @@ def test_auto_says_when_a_plan_has_no_bound():
     result = lcirp.solve(lcirp.generate(70), iterations=50)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)
     assert "no bound" in result.notes[0]
+
+
+def drop_rule(monkeypatch, rule, *methods):
+    for name in methods:
+        monkeypatch.setitem(DECLARED, name, DECLARED[name]._replace(rules=DECLARED[name].rules - {rule}))
+
+
+def test_a_method_refuses_by_name_a_rule_that_it_does_not_declare(monkeypatch):
+    drop_rule(monkeypatch, "depot_stock", "tsga-lns", "milp")
+    with pytest.raises(lcirp.InputError, match="not support depot_stock; use --method branch-price or alns"):
+        lcirp.solve(example("tight-supply"), "tsga-lns")
+    assert lcirp.solve(example("paper-5x3"), "tsga-lns", iterations=0).plan
+    assert lcirp.compare(example("tight-supply"), ["milp"])["status"].tolist() == ["optimal", "unsupported"]
+
+
+def test_auto_passes_over_an_exact_method_that_lacks_a_rule(monkeypatch):
+    drop_rule(monkeypatch, "depot_stock", "branch-price")
+    assert lcirp.solve(example("tight-supply"), gap=0.2).statistics["exact_method"] == "milp"
+    drop_rule(monkeypatch, "depot_stock", "milp")
+    result = lcirp.solve(example("tight-supply"), iterations=50)
+    assert (result.bound, result.notes) == (
+        None,
+        ("This plan has no bound: no exact method supports its rules.",),
+    )
 
 
 def test_auto_turns_to_milp_when_the_catalogue_outgrows_memory(monkeypatch):

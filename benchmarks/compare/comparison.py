@@ -12,7 +12,7 @@ import pandas as pd
 from lcirp import solving
 from lcirp.benchmarks.compare.options import DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
 from lcirp.methods import DEFAULT_GAP
-from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.model.errors import InputError, SolverError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.result import Progress, Result
 
@@ -35,7 +35,7 @@ class Comparison:
     instance: Instance
     options: ComparisonOptions
     results: list[Result] = field(default_factory=list)  # the reference run first
-    refusals: dict[str, str] = field(default_factory=dict)  # why a method would not run
+    refusals: dict[str, InputError] = field(default_factory=dict)  # why a method would not run
     interrupted: bool = False
 
     def runs(self, method: str) -> list[Result]:
@@ -82,7 +82,8 @@ class Comparison:
 
     def status(self, method: str) -> str:
         statuses = {result.status for result in self.runs(method)}
-        otherwise = "too large" if method in self.refusals else "not run"
+        refused = "too large" if isinstance(self.refusals.get(method), TooLargeError) else "unsupported"
+        otherwise = refused if method in self.refusals else "not run"
         return next((s for s in ("optimal", "feasible", "infeasible", "unknown") if s in statuses), otherwise)
 
     def frame(self) -> pd.DataFrame:
@@ -130,8 +131,18 @@ def compare(
 ) -> pd.DataFrame:
     """A row for the reference and for each method: costs, gaps, seconds, fill rate and kg of CO2.
 
-    Each heuristic runs with seeds 0 to `seeds` − 1. `time_limit` is for one run; by default each method
-    has its own. After Ctrl-C the table holds what is there, and `attrs["interrupted"]` is set.
+    Args:
+        instance: From `lcirp.load` or `lcirp.generate`.
+        methods: Those to set beside the reference, which is a run of `auto`.
+        seeds: Each heuristic runs with seeds 0 to `seeds` − 1.
+        time_limit: Seconds for one run. By default each method has its own.
+
+    Returns:
+        A DataFrame with the columns of docs/compare.md. A method that refuses the instance has a row that
+        says so. After Ctrl-C the table holds the runs so far, and `attrs["interrupted"]` is set.
+
+    Raises:
+        InputError: A method's name, `seeds` or `time_limit` is wrong.
     """
     chosen = (methods,) if isinstance(methods, str) else tuple(methods)
     return run_comparison(instance, ComparisonOptions(chosen, seeds, time_limit)).frame()
@@ -166,8 +177,8 @@ def _run(
             seed=seed,
             progress=lambda now: progress(label, now),
         )
-    except TooLargeError as error:
-        comparison.refusals[method] = str(error)
+    except (TooLargeError, UnsupportedRuleError) as error:
+        comparison.refusals[method] = error
         return
     comparison.results.append(result)
     _check_agreement(comparison)

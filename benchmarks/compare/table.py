@@ -105,7 +105,7 @@ def _about_reference(comparison: Comparison) -> Iterator[str]:
 def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
     runs, ranked = comparison.runs(method), comparison.ranked(method)
     if method in comparison.refusals:
-        yield f"{_name(method)} did not run: {comparison.refusals[method].rstrip('.')}."
+        yield f"{_name(method)} did not run: {str(comparison.refusals[method]).rstrip('.')}."
     if 0 < len(ranked) < len(runs):
         yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
     if method != "auto" and ranked and ranked[0].status == "feasible" and ranked[0].gap is not None:

@@ -48,14 +48,14 @@ def route_day(problem: Problem, kg: Floats, seconds: float, seed: int, windows: 
     """PyVRP's routes for whole quantities. It has no soft windows: they are hard, or left out."""
     nodes = np.flatnonzero(kg > 0)
     order = np.r_[problem.size, nodes]
-    km = problem.km[np.ix_(order, order)]
-    timed = bool(np.isfinite(problem.latest_return))
+    arcs, vehicle = np.ix_(order, order), problem.vehicle
+    timed = bool(np.isfinite(vehicle.latest_return))
     scale = 10 if timed else 1
     clients = [
         pyvrp.Client(place, [round(kg[node])], **_hours(problem, node, windows) if timed else {})
         for place, node in enumerate(nodes.tolist(), 1)
     ]
-    shift = {"start_late": 0, "tw_late": int(problem.latest_return * TICKS)} if timed else {}
+    shift = {"start_late": 0, "tw_late": int(vehicle.latest_return * TICKS)} if timed else {}
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in order],
         clients,
@@ -64,12 +64,12 @@ def route_day(problem: Problem, kg: Floats, seconds: float, seed: int, windows: 
             pyvrp.VehicleType(
                 problem.vehicles,
                 [int(problem.capacity)],
-                fixed_cost=round(scale * problem.per_route),
+                fixed_cost=round(scale * vehicle.per_route),
                 **shift,
             )
         ],
-        [(scale * problem.per_km * km).round().astype(np.int64)],
-        [np.ceil(timed * km / problem.speed * TICKS).astype(np.int64)],
+        [(scale * problem.arcs[0]["cost"][arcs]).round().astype(np.int64)],
+        [np.ceil(timed * problem.hours[arcs] * TICKS).astype(np.int64)],
     )
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
     routes = [[int(nodes[stop.idx]) for stop in route if stop.is_client()] for route in best.routes()]
@@ -77,11 +77,11 @@ def route_day(problem: Problem, kg: Floats, seconds: float, seed: int, windows: 
 
 
 def _hours(problem: Problem, node: int, windows: bool) -> dict[str, int]:
-    opens = int(np.ceil(problem.opens[node] * TICKS))
-    hours = {"service_duration": int(np.ceil(problem.service_hours[node] * TICKS)), "tw_early": opens}
+    opens = int(np.ceil(problem.sites[node].opens * TICKS))
+    hours = {"service_duration": int(np.ceil(problem.sites[node].service_hours * TICKS)), "tw_early": opens}
     if windows:  # a window that closes before any vehicle can be there is held open until then
-        soonest = problem.km[problem.size, node] / problem.speed
-        hours["tw_late"] = int(np.ceil(max(problem.closes[node], soonest) * TICKS))
+        soonest = problem.hours[problem.size, node]
+        hours["tw_late"] = int(np.ceil(max(problem.sites[node].closes, soonest) * TICKS))
     return hours
 
 

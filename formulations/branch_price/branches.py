@@ -8,7 +8,7 @@ import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.master import RowLimits, Solution
-from lcirp.formulations.branch_price.pricing import Runs
+from lcirp.formulations.branch_price.pricing import RouteDays
 
 # A value this close to a whole number counts as whole.
 WHOLE = 1e-6
@@ -27,10 +27,10 @@ class Ban:
     members: int
     route: int = -1
 
-    def apply(self, runs: Runs, catalogue: Catalogue) -> Runs:
+    def apply(self, route_days: RouteDays, catalogue: Catalogue) -> RouteDays:
         offset = self.day * len(catalogue.fixed)
-        first, end = np.searchsorted(runs, np.array([offset, offset + len(catalogue.fixed)], np.int32))
-        routes = runs[first:end] - offset
+        first, end = np.searchsorted(route_days, np.array([offset, offset + len(catalogue.fixed)], np.int32))
+        routes = route_days[first:end] - offset
         members = catalogue.members[routes]
         shared = members & self.members
         match self.kind:
@@ -44,7 +44,7 @@ class Ban:
                 allowed = routes != self.route
             case "only_route":
                 allowed = (members != self.members) | (routes == self.route)
-        return np.concatenate([runs[:first], runs[first:end][allowed], runs[end:]])
+        return np.concatenate([route_days[:first], route_days[first:end][allowed], route_days[end:]])
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ class Branch:
 def weights_by_route(solution: Solution, catalogue: Catalogue) -> dict[tuple[int, int], float]:
     """By (day, route), over all its loadings."""
     weights: dict[tuple[int, int], float] = defaultdict(float)
-    for run, weight in zip(solution.runs.tolist(), solution.weights.tolist(), strict=True):
-        weights[divmod(run, len(catalogue.fixed))] += weight
+    for route_day, weight in zip(solution.route_days.tolist(), solution.weights.tolist(), strict=True):
+        weights[divmod(route_day, len(catalogue.fixed))] += weight
     return weights
 
 

@@ -34,7 +34,7 @@ class Brancher:
         self, solution: Solution, limits: RowLimits, here: Checkpoint, best_cost: float
     ) -> Split | None:
         """None if the solution is a plan. `here` holds the master at this solution."""
-        counts = dot(solution.weights, self._master.counts(solution.runs))
+        counts = dot(solution.weights, self._master.counts(solution.route_days))
         expected = self._expected_scores(counts)
         splits = [self._on_count(row, counts[row]) for row in self._candidates(counts, expected)]
         if len(splits) < 2:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lcirp.formulations.branch_price.labels import Limits, Paths, Spans, close_sets, empty_paths, extend_sets
+from lcirp.formulations.branch_price.labels import Network, Paths, Spans, close_sets, empty_paths, extend_sets
 from lcirp.formulations.branch_price.size import MEMORY_BYTES, bytes_needed
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import depends_on_the_hour, quickest_hours
 from lcirp.model.errors import TooLargeError
 from lcirp.model.problem import Problem
+from lcirp.model.route_step import leave_depot
 
 _PATHS_A_SLICE = 12_000
 _TOO_MANY = (
@@ -40,17 +41,18 @@ class StoppedError(Exception):
 
 def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bool]) -> Catalogue:
     """`caps` is the largest delivery to each retailer."""
-    limits = Limits(caps, quickest_hours(problem)[:-1, -1].copy(), depends_on_the_hour(problem))
+    hours_home, timed = quickest_hours(problem)[1], depends_on_the_hour(problem)
+    network = Network(problem.vehicle, problem.arcs[0], problem.sites, caps, hours_home, timed)
     sets = np.arange(1 << problem.size)
     sizes = np.bitwise_count(sets)
     spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
     paths, spans.length[0] = empty_paths(1, 0), 1
-    paths.fixed[0] = problem.per_route
+    paths.km[0], paths.departure[0], paths.fixed[0], _ = leave_depot(problem.vehicle)
     routes: list[Paths] = []
     route_count = 0
     for stops in range(1, problem.size + 1):
         layer, longer, path_count = sets[sizes == stops], [], len(paths.fixed)
-        for extended, closed in _extend_in_slices(problem, limits, layer, paths, spans):
+        for extended, closed in _extend_in_slices(network, layer, paths, spans):
             longer.append(extended)
             routes.append(closed)
             path_count, route_count = path_count + len(extended.fixed), route_count + len(closed.fixed)
@@ -66,19 +68,19 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
 
 
 def _extend_in_slices(
-    problem: Problem, limits: Limits, layer: Ints, shorter: Paths, spans: Spans
+    network: Network, layer: Ints, shorter: Paths, spans: Spans
 ) -> Iterator[tuple[Paths, Paths]]:
     stops, room = shorter.order.shape[1] + 1, _PATHS_A_SLICE
     while len(layer):
         trial, out, closed = (empty_paths(room, stops) for _ in range(3))
-        done, written = extend_sets(problem, limits, layer, shorter, spans, trial, out)
+        done, written = extend_sets(network, layer, shorter, spans, trial, out)
         if done < 0:
             raise TooLargeError(_TOO_MANY)
         if done == 0:
             room *= 2
             continue
         extended = _first(out, written)
-        yield extended, _first(closed, close_sets(problem, limits, extended, trial, closed))
+        yield extended, _first(closed, close_sets(network, extended, trial, closed))
         layer = layer[done:]
 
 

@@ -9,12 +9,12 @@ from lcirp.formulations.branch_price.branches import WHOLE, Ban, Branch, weights
 from lcirp.formulations.branch_price.master import Checkpoint, Master, Solution
 from lcirp.formulations.branch_price.relaxation import Relaxation, relax
 from lcirp.formulations.branch_price.rows import ALL_ROUTES, ROUTES_OF_DAY, VISIT
-from lcirp.formulations.quantities import best_quantities
 from lcirp.model.arrays import dot
 from lcirp.model.plan import plan_from_nodes
+from lcirp.model.quantities import best_quantities
 from lcirp.model.search import Search
 
-_CORE_RUNS = 10_000
+_CORE_ROUTE_DAYS = 10_000
 _SETS_TRIED = 3
 
 
@@ -25,11 +25,11 @@ class Position(NamedTuple):
 
 
 def dive(search: Search, master: Master, start: Position, slack: float) -> None:
-    """Only the runs with the lowest reduced costs take part, so the dive's bounds prove nothing."""
+    """Only the route-days with the lowest reduced costs take part, so the dive's bounds prove nothing."""
     node = start.node
-    core = np.argsort(node.reduced, kind="stable")[:_CORE_RUNS]
-    runs = np.union1d(node.runs[core], start.solution.runs).astype(np.int32)
-    here = start._replace(node=Relaxation(node.limits, runs, node.bound))
+    core = np.argsort(node.reduced, kind="stable")[:_CORE_ROUTE_DAYS]
+    route_days = np.union1d(node.route_days[core], start.solution.route_days).astype(np.int32)
+    here = start._replace(node=Relaxation(node.limits, route_days, node.bound))
     while choices := _round_a_count(master, here.solution) or _fix_a_set(master, here.solution):
         if (following := _step(search, master, here, choices, slack)) is None:
             return
@@ -43,8 +43,10 @@ def _step(
     """Take the first choice that costs little, or else the cheapest."""
     best = None
     for choice in choices:
-        runs = choice.ban.apply(here.node.runs, master.catalogue) if choice.ban else here.node.runs
-        node = Relaxation(choice.limits_within(here.node.limits), runs, here.node.bound)
+        route_days = (
+            choice.ban.apply(here.node.route_days, master.catalogue) if choice.ban else here.node.route_days
+        )
+        node = Relaxation(choice.limits_within(here.node.limits), route_days, here.node.bound)
         master.restore(here.checkpoint)
         solution = relax(search, master, node, slack)
         if solution and (best is None or solution.value < best.solution.value):
@@ -55,7 +57,7 @@ def _step(
 
 
 def _round_a_count(master: Master, solution: Solution) -> list[Branch]:
-    counts = dot(solution.weights, master.counts(solution.runs))
+    counts = dot(solution.weights, master.counts(solution.route_days))
     off = np.abs(counts - counts.round())
     for kind in (ALL_ROUTES, ROUTES_OF_DAY, VISIT):
         rows = np.flatnonzero((master.rows.kinds == kind) & (off > WHOLE))

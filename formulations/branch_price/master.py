@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import Catalogue
+from lcirp.formulations.branch_price.duals import PricingDuals
 from lcirp.formulations.branch_price.lp import LinearProgram, Saved
-from lcirp.formulations.branch_price.prices import Prices
-from lcirp.formulations.branch_price.pricing import Runs, load_runs
+from lcirp.formulations.branch_price.pricing import RouteDays, load_route_days
 from lcirp.formulations.branch_price.rows import rows_of
 from lcirp.formulations.branch_price.sales import Sales, SalesByDay
 from lcirp.formulations.branch_price.sales_cuts import SalesCuts
@@ -27,7 +27,7 @@ class Solution:
     """The columns in use, and the duals with the signs that a bound needs."""
 
     value: float
-    runs: Ints
+    route_days: Ints
     kg: Floats  # [column, retailer]
     weights: Floats
     lost: Floats  # [retailer, day]
@@ -52,7 +52,7 @@ class Master:
         self._first_sale = len(self._upper)
         self._lost_count = problem.size * problem.days
         self._first_route = self._lost_count + self._counting + problem.size
-        self._runs = np.zeros(0, np.int64)
+        self._route_days = np.zeros(0, np.int64)
         self._kg, self._costs, self._allowed = np.zeros((0, problem.size)), np.zeros(0), np.zeros(0, bool)
         self._changed_rows: set[int] = set()
         self.solves = 0
@@ -70,10 +70,10 @@ class Master:
                 self._lp.set_row_limits(row, lower, upper)
         self._changed_rows = set(limits)
 
-    def allow_only(self, runs: Runs) -> None:
-        places = np.searchsorted(runs, self._runs.astype(np.int32))
-        allowed = places < len(runs)
-        allowed[allowed] = runs[places[allowed]] == self._runs[allowed]
+    def allow_only(self, route_days: RouteDays) -> None:
+        places = np.searchsorted(route_days, self._route_days.astype(np.int32))
+        allowed = places < len(route_days)
+        allowed[allowed] = route_days[places[allowed]] == self._route_days[allowed]
         changed = np.flatnonzero(allowed != self._allowed)
         self._lp.set_column_limits(self._first_route + changed, np.where(allowed[changed], np.inf, 0.0))
         self._allowed = allowed
@@ -94,7 +94,7 @@ class Master:
         sales[sales < 0] = 0
         return Solution(
             value=value + self.weight * self._constant,
-            runs=self._runs[used],
+            route_days=self._route_days[used],
             kg=self._kg[used],
             weights=values[self._first_route + used],
             lost=values[: self._lost_count].reshape(self.problem.size, -1),
@@ -102,10 +102,10 @@ class Master:
             duals=duals,
         )
 
-    def prices(self, duals: Floats) -> Prices:
+    def pricing_duals(self, duals: Floats) -> PricingDuals:
         counting, on_kg = duals[: self._counting], duals[self._counting : self._first_fill]
         per_kg = self.weight * self._keeping - dot(self.rows.per_kg, on_kg).T
-        return Prices(
+        return PricingDuals(
             self.weight,
             self.problem.capacity,
             -dot(self.rows.per_route, counting),
@@ -127,23 +127,23 @@ class Master:
         """[day]"""
         return np.asarray(np.minimum(self._upper[self.rows.day_rows], self.problem.vehicles))
 
-    def add_columns(self, runs: Ints, prices: Prices, duals: Floats) -> None:
-        kg, costs = np.zeros((len(runs), self.problem.size)), np.zeros(len(runs))
-        load_runs(self.catalogue, prices, runs, kg, costs)
-        days = runs // len(self.catalogue.fixed)
+    def add_columns(self, route_days: Ints, pricing: PricingDuals, duals: Floats) -> None:
+        kg, costs = np.zeros((len(route_days), self.problem.size)), np.zeros(len(route_days))
+        load_route_days(self.catalogue, pricing, route_days, kg, costs)
+        days = route_days // len(self.catalogue.fixed)
         costs += (kg * self._keeping.T[days]).sum(axis=1)
-        entries = np.zeros((len(runs), len(duals)))
-        entries[:, : self._counting] = self.counts(runs)
+        entries = np.zeros((len(route_days), len(duals)))
+        entries[:, : self._counting] = self.counts(route_days)
         entries[:, self._counting : self._first_fill] = _by_day(kg, days, self.rows.per_kg)
         entries[:, self._first_sale :] = self.sales.cover(days, kg, duals[self._first_sale :])
-        self._lp.add_columns(self.weight * costs, np.full(len(runs), np.inf), entries)
-        self._runs, self._costs = np.r_[self._runs, runs], np.r_[self._costs, costs]
+        self._lp.add_columns(self.weight * costs, np.full(len(route_days), np.inf), entries)
+        self._route_days, self._costs = np.r_[self._route_days, route_days], np.r_[self._costs, costs]
         self._kg = np.concatenate([self._kg, kg])
-        self._allowed = np.r_[self._allowed, np.ones(len(runs), bool)]
+        self._allowed = np.r_[self._allowed, np.ones(len(route_days), bool)]
 
-    def counts(self, runs: Ints) -> Floats:
-        """[run, counting row]"""
-        days, routes = np.divmod(runs, len(self.catalogue.fixed))
+    def counts(self, route_days: Ints) -> Floats:
+        """[route-day, counting row]"""
+        days, routes = np.divmod(route_days, len(self.catalogue.fixed))
         visits = self.catalogue.members[routes, None] >> np.arange(self.problem.size) & 1
         return np.asarray(
             self.rows.per_route[days] + _by_day(visits.astype(float), days, self.rows.per_visit)
@@ -152,10 +152,14 @@ class Master:
     def add_cuts(self, solution: Solution) -> tuple[int, float]:
         """Add the sales rows that a solution breaks. Gives how many, and the cost that it hides."""
         known, routes = len(self.sales.needed), len(self.catalogue.fixed)
-        hidden = self.sales.tighten(solution.runs // routes, solution.kg, solution.weights, solution.lost)
+        hidden = self.sales.tighten(
+            solution.route_days // routes, solution.kg, solution.weights, solution.lost
+        )
         added = len(self.sales.needed) - known
         if added:
-            self._add_sales_rows(known, self.sales.cover(self._runs // routes, self._kg, np.zeros(added)))
+            self._add_sales_rows(
+                known, self.sales.cover(self._route_days // routes, self._kg, np.zeros(added))
+            )
         return added, hidden
 
     def drop_idle_rows(self, solution: Solution) -> None:
@@ -168,13 +172,13 @@ class Master:
     def drop_dear_columns(self, factor: float = 1) -> None:
         """Right after a solve, if the columns pass `factor` times their usual number."""
         usual = _SPARE_COLUMNS + self.sales.needed.size
-        if len(self._runs) <= factor * usual:
+        if len(self._route_days) <= factor * usual:
             return
         reduced = self._lp.reduced_costs()[self._first_route :]
         reduced[~self._allowed & (reduced != 0)] = np.inf
         kept = (reduced <= max(np.partition(reduced, usual)[usual], 1e-9)) & (reduced < np.inf)
         self._lp.delete_columns(self._first_route + np.flatnonzero(~kept))
-        self._runs, self._kg, self._costs = self._runs[kept], self._kg[kept], self._costs[kept]
+        self._route_days, self._kg, self._costs = self._route_days[kept], self._kg[kept], self._costs[kept]
         self._allowed = self._allowed[kept]
 
     def save(self) -> "Checkpoint":
@@ -183,7 +187,7 @@ class Master:
         state.sales, state._lower, state._upper = copy(self.sales), self._lower.copy(), self._upper.copy()
         saved = self._lp.save()
         size = saved.bytes + self._kg.nbytes + 8 * self.sales.needed.size * self.problem.demand[0].size
-        return Checkpoint(state, saved, size + 100 * len(self._runs))
+        return Checkpoint(state, saved, size + 100 * len(self._route_days))
 
     def restore(self, checkpoint: "Checkpoint") -> None:
         solves, state = self.solves, checkpoint.master
@@ -206,7 +210,7 @@ class Master:
 
     def _add_sales_rows(self, first: int, covered: Floats) -> None:
         needed = self.sales.needed[first:]
-        entries = np.zeros((len(needed), self._first_route + len(self._runs)))
+        entries = np.zeros((len(needed), self._first_route + len(self._route_days)))
         entries[np.arange(len(needed)), self.sales.lost_of_row[first:]] = 1
         entries[:, self._first_route :] = covered.T
         self._lp.add_rows(needed, np.full(len(needed), np.inf), entries)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue
 from lcirp.formulations.branch_price.master import Master
-from lcirp.formulations.branch_price.size import refusal
+from lcirp.formulations.branch_price.size import too_large
 from lcirp.formulations.branch_price.tree import Tree
 from lcirp.model.bounds import (
     constant_cost,
@@ -25,7 +25,7 @@ from lcirp.model.search import Search
 
 def run(search: Search, catalogue_seconds: float = math.inf) -> None:
     """A caller with another method to fall back on can limit the time that the catalogue takes."""
-    if reason := refusal(search.instance):
+    if reason := too_large(search.instance):
         raise TooLargeError(reason)
     problem = problem_of(search.instance)
     search.offer(Plan(((),) * problem.days))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import StoppedError
+from lcirp.formulations.branch_price.duals import PricingDuals
 from lcirp.formulations.branch_price.master import Master, RowLimits, Solution
-from lcirp.formulations.branch_price.prices import Prices
-from lcirp.formulations.branch_price.pricing import Best, Runs, scan
+from lcirp.formulations.branch_price.pricing import Best, RouteDays, scan
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import SolverError
 from lcirp.model.search import Search
@@ -16,7 +16,7 @@ from lcirp.model.search import Search
 _NEGATIVE = -1e-6  # reduced cost
 _NO_SHORTFALL = 1e-6
 _NARROW_GAP = 0.007
-_RUNS_A_SLICE = 400_000
+_ROUTE_DAYS_A_SLICE = 400_000
 _LARGEST_PENALTY = 1e14
 
 
@@ -25,10 +25,10 @@ class Relaxation:
     """A node while it is being solved. `bound` holds for its plans that beat the best one known."""
 
     limits: RowLimits
-    runs: Runs
+    route_days: RouteDays
     bound: float
     is_root: bool = False
-    reduced: Floats = field(default_factory=lambda: np.zeros(0))  # by run, at the last duals
+    reduced: Floats = field(default_factory=lambda: np.zeros(0))  # by route-day, at the last duals
 
 
 def cutoff(search: Search) -> float:
@@ -39,7 +39,7 @@ def cutoff(search: Search) -> float:
 def relax(search: Search, master: Master, node: Relaxation, slack: float) -> Solution | None:
     """Raise the node's bound to within `slack` of its relaxation. None if that reaches the cutoff."""
     master.limit_rows(node.limits)
-    master.allow_only(node.runs)
+    master.allow_only(node.route_days)
     while (solution := _generate(search, master, node, slack)) and solution.shortfall > _NO_SHORTFALL:
         if _is_infeasible(search, master, node):
             node.bound = math.inf
@@ -54,23 +54,23 @@ def _generate(search: Search, master: Master, node: Relaxation, slack: float) ->
     progress = _Stalling()
     while True:
         solution = master.solve()
-        prices = master.prices(solution.duals)
-        # A sharp figure serves only to drop the run, and that pays only while the gap is narrow.
+        pricing = master.pricing_duals(solution.duals)
+        # Exact positive reduced costs serve only to drop route-days, which pays only in a narrow gap.
         gap = max(search.cost - solution.value, 0.0)
         enough = gap if progress.rounds == 0 and gap < _NARROW_GAP * solution.value else 0.0
-        bound, reduced, entering = _price(search, master, node.runs, prices, solution.duals, enough)
+        bound, reduced, entering = _price(search, master, node.route_days, pricing, solution.duals, enough)
         node.bound = max(node.bound, bound)
         if node.is_root:
             search.raise_bound(min(node.bound, search.cost))
         if node.bound >= cutoff(search):
             return None
         useful = reduced < search.cost - bound
-        node.runs, node.reduced = node.runs[useful], reduced[useful]
+        node.route_days, node.reduced = node.route_days[useful], reduced[useful]
         close = solution.value - node.bound <= slack and solution.shortfall <= _NO_SHORTFALL
         if progress.may_forget:
             master.drop_dear_columns(1 if close or not len(entering) else 2)
         if len(entering) and not close:
-            master.add_columns(entering, prices, solution.duals)
+            master.add_columns(entering, pricing, solution.duals)
         cuts, hidden = master.add_cuts(solution)
         if (close and hidden <= slack) or not (len(entering) or cuts) or progress.stalled(solution.value):
             return solution
@@ -85,12 +85,12 @@ def _is_infeasible(search: Search, master: Master, node: Relaxation) -> bool:
     try:
         while True:
             solution = master.solve()
-            prices = master.prices(solution.duals)
-            bound, _, entering = _price(search, master, node.runs, prices, solution.duals)
+            pricing = master.pricing_duals(solution.duals)
+            bound, _, entering = _price(search, master, node.route_days, pricing, solution.duals)
             if bound > _NO_SHORTFALL / 10:
                 return True
             if len(entering):
-                master.add_columns(entering, prices, solution.duals)
+                master.add_columns(entering, pricing, solution.duals)
             cuts, _ = master.add_cuts(solution)
             if not (cuts or (len(entering) and solution.shortfall > 0)) or progress.stalled(solution.value):
                 return False
@@ -99,20 +99,29 @@ def _is_infeasible(search: Search, master: Master, node: Relaxation) -> bool:
 
 
 def _price(
-    search: Search, master: Master, runs: Runs, prices: Prices, duals: Floats, enough: float = 0.0
+    search: Search,
+    master: Master,
+    route_days: RouteDays,
+    pricing: PricingDuals,
+    duals: Floats,
+    enough: float = 0.0,
 ) -> tuple[float, Floats, Ints]:
-    """The Lagrangian bound of these duals, each run's reduced cost, and the runs that should enter."""
-    shape = prices.per_visit.shape
+    """The Lagrangian bound of these duals, each route-day's reduced cost, and those that should enter."""
+    shape = pricing.per_visit.shape
     best = Best(np.zeros((*shape, 2)), np.full((*shape, 2), -1), np.zeros(shape))
-    reduced = np.empty(len(runs))
-    for first in range(0, len(runs), _RUNS_A_SLICE):
+    reduced = np.empty(len(route_days))
+    for first in range(0, len(route_days), _ROUTE_DAYS_A_SLICE):
         if first and search.should_stop():
             raise StoppedError
-        part = slice(first, first + _RUNS_A_SLICE)
-        scan(master.catalogue, prices, runs[part], reduced[part], best, enough)
+        part = slice(first, first + _ROUTE_DAYS_A_SLICE)
+        scan(master.catalogue, pricing, route_days[part], reduced[part], best, enough)
     # A day has only so many routes, and they share no retailer.
     by_day = np.maximum(master.most_routes() * best.cost.min(axis=(1, 2)), best.per_stop.sum(axis=1))
-    return master.dual_value(duals) + float(by_day.sum()), reduced, np.unique(best.run[best.cost < _NEGATIVE])
+    return (
+        master.dual_value(duals) + float(by_day.sum()),
+        reduced,
+        np.unique(best.route_day[best.cost < _NEGATIVE]),
+    )
 
 
 class _Stalling:

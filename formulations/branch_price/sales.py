@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from lcirp.formulations.branch_price.prices import Worth
+from lcirp.formulations.branch_price.duals import Worth
 from lcirp.model.arrays import Flags, Floats, Ints
 from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.problem import Problem

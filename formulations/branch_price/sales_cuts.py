@@ -7,7 +7,7 @@ demand that is still to come. A cut is the mean of this over the scenarios.
 
 import numpy as np
 
-from lcirp.formulations.branch_price.prices import Worth
+from lcirp.formulations.branch_price.duals import Worth
 from lcirp.model.arrays import Flags, Floats, Ints, dot
 from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
 from lcirp.model.kernels import inlined_kernel, kernel

@@ -1,6 +1,6 @@
 """How large an instance branch-and-price takes, and how much memory it will need."""
 
-from lcirp.formulations.milp.size import refusal as milp_refusal
+from lcirp.formulations.milp.size import too_large as too_large_for_milp
 from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
 
@@ -14,10 +14,10 @@ MEMORY_BYTES = 3_000_000_000  # for the catalogue; the tree and the interpreter 
 _KEPT_FOR_A_SET = {"wait": (14, 5), "serve": (200, 12)}
 
 
-def refusal(instance: Instance) -> str | None:
+def too_large(instance: Instance) -> str | None:
     """Why the instance is too large, or None."""
     mode = instance.service.early_arrival
-    instead = "use --method alns" + ("" if milp_refusal(instance) else ", or milp for a bound")
+    instead = "use --method alns" + ("" if too_large_for_milp(instance) else ", or milp for a bound")
     for count, limit, what in (
         (instance.size, MAX_RETAILERS[mode], "retailers" + (" served early" if mode == "serve" else "")),
         (instance.days, MAX_DAYS, "days"),

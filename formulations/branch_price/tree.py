@@ -11,7 +11,7 @@ from lcirp.formulations.branch_price.branches import Ban, Branch, is_plan
 from lcirp.formulations.branch_price.branching import Brancher, Split
 from lcirp.formulations.branch_price.diving import Position, dive, offer_routes
 from lcirp.formulations.branch_price.master import Checkpoint, Master, RowLimits, Solution
-from lcirp.formulations.branch_price.pricing import Runs
+from lcirp.formulations.branch_price.pricing import RouteDays
 from lcirp.formulations.branch_price.relaxation import Relaxation, cutoff, relax
 from lcirp.model.search import Search
 
@@ -24,12 +24,12 @@ _MOST_SAVED_BYTES = 600_000_000
 
 @dataclass(order=True)
 class _Node:
-    """An open node. It starts from an ancestor's runs and master: its parent's, while memory allows."""
+    """An open node. It starts from an ancestor's route-days and master: its parent's, while memory allows."""
 
     bound: float
     number: int
     limits: RowLimits = field(compare=False)
-    runs: Runs = field(compare=False)
+    route_days: RouteDays = field(compare=False)
     checkpoint: Checkpoint = field(compare=False)
     bans: tuple[Ban, ...] = field(default=(), compare=False)  # since that ancestor
     branch: Branch = field(default=Branch(), compare=False)
@@ -39,8 +39,8 @@ class _Node:
 class Tree:
     def __init__(self, search: Search, master: Master) -> None:
         self._search, self._master, self._brancher = search, master, Brancher(master)
-        runs = np.arange(master.problem.days * len(master.catalogue.fixed), dtype=np.int32)
-        self._open = [_Node(search.bound or 0.0, 0, {}, runs, master.save())]
+        route_days = np.arange(master.problem.days * len(master.catalogue.fixed), dtype=np.int32)
+        self._open = [_Node(search.bound or 0.0, 0, {}, route_days, master.save())]
         self._closed_bound = math.inf
         self._made = self._diving_solves = 0
         self._saved_bytes = _Tally()
@@ -51,12 +51,12 @@ class Tree:
             search.iteration += 1
             self._visit(heapq.heappop(self._open))
             open_bound = self._open[0].bound if self._open else math.inf
-            # Runs are dropped once they cannot beat the best plan, so no bound holds beyond its cost.
+            # Route-days are dropped once they cannot beat the best plan, so no bound holds beyond its cost.
             search.raise_bound(min(open_bound, self._closed_bound, search.cost))
 
     def _visit(self, node: _Node) -> None:
         search, master = self._search, self._master
-        relaxation = Relaxation(node.limits, node.runs, node.bound, is_root=node.number == 0)
+        relaxation = Relaxation(node.limits, node.route_days, node.bound, is_root=node.number == 0)
         if node.bound < cutoff(search) and (solution := self._solve(node, relaxation)):
             here = Position(relaxation, solution, master.save())
             if halves := self._brancher.split(solution, node.limits, here.checkpoint, search.cost):
@@ -68,7 +68,7 @@ class Tree:
     def _solve(self, node: _Node, relaxation: Relaxation) -> Solution | None:
         search, master = self._search, self._master
         for ban in node.bans:
-            relaxation.runs = ban.apply(relaxation.runs, master.catalogue)
+            relaxation.route_days = ban.apply(relaxation.route_days, master.catalogue)
         master.restore(node.checkpoint)
         # A node that looks like a plan is closed on its bound, so that must be worked out in full.
         for slack in (self._slack(node.bound), 0.0):
@@ -95,8 +95,10 @@ class Tree:
     def _add_children(self, node: _Node, here: Position, halves: Split) -> None:
         child = replace(node, bound=here.node.bound, parent_value=here.solution.value)
         if self._saved_bytes.total < _MOST_SAVED_BYTES:
-            child = replace(child, runs=here.node.runs, checkpoint=here.checkpoint, bans=())
-            self._saved_bytes.count_while_alive(here.checkpoint, child.runs.nbytes + here.checkpoint.bytes)
+            child = replace(child, route_days=here.node.route_days, checkpoint=here.checkpoint, bans=())
+            self._saved_bytes.count_while_alive(
+                here.checkpoint, child.route_days.nbytes + here.checkpoint.bytes
+            )
         for half in halves:
             self._made += 1
             bans = (*child.bans, half.ban) if half.ban else child.bans

@@ -8,7 +8,7 @@ from pyomo.opt import WriterFactory
 
 from lcirp.formulations.milp import costs, decay, inventory, routing, timing
 from lcirp.formulations.milp.network import network_of
-from lcirp.formulations.milp.size import MAX_ARCS_BUILT, refusal
+from lcirp.formulations.milp.size import MAX_ARCS_BUILT, too_large
 from lcirp.model.errors import TooLargeError
 from lcirp.model.instance import Instance
 from lcirp.model.problem import problem_of
@@ -21,9 +21,19 @@ def build_model(
 
     Node 0 is the depot; retailers, days and scenarios count from 1, in the instance's order.
     The objective never exceeds a plan's true cost, and equals it where each arrival is a breakpoint of the
-    decay term. `breakpoints` adds some: hours since midnight, by retailer id.
+    decay term.
+
+    Args:
+        instance: From `lcirp.load` or `lcirp.generate`.
+        breakpoints: More breakpoints: hours since midnight, by retailer id.
+
+    Returns:
+        An unsolved model, whose variables and constraints docs/milp.md lists.
+
+    Raises:
+        InputError: The instance is past the model's size limit.
     """
-    if reason := refusal(instance, MAX_ARCS_BUILT):
+    if reason := too_large(instance, MAX_ARCS_BUILT):
         raise TooLargeError(reason)
     problem = problem_of(instance)
     network = network_of(problem)

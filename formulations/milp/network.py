@@ -32,15 +32,14 @@ class Network:
 
 
 def network_of(problem: Problem) -> Network:
-    size = problem.size
-    order = np.roll(np.arange(size + 1), 1)
-    km, quickest = problem.km[np.ix_(order, order)], quickest_hours(problem)[np.ix_(order, order)]
-    hours = km / problem.speed
-    service, opens = np.r_[0.0, problem.service_hours], np.r_[0.0, problem.opens]
+    vehicle, sites, order = problem.vehicle, problem.sites, np.roll(np.arange(problem.size + 1), 1)
+    km, hours = problem.km[np.ix_(order, order)], problem.hours[np.ix_(order, order)]
+    first_arrival, hours_home = (by_node[order] for by_node in quickest_hours(problem))
+    service, opens = np.r_[0.0, sites["service_hours"]], np.r_[0.0, sites["opens"]]
     # No route takes longer than waiting for the last window and then driving every node's longest arc.
-    latest_return = min(problem.latest_return, opens.max() + service.sum() + hours.max(axis=1).sum())
-    first_leave = (np.maximum(quickest[0], opens) if problem.waits else quickest[0]) + service
-    last_arrival = latest_return - quickest[:, 0] - service
+    latest_return = min(vehicle.latest_return, opens.max() + service.sum() + hours.max(axis=1).sum())
+    first_leave = (np.maximum(first_arrival, opens) if vehicle.waits else first_arrival) + service
+    last_arrival = latest_return - hours_home - service
     last_leave = last_arrival - hours
     usable = (first_leave[:, None] <= last_leave + 1e-9) & (first_leave <= last_arrival + service + 1e-9)
     np.fill_diagonal(usable, False)
@@ -50,9 +49,9 @@ def network_of(problem: Problem) -> Network:
         hours=hours,
         service_hours=service,
         opens=opens,
-        closes=np.r_[np.inf, problem.closes],
-        first_arrival=quickest[0],
-        last_arrival=np.maximum(last_arrival, quickest[0]),
+        closes=np.r_[np.inf, sites["closes"]],
+        first_arrival=first_arrival,
+        last_arrival=np.maximum(last_arrival, first_arrival),
         first_leave=first_leave,
         last_leave={(i, j): max(last_leave[i, j], first_leave[i]) for i, j in np.argwhere(usable).tolist()},
         cap={(day + 1, node + 1): float(cap) for (node, day), cap in np.ndenumerate(caps)},

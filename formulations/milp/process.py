@@ -11,14 +11,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
-from lcirp.formulations.milp.size import refusal
+from lcirp.formulations.milp.size import too_large
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.plan import Plan
 from lcirp.model.search import Search
 
 
 def run(search: Search) -> None:
-    if reason := refusal(search.instance):
+    if reason := too_large(search.instance):
         raise TooLargeError(reason)
     search.offer(Plan(((),) * search.instance.days))
     # In a session of its own the child does not get the terminal's Ctrl-C.

@@ -6,11 +6,11 @@ from lcirp.formulations.milp.decay import SHORTEST_SEGMENT
 from lcirp.formulations.milp.highs import solve_model
 from lcirp.formulations.milp.model import build_model
 from lcirp.formulations.milp.values import set_start
-from lcirp.formulations.quantities import best_quantities
 from lcirp.model.bounds import decays
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of
+from lcirp.model.quantities import best_quantities
 from lcirp.model.search import Search
 
 # Of the gap that is left. A smaller error in the decay term is not worth starting again for.

@@ -8,7 +8,7 @@ MAX_ARCS_BUILT = 300_000  # 200 retailers for a week
 MAX_DEMAND_VALUES = 100_000
 
 
-def refusal(instance: Instance, most_arcs: int = MAX_ARCS_SOLVED) -> str | None:
+def too_large(instance: Instance, most_arcs: int = MAX_ARCS_SOLVED) -> str | None:
     """Why the instance is too large, or None."""
     for count, limit, what in (
         (instance.size**2 * instance.days, most_arcs, "retailers² × days"),

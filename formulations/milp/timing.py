@@ -41,7 +41,9 @@ def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> N
     @constraint(model, model.days, model.timed_stops)
     def leave_after_unloading(t: int, i: int) -> Expression:
         """[23] Σ_j leave_ij = τ_i + wait_i + service_i · y_i"""
-        stay = (model.early[t, i] if problem.waits else 0) + network.service_hours[i] * model.visit[t, i]
+        stay = (model.early[t, i] if problem.vehicle.waits else 0) + network.service_hours[i] * model.visit[
+            t, i
+        ]
         return sum(model.leave[t, i, j] for j in model.after[i]) == model.arrival[t, i] + stay
 
     @constraint(model, model.days, model.timed_arcs)

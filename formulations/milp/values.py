@@ -12,7 +12,18 @@ from lcirp.model.plan import NodeRoute, Plan, plan_from_nodes
 
 
 def extract_plan(instance: Instance, model: pyo.ConcreteModel) -> Plan:
-    """The plan in a solved model from `build_model`. Price it with `lcirp.evaluate`."""
+    """Read the plan from a solved model.
+
+    Args:
+        instance: The one that the model was built for.
+        model: From `build_model`, with a solution's values loaded.
+
+    Returns:
+        The routes and quantities. `lcirp.evaluate` gives their true cost, which the objective may understate.
+
+    Raises:
+        InputError: The model holds no solution.
+    """
     if all(variable.value is None for variable in model.deliver.values()):
         raise InputError("the model holds no solution; solve it and load the values first")
     return plan_from_nodes(instance, read_routes(model, lambda variable: variable.value or 0.0))

@@ -1,5 +1,3 @@
-"""Adaptive large neighbourhood search: ruin and recreate under simulated annealing."""
+"""Adaptive large neighbourhood search: destroy and repair under simulated annealing. See docs/alns.md."""
 
-from lcirp.heuristics.alns.driver import run
-
-__all__ = ["run"]
+from lcirp.heuristics.alns.solve import run as run

@@ -1,129 +1,154 @@
-"""The search's loop: choose a move, make it, and keep or undo it by simulated annealing."""
+"""The search's loop: choose a move, make it, and commit or roll it back by simulated annealing.
+
+It follows Ropke and Pisinger's adaptive large neighbourhood search (2006), with one more step. The repair
+sets quantities one retailer at a time, so a good move often looks poor until all quantities around it have
+been optimized together. That is slow, so `_evaluate` does it only for a move that could then be accepted.
+"""
 
 import math
 from typing import NamedTuple
 
-from lcirp.heuristics.alns.balancing import balance, read_prices
-from lcirp.heuristics.alns.chance import happens, uniform
-from lcirp.heuristics.alns.learning import Learning, choose_move, learn, learn_margin
-from lcirp.heuristics.alns.ledger import (
-    add_up,
-    keep,
-    overload,
-    oversupply,
-    penalised,
-    routes_changed,
-    settle,
-    undo,
-)
-from lcirp.heuristics.alns.moves import USUAL_DAYS, drop_idle_stops, make_move
-from lcirp.heuristics.alns.network import Network
-from lcirp.heuristics.alns.records import NONE, UNLISTED, Kept, Record, Records, State, record_type
-from lcirp.heuristics.alns.replanning import Table, mark_least, replan
-from lcirp.heuristics.alns.routes import link, set_quantity, touch
+from lcirp.heuristics.alns.operators.moves import drop_idle_stops, make_move
+from lcirp.heuristics.alns.operators.selection import Score, choose_move, score_move
+from lcirp.heuristics.alns.parameters import MOVES, QUANTITIES
+from lcirp.heuristics.alns.quantities.cycle_cancelling import optimize_quantities, read_duals
+from lcirp.heuristics.alns.quantities.network import Network
+from lcirp.heuristics.alns.repair.dynamic_program import Table, mark_min_quantities, repair
+from lcirp.heuristics.alns.state import penalties
+from lcirp.heuristics.alns.state.delta import commit, evaluate_move, roll_back, routes_changed
+from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, Delivery, State
+from lcirp.heuristics.alns.state.rng import happens, uniform
+from lcirp.heuristics.alns.state.routes import link, set_quantity, touch
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inner_kernel, kernel
+from lcirp.model.records import Record, Records
 
-SECOND_CHANCE = 0.01  # that a move which looks hopeless is balanced all the same
-RESALE_SHARE = 0.7
-FEASIBLE = 1e-6  # kg beyond all rules together
-BEST = record_type("changed", "cost")
-# `next_touched` lists the stops at which the kept plan may differ from the best.
-BEST_VISIT = record_type("route before after next_touched", "quantity")
+
+class Run(Record):
+    """What a chain remembers from one iteration to the next.
+
+    Attributes:
+        margin: By how much optimized quantities tend to beat `_expected_gain`.
+        best_cost: Of the best feasible plan.
+        changed: The head of the list of stops at which the committed plan may differ from the best.
+    """
+
+    iterations: int
+    margin: float
+    best_cost: float = math.inf
+    changed: int = NONE
 
 
 class Workspace(NamedTuple):
-    kept: Kept
+    run: Run
+    committed: Committed
+    best: Records[Delivery]  # [stop]
+    scores: Records[Score]  # [kind of move]
     table: Table
     network: Network
-    learning: Learning
-    trial: Record  # the totals of the move under way
-    best: Record
-    best_visits: Records
 
 
 @kernel
-def anneal(state: State, space: Workspace, first: int, end: int, heat: float, cooling: float) -> None:
-    """Run iterations `first` to `end`, each at the temperature exp(heat − cooling · iteration)."""
-    move, kept, learning = state.move, space.kept, space.learning
+def anneal(
+    state: State, space: Workspace, first: int, end: int, log_temperature: float, cooling: float
+) -> None:
+    """Run iterations `first` to `end`, each at the temperature exp(log_temperature − cooling · iteration)."""
+    move, run = state.move, space.run
     for iteration in range(first, end):
-        kind, move.work = choose_move(learning, move), 0.5
-        allowance = -math.exp(heat - cooling * iteration) * math.log(1 - uniform(move))
-        before = penalised(kept.totals, state.penalties)
+        kind, move.work = choose_move(space.scores, move), 0.5
+        # Drawing the accepted worsening beforehand lets a hopeless move be dropped early.
+        allowance = -math.exp(log_temperature - cooling * iteration) * math.log(1 - uniform(move))
+        before = penalties.penalized_cost(state, True)
         make_move(state, space.table, kind, allowance)
-        after = _judge(state, space, before + allowance) if routes_changed(state, kept) else math.inf
+        after = (
+            _evaluate(state, space, before + allowance)
+            if routes_changed(state, space.committed)
+            else math.inf
+        )
         accepted = after <= before + allowance
         if accepted:
             _accept(state, space)
         else:
-            undo(state, kept)
-        learn(learning, state, kept.totals, kind, before - after if accepted else -math.inf)
+            roll_back(state, space.committed)
+        run.iterations += 1
+        score_move(space.scores, state, kind, before - after if accepted else -math.inf, run.iterations)
+        penalties.adapt_penalties(state.penalties, run.iterations)
 
 
 @inner_kernel
-def _judge(state: State, space: Workspace, threshold: float) -> float:
-    """The move's penalised cost. Its quantities are balanced only if it then stands a chance."""
-    move, tuning = state.move, space.learning.tuning
-    cost = _tidy_and_price(state, space)
-    hope = cost - _expected_gain(state)
-    hopeless = min(cost, hope - tuning.margin) > threshold and not move.must_balance
-    if hopeless and not happens(move, SECOND_CHANCE):
+def _evaluate(state: State, space: Workspace, threshold: float) -> float:
+    """The move's penalized cost. Its quantities are optimized only if it could then get below `threshold`."""
+    drop_idle_stops(state)
+    cost = evaluate_move(state, space.committed)
+    expected = cost - _expected_gain(state)
+    hopeless = min(cost, expected - space.run.margin) > threshold and not state.move.must_optimize
+    if hopeless and not happens(state.move, QUANTITIES.second_chance):
         return cost
-    balanced = balance(state, space.network)
-    cost = _tidy_and_price(state, space)
-    learn_margin(tuning, state.case, hope - cost)
-    if balanced and cost <= threshold:
-        read_prices(state, space.kept, space.network)
+    optimal = optimize_quantities(state, space.network)
+    drop_idle_stops(state)
+    cost = evaluate_move(state, space.committed)
+    _learn_margin(state, space.run, expected - cost)
+    if optimal and cost <= threshold:
+        read_duals(state, space.committed, space.network)
     return cost
 
 
 @inner_kernel
-def _tidy_and_price(state: State, space: Workspace) -> float:
-    drop_idle_stops(state)
-    settle(state)
-    return add_up(state, space.kept, space.trial)
+def _expected_gain(state: State) -> float:
+    """What optimizing would save if each touched route could buy capacity at its dual, or sell for less."""
+    weight, index = state.penalties[penalties.LOAD].weight, state.move.routes
+    gain = weight * state.penalties[penalties.LOAD].trial_shared
+    while index != NONE:
+        route = state.routes[index]
+        vehicle, index = state.vehicle_types[route.vehicle_type], route.next_touched
+        if route.count > 0:
+            dual = min(
+                route.dual * (1.0 if route.load > vehicle.capacity else QUANTITIES.resale_share), weight
+            )
+            gain += weight * penalties.overload(vehicle, route.load) - dual * (route.load - vehicle.capacity)
+            gain -= (weight - dual) * penalties.overload(vehicle, route.min_load)
+    node = state.move.retailers if state.case.scenarios > 1 or state.case.scarce else NONE
+    while node != NONE:
+        gain += state.penalties[penalties.STOCK].weight * state.retailers[node].shortfall
+        node = state.retailers[node].next_touched
+    return gain
 
 
 @inner_kernel
-def _expected_gain(state: State) -> float:
-    """What balancing would save if capacity could be bought at its price, and sold for a little less."""
-    case, penalty = state.case, state.penalties.overload
-    gain, index = penalty * oversupply(state), state.move.routes
-    while index != NONE:
-        route = state.routes[index]
-        if route.count > 0:
-            price = min(route.price * (1.0 if route.load > case.capacity else RESALE_SHARE), penalty)
-            gain += penalty * overload(case, route.load) - price * (route.load - case.capacity)
-            gain -= (penalty - price) * overload(case, route.rigid)
-        index = route.next_touched
-    node = state.move.shops if case.scenarios > 1 or case.scarce else NONE
-    while node != NONE:
-        gain += state.penalties.shortfall * state.shops[node].shortfall
-        node = state.shops[node].next_touched
-    return float(gain)
+def _learn_margin(state: State, run: Run, surprise: float) -> None:
+    """Track a quantile of what optimizing gains beyond the expected, by one small step at a time."""
+    quantile = (
+        QUANTITIES.margin_quantile if state.case.scenarios == 1 else QUANTITIES.scenario_margin_quantile
+    )
+    step = 0.01 * (run.margin + 0.1 * state.case.neighbour_cost)
+    run.margin = max(run.margin + step * (quantile - (surprise <= run.margin)), 0.0)
 
 
 @inner_kernel
 def _accept(state: State, space: Workspace) -> None:
-    best, totals, stop = space.best, space.trial, state.move.visits
+    """Commit the move, and copy the plan if it is the best feasible one so far."""
+    run, cost, stop = space.run, state.cost.trial, state.move.visits
     while stop != NONE:
-        best.changed = touch(space.best_visits[stop], stop, best.changed)
-        stop = state.visits[stop].next_touched
-    keep(state, space.kept, totals)
-    broken = totals.overload + totals.oversupply + totals.shortfall + 1e4 * totals.overtime
-    if broken < FEASIBLE and totals.cost < best.cost - 1e-11 * abs(totals.cost):
-        best.cost = totals.cost
-        while best.changed != NONE:
-            visit, copy = state.visits[best.changed], space.best_visits[best.changed]
-            copy.route, copy.before, copy.after = visit.route, visit.before, visit.after
-            copy.quantity = visit.quantity
-            best.changed, copy.next_touched = copy.next_touched, UNLISTED
+        run.changed, stop = touch(space.best[stop], stop, run.changed), state.visits[stop].next_touched
+    commit(state, space.committed)
+    if penalties.infeasibility(state.penalties) < penalties.FEASIBLE and cost < run.best_cost - 1e-11 * abs(
+        cost
+    ):
+        run.best_cost = cost
+        while run.changed != NONE:
+            visit, best = state.visits[run.changed], space.best[run.changed]
+            best.route, best.before, best.after, best.quantity = (
+                visit.route,
+                visit.before,
+                visit.after,
+                visit.quantity,
+            )
+            run.changed, best.next_touched = best.next_touched, UNTOUCHED
 
 
 @inner_kernel
 def _accept_as_it_is(state: State, space: Workspace) -> None:
-    settle(state)
-    add_up(state, space.kept, space.trial)
+    evaluate_move(state, space.committed)
     _accept(state, space)
 
 
@@ -132,36 +157,36 @@ def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     """Plan retailers that have no stops yet, one after another, over all days."""
     state.move.first_day, state.move.end_day = 0, state.case.days
     for node in nodes:
-        replan(state, space.table, node)
+        repair(state, space.table, node)
         _accept_as_it_is(state, space)
 
 
 @kernel
-def lay_stops(state: State, space: Workspace, stops: Ints, routes: Ints, quantities: Floats) -> None:
+def load_plan(state: State, space: Workspace, stops: Ints, routes: Ints, quantities: Floats) -> None:
     """Append stops to routes, in the order given, and price every retailer."""
     move = state.move
     move.first_day, move.end_day = 0, state.case.days
     for place in range(len(stops)):
         link(state, stops[place], routes[place], state.routes[routes[place]].last)
         set_quantity(state, stops[place], quantities[place], 0.0)
-    for node in range(state.case.size):
-        mark_least(state, node)
-        move.shops, state.shops[node].stale = touch(state.shops[node], node, move.shops), True
+    for node, retailer in enumerate(state.retailers):
+        mark_min_quantities(state, node)
+        move.retailers, retailer.stale = touch(retailer, node, move.retailers), True
     _accept_as_it_is(state, space)
 
 
 @kernel
-def balance_around(state: State, space: Workspace, routes: Ints) -> None:
-    """Balance the quantities around each of these routes."""
+def optimize_around(state: State, space: Workspace, routes: Ints) -> None:
+    """Optimize the quantities around each of these routes."""
     move = state.move
     for index in routes:
         route = state.routes[index]
-        move.first_day = max(route.day - USUAL_DAYS // 2, 0)
-        move.end_day = min(route.day + USUAL_DAYS // 2, state.case.days)
+        move.first_day = max(route.day - MOVES.usual_days // 2, 0)
+        move.end_day = min(route.day + MOVES.usual_days // 2, state.case.days)
         move.routes = touch(route, index, move.routes)
         for _ in range(5):
-            if balance(state, space.network):
-                read_prices(state, space.kept, space.network)
+            if optimize_quantities(state, space.network):
+                read_duals(state, space.committed, space.network)
                 break
         drop_idle_stops(state)
         _accept_as_it_is(state, space)

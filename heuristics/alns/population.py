@@ -6,11 +6,13 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
+import numpy as np
+
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import Chain
-from lcirp.heuristics.alns.moves import MOVES
-from lcirp.heuristics.alns.pool import Pool
-from lcirp.heuristics.alns.recombination import Recombiner
+from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
+from lcirp.heuristics.alns.recombination.diving import Recombiner
+from lcirp.heuristics.alns.recombination.pool import Pool
 from lcirp.model.arrays import Ints
 from lcirp.model.plan import plan_from_nodes
 
@@ -33,7 +35,7 @@ class Population:
         return min(self.chains, key=lambda chain: chain.standing)
 
     def offer(self, at_once: bool = True) -> None:
-        """Pricing a plan is slow beside the kernels, so the next offer waits in proportion."""
+        """Report the best plan. The evaluator is slow beside the kernels, so most offers are spaced out."""
         search, began = self.search, self.search.seconds
         whole_horizon = self.chains[0].problem.days == search.instance.days
         # Which plans of a sample are offered must not depend on the clock, if the run is to repeat.
@@ -61,25 +63,29 @@ class Population:
     def cool(self, chains: Sequence[Chain], hot: float, cold: float, until: float) -> None:
         """Anneal chains side by side until a share of the budget is used."""
         budget, start = self.budget, self.budget.used
-        heat, drop = math.log(chains[0].state.case["step_price"] * hot), math.log(hot / cold)
+        log_temperature, drop = math.log(chains[0].state.case.neighbour_cost * hot), math.log(hot / cold)
         first, count = self.search.iteration, budget.iterations_until(until)
         for leg in range(1, LEGS + 1):
             leg_end = until if leg == LEGS else start + (until - start) * leg / LEGS
             while budget.lasts_until(leg_end):
                 done, left = self.search.iteration - first, budget.iterations_until(leg_end) or self._slice
                 if count is None:
-                    self._anneal(chains, 0, left, heat - drop * (budget.used - start) / (until - start), 0.0)
+                    self._anneal(
+                        chains, 0, left, log_temperature - drop * (budget.used - start) / (until - start), 0.0
+                    )
                 else:
-                    self._anneal(chains, done, done + min(left, self._slice), heat, drop / count)
+                    self._anneal(chains, done, done + min(left, self._slice), log_temperature, drop / count)
             if self.pool is not None and not budget.halted(math.inf):
                 for chain in chains:
                     self.pool.harvest(chain.state)
         for chain in chains:
             self._count_moves(chain)
 
-    def _anneal(self, chains: Sequence[Chain], first: int, end: int, heat: float, cooling: float) -> None:
+    def _anneal(
+        self, chains: Sequence[Chain], first: int, end: int, log_temperature: float, cooling: float
+    ) -> None:
         search, began = self.search, self.search.seconds
-        self._side_by_side([partial(chain.anneal, first, end, heat, cooling) for chain in chains])
+        self._side_by_side([partial(chain.anneal, first, end, log_temperature, cooling) for chain in chains])
         search.iteration += end - first
         wanted = min(SLICE_SECONDS, self.budget.seconds / 1500)
         self._slice = _next_slice(end - first, search.seconds - began, wanted)
@@ -110,8 +116,8 @@ class Population:
         return [jobs[0](), *(other.result() for other in others)]
 
     def _count_moves(self, chain: Chain) -> None:
-        scores, moves = chain.space.learning.scores, self.search.statistics["alns"]["moves"]
-        for name, counts in zip(MOVES, scores[list(COUNTS)].tolist(), strict=True):
+        scores, moves = np.asarray(chain.space.scores), self.search.statistics["alns"]["moves"]
+        for name, counts in zip(MOVE_NAMES, scores[list(COUNTS)].tolist(), strict=True):
             for kind, count in zip(COUNTS, counts, strict=True):
                 moves[name][kind] += count
         for kind in COUNTS:

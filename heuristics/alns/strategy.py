@@ -1,8 +1,4 @@
-"""How the budget is spent: a first plan, a repeated period, rounds of annealing, and recombination.
-
-Effort is counted in sweeps: iterations for each retailer and day. Temperatures are in units of what it costs
-to drive on to a neighbour.
-"""
+"""How the budget is spent: a first plan, a repeated period, rounds of annealing, and recombination."""
 
 import math
 from concurrent.futures import Executor
@@ -11,21 +7,14 @@ import numpy as np
 
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import Chain, NodePlan
-from lcirp.heuristics.alns.folding import folded, unfolded, usual_period
-from lcirp.heuristics.alns.pool import MOST_STOPS, Pool
+from lcirp.heuristics.alns.parameters import RECOMBINATION, SCHEDULE
+from lcirp.heuristics.alns.periods import folded, unfolded, usual_period
 from lcirp.heuristics.alns.population import Population
-from lcirp.heuristics.alns.preparation import empty_state
+from lcirp.heuristics.alns.recombination.pool import Pool
+from lcirp.heuristics.alns.state.preparation import empty_state
 from lcirp.model.problem import Problem
 
-HOT, COLD = 0.55, 0.03
 GRACE_SECONDS = 0.3  # for the first plan, since loading the kernels can use up a short limit
-OPENING_SHARE = 0.02
-PERIOD_SHARE, SWEEPS_A_PERIOD = 0.35, 600  # whichever is less
-MOST_CELLS_TO_RESTART = 300  # past so many retailers × days, a new start cannot catch up with a good period
-MOST_CELLS_TO_RECOMBINE, SWEEPS_TO_RECOMBINE = 1500, 120
-ANNEALING_SHARE, TURN_SHARE = 0.33, 0.11  # of the budget, where annealing and recombining take turns
-SWEEPS_A_CHAIN, SWEEPS_A_POOLED_CHAIN = 150, 20  # the least; a pool wants many plans, rather than good ones
-MOST_CHAINS = 81
 
 
 def can_deliver(problem: Problem) -> bool:
@@ -33,15 +22,15 @@ def can_deliver(problem: Problem) -> bool:
 
 
 def first_plan(
-    budget: Budget, threads: Executor, problem: Problem, random: np.random.Generator, start: NodePlan
+    budget: Budget, threads: Executor, problem: Problem, rng: np.random.Generator, start: NodePlan
 ) -> Population:
-    first = Chain(problem, empty_state(problem), random, start)
+    first = Chain(problem, empty_state(problem), rng, start)
     population = Population(budget, threads, first)
     population.offer()
     if can_deliver(problem) and not any(start):
         population.in_slices(first.insert, np.argsort(-problem.km[-1, :-1], kind="stable"), GRACE_SECONDS)
         population.offer()
-    population.in_slices(first.balance, first.routes_in_use())
+    population.in_slices(first.optimize_quantities, first.routes_in_use())
     population.offer()
     return population
 
@@ -50,26 +39,28 @@ def improve(population: Population, until: float) -> None:
     """A short cold anneal gives a good plan early, and shows the speed and the kind of routes."""
     budget, first = population.budget, population.best
     cells, start, iteration = len(first.state.visits), budget.used, population.search.iteration
-    population.cool([first], 3 * COLD, COLD, _part_way(budget, OPENING_SHARE, until))
+    population.cool([first], SCHEDULE.warm, SCHEDULE.cold, _part_way(budget, SCHEDULE.opening_share, until))
     population.offer()
     sweeps_in_all = (population.search.iteration - iteration) / max(budget.used - start, 1e-9) / cells
     counts = first.state.routes["count"]
-    short_routes = counts[counts <= MOST_STOPS].sum() > 0.9 * counts.sum()
-    time_enough = sweeps_in_all * (until - start) >= SWEEPS_TO_RECOMBINE
-    if short_routes and time_enough and cells <= MOST_CELLS_TO_RECOMBINE:
+    short_routes = counts[counts <= RECOMBINATION.most_stops].sum() > RECOMBINATION.short_share * counts.sum()
+    time_enough = sweeps_in_all * (until - start) >= RECOMBINATION.least_sweeps
+    if short_routes and time_enough and cells <= RECOMBINATION.most_cells:
         population.pool = Pool()
     if short_routes and 2 * usual_period(first) <= first.problem.days and budget.lasts_until(until):
-        enough = SWEEPS_A_PERIOD * usual_period(first) / first.problem.days / max(sweeps_in_all, 1e-9)
-        _repeat_a_period(population, min(_part_way(budget, PERIOD_SHARE, until), budget.used + enough))
-    refining = population.best is not first and cells > MOST_CELLS_TO_RESTART
+        enough = SCHEDULE.period_sweeps * usual_period(first) / first.problem.days / max(sweeps_in_all, 1e-9)
+        _repeat_a_period(
+            population, min(_part_way(budget, SCHEDULE.period_share, until), budget.used + enough)
+        )
+    refining = population.best is not first and cells > SCHEDULE.most_cells_to_restart
     anneal = _refine if refining else _anneal_in_rounds
     whole, pool = until - budget.used, population.pool
     while budget.lasts_until(until):
-        end = budget.used + ANNEALING_SHARE * whole
-        end = until if pool is None or end + TURN_SHARE * whole >= until else end
+        end = budget.used + SCHEDULE.annealing_share * whole
+        end = until if pool is None or end + RECOMBINATION.turn_share * whole >= until else end
         anneal(population, sweeps_in_all * (end - budget.used), end)
         if pool is not None:
-            _recombine_while_it_pays(population, pool, TURN_SHARE * whole, until)
+            _recombine_while_it_pays(population, pool, RECOMBINATION.turn_share * whole, until)
 
 
 def _part_way(budget: Budget, share: float, until: float) -> float:
@@ -79,23 +70,23 @@ def _part_way(budget: Budget, share: float, until: float) -> float:
 def _repeat_a_period(population: Population, until: float) -> None:
     """Add a chain that repeats the plan of one typical period. The search then tells the days apart."""
     budget, first = population.budget, population.best
-    period = first_plan(budget, population.threads, folded(first, usual_period(first)), first.random, [])
+    period = first_plan(budget, population.threads, folded(first, usual_period(first)), first.rng, [])
     improve(period, _part_way(budget, 0.85, until))
     if population.pool is not None and period.pool is not None:
         population.pool = period.pool
     if period.best.best_cost < math.inf:
-        chain = first.with_plan(unfolded(period.best.best_plan(), first.problem.days), first.random)
+        chain = first.with_plan(unfolded(period.best.best_plan(), first.problem.days), first.rng)
         population.chains.append(chain)
-        population.in_slices(chain.balance, chain.routes_in_use())
-        population.cool([chain], 3 * COLD, COLD, until)
+        population.in_slices(chain.optimize_quantities, chain.routes_in_use())
+        population.cool([chain], SCHEDULE.warm, SCHEDULE.cold, until)
 
 
 def _refine(population: Population, sweeps: float, until: float) -> None:
     """Anneal the best chain gently, so that it keeps the most of what it has."""
     best = population.best
-    hot = max(_first_temperature(best, sweeps) / 3, 2 * COLD)
+    hot = max(_first_temperature(best, sweeps) / 3, 2 * SCHEDULE.cold)
     population.chains = [best, *(best.fork() for _ in range(1, population.search.options.jobs))]
-    population.cool(population.chains, hot, COLD, until)
+    population.cool(population.chains, hot, SCHEDULE.cold, until)
 
 
 def _recombine_while_it_pays(population: Population, pool: Pool, turn: float, until: float) -> None:
@@ -110,10 +101,10 @@ def _recombine_while_it_pays(population: Population, pool: Pool, turn: float, un
 def _anneal_in_rounds(population: Population, sweeps: float, until: float) -> None:
     """Many short anneals, of which the best third go on for three times as long, and so on."""
     budget, jobs = population.budget, population.search.options.jobs
-    least = SWEEPS_A_CHAIN if population.pool is None else SWEEPS_A_POOLED_CHAIN
+    least = SCHEDULE.sweeps_a_chain if population.pool is None else SCHEDULE.sweeps_a_pooled_chain
     hottest = _first_temperature(population.best, sweeps)
     rounds = 1
-    while sweeps * jobs >= least * (rounds + 1) * 3**rounds and 3**rounds <= MOST_CHAINS:
+    while sweeps * jobs >= least * (rounds + 1) * 3**rounds and 3**rounds <= SCHEDULE.most_chains:
         rounds += 1
     for number, end in enumerate(np.linspace(budget.used, until, rounds + 1)[1:].tolist()):
         batches, hot = math.ceil(3 ** (rounds - 1 - number) / jobs), hottest / 2 if number else hottest
@@ -122,16 +113,16 @@ def _anneal_in_rounds(population: Population, sweeps: float, until: float) -> No
             while len(chains) < batch * jobs and budget.lasts_until(until):
                 chains.append(_fresh_chain(population) if rounds > 1 else chains[0].fork())
             if len(chains) >= batch * jobs:
-                population.cool(chains[(batch - 1) * jobs : batch * jobs], hot, COLD, batch_end)
+                population.cool(chains[(batch - 1) * jobs : batch * jobs], hot, SCHEDULE.cold, batch_end)
 
 
 def _first_temperature(chain: Chain, sweeps: float) -> float:
-    """Long routes need more heat to change their days; a short run has no time to cool from it."""
-    return HOT * min(math.sqrt(chain.mean_stops / 4), 3) * min(max(math.sqrt(sweeps / 100), 0.3), 1)
+    """Long routes need a higher temperature to change their days; a short run has no time to cool from it."""
+    return SCHEDULE.hot * min(math.sqrt(chain.mean_stops / 4), 3) * min(max(math.sqrt(sweeps / 100), 0.3), 1)
 
 
 def _fresh_chain(population: Population) -> Chain:
     parent = population.chains[0]
-    chain = parent.with_plan([], parent.random)
-    population.in_slices(chain.insert, parent.random.permutation(parent.problem.size))
+    chain = parent.with_plan([], parent.rng)
+    population.in_slices(chain.insert, parent.rng.permutation(parent.problem.size))
     return chain

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.heuristics.tsga_lns.lns import destroy, random_below, repair
-from lcirp.heuristics.tsga_lns.routes import Routes, breach, departure, link, price_route
+from lcirp.heuristics.tsga_lns.routes import Routes, breach, drive, link, price_route
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import entry_kernel, inner_kernel, kernel
-from lcirp.model.problem import Problem
+from lcirp.model.kernels import entry_kernel, inlined_kernel, inner_kernel, kernel
+from lcirp.model.route_step import Prefix, leave_depot, return_to_depot
 
 
 class Population(NamedTuple):
@@ -26,7 +26,7 @@ def seed_kernels(seed: int) -> None:
 
 
 @entry_kernel
-def populate(problem: Problem, routes: Routes, stops: Ints, new: Population, first: int, last: int) -> None:
+def populate(routes: Routes, stops: Ints, new: Population, first: int, last: int) -> None:
     """Step 4, for chromosomes `first` to `last` − 1: a nearest-neighbour tour, then random ones."""
     for slot in range(first, last):
         genes = new.genes[slot]
@@ -35,13 +35,12 @@ def populate(problem: Problem, routes: Routes, stops: Ints, new: Population, fir
             genes[place] = genes[other]
             genes[other] = 2 * stops[place]
         if slot == 0:
-            _order_by_nearness(problem, genes)
-        new.cost[slot] = _encode(problem, routes, _decode(problem, routes, genes), genes, math.inf)
+            _order_by_nearness(routes, genes)
+        new.cost[slot] = _encode(routes, _decode(routes, genes), genes, math.inf)
 
 
 @entry_kernel
 def breed(
-    problem: Problem,
     routes: Routes,
     parents: Population,
     children: Population,
@@ -59,21 +58,21 @@ def breed(
             _order_crossover(genes, parents.genes[_tournament(parents.cost)], routes.route_of)
         if np.random.random() < mutation:
             _swap_two(genes)
-        used = _decode(problem, routes, genes)
-        cost = _encode(problem, routes, used, genes, math.inf)
-        used = repair(problem, routes, used, destroy(problem, routes, genes, used))
-        children.cost[slot] = _encode(problem, routes, used, genes, cost)
+        used = _decode(routes, genes)
+        cost = _encode(routes, used, genes, math.inf)
+        used = repair(routes, used, destroy(routes, genes, used))
+        children.cost[slot] = _encode(routes, used, genes, cost)
 
 
 @entry_kernel
-def price(problem: Problem, routes: Routes, genes: Ints) -> tuple[float, float]:
+def price(routes: Routes, genes: Ints) -> tuple[float, float]:
     """A chromosome's cost without the penalty, and its breach of the rules."""
     cost = excess = 0.0
-    used = _decode(problem, routes, genes)
-    _encode(problem, routes, used, genes, math.inf)  # decoding may have begun a route
+    used = _decode(routes, genes)
+    _encode(routes, used, genes, math.inf)  # decoding may have begun a route
     for route in range(used):
         cost += routes.cost[route]
-        excess += breach(problem, routes.load[route], routes.back[route])
+        excess += breach(routes.vehicle, routes.load[route], routes.back[route])
     return cost, excess
 
 
@@ -108,66 +107,65 @@ def _swap_two(genes: Ints) -> None:
 
 
 @inner_kernel
-def _order_by_nearness(problem: Problem, genes: Ints) -> None:
-    here = problem.size
+def _order_by_nearness(routes: Routes, genes: Ints) -> None:
+    here = routes.depot
     for place in range(len(genes)):
         nearest = place
         for other in range(place + 1, len(genes)):
-            if problem.km[here, genes[other] >> 1] < problem.km[here, genes[nearest] >> 1]:
+            if routes.arcs[here][genes[other] >> 1].km < routes.arcs[here][genes[nearest] >> 1].km:
                 nearest = other
         genes[place], genes[nearest] = genes[nearest], genes[place]
         here = genes[place] >> 1
 
 
 @inner_kernel
-def _decode(problem: Problem, routes: Routes, genes: Ints) -> int:
+def _decode(routes: Routes, genes: Ints) -> int:
     """Lay out the routes and count them. While vehicles last, a stop that does not fit begins a route too."""
-    depot = problem.size
-    used, here, now, load = 0, depot, 0.0, 0.0
+    used, here, load, prefix = 0, routes.depot, 0.0, leave_depot(routes.vehicle)
     for place, gene in enumerate(genes):
         node = gene >> 1
-        now = departure(problem, node, now + problem.km[here, node] / problem.speed)
-        load += routes.quantity[node]
-        misfit = breach(problem, load, now + problem.km[node, depot] / problem.speed) > 0
+        prefix, load = drive(routes, prefix, here, node).prefix, load + routes.quantity[node]
         if used == 0 or (
-            used < problem.vehicles
-            and (gene & 1 or (misfit and not _mends(problem, routes, genes, place, now, load)))
+            used < routes.vehicles and (gene & 1 or not _fits(routes, genes, place, prefix, load))
         ):
-            routes.first[used] = here = depot
+            routes.first[used] = here = routes.depot
             used, load = used + 1, routes.quantity[node]
-            now = departure(problem, node, problem.km[depot, node] / problem.speed)
-        link(problem, routes, used - 1, here, node)
+            prefix = drive(routes, leave_depot(routes.vehicle), here, node).prefix
+        link(routes, used - 1, here, node)
         here = node
     for route in range(used):
-        price_route(problem, routes, route)
+        price_route(routes, route)
     return used
 
 
-@inner_kernel
-def _mends(problem: Problem, routes: Routes, genes: Ints, place: int, now: float, load: float) -> bool:
-    """Whether the route fits by its marked end: without the triangle inequality, a detour can be faster."""
-    depot, here = problem.size, genes[place] >> 1
+@inlined_kernel
+def _fits(routes: Routes, genes: Ints, place: int, prefix: Prefix, load: float) -> bool:
+    """Whether the route keeps its rules if it ends here, or at its marked end: a detour can be faster."""
+    vehicle, here = routes.vehicle, genes[place] >> 1
+    if breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0:
+        return True
     for later in range(place + 1, len(genes)):
-        if genes[later] & 1 or breach(problem, load, now) > 0:
+        if genes[later] & 1 or breach(vehicle, load, prefix.departure) > 0:
             break
         node = genes[later] >> 1
-        now = departure(problem, node, now + problem.km[here, node] / problem.speed)
-        here, load = node, load + routes.quantity[node]
-    return breach(problem, load, now + problem.km[here, depot] / problem.speed) == 0
+        prefix, here, load = drive(routes, prefix, here, node).prefix, node, load + routes.quantity[node]
+    return breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0
 
 
 @inner_kernel
-def _encode(problem: Problem, routes: Routes, used: int, genes: Ints, to_beat: float) -> float:
+def _encode(routes: Routes, used: int, genes: Ints, to_beat: float) -> float:
     """Write the routes into the chromosome, unless they cost more than `to_beat`. Returns the lower cost."""
     cost = 0.0
     for route in range(used):
-        cost += routes.cost[route] + routes.penalty * breach(problem, routes.load[route], routes.back[route])
+        cost += routes.cost[route] + routes.penalty * breach(
+            routes.vehicle, routes.load[route], routes.back[route]
+        )
     if cost > to_beat:
         return to_beat
     place = 0
     for route in range(used):
         node = routes.first[route]
-        while node != problem.size:
+        while node != routes.depot:
             genes[place] = 2 * node + (node == routes.first[route])
             node, place = routes.following[node], place + 1
     return cost

@@ -15,7 +15,6 @@ from lcirp.heuristics.tsga_lns.routes import (
 )
 from lcirp.model.arrays import Ints
 from lcirp.model.kernels import inner_kernel
-from lcirp.model.problem import Problem
 
 MOST_REMOVED = 10
 # A repair takes time of the order of (removed · stops in a route)², and cannot be interrupted.
@@ -28,72 +27,77 @@ def random_below(limit: int) -> int:
 
 
 @inner_kernel
-def destroy(problem: Problem, routes: Routes, genes: Ints, used: int) -> int:
+def destroy(routes: Routes, genes: Ints, used: int) -> int:
     """Step 5.3.1: take out a random retailer, then those most related to the ones taken. Returns how many."""
     most = min(max(len(genes) // 3, 3), MOST_REMOVED, MOST_REMOVED_TIMES_STOPS * used // len(genes))
     count = min(2 + random_below(most - 1), len(genes))
     node = genes[random_below(len(genes))] >> 1
     for place in range(count):
         if place > 0:
-            node = _most_related(problem, routes, genes, routes.removed[random_below(place)])
+            node = _most_related(routes, genes, routes.removed[random_below(place)])
         route = routes.route_of[node]
         routes.removed[place] = node
         unlink(routes, node)
-        price_route(problem, routes, route)
+        price_route(routes, route)
     return count
 
 
 @inner_kernel
-def _most_related(problem: Problem, routes: Routes, genes: Ints, taken: int) -> int:
+def _most_related(routes: Routes, genes: Ints, taken: int) -> int:
     """Relatedness R is 1 / (hours of driving between two retailers + hours between their openings)."""
     nearest, chosen = math.inf, 0
     for gene in genes:
         node = gene >> 1
-        apart = problem.km[taken, node] + problem.speed * abs(problem.opens[taken] - problem.opens[node])
+        apart = routes.arcs[taken][node].hours + abs(routes.sites[taken].opens - routes.sites[node].opens)
         if routes.route_of[node] >= 0 and apart < nearest:
             nearest, chosen = apart, node
     return chosen
 
 
 @inner_kernel
-def repair(problem: Problem, routes: Routes, used: int, waiting: int) -> int:
+def repair(routes: Routes, used: int, waiting: int) -> int:
     """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Counts the routes."""
     priced = 0
     while waiting > 0:
-        # One empty route is on offer for as long as the fleet has a vehicle for it.
-        while priced < min(used + 1, problem.vehicles):
+        # One empty route is a candidate for as long as the fleet has a vehicle for it.
+        while priced < min(used + 1, routes.vehicles):
             if priced == used:
-                routes.first[used] = problem.size
-                price_route(problem, routes, used)
-            _price_offers(problem, routes, priced, waiting)
+                routes.first[used] = routes.depot
+                price_route(routes, used)
+            _price_candidates(routes, priced, waiting)
             priced += 1
         place, route = _farthest(routes, priced, waiting)
-        node, after = routes.removed[place], routes.offer_after[place, route]
+        node, after = routes.removed[place], routes.candidate_after[place, route]
         if after < 0:
-            after = cheapest_insertion(problem, routes, route, node)[1]
-        link(problem, routes, route, after, node)
-        price_route(problem, routes, route)
+            after = cheapest_insertion(routes, route, node)[1]
+        link(routes, route, after, node)
+        price_route(routes, route)
         used, waiting = max(used, route + 1), waiting - 1
         routes.removed[place] = routes.removed[waiting]
         for other in range(priced):
-            routes.offers[place, other] = routes.offers[waiting, other]
-            routes.offer_after[place, other] = routes.offer_after[waiting, other]
-        _price_offers(problem, routes, route, waiting)
+            routes.candidates[place, other] = routes.candidates[waiting, other]
+            routes.candidate_after[place, other] = routes.candidate_after[waiting, other]
+        _price_candidates(routes, route, waiting)
     return used
 
 
 @inner_kernel
-def _price_offers(problem: Problem, routes: Routes, route: int, waiting: int) -> None:
+def _price_candidates(routes: Routes, route: int, waiting: int) -> None:
     for place in range(waiting):
         node = routes.removed[place]
         load, back = routes.load[route], routes.back[route]
-        if load + routes.quantity[node] > problem.capacity + SLACK_KG:
-            # The penalty dwarfs all else, so the position can wait until the offer is taken.
-            excess = breach(problem, load + routes.quantity[node], back) - breach(problem, load, back)
-            routes.offers[place, route], routes.offer_after[place, route] = routes.penalty * excess, -1
+        if load + routes.quantity[node] > routes.vehicle.capacity + SLACK_KG:
+            # The penalty dwarfs all else, so the position can wait until the candidate is taken.
+            excess = breach(routes.vehicle, load + routes.quantity[node], back) - breach(
+                routes.vehicle, load, back
+            )
+            routes.candidates[place, route], routes.candidate_after[place, route] = (
+                routes.penalty * excess,
+                -1,
+            )
         else:
-            offer = cheapest_insertion(problem, routes, route, node)
-            routes.offers[place, route], routes.offer_after[place, route] = offer
+            candidate = cheapest_insertion(routes, route, node)
+            routes.candidates[place, route], routes.candidate_after[place, route] = candidate
 
 
 @inner_kernel
@@ -102,8 +106,8 @@ def _farthest(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
     for place in range(waiting):
         best = 0
         for route in range(1, priced):
-            if routes.offers[place, route] < routes.offers[place, best]:
+            if routes.candidates[place, route] < routes.candidates[place, best]:
                 best = route
-        if routes.offers[place, best] > dearest:
-            dearest, chosen = routes.offers[place, best], (place, best)
+        if routes.candidates[place, best] > dearest:
+            dearest, chosen = routes.candidates[place, best], (place, best)
     return chosen

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lcirp.model.arrays import Floats
+from lcirp.model.bounds import earliest_return
 from lcirp.model.kernels import kernel
 from lcirp.model.problem import Problem
 
@@ -13,19 +14,7 @@ SLACK_KG = 1e-7
 
 def largest_deliveries(problem: Problem) -> Floats:
     """[retailer] A vehicle's capacity, or 0 where no route can go there and be back in time."""
-    depot, hours = problem.size, problem.km / problem.speed
-    out, home = hours[depot, :depot], hours[:depot, depot]
-    for _ in range(depot):  # shortest paths, since a detour may be faster than the direct road
-        leaves = (np.maximum(out, problem.opens) if problem.waits else out) + problem.service_hours
-        in_time = leaves + home <= problem.latest_return
-        if in_time.all():
-            break
-        sooner = np.minimum(out, (leaves[:, None] + hours[:depot, :depot]).min(axis=0))
-        faster = np.minimum(home, (hours[:depot, :depot] + problem.service_hours + home).min(axis=1))
-        if np.array_equal(sooner, out) and np.array_equal(faster, home):
-            break
-        out, home = sooner, faster
-    return np.where(in_time, problem.capacity, 0.0)
+    return np.where(earliest_return(problem) <= problem.vehicle.latest_return, problem.capacity, 0.0)
 
 
 @kernel

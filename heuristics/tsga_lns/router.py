@@ -80,11 +80,11 @@ class Router:
             if self.search.seconds > deadline:
                 self.hurried = True
                 break
-        return Routing(genes, *price(self.problem, self._routes, genes))
+        return Routing(genes, *price(self._routes, genes))
 
     def _evolve(self, stops: Ints) -> Iterator[Ints]:
         """Steps 4 to 7. Yields the best routing so far after each slice of work."""
-        problem, routes, settings = self.problem, self._routes, self.settings
+        routes, settings = self._routes, self.settings
         size, kept = settings.inner_population, survivors(settings.inner_population)
         step = max(WORK_BETWEEN_CHECKS // len(stops) ** 2, 1)
         rates = float(settings.inner_crossover), float(settings.inner_mutation)
@@ -92,7 +92,7 @@ class Router:
             Population(np.zeros((size, len(stops)), np.int64), np.full(size, np.inf)) for _ in range(2)
         )
         for first in range(0, size, step):
-            populate(problem, routes, stops, parents, first, min(first + step, size))
+            populate(routes, stops, parents, first, min(first + step, size))
             yield parents.genes[parents.cost.argmin()]
         record, stalled = math.inf, 0
         for _ in range(settings.inner_generations):
@@ -104,7 +104,7 @@ class Router:
             self.generations += 1
             children.genes[:kept], children.cost[:kept] = parents.genes[best], parents.cost[best]  # step 6
             for first in range(kept, size, step):
-                breed(problem, routes, parents, children, first, min(first + step, size), *rates)
+                breed(routes, parents, children, first, min(first + step, size), *rates)
                 yield children.genes[children.cost.argmin()]
             parents, children = children, parents
 

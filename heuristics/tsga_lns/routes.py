@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.exponential import one_minus_exp
+from lcirp.model.bounds import depends_on_the_hour
 from lcirp.model.kernels import inlined_kernel
-from lcirp.model.problem import Problem
+from lcirp.model.problem import Arc, Problem, Site, VehicleType
+from lcirp.model.records import Grid, Records
+from lcirp.model.route_step import Prefix, Step, extend, leave_depot, return_to_depot
 
 SLACK_KG = 1e-7
 # Any breach counts as at least this many kg, so that no saving can pay for a small one.
@@ -18,6 +20,11 @@ LEAST_BREACH = 1e-3
 class Routes(NamedTuple):
     """The day being routed, and the routing being worked on. The depot ends every list."""
 
+    depot: int
+    vehicles: int
+    vehicle: VehicleType
+    arcs: Grid[Arc]
+    sites: Records[Site]
     timed: bool  # whether arrival times matter at all
     penalty: float  # for each kg of overload or hour of late return
     quantity: Floats  # [retailer]
@@ -28,17 +35,16 @@ class Routes(NamedTuple):
     back: Floats  # [route] hour
     cost: Floats  # [route] without the penalty
     removed: Ints  # retailers waiting to be put back
-    offers: Floats  # [place in removed, route] the cheapest insertion
-    offer_after: Ints  # [place in removed, route] the node that it would follow
+    candidates: Floats  # [place in removed, route] the cheapest insertion
+    candidate_after: Ints  # [place in removed, route] the node that it would follow
 
 
 def empty_routes(problem: Problem, most_removed: int) -> Routes:
-    size, longest = problem.size, float(problem.km.max())
-    windows = problem.per_early_hour * problem.opens.max() > 0 or np.isfinite(problem.closes).any()
-    timed = windows or problem.decay_value * problem.decay_rate > 0 or math.isfinite(problem.latest_return)
+    size = problem.size
     return Routes(
-        timed=bool(timed),
-        penalty=_dearest_day(problem, longest) / LEAST_BREACH,
+        *(size, problem.vehicles, problem.vehicle, problem.arcs[0], problem.sites),
+        timed=depends_on_the_hour(problem),
+        penalty=_dearest_day(problem) / LEAST_BREACH,
         quantity=np.zeros(size),
         following=np.zeros(size, np.int64),
         route_of=np.zeros(size, np.int64),
@@ -47,110 +53,87 @@ def empty_routes(problem: Problem, most_removed: int) -> Routes:
         back=np.zeros(size),
         cost=np.zeros(size),
         removed=np.zeros(most_removed, np.int64),
-        offers=np.zeros((most_removed, size)),
-        offer_after=np.zeros((most_removed, size), np.int64),
+        candidates=np.zeros((most_removed, size)),
+        candidate_after=np.zeros((most_removed, size), np.int64),
     )
 
 
-def _dearest_day(problem: Problem, longest: float) -> float:
+def _dearest_day(problem: Problem) -> float:
     """The order of magnitude of a bad day's cost, to scale the penalty by."""
-    hours = problem.opens.max() + problem.service_hours.max() + 2 * longest / problem.speed
-    load = min(problem.capacity, problem.demand.max() * problem.days)
-    trip = problem.per_route + problem.per_stop.max() + 2 * longest * problem.per_km
-    trip += hours * (problem.per_early_hour + problem.per_late_hour)
-    trip += load * (problem.decay_value + longest * problem.per_kg_km)
+    vehicle, service = problem.vehicle, problem.sites["service_hours"].max()
+    hours = problem.sites["opens"].max() + service + 2 * problem.hours.max()
+    load = min(vehicle.capacity, problem.demand.max() * problem.days)
+    trip = vehicle.per_route + vehicle.per_service_hour * service + 2 * problem.arcs["cost"].max()
+    trip += hours * (vehicle.per_early_hour + vehicle.per_late_hour)
+    trip += load * (vehicle.decay_value + problem.km.max() * vehicle.per_kg_km)
     return float(1 + problem.size * trip)
 
 
 @inlined_kernel
-def breach(problem: Problem, load: float, back: float) -> float:
+def breach(vehicle: VehicleType, load: float, back: float) -> float:
     """By how many kg and hours a route breaks its two rules."""
-    excess = max(load - problem.capacity - SLACK_KG, 0.0) + max(back - problem.latest_return, 0.0)
+    excess = max(load - vehicle.capacity - SLACK_KG, 0.0) + max(back - vehicle.latest_return, 0.0)
     return excess + LEAST_BREACH if excess > 0 else 0.0
 
 
 @inlined_kernel
-def departure(problem: Problem, node: int, arrival: float) -> float:
-    start: float = max(arrival, problem.opens[node]) if problem.waits else arrival
-    hours: float = problem.service_hours[node]
-    return start + hours
+def drive(routes: Routes, prefix: Prefix, here: int, node: int) -> Step:
+    return extend(prefix, routes.vehicle, routes.arcs[here][node], routes.sites[node])
 
 
 @inlined_kernel
-def _step(
-    problem: Problem, here: int, node: int, km: float, now: float, cost: float
-) -> tuple[float, float, float, float]:
-    """The km, the hour of leaving and the empty vehicle's cost after one more stop, and a kg's cost there."""
-    leg = problem.km[here, node]
-    arrival = now + leg / problem.speed
-    early, late = max(problem.opens[node] - arrival, 0.0), max(arrival - problem.closes[node], 0.0)
-    windows = problem.per_early_hour * early + problem.per_late_hour * late
-    per_kg = problem.per_kg_km * (km + leg) + problem.decay_value * one_minus_exp(
-        problem.decay_rate * arrival
-    )
-    cost = cost + problem.per_km * leg + problem.per_stop[node] + windows
-    return km + leg, departure(problem, node, arrival), cost, per_kg
-
-
-@inlined_kernel
-def _finish(
-    problem: Problem, routes: Routes, here: int, node: int, km: float, now: float, cost: float
-) -> tuple[float, float]:
+def _finish(routes: Routes, prefix: Prefix, here: int, node: int) -> tuple[float, float]:
     """Drive on from `here` to `node`, the stops after it and the depot: the cost, and the hour of return."""
     load_cost = 0.0
-    while node != problem.size:
-        km, now, cost, per_kg = _step(problem, here, node, km, now, cost)
-        load_cost += per_kg * routes.quantity[node]
-        here, node = node, routes.following[node]
-    home = problem.km[here, node]
-    return cost + problem.per_km * home + load_cost, now + home / problem.speed
+    while node != routes.depot:
+        step = drive(routes, prefix, here, node)
+        load_cost += step.per_kg * routes.quantity[node]
+        prefix, here, node = step.prefix, node, routes.following[node]
+    whole = return_to_depot(prefix, routes.arcs[here][node])
+    return whole.cost + load_cost, whole.departure
 
 
 @inlined_kernel
-def price_route(problem: Problem, routes: Routes, route: int) -> None:
+def price_route(routes: Routes, route: int) -> None:
     """Bring a route's figures up to date after its list has changed."""
     first = node = routes.first[route]
     routes.load[route] = routes.cost[route] = routes.back[route] = 0.0
-    while node != problem.size:
+    while node != routes.depot:
         routes.load[route] += routes.quantity[node]
         routes.route_of[node], node = route, routes.following[node]
-    if first != problem.size:
-        routes.cost[route], routes.back[route] = _finish(
-            problem, routes, node, first, 0.0, 0.0, problem.per_route
-        )
+    if first != routes.depot:
+        routes.cost[route], routes.back[route] = _finish(routes, leave_depot(routes.vehicle), node, first)
 
 
 @inlined_kernel
-def cheapest_insertion(problem: Problem, routes: Routes, route: int, new: int) -> tuple[float, int]:
+def cheapest_insertion(routes: Routes, route: int, new: int) -> tuple[float, int]:
     """The least that a stop adds to a route's cost, penalty included, and the node that it then follows."""
-    depot, quantity, rate = problem.size, routes.quantity[new], problem.per_km
-    here, node, ahead = depot, routes.first[route], routes.load[route]
-    load, breach_before = ahead + quantity, breach(problem, ahead, routes.back[route])
-    km = now = load_cost = back = 0.0
-    cost, best, best_after = problem.per_route, math.inf, depot
+    vehicle, quantity = routes.vehicle, routes.quantity[new]
+    here, node, ahead = routes.depot, routes.first[route], routes.load[route]
+    load, breach_before = ahead + quantity, breach(vehicle, ahead, routes.back[route])
+    prefix, load_cost, back, best, best_after = leave_depot(vehicle), 0.0, 0.0, math.inf, here
     while True:
-        new_km, new_now, new_cost, per_kg = _step(problem, here, new, km, now, cost)
+        step = drive(routes, prefix, here, new)
         if routes.timed or here == node:
-            added, back = _finish(problem, routes, new, node, new_km, new_now, new_cost)
+            added, back = _finish(routes, step.prefix, new, node)
             added += load_cost - routes.cost[route]
-        else:
-            onward, skipped = problem.km[new, node], problem.km[here, node]
-            added = new_cost - cost + rate * onward - rate * skipped
-            added += problem.per_kg_km * ahead * (new_km - km + onward - skipped)
-        added += per_kg * quantity + routes.penalty * (breach(problem, load, back) - breach_before)
+        else:  # the later stops only ride further
+            onward, skipped = routes.arcs[new][node], routes.arcs[here][node]
+            added = step.prefix.cost - prefix.cost + onward.cost - skipped.cost
+            added += vehicle.per_kg_km * ahead * (step.prefix.km - prefix.km + onward.km - skipped.km)
+        added += step.per_kg * quantity + routes.penalty * (breach(vehicle, load, back) - breach_before)
         if added < best:
             best, best_after = added, here
-        if node == depot:
+        if node == routes.depot:
             return best, best_after
-        km, now, cost, per_kg = _step(problem, here, node, km, now, cost)
-        load_cost += per_kg * routes.quantity[node]
-        ahead -= routes.quantity[node]
-        here, node = node, routes.following[node]
+        step = drive(routes, prefix, here, node)
+        load_cost, ahead = load_cost + step.per_kg * routes.quantity[node], ahead - routes.quantity[node]
+        prefix, here, node = step.prefix, node, routes.following[node]
 
 
 @inlined_kernel
-def link(problem: Problem, routes: Routes, route: int, after: int, node: int) -> None:
-    if after == problem.size:
+def link(routes: Routes, route: int, after: int, node: int) -> None:
+    if after == routes.depot:
         routes.following[node], routes.first[route] = routes.first[route], node
     else:
         routes.following[node], routes.following[after] = routes.following[after], node

@@ -1,4 +1,4 @@
-"""Limits that follow from an instance's own data, and that some optimal plan keeps."""
+"""Bounds on quantities, hours and stock costs that follow from the data. Some optimal plan keeps them."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from lcirp.model.arrays import Floats, dot
 from lcirp.model.instance import Instance
 from lcirp.model.problem import Problem, problem_of
 
-# A solver takes a millionth of a visit for none. Past this, that is more than a kg.
+# The largest delivery that an exact method takes. A solver rounds a millionth of a visit to none, and past
+# this size that millionth would carry more than a kg.
 _MOST_KG = 1e6
 
 
@@ -49,31 +50,55 @@ def paying_caps(problem: Problem) -> Floats:
 
 
 def cost_of_keeping(problem: Problem) -> Floats:
-    """[retailer, day] Of a kg delivered on that day and never sold, less what it saves the depot."""
+    """[retailer, day] The cost of holding a kg from that day to the end, less what it saves the depot."""
     days_left = np.arange(problem.days, 0, -1)
     return problem.per_kg_held[:, None] * days_left + problem.depot_per_kg
 
 
-def quickest_hours(problem: Problem) -> Floats:
-    """[node, node] From leaving one to reaching the other. A detour may beat the direct arc."""
-    hours = problem.km / problem.speed
-    for via in range(problem.size):
-        hours = np.minimum(hours, hours[:, via, None] + problem.service_hours[via] + hours[via])
-    return hours
+def quickest_hours(problem: Problem, waiting: bool = False) -> tuple[Floats, Floats]:
+    """[node] The earliest arrival there, with or without waits on the way, and the least hours home.
+
+    These are shortest paths, because in a user's matrix the way by another retailer may be the quicker.
+    """
+    service, no_wait = np.append(problem.sites["service_hours"], 0.0), np.zeros(problem.size + 1)
+    opens = np.append(problem.sites["opens"], 0.0) if waiting else no_wait
+    return _dijkstra(problem.hours, service, opens), _dijkstra(problem.hours.T, service, no_wait)
+
+
+def _dijkstra(hours: Floats, service: Floats, opens: Floats) -> Floats:
+    arrival, settled = np.append(np.full(len(hours) - 1, np.inf), 0.0), np.zeros(len(hours), dtype=bool)
+    for _ in range(len(hours)):
+        departure = np.where(settled, np.inf, np.maximum(arrival, opens) + service)
+        node = departure.argmin()
+        settled[node] = True
+        arrival = np.minimum(arrival, departure[node] + hours[node])
+    return arrival
+
+
+def earliest_return(problem: Problem) -> Floats:
+    """[retailer] The hour before which no route that stops there can be back."""
+    waits = problem.vehicle.waits
+    arrival, home = (hours[:-1] for hours in quickest_hours(problem, waits))
+    unloading = np.maximum(arrival, problem.sites["opens"]) if waits else arrival
+    return np.asarray(unloading + problem.sites["service_hours"] + home)
 
 
 def decays(problem: Problem) -> bool:
-    return problem.decay_value * problem.decay_rate > 0
+    return bool((problem.vehicle_types["decay_value"] * problem.vehicle_types["decay_rate"]).any())
+
+
+def has_windows(problem: Problem) -> bool:
+    return bool(problem.sites["opens"].any() or np.isfinite(problem.sites["closes"]).any())
 
 
 def depends_on_the_hour(problem: Problem) -> bool:
     """Whether any cost or rule does."""
-    windows = problem.opens.any() or np.isfinite(problem.closes).any()
-    return bool(decays(problem) or windows or problem.latest_return < np.inf)
+    closes = np.isfinite(problem.vehicle_types["latest_return"]).any()
+    return bool(decays(problem) or has_windows(problem) or closes)
 
 
 def cost_of_losing(problem: Problem) -> Floats:
-    """[retailer, day] Of a lost kg: its price, and the stock that no sale has then taken away."""
+    """[retailer, day] The cost of a lost sale: its price, and holding the kg that it would have taken."""
     days_left = np.arange(problem.days, 0, -1) - problem.opening_weight
     return problem.per_kg_held[:, None] * days_left + problem.per_kg_lost
 

@@ -9,12 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcirp.model.arrays import Floats
+from lcirp.model.bounds import earliest_return
 from lcirp.model.clock import format_time
 from lcirp.model.instance import Instance
+from lcirp.model.problem import problem_of
 from lcirp.model.rates import rates_of
 from lcirp.model.rules import TOLERANCE
 
-_MOST_SHOPS_NAMED = 10
+_MOST_RETAILERS_NAMED = 10
 
 
 def why_infeasible(instance: Instance) -> list[str]:
@@ -30,7 +32,7 @@ def why_infeasible(instance: Instance) -> list[str]:
         return [f"The shops need {_kg(needs[-1].sum())} kg, and fleet.vehicles is 0."]
     return [
         *_first_few(list(_out_of_reach(instance, needs[-1]))),
-        *_first_few(list(_too_much_for_one_shop(instance, demand, may_lose))),
+        *_first_few(list(_too_much_for_one_retailer(instance, demand, may_lose))),
         *(list(_fleet_too_small(instance, needs)) or _too_few_hours(instance, needs)),
         *_depot_too_empty(instance, needs),
     ]
@@ -60,15 +62,8 @@ def _out_of_reach(instance: Instance, needs: Floats) -> Iterator[str]:
     depot = instance.depot
     if depot.closes is None:
         return
-    hours = instance.km / instance.fleet.speed
-    service = np.array([retailer.service_hours for retailer in instance.retailers] + [0.0])
-    no_wait = np.zeros(instance.size + 1)
-    opens = np.array([(retailer.opens or 0.0) - depot.opens for retailer in instance.retailers] + [0.0])
-    leaves = _earliest_departures(
-        hours, service, opens if instance.service.early_arrival == "wait" else no_wait
-    )
-    back = depot.opens + leaves + _earliest_departures(hours.T, service, no_wait) - service
-    for node in np.flatnonzero((needs > 0) & (back[:-1] > depot.closes + TOLERANCE + 1e-9)):
+    back = depot.opens + earliest_return(problem_of(instance))
+    for node in np.flatnonzero((needs > 0) & (back > depot.closes + TOLERANCE + 1e-9)):
         yield (
             f"Shop {instance.retailers[node].id} cannot be reached and left before the depot closes at "
             f"{format_time(depot.closes)}: no vehicle can be back before {format_time(back[node])}, "
@@ -76,19 +71,7 @@ def _out_of_reach(instance: Instance, needs: Floats) -> Iterator[str]:
         )
 
 
-def _earliest_departures(hours: Floats, service: Floats, opens: Floats) -> Floats:
-    """Dijkstra from the depot, because in a user's matrix the way through another shop may be quicker."""
-    leaves = np.full(len(hours), np.inf)
-    leaves[-1] = 0.0
-    settled = np.zeros(len(hours), dtype=bool)
-    for _ in range(len(hours)):
-        node = np.where(settled, np.inf, leaves).argmin()
-        settled[node] = True
-        leaves = np.minimum(leaves, np.maximum(leaves[node] + hours[node], opens) + service)
-    return leaves
-
-
-def _too_much_for_one_shop(instance: Instance, demand: Floats, may_lose: Floats) -> Iterator[str]:
+def _too_much_for_one_retailer(instance: Instance, demand: Floats, may_lose: Floats) -> Iterator[str]:
     """Filling a shop as far as possible every day loses the least, in every scenario at once."""
     capacity = instance.fleet.capacity
     level = np.broadcast_to(instance.opening_stock, (len(instance.demand), instance.size))
@@ -132,8 +115,8 @@ def _too_few_hours(instance: Instance, needs: Floats) -> Iterator[str]:
     vehicles, depot = instance.fleet.vehicles, instance.depot
     if vehicles is None or vehicles >= instance.size or depot.closes is None:
         return
-    nearest = np.where(np.eye(instance.size + 1, dtype=bool), np.inf, instance.km).min(axis=0)[:-1]
-    visit = nearest / instance.fleet.speed + [retailer.service_hours for retailer in instance.retailers]
+    nearest = np.where(np.eye(instance.size + 1, dtype=bool), np.inf, instance.hours).min(axis=0)[:-1]
+    visit = nearest + [retailer.service_hours for retailer in instance.retailers]
     shift = depot.closes - depot.opens
     for day, hours in enumerate(((needs > 0) @ visit).tolist(), 1):
         if hours > day * vehicles * (shift + TOLERANCE + 1e-9):
@@ -159,11 +142,11 @@ def _depot_too_empty(instance: Instance, needs: Floats) -> Iterator[str]:
 
 
 def _first_few(reasons: list[str]) -> list[str]:
-    if len(reasons) <= _MOST_SHOPS_NAMED + 1:
+    if len(reasons) <= _MOST_RETAILERS_NAMED + 1:
         return reasons
     return [
-        *reasons[:_MOST_SHOPS_NAMED],
-        f"The same holds for {len(reasons) - _MOST_SHOPS_NAMED:,} more shops.",
+        *reasons[:_MOST_RETAILERS_NAMED],
+        f"The same holds for {len(reasons) - _MOST_RETAILERS_NAMED:,} more shops.",
     ]
 
 

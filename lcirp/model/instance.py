@@ -58,6 +58,11 @@ class Instance:
         return {retailer.id: node for node, retailer in enumerate(self.retailers)}
 
     @cached_property
+    def hours(self) -> Floats:
+        """[from node, to node] The driving times."""
+        return self.km / self.fleet.speed
+
+    @cached_property
     def mean_demand(self) -> Floats:
         """[day, retailer]"""
         return self._by_day([retailer.demand for retailer in self.retailers])

@@ -1,7 +1,7 @@
 """The hard rules, checked on a plan as driven."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,16 @@ from lcirp.model.stock import Stock
 from lcirp.model.trips import Trip
 
 TOLERANCE = 1e-4  # kg or hours
+
+# The rules that a method must declare, each with the test of whether an instance uses it.
+RULES: dict[str, Callable[[Instance], bool]] = {
+    "capacity": lambda instance: True,
+    "vehicles": lambda instance: instance.fleet.vehicles is not None,
+    "depot_closes": lambda instance: instance.depot.closes is not None,
+    "max_stock": lambda instance: bool(np.isfinite(instance.max_stock).any()),
+    "min_fill_rate": lambda instance: instance.service.min_fill_rate > 0,
+    "depot_stock": lambda instance: instance.depot.stock is not None,
+}
 
 
 @dataclass(frozen=True)

@@ -39,16 +39,15 @@ class Trip:
 
 
 def drive(instance: Instance, rates: Rates, route: Route, day: int, vehicle: int) -> Trip:
-    depot, speed = instance.size, instance.fleet.speed
+    depot = instance.size
     here, now = depot, instance.depot.opens
     km = litres = spoiled_kg = 0.0
     visits = []
     for stop in route.stops:
         node = instance.index[stop.retailer]
         retailer = instance.retailers[node]
-        leg = float(instance.km[here, node])
-        km += leg
-        arrival = now + leg / speed
+        km += float(instance.km[here, node])
+        arrival = now + float(instance.hours[here, node])
         early = 0.0 if retailer.opens is None else max(retailer.opens - arrival, 0.0)
         late = 0.0 if retailer.closes is None else max(arrival - retailer.closes, 0.0)
         wait = early if instance.service.early_arrival == "wait" else 0.0
@@ -62,4 +61,5 @@ def drive(instance: Instance, rates: Rates, route: Route, day: int, vehicle: int
         visits.append(Visit(stop.retailer, stop.quantity, shipped, arrival, wait, now, early, late))
     home = float(instance.km[here, depot])
     litres += rates.litres_per_km * (km + home)
-    return Trip(day, vehicle, tuple(visits), km + home, litres, spoiled_kg, now + home / speed)
+    back = now + float(instance.hours[here, depot])
+    return Trip(day, vehicle, tuple(visits), km + home, litres, spoiled_kg, back)

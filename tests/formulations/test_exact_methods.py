@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, build, example, random_instance
+from cases import DATA, build, example, random_instance, with_own_hours
 from enumeration import solved_case
 
 import lcirp
@@ -38,6 +38,7 @@ def assert_proves(result, optimum, gap=1e-6, rounding=1e-5):
     assert lcirp.evaluate(result.instance, result.plan).feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("name", OPTIMA)
 def test_proves_the_examples(name, method):
@@ -54,15 +55,19 @@ def test_every_method_agrees_with_enumeration(seed):
     instance, optimum = solved_case(seed)
     for method in EXACT:
         assert_proves(prove(instance, method), optimum)
-    for method, iterations in (("alns", 300), ("tsga-lns", 2)):
+    for method, iterations, excess in (("alns", 1000, 0.001), ("tsga-lns", 10, 0.15)):
         result = lcirp.solve(instance, method, iterations=iterations)
         assert result.bound is None
-        assert result.plan is None or result.cost >= optimum - 1e-2  # a plan may use the rules' tolerance
+        if optimum == math.inf:
+            assert result.plan is None
+        else:  # a plan may use the rules' tolerance
+            assert optimum - 1e-2 <= result.cost <= (1 + excess) * optimum + 1e-2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1000, 1020))
 def test_the_exact_methods_agree_beyond_enumeration(seed):
-    instance = random_instance(seed, retailers=4, days=3)
+    instance = with_own_hours(random_instance(seed, retailers=4, days=3))
     arcs = prove(instance, "milp")
     assert arcs.status in ("optimal", "infeasible")
     assert_proves(prove(instance, "branch-price", 0), arcs.cost if arcs.plan else math.inf, rounding=0.01)

@@ -47,29 +47,29 @@ def test_screening_never_overstates_a_reduced_cost(scenarios):
     problem = problem_of(lcirp.load("paper-8x7", scenarios=scenarios))
     catalogue = catalogue_of(problem)
     master = Master(problem, catalogue, lambda: False)
-    runs = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
+    route_days = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
 
-    def reduced_costs(prices, enough):
+    def reduced_costs(duals, enough):
         reduced, best = (
-            np.empty(len(runs)),
+            np.empty(len(route_days)),
             Best(np.zeros((7, 8, 2)), np.full((7, 8, 2), -1), np.zeros((7, 8))),
         )
-        scan(catalogue, prices, runs, reduced, best, enough)
-        return reduced, np.unique(best.run[best.run >= 0])
+        scan(catalogue, duals, route_days, reduced, best, enough)
+        return reduced, np.unique(best.route_day[best.route_day >= 0])
 
     negatives = 0
     for _ in range(8):
         solution = master.solve()
-        prices = master.prices(solution.duals)
-        exact, entering = reduced_costs(prices._replace(rough_worth=prices.worth), math.inf)
+        duals = master.pricing_duals(solution.duals)
+        exact, entering = reduced_costs(duals._replace(rough_worth=duals.worth), math.inf)
         for enough in (0.0, math.inf):
-            screened, _ = reduced_costs(prices, enough)
+            screened, _ = reduced_costs(duals, enough)
             assert (screened <= exact + 1e-7).all()
             np.testing.assert_allclose(screened[exact < -1e-6], exact[exact < -1e-6])
         negatives += (exact < -1e-6).sum()
-        master.add_columns(entering, prices, solution.duals)
+        master.add_columns(entering, duals, solution.duals)
         master.add_cuts(solution)
-    assert 0 < negatives < 8 * len(runs)
+    assert 0 < negatives < 8 * len(route_days)
 
 
 @pytest.mark.parametrize("seed", range(20))

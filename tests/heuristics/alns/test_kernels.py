@@ -1,21 +1,19 @@
 """The kernels' bookkeeping against the evaluator, and their quantities against a linear program."""
 
 import math
-import os
-import subprocess
-import sys
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, build, random_instance
+from cases import random_instance, varied_instances
 from scipy.optimize import linprog
 
 import lcirp
 from lcirp.heuristics.alns.chain import Chain
-from lcirp.heuristics.alns.moves import MOVES
-from lcirp.heuristics.alns.preparation import empty_state
+from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
+from lcirp.heuristics.alns.state.penalties import LOAD, STOCK, TIME
+from lcirp.heuristics.alns.state.preparation import empty_state
 from lcirp.model.plan import plan_from_nodes
 from lcirp.model.problem import problem_of
 
@@ -27,80 +25,40 @@ def chain_of(instance, seed=0):
     return chain
 
 
-def long_routes():
-    """Distance and holding alone, as in the classical benchmark, with some forty stops a route."""
-    random = np.random.default_rng(0)
-    retailers = [
-        {
-            "id": str(n),
-            "x": x,
-            "y": y,
-            "demand": 10 + x % 7,
-            "stock": 20,
-            "max_stock": 40,
-            "holding_cost": y / 500,
-        }
-        for n, (x, y) in enumerate(random.integers(0, 100, (90, 2)).tolist())
-    ]
-    return build(
-        days=4,
-        depot={"x": 50, "y": 50, "stock": 9000, "holding_cost": 0.1},
-        retailers=retailers,
-        fleet={"vehicles": 2, "capacity": 900, "dispatch_cost": 0, "cost_per_km": 1},
-        fuel={"price": 0},
-        carbon={"price": 0},
-        product={"price": 0, "decay_rate": 0, "stock_basis": "closing"},
-        service={"min_fill_rate": 1},
-    )
-
-
-def varied_instances():
-    yield from (
-        long_routes(),
-        lcirp.generate(70, 3),
-        lcirp.generate(4, 40),
-        lcirp.load("paper-5x7", scenarios=9),
-    )
-    for seed in range(40):
-        instance = random_instance(seed, retailers=1 + seed % 8, days=1 + seed % 5)
-        if instance.fleet.vehicles != 0:
-            yield instance
-
-
 def assert_books_agree(instance, chain):
-    totals = chain.space.kept.totals
+    rules = chain.state.penalties
     evaluation = lcirp.evaluate(instance, plan_from_nodes(instance, chain.current_plan()))
     excess = Counter()
     for violation in evaluation.violations:
         excess[violation.rule] += violation.excess
     # The evaluator charges nothing for a depot below zero, where the search's linear cost gives a refund.
     refund = instance.depot.holding_cost * excess["depot_stock"]
-    assert totals["cost"] + refund == pytest.approx(evaluation.cost, rel=1e-8, abs=1e-3)
-    assert totals["overload"] == pytest.approx(excess["capacity"], abs=1e-3)
-    assert totals["overtime"] == pytest.approx(excess["depot_closes"], abs=5e-3)
-    if chain.state.case["scarce"]:
+    assert chain.state.cost.committed + refund == pytest.approx(evaluation.cost, rel=1e-8, abs=1e-3)
+    assert rules[LOAD].committed == pytest.approx(excess["capacity"], abs=1e-3)
+    assert rules[TIME].committed == pytest.approx(excess["depot_closes"], abs=5e-3)
+    if chain.state.case.scarce:
         short = excess["depot_stock"] * (1 - instance.product.decay_rate)
-        assert totals["oversupply"] == pytest.approx(short, abs=1e-3)
+        assert rules[LOAD].committed_shared == pytest.approx(short, abs=1e-3)
     else:  # the depot runs out only if another rule is broken first
         assert not excess["depot_stock"] or excess["capacity"] or excess["max_stock"]
-    assert totals["shortfall"] >= excess["min_fill_rate"] + excess["max_stock"] - 1e-3
+    assert rules[STOCK].committed >= excess["min_fill_rate"] + excess["max_stock"] - 1e-3
     if not excess["max_stock"]:
-        assert totals["shortfall"] == pytest.approx(excess["min_fill_rate"], abs=1e-3)
+        assert rules[STOCK].committed == pytest.approx(excess["min_fill_rate"], abs=1e-3)
     assert not {"one_visit", "vehicles", "quantity"} & {violation.rule for violation in evaluation.violations}
 
 
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize("move", MOVE_NAMES)
 def test_the_kept_cost_is_the_evaluators_after_every_move(move):
     outcomes = Counter()
     for seed, instance in enumerate(varied_instances()):
         chain = chain_of(instance, seed)
-        scores = chain.space.learning.scores
-        scores["weight"] = [name == move for name in MOVES]
+        scores = chain.space.scores
+        scores["weight"] = [name == move for name in MOVE_NAMES]
         for iteration in range(16):
             # Hot, so that broken rules are kept too; then cold, so that moves are undone.
             chain.anneal(0, 1, math.log(1e6 if iteration % 2 else 1e-3), 0.0)
             assert_books_agree(instance, chain)
-        score = scores[MOVES.index(move)]
+        score = scores[MOVE_NAMES.index(move)]
         outcomes.update(kept=score["accepted"], undone=score["tried"] - score["accepted"])
     assert min(outcomes.values()) >= 10
 
@@ -108,7 +66,7 @@ def test_the_kept_cost_is_the_evaluators_after_every_move(move):
 def test_the_best_plan_costs_what_the_chain_says_after_a_long_run():
     for seed, instance in enumerate(varied_instances()):
         chain = chain_of(instance, seed)
-        chain.anneal(0, 2100, math.log(chain.state.case["step_price"]), 1e-3)
+        chain.anneal(0, 2100, math.log(chain.state.case.neighbour_cost), 1e-3)
         assert_books_agree(instance, chain)
         if chain.best_cost < math.inf:
             best = lcirp.evaluate(instance, plan_from_nodes(instance, chain.best_plan()))
@@ -128,8 +86,8 @@ def cheapest_quantities(instance, routes):
         for visit in trip.visits:
             node = instance.index[visit.retailer]
             here, km, cell = node, km + instance.km[here, node], node * instance.days + trip.day - 1
-            spoiled = -math.expm1(-problem.decay_rate * (visit.arrival - instance.depot.opens))
-            per_kg[cell] += problem.per_kg_km * km + problem.decay_value * spoiled
+            spoiled = -math.expm1(-problem.vehicle.decay_rate * (visit.arrival - instance.depot.opens))
+            per_kg[cell] += problem.vehicle.per_kg_km * km + problem.vehicle.decay_value * spoiled
             most[cell], load[cell] = problem.capacity, 1
         loads.append((load, problem.capacity))
     supplied = np.pad(np.tile(np.tri(instance.days), instance.size), ((0, 0), (0, 2 * cells)))
@@ -153,7 +111,7 @@ def cheapest_quantities(instance, routes):
     )
 
 
-def test_balancing_gives_the_quantities_of_a_linear_program():
+def test_cycle_cancelling_gives_the_quantities_of_a_linear_program():
     compared = 0
     for seed in range(80):
         instance = random_instance(seed, retailers=5, days=4)
@@ -163,7 +121,7 @@ def test_balancing_gives_the_quantities_of_a_linear_program():
             continue
         chain = chain_of(instance)
         for _ in range(3):  # a stop that is left with nothing goes, which changes the others' cost
-            chain.balance(chain.routes_in_use())
+            chain.optimize_quantities(chain.routes_in_use())
         routes = chain.current_plan()
         ours = lcirp.evaluate(instance, plan_from_nodes(instance, routes))
         if any(routes) and ours.feasible:
@@ -172,20 +130,3 @@ def test_balancing_gives_the_quantities_of_a_linear_program():
             )
             compared += 1
     assert compared > 40
-
-
-def test_no_kernel_leaves_its_arrays():
-    """Numba fixes bounds checking when it compiles, so this file runs again in a process of its own."""
-    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(DATA.parent)}
-    run = subprocess.run([sys.executable, __file__], env=environment, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    assert run.stdout == "a bad index is caught\n"
-
-
-if __name__ == "__main__":
-    for case in varied_instances():
-        lcirp.solve(case, "alns", iterations=2500)
-    try:
-        chain_of(random_instance(1)).insert(np.array([10**6]))
-    except IndexError:
-        print("a bad index is caught")

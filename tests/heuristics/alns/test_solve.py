@@ -38,6 +38,7 @@ def test_it_finds_the_optimum_of_each_kind_of_rule(name):
     assert solve(example(name), 6000).cost == pytest.approx(optimum, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_recombined_routes_come_near_the_proven_optimum_of_the_papers_case():
     result = solve(lcirp.load("paper-15"), 80_000)
     assert result.statistics["alns"]["recombinations"] > 0
@@ -45,12 +46,14 @@ def test_recombined_routes_come_near_the_proven_optimum_of_the_papers_case():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_returned_plan_is_feasible_and_its_history_only_falls(seed):
+def test_it_finds_a_good_plan_wherever_one_exists_and_its_history_only_falls(seed):
     instance = random_instance(seed, retailers=7, days=4)
     result = solve(instance, 600, seed=seed)
-    if result.plan is None:
-        assert instance.service.min_fill_rate > 0  # else it is feasible to deliver nothing
+    proof = lcirp.solve(instance, "branch-price", gap=0.02)
+    if proof.status == "infeasible":
+        assert (result.plan, result.history) == (None, ())
         return
+    assert proof.bound - 1e-2 <= result.cost <= 1.03 * proof.cost + 1e-2
     evaluation = lcirp.evaluate(instance, result.plan)
     costs = [point.cost for point in result.history]
     assert evaluation.feasible
@@ -111,9 +114,9 @@ def test_a_limit_that_is_over_at_once_still_gives_a_first_plan():
 
 
 def test_it_claims_nothing_where_it_finds_nothing():
-    result = solve(on_a_line([60, 60, 60], vehicles=2))
+    result = solve(on_a_line([40] * 5, vehicles=2))  # the quick proofs do not see this
     assert result.plan is None
-    assert result.status != "optimal"
+    assert result.status == "unknown"
     assert result.bound is None
 
 
@@ -123,6 +126,7 @@ def test_without_a_fleet_every_sale_beyond_the_stock_is_lost(setting):
     assert result.fill_rate == pytest.approx(25 / 150)
 
 
+@pytest.mark.slow
 def test_repeating_a_typical_day_beats_searching_the_week_from_nothing(monkeypatch):
     instance = lcirp.generate(150)
     repeated = solve(instance, 10_000)

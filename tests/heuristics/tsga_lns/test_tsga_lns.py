@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, build, example, random_instance
+from cases import DATA, build, example, random_instance, with_own_hours
 
 import lcirp
 from lcirp.heuristics.tsga_lns import Settings, route_quantities, run
@@ -57,7 +57,7 @@ def test_the_defaults_are_the_papers():
 
 @pytest.mark.parametrize("seed", range(120))
 def test_fitness_is_the_evaluators_cost_and_verdict(seed):
-    instance = random_instance(seed, retailers=6, days=4)
+    instance = with_own_hours(random_instance(seed, retailers=6, days=4))
     problem = problem_of(instance)
     assessor = Assessor(Router(Search(instance, Options()), problem, SMALL))
     genetics = Genetics(problem, np.random.default_rng(seed))
@@ -89,7 +89,7 @@ def test_a_plan_that_keeps_the_rules_is_not_changed_by_the_repair(seed):
     instance = random_instance(seed, retailers=4, days=3)
     found = small_run(instance)
     if found.plan is None:
-        assert instance.service.min_fill_rate > 0  # or else the empty plan would do
+        assert lcirp.solve(instance, "branch-price").status == "infeasible"
     else:
         assessor = Assessor(Router(Search(instance, Options()), problem_of(instance), Settings()))
         delivered = found.evaluation.stock.delivered
@@ -141,7 +141,7 @@ def test_a_shop_that_only_a_detour_reaches_in_time_is_served():
     instance = replace(instance, km=np.array([[0, 5, 500], [500, 0, 5], [5, 500, 0.0]]))
     assert [stop.retailer for stop in small_run(instance).plan.days[0][0].stops] == ["a", "b"]
     problem = problem_of(instance)
-    assert price(problem, empty_routes(problem, 2), np.array([3, 0]))[1] > 0  # b, then a
+    assert price(empty_routes(problem, 2), np.array([3, 0]))[1] > 0  # b, then a
 
 
 def test_no_plan_is_unknown_and_not_infeasible():

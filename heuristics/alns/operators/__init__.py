@@ -1,0 +1,1 @@
+"""The destroy operators and other moves, and the adaptive choice among them."""

@@ -1,0 +1,1 @@
+"""Improving the quantities of fixed routes, as a minimum-cost flow."""

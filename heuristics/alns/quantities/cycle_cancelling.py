@@ -1,0 +1,149 @@
+"""Optimizing the quantities around a move, by cancelling negative cycles (Klein, 1967).
+
+Bellman-Ford finds a cycle of the residual network, or a path from SOURCE to SINK, whose arcs cost less than
+nothing. Sending kg along it improves the plan. When none is left, the quantities are optimal for these routes
+at mean demand, and the shortest distances are the duals that the repair prices capacity with.
+"""
+
+import math
+
+from lcirp.heuristics.alns.parameters import QUANTITIES
+from lcirp.heuristics.alns.quantities import network as flow
+from lcirp.heuristics.alns.quantities.network import FIRST_ROUTE, SINK, SOURCE, FlowArc, Network
+from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
+from lcirp.heuristics.alns.state.records import NONE, Committed, State
+from lcirp.heuristics.alns.state.retailers import update_retailer
+from lcirp.heuristics.alns.state.routes import set_quantity
+from lcirp.model.kernels import inner_kernel
+
+MOST_WORK = 1e5  # about a tenth of a second, so that a vast instance still looks at the clock
+
+
+@inner_kernel
+def optimize_quantities(state: State, network: Network) -> bool:
+    """Improve the quantities of an evaluated plan. True if no cycle is left, so that duals can be read."""
+    flow.choose_nodes(state, network)
+    tolerance = 1e-12 * max(state.penalties[STOCK].weight, state.penalties[LOAD].weight)
+    most_work = state.move.work + MOST_WORK
+    for _ in range(QUANTITIES.most_cycles):
+        flow.build_arcs(state, network)
+        end = _find_cycle(network, tolerance)
+        state.move.work += 0.1 * network.extent.nodes_end
+        if end == NONE:
+            return True
+        if not _cancel(state, network, end) or state.move.work > most_work:
+            break
+    return False
+
+
+@inner_kernel
+def read_duals(state: State, committed: Committed, network: Network) -> None:
+    """Note the worth of each route's capacity and of the depot's stock, in both copies of the plan."""
+    extent, nodes = network.extent, network.nodes
+    for node in range(FIRST_ROUTE, extent.routes_end):
+        index = nodes[node].route
+        day = state.routes[index].day
+        state.days[day].dual = max(-nodes[flow.day_node(extent, day, SOURCE)].distance, 0.0)
+        dual = max(-nodes[node].distance - state.days[day].dual, 0.0)
+        state.routes[index].dual = committed.routes[index].dual = dual
+
+
+@inner_kernel
+def _arc_into(network: Network, node: int) -> FlowArc:
+    return network.arcs[network.nodes[node].parent_row][network.nodes[node].parent_arc]
+
+
+@inner_kernel
+def _find_cycle(network: Network, tolerance: float) -> int:
+    """Bellman-Ford. Returns a node on a negative cycle, SINK for a negative path, or NONE."""
+    nodes, count = network.nodes, network.extent.nodes_end
+    for node in range(count):
+        nodes[node].distance = math.inf
+    nodes[SOURCE].distance = 0.0
+    for sweep in range(2 * count):
+        last = NONE
+        for row in range(FIRST_ROUTE, count):
+            for place in range(nodes[row].arcs):
+                arc = network.arcs[row][place]
+                distance, head = nodes[arc.tail].distance + arc.slope, nodes[arc.head]
+                if distance + tolerance < head.distance:
+                    head.distance, head.parent_row, head.parent_arc = distance, row, place
+                    last = last if arc.head == SINK else arc.head
+        if last == NONE:
+            break
+        if sweep > 0:
+            for _ in range(count):
+                if last != SOURCE:
+                    last = _arc_into(network, last).tail
+            if last != SOURCE:
+                return last
+    return SINK if nodes[SINK].distance < -10 * tolerance else NONE
+
+
+@inner_kernel
+def _cancel(state: State, network: Network, end: int) -> bool:
+    """Send load around a cycle for as long as that pays. False if it does not pay at all."""
+    reach = limit = math.inf
+    node = end
+    while True:
+        arc = _arc_into(network, node)
+        reach, limit, node = min(reach, arc.reach), min(limit, arc.limit), arc.tail
+        if node in (end, SOURCE):
+            break
+    if reach == math.inf:
+        return False
+    # A retailer that is on the cycle twice may meet its kink sooner than either arc foresaw.
+    kg, tries = reach, 0
+    while _send(state, network, end, kg) >= 0:
+        _send(state, network, end, -kg)
+        kg, tries = kg / 2, tries + 1
+        if tries == 4:
+            return False
+    while state.case.scenarios > 1 and tries == 0 and kg < limit:
+        limit -= kg
+        kg = min(2 * kg, limit)
+        if _send(state, network, end, kg) >= 0:
+            _send(state, network, end, -kg)
+            break
+    return True
+
+
+@inner_kernel
+def _send(state: State, network: Network, end: int, kg: float) -> float:
+    """Move kg along the cycle, and return the change of the penalized cost."""
+    change, node = 0.0, end
+    while True:
+        arc = _arc_into(network, node)
+        network.nodes[network.nodes[node].parent_row].stale = True
+        if arc.source == NONE and arc.target == NONE:
+            change += arc.slope * kg
+        for stop, added in ((arc.source, -kg), (arc.target, kg)):
+            if stop != NONE:
+                visit = state.visits[stop]
+                set_quantity(state, stop, visit.quantity + added, visit.min_quantity)
+                change += visit.per_kg * added
+        node = arc.tail
+        if node in (end, SOURCE):
+            break
+    node = end
+    while True:
+        arc = _arc_into(network, node)
+        stop, node = max(arc.source, arc.target), arc.tail
+        if stop != NONE and state.retailers[state.visits[stop].node].stale:
+            change += _update_in_network(state, network, state.visits[stop].node)
+        if node in (end, SOURCE):
+            return change
+
+
+@inner_kernel
+def _update_in_network(state: State, network: Network, which: int) -> float:
+    """Update a retailer, mark its routes' arcs stale, and give the change of its penalized cost."""
+    retailer = state.retailers[which]
+    cost, shortfall = retailer.cost, retailer.shortfall
+    update_retailer(state, which)
+    for day in range(network.extent.first_day, network.extent.end_day):
+        index = state.visits[which * state.case.days + day].route
+        node = NONE if index == NONE else flow.node_of(network, state.routes[index], index)
+        if node != NONE:
+            network.nodes[node].stale = True
+    return retailer.cost - cost + state.penalties[STOCK].weight * (retailer.shortfall - shortfall)

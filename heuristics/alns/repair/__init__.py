@@ -1,0 +1,1 @@
+"""The repair operator: it plans one retailer's days, routes and quantities together."""

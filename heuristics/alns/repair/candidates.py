@@ -1,0 +1,235 @@
+"""Insertion candidates: where a retailer could be served on one day, and at what cost for each quantity.
+
+The quantity is not known yet, and the best route depends on it: a nearly full route next door suits a small
+delivery, an empty vehicle a large one. So a day keeps the best candidate for each of three sizes, and the
+dynamic program chooses. These costs only guide the repair; `delta.py` works out what the move really costs.
+"""
+
+import math
+
+from lcirp.heuristics.alns.parameters import REPAIR
+from lcirp.heuristics.alns.state.penalties import LOAD, TIME, overtime
+from lcirp.heuristics.alns.state.records import NONE, Route, State
+from lcirp.heuristics.alns.state.rng import below, happens
+from lcirp.heuristics.alns.state.routes import node_at, routes_used, spare_route, update_route
+from lcirp.model.kernels import inner_kernel
+from lcirp.model.records import Record, Records
+from lcirp.model.route_step import Prefix, extend, leave_depot, serve, unloading_cost
+
+SIZES = 3  # of delivery: one, two and three days of demand. One more candidate follows them, as scratch
+
+
+class Candidate(Record):
+    """A place where a retailer could be inserted, and what a delivery there would cost.
+
+    The place is behind the stop `before` on `route`. The stop costs `fixed`, and each kg `per_kg`. The first
+    `slack` kg fit in the vehicle as it is. Further kg displace others that could come on another day, and
+    cost `displacement` more. Past `room` kg nothing can give way, and each costs `overload` more again.
+    `cost` is that of `kg`, the size of delivery for which this is the best candidate so far.
+    """
+
+    route: int
+    before: int
+    fixed: float
+    per_kg: float
+    slack: float
+    displacement: float
+    room: float
+    overload: float
+    kg: float
+    cost: float
+
+
+@inner_kernel
+def insertion_cost(candidate: Candidate, kg: float) -> float:
+    displaced, overloaded = max(kg - candidate.slack, 0.0), max(kg - candidate.room, 0.0)
+    cost = candidate.fixed + candidate.per_kg * kg
+    return cost + candidate.displacement * displaced + candidate.overload * overloaded
+
+
+@inner_kernel
+def find_candidates(state: State, node: int, day: int, best: Records[Candidate]) -> int:
+    """Put the day's best candidates first in `best`, and return how many there are.
+
+    If the retailer still has a stop on the day, that is the only one.
+    """
+    case, visit = state.case, state.visits[node * state.case.days + day]
+    if visit.route != NONE:
+        _price_capacity(state, visit.route, best[0])
+        best[0].per_kg += visit.per_kg
+        return 1
+    if day == state.move.banned_day:
+        return 0
+    _choose_sizes(state, node, day, best)
+    used = routes_used(state, day)
+    if used <= REPAIR.nearby_routes:
+        for index in range(day * case.vehicles, day * case.vehicles + used):
+            if state.routes[index].count > 0:
+                _consider(state, node, index, best)
+    else:
+        _consider_nearby(state, node, day, best)
+    spare = spare_route(state, day) if state.move.may_open else NONE
+    if spare != NONE:
+        _consider(state, node, spare, best)
+    count = 0
+    for size in range(SIZES):
+        if best[size].route != NONE and (count == 0 or best[size].route != best[count - 1].route):
+            best[count] = best[size]
+            count += 1
+    return count
+
+
+@inner_kernel
+def _choose_sizes(state: State, node: int, day: int, best: Records[Candidate]) -> None:
+    case, retailer, forecast = state.case, state.retailers[node], state.forecasts[node, state.move.forecast]
+    remaining = forecast[case.days] - max(forecast[day], retailer.stock)
+    largest = max(min(remaining, min(retailer.max_stock, case.capacity)), 0.0)
+    for size in range(SIZES):
+        best[size].kg = min(largest, (size + 1) * forecast[case.days] / case.days)
+        best[size].route, best[size].cost = NONE, math.inf
+
+
+@inner_kernel
+def _consider_nearby(state: State, node: int, day: int, best: Records[Candidate]) -> None:
+    """The routes of the nearest retailers, and one at random, which a tight fleet may need."""
+    case, move, found = state.case, state.move, 0
+    move.stamp += 1
+    for rank in range(1, state.neighbours.shape[1] + 1):
+        last = rank == state.neighbours.shape[1] or found == REPAIR.nearby_routes - 1
+        other = below(move, case.depot) if last else state.neighbours[node, rank]
+        index = state.visits[other * case.days + day].route
+        if index != NONE and state.routes[index].seen != move.stamp:
+            state.routes[index].seen = move.stamp
+            found += _consider(state, node, index, best)
+        if last:
+            break
+
+
+@inner_kernel
+def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> bool:
+    """Let a route compete for each size. False if it is too full to be worth a look."""
+    route, candidate, hopeful = state.routes[index], best[SIZES], False
+    _price_capacity(state, index, candidate)
+    candidate.per_kg += state.days[route.day].per_kg
+    for size in range(SIZES):
+        hopeful |= insertion_cost(candidate, best[size].kg) - route.early_cost < best[size].cost
+    if not hopeful:
+        return False
+    if state.case.distance_only:
+        _place_by_distance(state, node, route, candidate)
+    else:
+        _place_by_time(state, node, route, candidate, best[1].kg)
+    if route.count == 0:
+        # The first stop pays only a share of a new route, and the rest by the kg, as if it will fill up.
+        vehicle = state.vehicle_types[route.vehicle_type]
+        deferred = (1 - state.move.opening_share) * (candidate.fixed + leave_depot(vehicle).cost)
+        candidate.fixed += leave_depot(vehicle).cost - deferred
+        candidate.per_kg += deferred / vehicle.capacity
+    for size in range(SIZES):
+        candidate.kg, candidate.cost = best[size].kg, insertion_cost(candidate, best[size].kg)
+        if candidate.cost < best[size].cost:
+            best[size] = candidate
+    return True
+
+
+@inner_kernel
+def _price_capacity(state: State, index: int, candidate: Candidate) -> None:
+    """Start a candidate on a route, with what the vehicle's capacity costs and nothing for the detour."""
+    move, route, penalty = state.move, state.routes[index], state.penalties[LOAD].weight
+    update_route(state, route)
+    capacity = state.vehicle_types[route.vehicle_type].capacity
+    dual = min(route.dual, penalty) if route.count > 0 else 0.0
+    free, displacing = move.slack_share * dual, min(dual + move.displacement_cost, penalty)
+    candidate.route, candidate.before, candidate.fixed = index, NONE, 0.0
+    candidate.per_kg = free + 4 * move.slack_share * state.days[route.day].dual
+    candidate.slack, candidate.displacement = max(capacity - route.load, 0.0), displacing - free
+    candidate.room, candidate.overload = max(capacity - route.min_load, candidate.slack), penalty - displacing
+
+
+@inner_kernel
+def _place_by_distance(state: State, node: int, route: Route, candidate: Candidate) -> None:
+    """The place with the cheapest detour, where neither hours nor loads matter."""
+    out, into, depot = (
+        state.arcs[route.vehicle_type][node],
+        state.arcs_into[route.vehicle_type],
+        state.case.depot,
+    )
+    here, long = node_at(state, route.last), route.count > REPAIR.long_route
+    least, candidate.before = into[node][here].cost + out[depot].cost - into[depot][here].cost, route.last
+    here, stop = depot, route.first
+    for _ in range(1 if long else route.count):
+        visit = state.visits[stop]
+        detour = into[node][here].cost + out[visit.node].cost - visit.arc_cost
+        if detour < least and not happens(state.move, REPAIR.blink):
+            least, candidate.before = detour, visit.before
+        here, stop = visit.node, visit.after
+    if long:
+        least = _place_by_neighbours(state, node, route, candidate, least)
+    candidate.fixed = least + unloading_cost(state.vehicle_types[route.vehicle_type], state.retailers[node])
+
+
+@inner_kernel
+def _place_by_neighbours(state: State, node: int, route: Route, candidate: Candidate, least: float) -> float:
+    """On a long route, try only the places beside the nearest stops."""
+    out, into, found = state.arcs[route.vehicle_type][node], state.arcs_into[route.vehicle_type][node], 0
+    for other in state.neighbours[node]:
+        stop = other * state.case.days + route.day
+        if state.visits[stop].route != candidate.route:
+            continue
+        for after in (stop, state.visits[stop].after):
+            if after != NONE:
+                visit = state.visits[after]
+                detour = into[node_at(state, visit.before)].cost + out[visit.node].cost - visit.arc_cost
+                if detour < least and not happens(state.move, REPAIR.blink):
+                    least, candidate.before = detour, visit.before
+        found += 1
+        if found == REPAIR.nearby_stops:
+            break
+    return least
+
+
+@inner_kernel
+def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, kg: float) -> None:
+    """The cheapest place for so many kg, with windows, decay and the load's fuel."""
+    vehicle, arcs = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type]
+    into, site = state.arcs_into[route.vehicle_type][node], state.retailers[node]
+    here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
+    # The prefix's cost is left at 0, so that a step gives only what the new stop adds.
+    prefix, on_board = Prefix(0.0, leave_depot(vehicle).departure, 0.0, 0.0), route.load
+    while True:
+        there = node_at(state, after)
+        step, onward, skipped = (
+            extend(prefix, vehicle, into[here], site),
+            arcs[node][there],
+            arcs[here][there],
+        )
+        longer = into[here].km + onward.km - skipped.km
+        fixed = step.prefix.cost + (onward.cost - skipped.cost + vehicle.per_kg_km * on_board * longer)
+        if fixed + step.per_kg * kg - route.early_cost < least:
+            fixed += _delay_cost(state, route, after, step.prefix.departure + onward.hours, on_board)
+            if fixed + step.per_kg * kg < least and (before == NONE or not happens(state.move, REPAIR.blink)):
+                least, best_per_kg = fixed + step.per_kg * kg, step.per_kg
+                candidate.before, candidate.fixed = before, fixed
+        if after == NONE:
+            break
+        visit = state.visits[after]
+        here, before, after = there, after, visit.after
+        prefix, on_board = Prefix(visit.km, visit.departure, 0.0, 0.0), on_board - visit.quantity
+    candidate.per_kg += best_per_kg
+
+
+@inner_kernel
+def _delay_cost(state: State, route: Route, stop: int, arrival: float, on_board: float) -> float:
+    """What it costs the rest of a route if `stop` is reached at another hour, with decay taken as linear."""
+    vehicle, windows = state.vehicle_types[route.vehicle_type], state.case.windows
+    delay = arrival - (route.back if stop == NONE else state.visits[stop].arrival)
+    per_kg_hour = vehicle.decay_value * vehicle.decay_rate / (1 + vehicle.decay_rate * arrival)
+    cost = 0.0 if windows else per_kg_hour * on_board * delay
+    while windows and stop != NONE and delay != 0:
+        visit = state.visits[stop]
+        delayed = serve(vehicle, state.retailers[visit.node], visit.arrival + delay)
+        cost += delayed.window_cost - serve(vehicle, state.retailers[visit.node], visit.arrival).window_cost
+        cost += per_kg_hour * visit.quantity * delay
+        delay, stop = delayed.departure - visit.departure, visit.after
+    later = overtime(vehicle, route.back + delay) - overtime(vehicle, route.back)
+    return cost + state.penalties[TIME].weight * later

@@ -1,0 +1,61 @@
+"""The run as a whole, and what scenarios add to it: a sample to search on, and finer quantities."""
+
+import math
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import numpy as np
+
+from lcirp.heuristics.alns.budget import Budget
+from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
+from lcirp.heuristics.alns.parameters import SCHEDULE
+from lcirp.heuristics.alns.population import COUNTS, Population
+from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
+from lcirp.model.plan import plan_to_nodes
+from lcirp.model.problem import Problem, problem_of
+from lcirp.model.search import Search
+
+
+def run(search: Search) -> None:
+    """Offer `search` ever better plans, until its time or its iterations are used up."""
+    problem, rng = problem_of(search.instance), np.random.default_rng(search.options.seed)
+    moves = {name: dict.fromkeys(COUNTS, 0) for name in MOVE_NAMES}
+    search.iteration, search.statistics["alns"] = 0, {"iterations": 0, "recombinations": 0, "moves": moves}
+    with ThreadPoolExecutor(search.options.jobs) as threads:
+        _one_cycle(search, problem, threads, rng)
+        endless = search.options.iterations is None and search.seconds_left == math.inf
+        while endless and can_deliver(problem) and not search.should_stop():
+            _one_cycle(search, problem, threads, rng)
+    search.statistics["alns"]["iterations"] = search.iteration
+
+
+def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.random.Generator) -> None:
+    budget = Budget(search)
+    start = [] if search.plan is None else plan_to_nodes(search.instance, search.plan)
+    scenarios = problem.demand.shape[1]
+    # A plan that meets a fill rate on a sample is far from meeting it on all the scenarios.
+    free_to_lose = (problem.max_lost >= problem.demand.sum(axis=2).mean(axis=1) * (1 - 1e-12)).all()
+    if scenarios > 2 * SCHEDULE.sample and free_to_lose and can_deliver(problem):
+        sample = problem.demand[:, rng.choice(scenarios, SCHEDULE.sample, replace=False)]
+        smaller = problem._replace(demand=sample, max_lost=np.full(problem.size, np.inf))
+        population = first_plan(budget, threads, smaller, rng, start)
+        improve(population, SCHEDULE.sample_share)
+        population = first_plan(budget, threads, problem, rng, population.best.best_plan())
+        population.cool(population.chains, SCHEDULE.cold, SCHEDULE.cold / 4, 0.95)
+    else:
+        population = first_plan(budget, threads, problem, rng, start)
+        if can_deliver(problem):
+            improve(population, 1.0 if scenarios == 1 else 1 - SCHEDULE.refining_share)
+    if scenarios > 1 and can_deliver(problem):
+        _refine_quantities(population)
+    population.offer()
+
+
+def _refine_quantities(population: Population) -> None:
+    """Under scenarios the search moves kg in coarse steps; finish with ever finer ones."""
+    for finer in (4, 16, 64):
+        best = population.best
+        if best.best_cost < math.inf and not population.search.should_stop():
+            chain = best.with_plan(best.best_plan(), best.rng)
+            chain.state.case.step_days /= finer
+            population.in_slices(chain.optimize_quantities, chain.routes_in_use())
+            population.chains.append(chain)

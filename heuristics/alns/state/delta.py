@@ -1,0 +1,113 @@
+"""Delta evaluation: pricing, committing and rolling back a move, at a cost set by what it touched.
+
+A move changes the records of `State` in place, and `Committed` holds the same records as they were. So a
+move's cost is the old cost plus, for each touched route and retailer, the difference between the two copies.
+To commit, the touched records are copied from `State` to `Committed`. To roll back, they are copied the other
+way. Either one empties the lists of touched records.
+"""
+
+from typing import TypeVar
+
+from lcirp.heuristics.alns.state.penalties import (
+    RULE_COUNT,
+    penalized_cost,
+    retailer_excess,
+    route_excess,
+    shared_excess,
+)
+from lcirp.heuristics.alns.state.records import NONE, TINY, UNTOUCHED, Committed, State, Touchable
+from lcirp.heuristics.alns.state.retailers import update_retailer
+from lcirp.heuristics.alns.state.routes import update_route
+from lcirp.model.kernels import inner_kernel
+from lcirp.model.records import Records
+
+Kind = TypeVar("Kind", bound=Touchable)
+
+
+@inner_kernel
+def evaluate_move(state: State, committed: Committed) -> float:
+    """Bring what was touched up to date, fill in the trial totals, and give the cost with penalties."""
+    cost, penalties = state.cost, state.penalties
+    cost.trial = cost.committed
+    for rule in range(RULE_COUNT):
+        penalties[rule].trial, penalties[rule].trial_shared = (
+            penalties[rule].committed,
+            shared_excess(rule, state),
+        )
+    index = state.move.routes
+    while index != NONE:
+        route, old = state.routes[index], committed.routes[index]
+        update_route(state, route)
+        vehicle = state.vehicle_types[route.vehicle_type]
+        cost.trial += route.cost - old.cost
+        for rule in range(RULE_COUNT):
+            penalties[rule].trial += route_excess(rule, vehicle, route) - route_excess(rule, vehicle, old)
+        index = route.next_touched
+    node = state.move.retailers
+    while node != NONE:
+        retailer, before = state.retailers[node], committed.retailers[node]
+        if retailer.stale:
+            update_retailer(state, node)
+        cost.trial += retailer.cost - before.cost
+        for rule in range(RULE_COUNT):
+            penalties[rule].trial += retailer_excess(rule, retailer) - retailer_excess(rule, before)
+        node = retailer.next_touched
+    return penalized_cost(state, False)
+
+
+@inner_kernel
+def routes_changed(state: State, committed: Committed) -> bool:
+    """Whether the move did more than put stops back where they were."""
+    stop = state.move.visits
+    while stop != NONE:
+        new, old = state.visits[stop], committed.visits[stop]
+        if (new.route == NONE) != (old.route == NONE) or new.before != old.before:
+            return True
+        stop = new.next_touched
+    return False
+
+
+@inner_kernel
+def commit(state: State, committed: Committed) -> None:
+    """Make the move part of the plan. It must have been evaluated since its last change."""
+    move, state.cost.committed = state.move, state.cost.trial
+    for rule in state.penalties:
+        # Differences leave rounding behind, which a high weight would magnify.
+        rule.committed = rule.trial if rule.unit * rule.trial > TINY / 2 else 0.0
+        rule.committed_shared = rule.trial_shared
+    stop = move.visits
+    while stop != NONE:
+        visit = state.visits[stop]
+        visit.committed_quantity = -1.0 if visit.route == NONE else max(visit.quantity, 0.0)
+        stop = visit.next_touched
+    move.visits = _copy_touched(state.visits, move.visits, state.visits, committed.visits)
+    move.routes = _copy_touched(state.routes, move.routes, state.routes, committed.routes)
+    move.retailers = _copy_touched(state.retailers, move.retailers, state.retailers, committed.retailers)
+
+
+@inner_kernel
+def roll_back(state: State, committed: Committed) -> None:
+    """Undo the move. Days have no committed copy, so theirs is worked out from the touched routes."""
+    move, index = state.move, state.move.routes
+    while index != NONE:
+        new, old = state.routes[index], committed.routes[index]
+        day, vehicle = state.days[new.day], index - new.day * state.case.vehicles
+        day.load += old.load - new.load
+        if old.count == 0:
+            day.spare = min(day.spare, vehicle)
+        else:
+            day.used = max(day.used, vehicle + 1)
+        index = new.next_touched
+    move.visits = _copy_touched(state.visits, move.visits, committed.visits, state.visits)
+    move.routes = _copy_touched(state.routes, move.routes, committed.routes, state.routes)
+    move.retailers = _copy_touched(state.retailers, move.retailers, committed.retailers, state.retailers)
+
+
+@inner_kernel
+def _copy_touched(listed: Records[Kind], head: int, source: Records[Kind], target: Records[Kind]) -> int:
+    """Copy the records on a list and take them off it. Gives the head of the empty list."""
+    while head != NONE:
+        index, head = head, listed[head].next_touched
+        listed[index].next_touched = UNTOUCHED
+        target[index] = source[index]
+    return NONE

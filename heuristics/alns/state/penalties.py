@@ -1,0 +1,101 @@
+"""The rules that the search may break on its way, and what it is charged for that.
+
+To add one, give it a number, a line in `new_penalties`, and its excess in `route_excess`, `retailer_excess`
+or `shared_excess`. Pricing, committing, adapting and the test of feasibility go through all rules alike.
+"""
+
+from lcirp.heuristics.alns.parameters import ADAPTATION
+from lcirp.heuristics.alns.state.records import TINY, Penalty, Retailer, Route, State
+from lcirp.model.exponential import one_minus_exp
+from lcirp.model.kernels import inlined_kernel, inner_kernel
+from lcirp.model.problem import Problem, VehicleType
+from lcirp.model.records import Records, new_record, new_records
+
+LOAD = 0  # kg beyond a vehicle's capacity or the depot's stock
+TIME = 1  # hours after the depot closes
+STOCK = 2  # kg beyond a retailer's max_stock or min_fill_rate
+RULE_COUNT = 3
+FEASIBLE = 1e-6  # kg beyond all rules together
+
+
+def new_penalties(problem: Problem, trip_cost: float, kg_cost: float) -> Records[Penalty]:
+    """Each weight starts high, so that the first plan keeps the rules if it can.
+
+    Overloads are the way between good plans, so half of all iterations may have one. The other rules are
+    harder to mend once broken.
+    """
+    # Below what a kg can gain, a penalty would only invite every vehicle to be overloaded.
+    gain = problem.per_kg_lost * problem.max_lost.any() - problem.depot_per_kg[0]
+    load, hour = gain + 10 * kg_cost, trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)
+    own_trip = trip_cost / (problem.demand.mean() or 1.0) + gain + problem.per_kg_held.max() * problem.days
+    stock = 10 * max(own_trip, load)
+    penalties = new_records(Penalty, RULE_COUNT)
+    penalties[LOAD] = new_record(Penalty, weight=load, floor=gain + kg_cost / 4, target_share=0.5)
+    penalties[TIME] = new_record(Penalty, weight=1000 * hour, floor=hour, target_share=0.2, unit=1e4)
+    penalties[STOCK] = new_record(Penalty, weight=stock, floor=stock, target_share=0.1)
+    return penalties
+
+
+@inlined_kernel
+def overload(vehicle: VehicleType, load: float) -> float:
+    return load - vehicle.capacity if load > vehicle.capacity + TINY else 0.0
+
+
+@inlined_kernel
+def overtime(vehicle: VehicleType, back: float) -> float:
+    return max(back - vehicle.latest_return, 0.0)
+
+
+@inlined_kernel
+def route_excess(rule: int, vehicle: VehicleType, route: Route) -> float:
+    if rule == LOAD:
+        return overload(vehicle, route.load)
+    return overtime(vehicle, route.back) if rule == TIME else 0.0
+
+
+@inlined_kernel
+def retailer_excess(rule: int, retailer: Retailer) -> float:
+    return retailer.shortfall if rule == STOCK else 0.0
+
+
+@inner_kernel
+def shared_excess(rule: int, state: State) -> float:
+    """The excess that no one route or retailer has: the kg that the depot is short, summed over the days."""
+    short = delivered = 0.0
+    if rule == LOAD and state.case.scarce:
+        for day in state.days:
+            delivered += day.load
+            if delivered > day.supply + TINY:
+                short += delivered - day.supply
+    return short
+
+
+@inlined_kernel
+def penalized_cost(state: State, committed: bool) -> float:
+    """What the search minimizes, for the plan before the move or the one with it."""
+    cost = state.cost.committed if committed else state.cost.trial
+    for rule in state.penalties:
+        cost += rule.weight * (
+            rule.committed + rule.committed_shared if committed else rule.trial + rule.trial_shared
+        )
+    return cost
+
+
+@inner_kernel
+def infeasibility(penalties: Records[Penalty]) -> float:
+    """Of the committed plan, as kg."""
+    total = 0.0
+    for rule in penalties:
+        total += rule.unit * (rule.committed + rule.committed_shared)
+    return total
+
+
+@inner_kernel
+def adapt_penalties(penalties: Records[Penalty], iteration: int) -> None:
+    """Now and then raise the weight of a rule that is broken more often than wanted, and lower the others."""
+    for rule in penalties:
+        rule.broken += rule.committed + rule.committed_shared > 0
+        if iteration % ADAPTATION.penalty_period == 0:
+            too_often = rule.broken / ADAPTATION.penalty_period - rule.target_share
+            weight = rule.weight * (1 / (1 - one_minus_exp(ADAPTATION.penalty_step * too_often)))
+            rule.weight, rule.broken = min(max(weight, rule.floor), ADAPTATION.penalty_range * rule.floor), 0

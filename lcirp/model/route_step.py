@@ -1,0 +1,78 @@
+"""The one step that extends a route by a stop: its time, its window, its cost and its carbon.
+
+Every compiled solver prices a route by `leave_depot`, then `extend` for each stop, then `return_to_depot`.
+The step needs no quantities, because a route costs a constant plus a constant for each kg at each stop. The
+compiler drops whatever a caller does not read, so a new field costs only those who use it.
+
+The evaluator does not use this code. It works the same figures out in `trips.py`, and tests compare the two.
+"""
+
+from typing import NamedTuple
+
+from lcirp.model.exponential import one_minus_exp
+from lcirp.model.kernels import shared_kernel
+from lcirp.model.problem import Arc, Site, VehicleType
+
+
+class Prefix(NamedTuple):
+    """A route from the depot up to a stop. `cost` and `co2` are those of the empty vehicle so far."""
+
+    km: float
+    departure: float  # from the last stop
+    cost: float
+    co2: float = 0.0
+
+
+class Service(NamedTuple):
+    """What happens at one stop."""
+
+    departure: float
+    hours_early: float
+    window_cost: float
+
+
+class Step(NamedTuple):
+    """A longer prefix, and its new stop: the arrival there, and what each kg brought there adds."""
+
+    prefix: Prefix
+    arrival: float
+    service: Service
+    per_kg: float
+    co2_per_kg: float
+
+
+@shared_kernel
+def leave_depot(vehicle: VehicleType) -> Prefix:
+    return Prefix(0.0, 0.0, vehicle.per_route, 0.0)
+
+
+@shared_kernel
+def serve(vehicle: VehicleType, site: Site, arrival: float) -> Service:
+    early, late = max(site.opens - arrival, 0.0), max(arrival - site.closes, 0.0)
+    departure = (max(arrival, site.opens) if vehicle.waits else arrival) + site.service_hours
+    return Service(departure, early, vehicle.per_early_hour * early + vehicle.per_late_hour * late)
+
+
+@shared_kernel
+def unloading_cost(vehicle: VehicleType, site: Site) -> float:
+    return vehicle.per_service_hour * site.service_hours
+
+
+@shared_kernel
+def extend(prefix: Prefix, vehicle: VehicleType, arc: Arc, site: Site) -> Step:
+    """Drive along `arc`, and serve `site` at its end."""
+    km, arrival = prefix.km + arc.km, prefix.departure + arc.hours
+    service = serve(vehicle, site, arrival)
+    cost = prefix.cost + arc.cost + unloading_cost(vehicle, site) + service.window_cost
+    co2 = vehicle.co2_per_service_hour * site.service_hours + vehicle.co2_per_early_hour * service.hours_early
+    per_kg = vehicle.per_kg_km * km + vehicle.decay_value * one_minus_exp(vehicle.decay_rate * arrival)
+    longer = Prefix(km, service.departure, cost, prefix.co2 + arc.co2 + co2)
+    return Step(longer, arrival, service, per_kg, vehicle.co2_per_kg_km * km)
+
+
+@shared_kernel
+def return_to_depot(prefix: Prefix, arc: Arc) -> Prefix:
+    """The whole route. Its `departure` is the hour at which it is back."""
+    return Prefix(
+        prefix.km + arc.km, prefix.departure + arc.hours, prefix.cost + arc.cost, prefix.co2 + arc.co2
+    )
