@@ -54,8 +54,7 @@ def build_instance(
     check_size(faults.source, len(table.retailers), days)
     cut_days = "days" in settings
     if table.days is not None and (table.days < days or (table.days > days and not cut_days)):
-        faults.add("days", f"expected {table.days}, as the table has demand for so many days, got {days}")
-        faults.raise_any()
+        faults.stop("days", f"expected {table.days}, as the table has demand for so many days, got {days}")
     sections: dict[str, Any] = {
         key: faults.validate(model, document[key], key) for key, model in SECTIONS.items() if key != "depot"
     }
@@ -78,16 +77,14 @@ def _checked_top(document: dict[str, Any], reading: Reading, faults: Faults) -> 
     version = document.get("format", INSTANCE_FORMAT)
     if type(version) is not int or version != INSTANCE_FORMAT:
         later = "; a later one needs a newer lcirp" if type(version) is int else ""
-        faults.add("format", f"expected the whole number {INSTANCE_FORMAT}, got {version!r:.60}{later}")
-        faults.raise_any()
+        faults.stop("format", f"expected the whole number {INSTANCE_FORMAT}, got {version!r:.60}{later}")
     for key in document:
         if key not in _TOP_KEYS:
             faults.add(key, misplaced_key(key, _TOP_KEYS))
     if not isinstance(document.get("name", ""), str):
         faults.add("name", f"expected text, got {shown(document['name'])}")
     if type(days := document.get("days", DEFAULT_DAYS)) is not int or days < 1:
-        faults.add("days", f"expected a whole number of 1 or more, got {days!r:.60}")
-        faults.raise_any()
+        faults.stop("days", f"expected a whole number of 1 or more, got {days!r:.60}")
     document = {key: {} for key in _TABLES} | document
     for key in _TABLES:
         if not isinstance(document[key], dict):
@@ -98,10 +95,8 @@ def _checked_top(document: dict[str, Any], reading: Reading, faults: Faults) -> 
         faults.add(f"retailer_defaults.{key}", unknown_key(key, Retailer.model_fields))
     document["retailer_defaults"] = {key: defaults[key] for key in defaults if key in Retailer.model_fields}
     if options := faults.validate(TableOptions, document["tables"], "tables"):
-        reading.encoding, reading.decimal = (
-            options.encoding,
-            {"point": ".", "comma": ","}.get(options.decimal or ""),
-        )
+        reading.encoding = options.encoding
+        reading.decimal = {"point": ".", "comma": ","}.get(options.decimal or "")
     else:
         faults.raise_any()
     return document
@@ -117,15 +112,13 @@ def _read_entries(document: dict[str, Any], path: Path, reading: Reading, faults
     given, named = document.get("retailers"), document["columns"]
     for key, header in named.items():
         if not isinstance(header, str):
-            faults.add(f"columns.{key}", f"expected a header as text, got {shown(header)}")
-            faults.raise_any()
+            faults.stop(f"columns.{key}", f"expected a header as text, got {shown(header)}")
     if isinstance(given, str) and given:
         return read_retailer_table(_beside(path, given), document, named, reading, faults)
     if named:
         faults.add(f"--column {next(iter(named))}", "expected a retailer table, and this instance has none")
     if not isinstance(given, list) or not given or not all(isinstance(entry, dict) for entry in given):
-        faults.add("retailers", "expected one or more [[retailers]] entries, or the path of a table")
-        faults.raise_any()
+        faults.stop("retailers", "expected one or more [[retailers]] entries, or the path of a table")
     entries = [
         Entry(dict(entry), f"retailers[{shown(str(entry['id'])) if 'id' in entry else position}]", {})
         for position, entry in enumerate(given or [], 1)

@@ -14,7 +14,8 @@ COORDINATES = ("x", "y", "latitude", "longitude")
 Kind = TypeVar("Kind", Depot, Retailer)
 
 _DAILY = ("demand", "demand_sd")
-# The model checks keys against each other only when each is sound, and stops at the first fault.
+# Groups of keys that are checked against each other. Pydantic does that only if every key is sound, and
+# stops at the first fault, so each group is checked by itself to report them all.
 _RELATED = (
     ("latitude", "longitude", "x", "y"),
     ("closes", "opens"),
@@ -39,11 +40,10 @@ def check_entry(model: type[Kind], entry: Entry, faults: Faults) -> Kind | None:
     for key, cause in found:
         if key:
             faults.add(entry.place_of(key), cause)
+    required = {"id": "any", "demand": 0} if model is Retailer else {}
     for group in _RELATED:
         part = {key: entry.values[key] for key in group if key in entry.values and key in model.model_fields}
-        for key, cause in validated(model, part | ({"id": "any", "demand": 0} if model is Retailer else {}))[
-            1
-        ]:
+        for key, cause in validated(model, part | required)[1]:
             if not key:
                 named = next((key for key in group if cause.startswith(key)), "")
                 faults.add(entry.cells.get(named, entry.place), cause)

@@ -41,7 +41,7 @@ def read_scenarios(
     """Each scenario needs one row for each day and retailer. `cut_days` lets later days pass unread."""
     faults = Faults(str(path))
     table = Table(path, _LAYOUT, columns or {}, instance.reading, faults)
-    table.note_ignored(_LAYOUT, instance.reading)
+    table.note_ignored()
     labels: dict[str, int] = {}
     (demand,), days, size = table.columns["demand"], instance.days, instance.size
 
@@ -59,7 +59,7 @@ def read_scenarios(
         "demand": lambda cell: table.numbers.amount(cell, demand.position, "mass", demand.unit),
     }
     slots, values, numbers = array("q"), array("d"), array("q")
-    for row, (scenario, day, node, kg) in read_records(table, readers, instance.reading, faults):
+    for row, (scenario, day, node, kg) in read_records(table, readers):
         if day <= days:
             slots.append((scenario * days + day - 1) * size + node)
             values.append(kg)

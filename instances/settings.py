@@ -70,13 +70,9 @@ def apply_settings(document: dict[str, Any], settings: Mapping[str, object]) -> 
 
 
 def _unknown(path: str) -> str:
-    section, _, key = path.rpartition(".")
+    section = path.rpartition(".")[0]
     siblings = [known for known in _KEYS if known.startswith(f"{section}.")]
-    return (
-        misplaced_key(key, _KEYS)
-        if not siblings and "." not in path
-        else misplaced_key(path, siblings or _KEYS)
-    )
+    return misplaced_key(path, siblings or _KEYS)
 
 
 def _parse_value(text: str) -> object:

@@ -43,6 +43,11 @@ class Faults:
         if len(self.found) >= _MOST_FAULTS_SOUGHT:
             self.raise_any()
 
+    def stop(self, place: str, cause: str) -> None:
+        """Add a fault that makes reading on pointless, and raise all that were found."""
+        self.add(place, cause)
+        self.raise_any()
+
     def validate(self, model: type[Model], value: object, place: str) -> Model | None:
         valid, faults = validated(model, value)
         for key, cause in faults:

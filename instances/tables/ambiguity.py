@@ -10,19 +10,15 @@ from lcirp.instances.tables.columns import Column
 from lcirp.instances.tables.sheet import Row
 from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.times import split_window
-from lcirp.instances.validation import Faults
-from lcirp.model.reading import Reading
 
 _LONGEST_LIKELY_SERVICE = 2  # hours
 _BARE = re.compile(r"\d+([.,]\d+)?")
 
 
-def check_ambiguities(
-    table: Table, rows: Sequence[Row], shops: Sequence[Entry], reading: Reading, faults: Faults
-) -> None:
-    _check_service(table, rows, reading, faults)
-    _check_bare_times(table, rows, reading, faults)
-    _check_degrees(table, shops, reading, faults)
+def check_ambiguities(table: Table, rows: Sequence[Row], retailers: Sequence[Entry]) -> None:
+    _check_service(table, rows)
+    _check_bare_times(table, rows)
+    _check_degrees(table, retailers)
 
 
 def _bare_numbers(table: Table, rows: Sequence[Row], *keys: str) -> Iterator[tuple[str, Column, str, float]]:
@@ -39,24 +35,20 @@ def _with_unit(column: Column, unit: str) -> str:
     return f"--column '{column.key}={column.header} ({unit})'"
 
 
-def _check_service(table: Table, rows: Sequence[Row], reading: Reading, faults: Faults) -> None:
+def _check_service(table: Table, rows: Sequence[Row]) -> None:
     numbers = list(_bare_numbers(table, rows, "service_hours"))
     if not numbers:
         return
     place, column, text, longest = max(numbers, key=lambda number: number[3])
     if longest > _LONGEST_LIKELY_SERVICE:
-        cause = (
-            f"is {text} minutes or hours? Put (min) or (h) in the header, or use {_with_unit(column, 'min')}"
-        )
-        faults.add(place, cause)
+        way_out = f"Put (min) or (h) in the header, or use {_with_unit(column, 'min')}"
+        table.faults.add(place, f"is {text} minutes or hours? {way_out}")
     elif longest > 0:
-        reading.note(
-            f"{table.sheet.label}: {column.header!r} has no unit and is read as hours. "
-            f"For minutes: {_with_unit(column, 'min')}"
-        )
+        way_out = f"For minutes: {_with_unit(column, 'min')}"
+        table.note(f"{column.header!r} has no unit and is read as hours. {way_out}")
 
 
-def _check_bare_times(table: Table, rows: Sequence[Row], reading: Reading, faults: Faults) -> None:
+def _check_bare_times(table: Table, rows: Sequence[Row]) -> None:
     numbers = list(_bare_numbers(table, rows, "opens", "closes", "window"))
     fractions = [number for number in numbers if number[3] % 1]
     if not fractions:
@@ -65,22 +57,22 @@ def _check_bare_times(table: Table, rows: Sequence[Row], reading: Reading, fault
     hours = "for hours, put (h) in the header"
     if max(number[3] for number in numbers) <= 1:
         doubt = f"is {text} hours, or a share of a day? Format the cells as times; {hours}"
-        if len(text) > len("0.25"):
-            faults.add(place, doubt)
-        else:
-            reading.note(f"{table.sheet.label}: {place}: {doubt}. It is read as hours.")
+        likely_hours = len(text) <= len("0.25")
     elif all(round(number[3] % 1, 6) in (0.15, 0.3, 0.45) for number in fractions):
         doubt = f"is {text} a number of hours, or {int(value)}:{round(value % 1 * 100)}? Write H:MM; {hours}"
-        if column.header == column.key and not any(number[2].endswith("30") for number in fractions):
-            reading.note(f"{table.sheet.label}: {place}: {doubt}. It is read as hours.")
-        else:
-            faults.add(place, doubt)
+        likely_hours = column.header == column.key and not any(n[2].endswith("30") for n in fractions)
+    else:
+        return
+    if likely_hours:
+        table.note(f"{place}: {doubt}. It is read as hours.")
+    else:
+        table.faults.add(place, doubt)
 
 
-def _check_degrees(table: Table, shops: Sequence[Entry], reading: Reading, faults: Faults) -> None:
+def _check_degrees(table: Table, retailers: Sequence[Entry]) -> None:
     """Degrees taken as km would put a whole province within a short walk."""
     column = next(iter(table.columns.get("xy") or table.columns.get("x", [])), None)
-    axes = [[shop.values[key] for shop in shops if key in shop.values] for key in ("x", "y")]
+    axes = [[entry.values[key] for entry in retailers if key in entry.values] for key in ("x", "y")]
     if column is None or column.unit or not all(axes):
         return
     if not all(max(map(abs, axis)) <= 180 and max(axis) - min(axis) < 3 for axis in axes):
@@ -88,10 +80,10 @@ def _check_degrees(table: Table, shops: Sequence[Entry], reading: Reading, fault
     if all(round(value, 2) == value for axis in axes for value in axis):
         return
     if column.sure:
-        reading.note(
-            f"{table.sheet.label}: x and y look like degrees, but are read as km. "
+        table.note(
+            "x and y look like degrees, but are read as km. "
             "If they are degrees, head them longitude and latitude."
         )
     else:
         ways = ", ".join(f"--column '{key}={column.header}'" for key in ("latlon", "lonlat", "xy"))
-        faults.add(shops[0].cells["x"], f"are these degrees or km? Say which with one of {ways}")
+        table.faults.add(retailers[0].cells["x"], f"are these degrees or km? Say which with one of {ways}")

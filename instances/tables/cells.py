@@ -29,7 +29,7 @@ class CellError(ValueError):
 
 
 def is_blank(cell: Cell) -> bool:
-    """For numbers and times alone: `NA` is a fine name for a shop."""
+    """Whether a cell says "no value". Not for ids: `NA` is a fine name for a retailer."""
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 

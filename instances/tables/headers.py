@@ -138,7 +138,7 @@ def _order_of_weekdays(numbers: list[int]) -> list[int] | None:
 
 
 def _ordinals(days: Sequence[Day]) -> Iterator[list[int]]:
-    """01/02 may be either month; only one reading makes days that follow each other."""
+    """The dates as day numbers, in each form that fits them all: 01/02 may be in either month."""
     dates = [" ".join(re.findall(r"\d+|[a-z]+", day.date)) for day in days]
     for year in ("", " 2023", " 2024"):
         for form in _DATE_FORMS:

@@ -130,12 +130,9 @@ def _read_values(
         origin, values = origins[row.number], []
         for index, target in zip(frame.columns, targets, strict=True):
             cell = row.at(index)
+            blank_diagonal = target == origin and is_blank(cell)
             try:
-                values.append(
-                    0.0
-                    if target == origin and is_blank(cell)
-                    else numbers.amount(cell, 0, "length", frame.unit)
-                )
+                values.append(0.0 if blank_diagonal else numbers.amount(cell, 0, "length", frame.unit))
             except CellError as error:
                 values.append(0.0)
                 between = f"from {nodes.ids[origin]} to {nodes.ids[target]}"

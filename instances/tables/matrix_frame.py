@@ -92,7 +92,10 @@ def _are_ids(cells: list[Cell], names: Names) -> bool:
 
 
 def _are_labels(cells: list[Cell], names: Names, has_room: bool) -> bool:
-    """Ids may be numbers, and then only a line to spare tells labels from distances."""
+    """Whether a row or column holds labels, not distances.
+
+    Ids that are numbers look like distances, so they count only if the matrix has a line to spare.
+    """
     cells = [cell for cell in cells if cell != ""]
     return 2 * sum(map(_is_word, cells)) > len(cells) or (has_room and _are_ids(cells, names))
 

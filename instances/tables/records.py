@@ -8,14 +8,13 @@ from lcirp.instances.tables.cells import CellError, as_text
 from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.vocabulary import TOTAL_NAMES, squash
-from lcirp.instances.validation import Faults, shown
-from lcirp.model.reading import Reading
+from lcirp.instances.validation import shown
 
 _MOST_REMARKS = 20
 
 
 def read_records(
-    table: Table, readers: Mapping[str, Callable[[Cell], Any]], reading: Reading, faults: Faults
+    table: Table, readers: Mapping[str, Callable[[Cell], Any]]
 ) -> Iterator[tuple[Row, list[Any]]]:
     """Each row whose cells can all be read, with their values. The others are faults, or remarks."""
     # Days and ids come round again and again, and a file may have millions of rows.
@@ -24,16 +23,14 @@ def read_records(
     for row in table.rows():
         if remarks < _MOST_REMARKS and _is_remark(table, row):
             remarks += 1
-            reading.note(
-                f"{table.sheet.label}: row {row.number} is taken as a remark or a total, and not read."
-            )
+            table.note(f"row {row.number} is taken as a remark or a total, and not read.")
             continue
         values = []
         for column, read in steps:
             try:
                 values.append(read(row.at(column.position)))
             except CellError as error:
-                faults.add(table.place(row, column), str(error))
+                table.faults.add(table.place(row, column), str(error))
         if len(values) == len(steps):
             yield row, values
 
@@ -41,8 +38,7 @@ def read_records(
 def _is_remark(table: Table, row: Row) -> bool:
     if len(row.cells) >= len(table.columns) and "" not in row.cells:
         return False
-    first = next(cell for cell in row.cells if cell != "")
-    return table.is_remark(row) or squash(as_text(first)) in TOTAL_NAMES
+    return table.is_remark(row) or squash(as_text(row.first_filled)) in TOTAL_NAMES
 
 
 def day_of(table: Table, cell: Cell, days: int) -> int:

@@ -1,4 +1,4 @@
-"""A retailer table: a row for each shop, and perhaps one for the depot."""
+"""A retailer table: a row for each retailer, and perhaps one for the depot."""
 
 import math
 from collections.abc import Mapping
@@ -46,11 +46,11 @@ def read_retailer_table(
 ) -> RetailerTable:
     """A cell that cannot be read is a fault, and a harmless value stands in for it."""
     table = Table(source, _LAYOUT, named, reading, faults)
-    table.note_ignored(_LAYOUT, reading)
-    _check_columns(table, document["retailer_defaults"], faults)
-    rows = _shop_rows(table, reading)
-    at = _depot_row(table, rows, any(key in document["depot"] for key in COORDINATES), reading)
-    entries = [_read_row(table, row, faults) for row in rows]
+    table.note_ignored()
+    _check_columns(table, document["retailer_defaults"])
+    rows = _retailer_rows(table)
+    at = _depot_row(table, rows, any(key in document["depot"] for key in COORDINATES))
+    entries = [_read_row(table, row) for row in rows]
     depot = None if at is None else entries.pop(at)
     depot_id = "depot" if depot is None else depot.values["id"]
     if depot is not None:
@@ -58,24 +58,21 @@ def read_retailer_table(
         for twin in (entry for entry in entries if entry.values["id"].casefold() == depot_id.casefold()):
             faults.add(twin.cells["id"], f"duplicate id: expected one depot, but it is also in {depot.place}")
     if not entries:
-        faults.add(table.header_place, "expected one or more rows of retailers below the header")
-        faults.raise_any()
+        faults.stop(table.header_place, "expected one or more rows of retailers below the header")
     for entry in entries if depot is None else [depot, *entries]:
         _check_halves(entry, document["depot" if entry is depot else "retailer_defaults"], faults)
     for entry in entries:
         _check_blanks(entry, table, document["retailer_defaults"], faults)
-    check_ambiguities(table, rows, entries, reading, faults)
+    check_ambiguities(table, rows, entries)
     demand = table.columns.get("demand", [])
     days = len(demand) if demand and demand[0].daily else None
     return RetailerTable(entries, depot, depot_id, at or 0, days, table.other_sheets)
 
 
-def _check_columns(table: Table, defaults: Mapping[str, Any], faults: Faults) -> None:
+def _check_columns(table: Table, defaults: Mapping[str, Any]) -> None:
     if "demand" not in table.columns and "demand" not in defaults:
-        cause = (
-            f"{table.missing('demand', _LAYOUT)}, or give all the same with --set retailer_defaults.demand="
-        )
-        faults.add(table.header_place, cause)
+        cause = f"{table.missing('demand')}, or give all the same with --set retailer_defaults.demand="
+        table.faults.add(table.header_place, cause)
     for rivals in (
         [("x", "y"), ("latitude", "longitude"), ("xy",), ("latlon",), ("lonlat",)],
         [("opens", "closes"), ("window",)],
@@ -84,20 +81,18 @@ def _check_columns(table: Table, defaults: Mapping[str, Any], faults: Faults) ->
         if len(found) > 1:
             both = " as well as ".join(" and ".join(keys) for keys in found)
             way_out = " ".join(f"--column {key}=" for key in found[0])
-            faults.add(table.header_place, f"the table has {both}; leave one out, as with {way_out}")
-            faults.raise_any()
+            table.faults.stop(table.header_place, f"the table has {both}; leave one out, as with {way_out}")
     for pair in (("x", "y"), ("latitude", "longitude")):
         absent = [key for key in pair if key not in table.columns and key not in defaults]
         if len(absent) == 1:
-            faults.add(table.header_place, table.missing(absent[0], _LAYOUT))
-            faults.raise_any()
+            table.faults.stop(table.header_place, table.missing(absent[0]))
 
 
 def _name(table: Table, row: Row) -> str:
     return as_text(row.at(table.columns["id"][0].position))
 
 
-def _shop_rows(table: Table, reading: Reading) -> list[Row]:
+def _retailer_rows(table: Table) -> list[Row]:
     rows: list[Row] = []
     skipped: list[Row] = []
     for row in table.rows():
@@ -111,19 +106,19 @@ def _shop_rows(table: Table, reading: Reading) -> list[Row]:
         else:
             rows.append(row)
     for row in skipped[:5]:
-        words = next(cell for cell in row.cells if cell != "")
-        reading.note(f"{table.sheet.label}: row {row.number}, {shown(words)}, is not taken as a shop.")
+        table.note(f"row {row.number}, {shown(row.first_filled)}, is not taken as a shop.")
     if len(skipped) > 5:
-        reading.note(
-            f"{table.sheet.label}: nor are the rows {', '.join(str(r.number) for r in skipped[5:])}."
-        )
+        table.note(f"nor are the rows {', '.join(str(r.number) for r in skipped[5:])}.")
     check_size(table.sheet.source, max(len(rows) - 1, 1), len(table.columns.get("demand", [None])))
     return rows
 
 
 def _is_total(table: Table, row: Row, above: list[Row]) -> bool:
-    """A filling station may be called Total, but it lies somewhere, and not at the sum of the others."""
-    if squash(as_text(next(cell for cell in row.cells if cell != ""))) not in TOTAL_NAMES:
+    """Whether the row adds up those above it.
+
+    A retailer may be called Total too. It is told apart by its coordinates, which are no sum.
+    """
+    if squash(as_text(row.first_filled)) not in TOTAL_NAMES:
         return False
     column = next((table.columns[key][0] for key in _PLACES if key in table.columns), None)
     if column is None or is_blank(row.at(column.position)):
@@ -136,14 +131,17 @@ def _is_total(table: Table, row: Row, above: list[Row]) -> bool:
 
 
 def _is_footnote(table: Table, row: Row, follows: bool) -> bool:
-    """A name alone among the shops is a shop whose cells are missing, and so a fault."""
+    """Whether the row is a remark. A lone name among the retailers is not: its cells are missing."""
     name = _name(table, row)
     worded = not name or name.startswith(("#", "*", "注", "备注")) or ":" in name or len(name.split()) > 4
     return table.is_remark(row) and (worded or (not follows and any(key in table.columns for key in _PLACES)))
 
 
-def _depot_row(table: Table, rows: list[Row], given: bool, reading: Reading) -> int | None:
-    """`given`: the instance file places the depot, so a row 0 with a demand is a shop."""
+def _depot_row(table: Table, rows: list[Row], given: bool) -> int | None:
+    """Which of the rows is the depot's, if any.
+
+    `given` says that the instance file places the depot; then a row 0 with a demand is a retailer.
+    """
     names = [_name(table, row).casefold() for row in rows]
     if "depot" in names:
         return names.index("depot")
@@ -159,21 +157,21 @@ def _depot_row(table: Table, rows: list[Row], given: bool, reading: Reading) -> 
     if len(marked) != 1 or given:
         return None
     row = rows[marked[0]]
-    reading.note(f"{table.sheet.label}: row {row.number}, {_name(table, row)!r}, is taken as the depot.")
+    table.note(f"row {row.number}, {_name(table, row)!r}, is taken as the depot.")
     return marked[0]
 
 
-def _read_row(table: Table, row: Row, faults: Faults) -> Entry:
+def _read_row(table: Table, row: Row) -> Entry:
     name = _name(table, row)
     owner = name[:60] or "no id"
     entry = Entry({"id": name or f"row {row.number}"}, f"{table.row_place(row)} ({owner})", {})
     entry.cells["id"] = table.place(row, table.columns["id"][0], owner)
     if not name:
-        faults.add(entry.cells["id"], "expected an id, got a blank")
+        table.faults.add(entry.cells["id"], "expected an id, got a blank")
     for key, columns in table.columns.items():
         if key == "id":
             continue
-        cells = [_read_cell(table, row, column, owner, faults) for column in columns]
+        cells = [_read_cell(table, row, column, owner) for column in columns]
         for part, values in zip(_PAIRS.get(key, [key]), zip(*cells, strict=True), strict=True):
             blank = values.index(None) if None in values else 0
             entry.cells[part] = table.place(row, columns[blank], owner)
@@ -182,7 +180,7 @@ def _read_row(table: Table, row: Row, faults: Faults) -> Entry:
     return entry
 
 
-def _read_cell(table: Table, row: Row, column: Column, owner: str, faults: Faults) -> list[float | None]:
+def _read_cell(table: Table, row: Row, column: Column, owner: str) -> list[float | None]:
     cell, count = row.at(column.position), 2 if column.key in _PAIRS else 1
     if is_blank(cell):
         return [None] * count
@@ -194,7 +192,7 @@ def _read_cell(table: Table, row: Row, column: Column, owner: str, faults: Fault
             return [_number(table, part, column._replace(kind=kind)) for part in split_pair(cell)]
         return [_time(table, cell, column) if column.kind == "time" else _number(table, cell, column)]
     except CellError as error:
-        faults.add(table.place(row, column, owner), str(error))
+        table.faults.add(table.place(row, column, owner), str(error))
         return [0.0 if column.key in (*_PLACES, "demand", "demand_sd") else None] * count
 
 

@@ -17,6 +17,10 @@ class Row(NamedTuple):
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def first_filled(self) -> Cell:
+        return next(cell for cell in self.cells if cell != "")
+
 
 @dataclass(frozen=True)
 class Sheet:

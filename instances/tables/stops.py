@@ -36,9 +36,7 @@ def read_plan_table(path: Path, instance: Instance, reading: Reading) -> Plan:
     if "order" in table.columns:
         readers["order"] = lambda cell: table.numbers.read(cell, table.columns["order"][0].position)
     days: list[dict[int | str, dict[float, Stop]]] = [defaultdict(dict) for _ in range(instance.days)]
-    for count, (row, (day, vehicle, node, quantity, *order)) in enumerate(
-        read_records(table, readers, reading, faults), 1
-    ):
+    for count, (row, (day, vehicle, node, quantity, *order)) in enumerate(read_records(table, readers), 1):
         check_limit(str(path), count, MAX_STOPS, "stops")
         stops, position = days[day - 1][vehicle], order[0] if order else row.number
         if position in stops:

@@ -44,13 +44,15 @@ class _Header:
 
 
 class Table:
+    """The rows of one file, and where its faults and the judgements made in reading it are reported."""
+
     def __init__(
         self, source: Path, layout: Layout, named: Mapping[str, str], reading: Reading, faults: Faults
     ) -> None:
         """`named` gives the headers of keys. Faults that leave the rows unreadable are raised at once."""
         sheets = read_sheets(source, reading)
         self._header = header = _best_sheet(sheets, layout, named)
-        self.sheet, self._faults = header.sheet, faults
+        self.sheet, self.layout, self.reading, self.faults = header.sheet, layout, reading, faults
         self.other_sheets = [sheet.name for sheet in sheets if sheet is not self.sheet]
         # Say which file, where the message as a whole is about another, and which sheet.
         self._prefix = f"sheet {self.sheet.name}, " if self.sheet.name else ""
@@ -60,14 +62,14 @@ class Table:
         self.columns = choose_columns(header.names, header.meanings, layout.keys, named, problems)
         for key in layout.required:
             if key not in self.columns and key not in named and key not in header.keys:
-                problems.append(self.missing(key, layout))
+                problems.append(self.missing(key))
         for problem in problems:
             faults.add(self.header_place, problem)
         if problems:
             faults.raise_any()
         self._numeric = [c.position for cs in self.columns.values() for c in cs if c.kind != "text"]
         self.numbers = Numbers(self._number_cells, self.sheet.delimiter, reading.decimal)
-        self._record(reading)
+        self._record()
 
     @property
     def header_place(self) -> str:
@@ -80,10 +82,14 @@ class Table:
         about = f"{owner}, {column.key}" if owner else column.key
         return f"{self._prefix}{cell_name(row.number, column.position)} ({about})"
 
-    def missing(self, key: str, layout: Layout) -> str:
+    def missing(self, key: str) -> str:
         found = ", ".join(shown(name) for name in self._header.names[:20] if name)
-        way_out = f"; name it with {layout.option}{key}=HEADER" if layout.option else ""
+        way_out = f"; name it with {self.layout.option}{key}=HEADER" if self.layout.option else ""
         return f"expected a column for {key}, got {found}{way_out}"
+
+    def note(self, text: str) -> None:
+        """Tell the user of a judgement about this table."""
+        self.reading.note(f"{self.sheet.label}: {text}")
 
     def rows(self) -> Iterator[Row]:
         """Those below the header, without its repeats."""
@@ -94,9 +100,8 @@ class Table:
                 continue
             if len(row.cells) > width and any(row.cells[width:]) and not str(row.cells[0]).startswith("#"):
                 cause = f"expected {width} cells, as the header has, got {len(row.cells)}"
-                self._faults.add(
-                    self.row_place(row), f"{cause}; quote any cell with a {self.sheet.delimiter!r}"
-                )
+                hint = f"quote any cell with a {self.sheet.delimiter!r}"
+                self.faults.add(self.row_place(row), f"{cause}; {hint}")
             else:
                 yield row
 
@@ -111,8 +116,9 @@ class Table:
         rows = (row for row in self.sheet.rows() if row.number > self._header.last.number)
         return ((index, row.at(index)) for row in rows for index in self._numeric)
 
-    def _record(self, reading: Reading) -> None:
-        label = self.sheet.label
+    def _record(self) -> None:
+        """Keep how each column was read, for `lcirp check`."""
+        label, reading = self.sheet.label, self.reading
         reading.files[label] = f"{self.sheet.form}, header in row {self._header.first.number}"
         if self.other_sheets:
             reading.files[label] += f"; other sheets: {', '.join(self.other_sheets)}"
@@ -124,17 +130,12 @@ class Table:
             elif name:
                 reading.columns.append(ColumnReading(label, column_letter(index), name, None, "ignored"))
 
-    def note_ignored(self, layout: Layout, reading: Reading) -> None:
-        ignored = [c.header for c in reading.columns if c.file == self.sheet.label and c.key is None]
-        unused = [key for key in layout.keys if key not in self.columns]
-        names = [f"{shown(name)}{_perhaps(name, unused)}" for name in ignored[:12]] + ["..."] * (
-            len(ignored) > 12
-        )
-        if names:
-            reading.note(
-                f"{self.sheet.label}: ignored the column{'s' * (len(names) > 1)} {', '.join(names)}. "
-                f"To use one: {layout.option}KEY=HEADER"
-            )
+    def note_ignored(self) -> None:
+        ignored = [c.header for c in self.reading.columns if c.file == self.sheet.label and c.key is None]
+        unused = [key for key in self.layout.keys if key not in self.columns]
+        if names := [f"{shown(name)}{_perhaps(name, unused)}" for name in ignored[:12]]:
+            listed = f"column{'s' * (len(names) > 1)} {', '.join(names)}{', ...' * (len(ignored) > 12)}"
+            self.note(f"ignored the {listed}. To use one: {self.layout.option}KEY=HEADER")
 
 
 def _perhaps(name: str, keys: list[str]) -> str:

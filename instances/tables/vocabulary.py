@@ -71,13 +71,13 @@ BASE_UNITS = {
     "pair": "km",
 }
 
-_SHOP = "retailer shop store customer client cust outlet site node"
-_SHOP_ZH = "零售商 门店 店铺 商店 客户 节点 网点 站点"
+_RETAILER_EN = "retailer shop store customer client cust outlet site node"
+_RETAILER_WORDS = f"{_RETAILER_EN} 零售商 门店 店铺 商店 客户 节点 网点 站点"
 _ID = (
     "id",
-    "code 编号 编码 代码 編號" + _joined(f"{_SHOP} location {_SHOP_ZH}", "id code 编号 编码 代码"),
-    f"name 名称 名稱 店名 {_SHOP} {_SHOP_ZH}" + _joined(f"{_SHOP} location {_SHOP_ZH}", "name 名称"),
-    _joined(_SHOP, "no nr number #"),
+    "code 编号 编码 代码 編號" + _joined(f"{_RETAILER_WORDS} location", "id code 编号 编码 代码"),
+    f"name 名称 名稱 店名 {_RETAILER_WORDS}" + _joined(f"{_RETAILER_WORDS} location", "name 名称"),
+    _joined(_RETAILER_EN, "no nr number #"),
     "no nr number # 序号",
 )
 _DEMAND = (
@@ -139,7 +139,7 @@ RETAILER_KEYS = {
     "daily_supply": _key("mass", "dailysupply supply 日供应量 每日供应量 供应量"),
 }
 _DAY = _key("count", "day period 天 日 周期 天数")
-_RETAILER = _key("text", f"{_SHOP} {_SHOP_ZH}", *_ID[:3])
+_RETAILER = _key("text", _RETAILER_WORDS, *_ID[:3])
 SCENARIO_KEYS = {
     "scenario": _key("text", "scenario scenarioid scenariono scen sample 情景 场景 情景编号 场景编号"),
     "day": _DAY,

@@ -53,7 +53,7 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]
 
 
 def _unpacked_size(content: bytes, path: Path) -> int:
-    """As declared. `zipfile` reads no further than that, so a false size is found as damage."""
+    """The size that the archive declares. `zipfile` reads no further, so a false one shows as damage."""
     if not content.startswith(_ZIP):
         return len(content)
     try:
@@ -82,7 +82,7 @@ def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
 
 
 def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> bytes:
-    """Only Linux holds a process to a memory limit by itself."""
+    """The output, or none if the process is too slow or too large. Only Linux limits memory itself."""
     assert process.stdin is not None
     with suppress(OSError):  # it ended early, and its exit code tells
         process.stdin.write(content)

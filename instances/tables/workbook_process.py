@@ -10,7 +10,8 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-# Calamine gives a blank for an error and for a formula never calculated, and a blank takes a default.
+# Edits to a sheet's XML that turn errors and formulas never calculated into text, which is then refused.
+# Calamine would give a blank for them, and a blank silently takes a default.
 _SHOWN_AS_TEXT = (
     (rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"', rb'\1"str"'),
     (
