@@ -9,11 +9,11 @@ import pandas as pd
 
 from lcirp.benchmarks.compare.comparison import Comparison, cost_of, was_cut_short
 from lcirp.benchmarks.machine import describe_machine
-from lcirp.benchmarks.tables.table import Table, to_csv, to_latex, to_markdown
+from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import to_json, write_text
 from lcirp.methods import DEFAULT_GAP, HEURISTICS
-from lcirp.model.instance import Instance
 from lcirp.model.result import Result, versions
+from lcirp.model.wording import counted, size_of
 
 COMPARISON_FORMAT = 1
 
@@ -22,20 +22,10 @@ _WITHOUT_PLAN = {"unknown": "no plan"}
 
 
 def comparison_table(comparison: Comparison) -> Table:
-    instance = comparison.instance
-    demand = "mean demand" if instance.scenarios is None else counted(len(instance.demand), "scenario")
-    title = f"{describe_size(instance)}, {demand}"
+    title = f"{comparison.instance.name}: {size_of(comparison.instance)}"
     rows = [row for method in comparison.options.limits for row in _rows(comparison, method)]
     frame = pd.DataFrame(rows, columns=["method", "plan", *_FORMATS])
     return Table(title, frame, _FORMATS, " ".join(comparison_notes(comparison)))
-
-
-def describe_size(instance: Instance) -> str:
-    return f"{instance.name}: {counted(instance.size, 'retailer')}, {counted(instance.days, 'day')}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _rows(comparison: Comparison, method: str) -> list[dict[str, Any]]:
@@ -150,8 +140,5 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
     for result in comparison.ranked():
         seed = f"-seed-{result.options['seed']}" if result.method in HEURISTICS else ""
         write_text(folder / "plans" / f"{_name(result.method)}{seed}.json", to_json(result.to_dict()))
-    table = comparison_table(comparison)
     write_text(folder / "comparison.json", to_json(comparison_document(comparison)))
-    write_text(folder / "comparison.csv", to_csv(comparison.frame()))
-    write_text(folder / "comparison.md", to_markdown(table))
-    write_text(folder / "comparison.tex", to_latex(table))
+    write_table(comparison_table(comparison), folder, "comparison", comparison.frame())

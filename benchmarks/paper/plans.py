@@ -41,7 +41,7 @@ def _routes(title: str, plans: Mapping[str, Evaluation]) -> Table:
     rows = []
     for day in range(1, Case().days + 1):
         for name, evaluation in plans.items():
-            trips = [trip for trip in evaluation.trips if trip.day == day]
+            trips = evaluation.trips_on(day)
             routes = ", ".join("-".join(["0", *(visit.retailer for visit in t.visits), "0"]) for t in trips)
             rows.append([day, name, routes or "none", ", ".join(f"{trip.delivered:.0f}" for trip in trips)])
     return Table(

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from lcirp.benchmarks.compare.table import counted, describe_size
 from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.simulate.simulation import EXPECTED, FORESIGHT, REPLANNED, SAMPLED, Outcome, Simulation
 from lcirp.benchmarks.simulate.statistics import CONFIDENCE, Estimate, costs, gap_bound, policy_rows, values
-from lcirp.benchmarks.tables.table import Table, to_csv, to_latex, to_markdown
+from lcirp.benchmarks.tables.table import Table, to_csv, write_table
 from lcirp.instances.files import to_json, write_text
 from lcirp.model.result import versions
+from lcirp.model.wording import counted, size_of
 
 SIMULATION_FORMAT = 1
 
@@ -37,7 +37,7 @@ def policy_frame(simulation: Simulation) -> pd.DataFrame:
 def simulation_table(simulation: Simulation) -> Table:
     shown = [name for name in _SHOWN if name != "breaks_a_rule" or simulation.demand_rules]
     frame = policy_frame(simulation)[shown].rename(columns={name: _SHOWN[name][0] for name in shown})
-    title = f"{describe_size(simulation.instance)}, on unseen demand"
+    title = f"{simulation.instance.name}: {size_of(simulation.instance, 'on unseen demand')}"
     return Table(title, frame, dict(_SHOWN.values()), " ".join(filter(None, simulation_notes(simulation))))
 
 
@@ -173,11 +173,8 @@ def write_simulation(simulation: Simulation, folder: Path) -> None:
         for policy, outcomes in simulation.outcomes.items()
         for draw, outcome in outcomes.items()
     ]
-    table = simulation_table(simulation)
     write_text(folder / "simulation.json", to_json(simulation_document(simulation)))
     write_text(
         folder / "draws.csv", to_csv(pd.DataFrame(draws, columns=["policy", "draw", *Outcome._fields]))
     )
-    write_text(folder / "simulation.csv", to_csv(policy_frame(simulation)))
-    write_text(folder / "simulation.md", to_markdown(table))
-    write_text(folder / "simulation.tex", to_latex(table))
+    write_table(simulation_table(simulation), folder, "simulation", policy_frame(simulation))

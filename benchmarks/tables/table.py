@@ -15,6 +15,7 @@ from rich.cells import cell_len
 from lcirp.benchmarks.tables.latex import latex_table
 from lcirp.instances.files import write_text
 from lcirp.instances.safe_text import csv_cell, one_line
+from lcirp.model.wording import padded
 
 MISSING = "–"
 
@@ -51,17 +52,18 @@ class Table:
         ]
 
 
-def write_table(table: Table, folder: Path, name: str) -> None:
-    """Write NAME.md, NAME.csv and NAME.tex."""
+def write_table(table: Table, folder: Path, name: str, full: pd.DataFrame | None = None) -> None:
+    """Write NAME.md, NAME.csv and NAME.tex. The CSV file holds `full`, where there is more than is shown."""
     write_text(folder / f"{name}.md", to_markdown(table))
-    write_text(folder / f"{name}.csv", to_csv(table.frame))
+    write_text(folder / f"{name}.csv", to_csv(table.frame if full is None else full))
     write_text(folder / f"{name}.tex", to_latex(table))
 
 
 def to_markdown(table: Table) -> str:
-    right = [side == "r" for side in table.sides()]
-    header, *rows = _padded([[escape_markdown(cell) for cell in row] for row in table.cells()], right)
-    rule = ["-" * (cell_len(cell) - 1) + (":" if r else "-") for cell, r in zip(header, right, strict=True)]
+    cells, sides = [[escape_markdown(cell) for cell in row] for row in table.cells()], table.sides()
+    widths = [max(3, *map(cell_len, column)) for column in zip(*cells, strict=True)]
+    header, *rows = [list(map(padded, row, widths, sides)) for row in cells]
+    rule = ["-" * (width - 1) + (":" if s == "r" else "-") for width, s in zip(widths, sides, strict=True)]
     grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
     title = f"**{escape_markdown(table.title)}**" if table.title else ""
     return "\n\n".join(part for part in (title, grid, escape_markdown(table.note)) if part) + "\n"
@@ -101,13 +103,3 @@ def _shown(value: Any, spec: str) -> str:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def _padded(rows: list[list[str]], right: list[bool]) -> list[list[str]]:
-    widths = [max(3, *map(cell_len, column)) for column in zip(*rows, strict=True)]
-
-    def pad(cell: str, width: int, to_right: bool) -> str:
-        space = " " * (width - cell_len(cell))
-        return space + cell if to_right else cell + space
-
-    return [list(map(pad, row, widths, right)) for row in rows]

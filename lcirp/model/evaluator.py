@@ -38,6 +38,10 @@ class Evaluation:
     def feasible(self) -> bool:
         return not self.violations
 
+    def trips_on(self, day: int) -> list[Trip]:
+        """The trips of one day, counted from 1."""
+        return [trip for trip in self.trips if trip.day == day]
+
     def stops_frame(self) -> "DataFrame":
         """A row for each stop. Times are hours since midnight."""
         return frames.frame(frames.StopRow, frames.stop_rows(self.trips))

@@ -1,4 +1,4 @@
-"""What happens in the shops and at the depot, once the deliveries are fixed."""
+"""What happens at the retailers and at the depot, once the deliveries are fixed."""
 
 from dataclasses import dataclass
 

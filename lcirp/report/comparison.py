@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.files import write_text
 from lcirp.model.result import Result
 from lcirp.report.page import render
@@ -30,22 +31,15 @@ def write_comparison_page(
     path: Path, table: pd.DataFrame, results: Sequence[Result], notes: Sequence[str] = ()
 ) -> None:
     """`table` is what `lcirp.compare` returns, and `results` are its runs. The cheapest plan is shown."""
-    rows = [
-        ["–" if pd.isna(row[key]) else _cell(row[key], form) for key, (_, form) in _COLUMNS.items()]
-        for row in table.to_dict("records")
-    ]
+    formats = {key: form for key, (_, form) in _COLUMNS.items()}
     planned = [result for result in results if result.cost is not None]
     page = render(
         "comparison.html",
         instance=results[0].instance,
         headers=[header for header, _ in _COLUMNS.values()],
-        rows=rows,
+        rows=Table("", table[list(_COLUMNS)], formats).cells()[1:],
         notes=notes,
         results=results,
         result=min(planned, key=lambda result: round(result.cost or 0.0, 6), default=results[0]),
     )
     write_text(path, page)
-
-
-def _cell(value: object, form: str) -> str:
-    return format(value, f"z{form}" if form else "")  # z: no -0.00%

@@ -30,7 +30,7 @@ Point = tuple[float, float]
 def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     """A map of the day's routes. Shops that get no visit are hollow."""
     evaluation = drawing.priced(subject, day)
-    instance, trips = evaluation.instance, [trip for trip in evaluation.trips if trip.day == day]
+    instance, trips = evaluation.instance, evaluation.trips_on(day)
     points, real = drawing.positions(instance)
     figure = Figure((5.2, 5.2))
     axes = drawing.add_axes(figure, 0.1, 0.5, 0.1, 0.35)
@@ -41,25 +41,14 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     _draw_trips(axes, instance, trips, points, size)
     axes.scatter(points[-1, 0], points[-1, 1], 70, INK, marker="s", zorder=4)
     visited = [instance.index[visit.retailer] for trip in trips for visit in trip.visits]
-    named = (
-        range(instance.size)
-        if instance.size <= _MOST_NAMES
-        else visited
-        if len(visited) <= _MOST_NAMES
-        else []
-    )
+    named = range(instance.size) if instance.size <= _MOST_NAMES else visited
+    middle = (points[:, 0].min() + points[:, 0].max()) / 2
     above = offset_copy(axes.transData, figure, y=5, units="points")
-    for node in named:
+    for node in named if len(named) <= _MOST_NAMES else ():
         colour, name = INK if node in visited else GREY, instance.retailers[node].id
         x, y = points[node]
         # A long name runs inwards, or the figure's edge would cut it.
-        side = (
-            "center"
-            if len(name) < 5
-            else "left"
-            if x < (points[:, 0].min() + points[:, 0].max()) / 2
-            else "right"
-        )
+        side = "center" if len(name) < 5 else "left" if x < middle else "right"
         drawing.add_name(axes, x, y, name, transform=above, ha=side, color=colour, zorder=5)
     _frame_map(axes, points)
     handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
@@ -106,7 +95,7 @@ def _frame_map(axes: Axes, points: Floats) -> None:
 def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     """Each vehicle's day, with a lane for each stop that shows the shop's window."""
     evaluation = drawing.priced(subject, day)
-    instance, trips = evaluation.instance, [trip for trip in evaluation.trips if trip.day == day]
+    instance, trips = evaluation.instance, evaluation.trips_on(day)
     names = [visit.retailer for trip in trips for visit in trip.visits]
     named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
     lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
@@ -142,12 +131,11 @@ def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, w
     for trip in trips:
         colour, here = colour_of(trip.vehicle), (instance.depot.opens, lane - 0.5)
         for visit in trip.visits:
-            shop = instance.retailers[instance.index[visit.retailer]]
-            if shop.opens is not None or shop.closes is not None:
-                opens, closes = shop.opens or 0.0, far if shop.closes is None else shop.closes
-                windows.append(
-                    [(opens, lane - 0.42), (closes, lane - 0.42), (closes, lane + 0.42), (opens, lane + 0.42)]
-                )
+            retailer = instance.retailers[instance.index[visit.retailer]]
+            if retailer.opens is not None or retailer.closes is not None:
+                opens, closes = retailer.opens or 0.0, far if retailer.closes is None else retailer.closes
+                top, bottom = lane - 0.42, lane + 0.42
+                windows.append([(opens, top), (closes, top), (closes, bottom), (opens, bottom)])
             arrival, unloading = (visit.arrival, lane), (visit.arrival + visit.wait, lane)
             lines["drive"].append(([here, arrival], colour))
             lines["wait"].append(([arrival, unloading], colour))

@@ -45,7 +45,7 @@ def priced(subject: Result | Evaluation, day: int = 1) -> Evaluation:
 
 
 def add_axes(figure: Figure, left: float, bottom: float, right: float, top: float) -> Axes:
-    """Margins in inches. Automatic layout would draw everything twice, for each of a year's days."""
+    """Axes within fixed margins, in inches. Automatic layout would draw every figure twice."""
     width, height = figure.get_size_inches()
     axes = figure.add_axes(
         (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
@@ -88,7 +88,7 @@ def positions(instance: Instance) -> tuple[Floats, bool]:
         east, north = np.array([(place.longitude, place.latitude) for place in places], dtype=float).T
         east = ((east - east[-1] + 180) % 360 - 180) * np.cos(np.radians(north.mean()))
         return _KM_PER_DEGREE * np.column_stack([east, north]), True
-    # Classical scaling: the plane in which the distances come out best.
+    # Without coordinates, classical multidimensional scaling finds the plane that fits the distances best.
     squares = ((instance.km + instance.km.T) / 2) ** 2
     values, vectors = np.linalg.eigh(
         -(squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()) / 2

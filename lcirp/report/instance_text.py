@@ -6,6 +6,7 @@ from lcirp.model.clock import format_time
 from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import SECTIONS, Retailer
+from lcirp.model.wording import counted, size_of
 from lcirp.report import summary
 from lcirp.report.terminal import print_table, print_text
 
@@ -50,7 +51,7 @@ def _retailer_document(instance: Instance, node: int) -> dict[str, Any]:
 
 
 def print_instance(instance: Instance) -> None:
-    print_text(f"{instance.name}: {summary.size_of(instance)}", "bold")
+    print_text(f"{instance.name}: {size_of(instance)}", "bold")
     for file, form in instance.reading.files.items():
         print_text()
         print_text(f"{file}: {form}")
@@ -112,7 +113,7 @@ def _print_retailers(instance: Instance) -> None:
     total = instance.demand.sum() / len(instance.demand)
     print_text(f"Demand: {summary.kg(total)} kg in all, {summary.kg(total / instance.days)} kg a day.")
     for key, count in instance.reading.retailer_defaults.items():
-        print_text(f"retailer_defaults.{key} is taken by {summary.counted(count, 'retailer')}.")
+        print_text(f"retailer_defaults.{key} is taken by {counted(count, 'retailer')}.")
     absent = [key for key in ("demand_sd", "stock", "service_hours") if key not in given]
     if absent:
         print_text(f"Not given, and so 0 by default: {', '.join(absent)}.")

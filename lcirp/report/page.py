@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-from collections import defaultdict
 from typing import Any
 
 import matplotlib
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 from lcirp.instances.safe_text import printable
 from lcirp.model.clock import format_time
 from lcirp.model.result import Result, versions
-from lcirp.model.trips import Trip
+from lcirp.model.wording import counted, size_of
 from lcirp.report import plots, summary
 from lcirp.report.drawing import colour_of
 
@@ -32,18 +31,11 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    pages.filters |= {"time": format_time, "kg": summary.kg, "svg": _svg, "by_day": _by_day}
+    pages.filters |= {"time": format_time, "kg": summary.kg, "svg": _svg, "size": size_of, "counted": counted}
     pages.globals |= {"plots": plots, "summary": summary, "colour_of": colour_of, "versions": versions()}
     # Text stays text, so the browser draws Chinese with its own fonts, whichever Matplotlib has.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lcirp", "svg.image_inline": True}):
         return pages.get_template(template).render(**values)
-
-
-def _by_day(trips: tuple[Trip, ...]) -> dict[int, list[Trip]]:
-    days = defaultdict(list)
-    for trip in trips:
-        days[trip.day].append(trip)
-    return days
 
 
 def _svg(figure: Figure, description: str) -> Markup:

@@ -4,12 +4,13 @@ from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.frames import cost_rows
 from lcirp.model.result import Result
+from lcirp.model.wording import size_of
 from lcirp.report import summary
 from lcirp.report.terminal import print_items, print_table, print_text
 
 
 def print_result(result: Result) -> None:
-    print_text(f"{result.instance.name}: {summary.size_of(result.instance)}", "bold")
+    print_text(f"{result.instance.name}: {size_of(result.instance)}", "bold")
     evaluation = result.evaluation
     if evaluation is not None:
         _print_routes(evaluation)
@@ -33,7 +34,7 @@ def print_result(result: Result) -> None:
 
 def _print_routes(evaluation: Evaluation) -> None:
     for day in range(1, evaluation.instance.days + 1):
-        trips = [trip for trip in evaluation.trips if trip.day == day]
+        trips = evaluation.trips_on(day)
         print_text()
         print_text(f"Day {day}" if trips else f"Day {day}: no deliveries", "bold")
         for trip in trips:

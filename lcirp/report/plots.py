@@ -1,6 +1,6 @@
 """The report's plots, as functions that return Matplotlib figures. They need no display and no pyplot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,17 +24,14 @@ def plot_costs(subject: Result | Evaluation) -> Figure:
     costs = drawing.priced(subject).costs
     ranked = sorted(costs, key=costs.__getitem__, reverse=True)
     figure = Figure((5.8, 3.2))
-    _bars(drawing.add_axes(figure, 1.15, 0.1, 0.8, 0.35), {summary.part_name(p): costs[p] for p in ranked})
-    return figure
-
-
-def _bars(axes: Axes, values: Mapping[str, float]) -> None:
-    bars = axes.barh(list(values), list(values.values()), color=BLUE, height=0.65)
-    axes.bar_label(bars, [f"{value:,.2f}" for value in values.values()], padding=3, fontsize=8, color=INK)
+    axes = drawing.add_axes(figure, 1.15, 0.1, 0.8, 0.35)
+    bars = axes.barh(list(map(summary.part_name, ranked)), [costs[p] for p in ranked], 0.65, color=BLUE)
+    axes.bar_label(bars, [f"{costs[part]:,.2f}" for part in ranked], padding=3, fontsize=8, color=INK)
     axes.invert_yaxis()
     axes.set_xticks([])
     axes.spines["bottom"].set_visible(False)
     drawing.add_title(axes, "Cost by part")
+    return figure
 
 
 def plot_emissions(subject: Result | Evaluation) -> Figure:
@@ -80,9 +77,9 @@ def plot_stock(subject: Result | Evaluation) -> Figure:
 
 
 def _heat_map(figure: Figure, axes: Axes, kg: Floats, colours: str, title: str, numbered: bool) -> None:
-    days, shops = kg.shape
+    days, retailers = kg.shape
     most = max(float(kg.max()), 1.0)
-    extent = (0.5, days + 0.5, shops - 0.5, -0.5)
+    extent = (0.5, days + 0.5, retailers - 0.5, -0.5)
     shown = np.ma.masked_less(kg.T, 0.005)
     image = axes.imshow(shown, colours, vmin=0, vmax=most, aspect="auto", interpolation="none", extent=extent)
     axes.set_yticks([])
@@ -108,10 +105,8 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
         if points:
             points.append((max(result.seconds, points[-1][0]), points[-1][1]))
             seconds, costs = np.array(points).T
-            colour, label = (
-                colour_of(methods.index(result.method) + 1),
-                "" if result.method in labelled else result.method,
-            )
+            colour = colour_of(methods.index(result.method) + 1)
+            label = "" if result.method in labelled else result.method
             axes.step(
                 seconds, costs, "o-", where="post", color=colour, label=label, markevery=[-1], markersize=4
             )

@@ -8,23 +8,14 @@ from typing import Any
 
 from lcirp.instances.files import replacing, write_text
 from lcirp.instances.safe_text import csv_cell
+from lcirp.model import frames
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
-from lcirp.model.frames import CostRow, RouteRow, StockRow, cost_rows, route_rows, stock_rows, stop_rows
 from lcirp.model.result import Result
+from lcirp.model.wording import size_of
 from lcirp.report import summary
 
-_STOP_HEADERS = (
-    "day",
-    "vehicle",
-    "order",
-    "shop",
-    "arrival",
-    "wait",
-    "departure",
-    "kg_loaded",
-    "kg_delivered",
-)
+_STOP_HEADERS = frames.StopRow._fields[: frames.StopRow._fields.index("early")]
 _TIMES = ("arrival", "wait", "departure", "back")
 _WHOLE = ("day", "vehicle", "order", "stops", "visits")
 _MOST_STOCK_ROWS = 50_000  # so that the workbook stays small enough to be read back
@@ -34,7 +25,7 @@ def write_csv(path: Path, evaluation: Evaluation) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_STOP_HEADERS)
-    for stop in stop_rows(evaluation.trips):
+    for stop in frames.stop_rows(evaluation.trips):
         times = map(format_time, (stop.arrival, stop.wait, stop.departure))
         # The kg delivered are the plan itself, so they keep every digit.
         writer.writerow([*stop[:3], csv_cell(stop.shop), *times, f"{stop.kg_loaded:.2f}", stop.kg_delivered])
@@ -47,14 +38,14 @@ def write_workbook(path: Path, result: Result, evaluation: Evaluation) -> None:
 
     instance, content = result.instance, io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        stops = (stop[: len(_STOP_HEADERS)] for stop in stop_rows(evaluation.trips))
+        stops = (stop[: len(_STOP_HEADERS)] for stop in frames.stop_rows(evaluation.trips))
         _add_table(book, "Stops", _STOP_HEADERS, stops)
         _add_summary(book, result, evaluation)
-        _add_table(book, "Costs", CostRow._fields, cost_rows(evaluation.costs))
-        _add_table(book, "Routes", RouteRow._fields, route_rows(evaluation.trips))
-        _add_table(book, "Shops", summary.ShopRow._fields, summary.shop_rows(evaluation))
+        _add_table(book, "Costs", frames.CostRow._fields, frames.cost_rows(evaluation.costs))
+        _add_table(book, "Routes", frames.RouteRow._fields, frames.route_rows(evaluation.trips))
+        _add_table(book, "Shops", summary.RetailerRow._fields, summary.retailer_rows(evaluation))
         if instance.size * instance.days <= _MOST_STOCK_ROWS:
-            _add_table(book, "Stock", StockRow._fields, stock_rows(instance, evaluation.stock))
+            _add_table(book, "Stock", frames.StockRow._fields, frames.stock_rows(instance, evaluation.stock))
     with replacing(path) as scratch:
         scratch.write_bytes(content.getvalue())
 
@@ -88,7 +79,10 @@ def _add_table(book: Any, name: str, headers: Sequence[str], rows: Iterable[Sequ
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    """`write` would make a formula or a link of it, and even `write_string` passes <r>...</r> as XML."""
+    """Write a user's text as plain text.
+
+    XlsxWriter's `write` may make a formula or a link of it, and even `write_string` passes <r>...</r> as XML.
+    """
     if text.startswith("<r>") and text.endswith("</r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:])
     else:
@@ -100,7 +94,7 @@ def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
     sheet.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
     rows: list[tuple[str, str | float | None]] = [
-        ("Instance", f"{result.instance.name}: {summary.size_of(result.instance)}"),
+        ("Instance", f"{result.instance.name}: {size_of(result.instance)}"),
         ("Status", summary.verdict(result)),
         ("Cost", evaluation.cost),
         ("Lower bound", result.bound),

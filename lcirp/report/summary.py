@@ -11,17 +11,18 @@ from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.rates import rates_of
 from lcirp.model.result import Result
+from lcirp.model.wording import counted
 
 GIVEN_PLAN = "evaluate"  # the method of a result whose plan the user brought
 
 _NOTICED_KG = 0.005
-_MOST_SHOPS_NAMED = 20
+_MOST_RETAILERS_NAMED = 20
 _MAIN_COSTS = ("fleet.dispatch_cost", "fuel.price", "carbon.price", "product.price")
 _OTHER_COSTS = ("product.holding_cost", "service.early_cost", "service.late_cost")
 
 
-class ShopRow(NamedTuple):
-    """Totals over the horizon, in kg."""
+class RetailerRow(NamedTuple):
+    """A retailer's totals over the horizon, in kg. The fields are the headers of a workbook's sheet."""
 
     shop: str
     visits: int
@@ -32,10 +33,6 @@ class ShopRow(NamedTuple):
     closing_stock: float
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def kg(value: float) -> str:
     return f"{value:,.2f}" if 0 < abs(value) < 0.1 else f"{value:,.1f}"
 
@@ -44,19 +41,11 @@ def part_name(part: str) -> str:
     return part.replace("_", " ")
 
 
-def size_of(instance: Instance) -> str:
-    demand = "mean demand" if instance.scenarios is None else counted(len(instance.scenarios), "scenario")
-    return f"{counted(instance.size, 'retailer')}, {counted(instance.days, 'day')}, {demand}"
-
-
 def verdict(result: Result) -> str:
     if result.method == GIVEN_PLAN and result.evaluation is not None:
-        broken = len(result.evaluation.violations)
-        return (
-            f"infeasible: the plan has {counted(broken, 'violation')}"
-            if broken
-            else "feasible: no rule is broken"
-        )
+        if broken := len(result.evaluation.violations):
+            return f"infeasible: the plan has {counted(broken, 'violation')}"
+        return "feasible: no rule is broken"
     meaning = {
         "optimal": "optimal: proven within the gap",
         "feasible": "feasible: not proven optimal",
@@ -86,7 +75,7 @@ def figures(result: Result) -> dict[str, str]:
 
 
 def fill_rate(rate: float) -> str:
-    """Never 100% by rounding alone."""
+    """As a percentage, which shows 100% only if nothing is lost."""
     return f"{0.999 if 0.999 < rate < 1 - 1e-6 else rate:.1%}"
 
 
@@ -109,13 +98,12 @@ def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
     nodes = [node for node in np.argsort(-lost, kind="stable") if lost[node] > _NOTICED_KG]
     if not nodes:
         return []
-    shops = ", ".join(
-        f"{instance.retailers[node].id} ({kg(lost[node])} kg)" for node in nodes[:_MOST_SHOPS_NAMED]
-    )
-    more = f" and {len(nodes) - _MOST_SHOPS_NAMED:,} more" if len(nodes) > _MOST_SHOPS_NAMED else ""
+    named, others = nodes[:_MOST_RETAILERS_NAMED], nodes[_MOST_RETAILERS_NAMED:]
+    listed = ", ".join(f"{instance.retailers[node].id} ({kg(lost[node])} kg)" for node in named)
+    more = f" and {len(others):,} more" if others else ""
     mean = "" if instance.scenarios is None else " on average"
     where = f"The plan leaves {kg(lost.sum())} kg of demand unserved{mean}, "
-    where += f"at {counted(len(nodes), 'shop')}: {shops}{more}."
+    where += f"at {counted(len(nodes), 'shop')}: {listed}{more}."
     return [where] if result.method == GIVEN_PLAN else [where, _why_unserved(result)]
 
 
@@ -129,11 +117,8 @@ def _why_unserved(result: Result) -> str:
             f"No plan can serve it all. {reasons[0]} More may be lost because that is cheaper: {price}. "
             f"To lose less, {ways}"
         )
-    cheaper = (
-        "That is cheaper than serving it"
-        if result.status == "optimal"
-        else "No cheaper plan that serves it was found"
-    )
+    proven = result.status == "optimal"
+    cheaper = "That is cheaper than serving it" if proven else "No cheaper plan that serves it was found"
     if instance.fleet.vehicles is not None or instance.depot.stock is not None:
         price += ", and the fleet or the depot may allow no more"
     return f"{cheaper}: {price}. To change that, {ways}"
@@ -156,7 +141,7 @@ def default_costs(instance: Instance) -> str | None:
     return f"{which} are the paper's defaults ({listed}); `lcirp check` lists them and --set changes them."
 
 
-def shop_rows(evaluation: Evaluation) -> list[ShopRow]:
+def retailer_rows(evaluation: Evaluation) -> list[RetailerRow]:
     instance, stock = evaluation.instance, evaluation.stock
     visited = [instance.index[visit.retailer] for trip in evaluation.trips for visit in trip.visits]
     demand, lost = instance.demand.sum(axis=1).mean(axis=0), stock.lost.sum(axis=0)
@@ -164,7 +149,7 @@ def shop_rows(evaluation: Evaluation) -> list[ShopRow]:
     visits = np.bincount(np.array(visited, dtype=int), minlength=instance.size)
     columns = (visits, demand, stock.delivered.sum(axis=0), lost, filled, stock.closing[-1])
     rows = zip(instance.index, *(column.tolist() for column in columns), strict=True)
-    return [ShopRow(*row) for row in rows]
+    return [RetailerRow(*row) for row in rows]
 
 
 def emissions_by_day(evaluation: Evaluation) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lcirp.instances.safe_text import one_line
+from lcirp.model.wording import padded
 
 _PIPED_WIDTH = 80
 
@@ -42,7 +43,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     console = _console()
     if sum(widths) + 2 * (len(widths) - 1) <= console.width:  # Rich takes seconds to lay out 10,000 rows
-        texts = ["  ".join(map(_pad, line, widths, sides)).rstrip() for line in lines]
+        texts = ["  ".join(map(padded, line, widths, sides)).rstrip() for line in lines]
     else:
         texts = _folded(console, lines, widths, sides)
     if any(headers):
@@ -57,11 +58,6 @@ def _folded(console: Console, lines: list[list[str]], widths: list[int], sides: 
     for line in lines:
         table.add_row(*map(Text, line))
     return ["".join(part.text for part in line).rstrip() for line in console.render_lines(table, pad=False)]
-
-
-def _pad(cell: str, width: int, side: str) -> str:
-    space = " " * (width - cell_len(cell))
-    return cell + space if side == "l" else space + cell
 
 
 def _console() -> Console:
