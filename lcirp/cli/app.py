@@ -6,7 +6,8 @@ import sys
 import typer
 
 from lcirp.cli import bench, check, compare, evaluate, export, generate, paper, simulate, solve
-from lcirp.cli.console import prepare_streams, printable, show_warnings
+from lcirp.cli.console import prepare_streams, show_warnings
+from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError, SolverError
 
 app = typer.Typer(

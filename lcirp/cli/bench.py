@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lcirp.cli import options
+from lcirp.cli.console import print_json
 from lcirp.methods import DEFAULT_GAP, HEURISTICS, METHODS
 from lcirp.model.errors import InputError
 
@@ -62,7 +63,6 @@ def bench(
     from lcirp.benchmarks.campaign import references, report, store
     from lcirp.benchmarks.campaign.running import Campaign, Resources
     from lcirp.benchmarks.campaign.runs import every_run
-    from lcirp.instances.files import to_json
     from lcirp.model.search import Options
     from lcirp.solving import check_options
 
@@ -89,7 +89,7 @@ def bench(
     campaign.complete(resources)
     tables = report.write_report(campaign, command_line())
     if as_json:
-        print(to_json(document_of(campaign, tables)), end="")
+        print_json(document_of(campaign, tables))
     elif tables:
         _print_summary(tables["summary"], out)
     raise typer.Exit(campaign.exit_code)

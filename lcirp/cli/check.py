@@ -1,6 +1,7 @@
 """`lcirp check`"""
 
 from lcirp.cli import options
+from lcirp.cli.console import print_json
 
 
 def check(
@@ -12,11 +13,10 @@ def check(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show the instance as it was understood, and which values are defaults."""
-    from lcirp.instances.files import to_json
     from lcirp.report.instance_text import instance_document, print_instance
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     if as_json:
-        print(to_json(instance_document(instance)), end="")
+        print_json(instance_document(instance))
     else:
         print_instance(instance)

@@ -12,14 +12,11 @@ from lcirp.benchmarks.compare.options import (
     ComparisonOptions,
 )
 from lcirp.cli import options
-from lcirp.cli.console import ProgressLine, progress_line
+from lcirp.cli.console import ProgressLine, print_json
+from lcirp.instances.files import check_writable
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from lcirp.benchmarks.compare.comparison import Comparison
     from lcirp.benchmarks.tables.table import Table
-    from lcirp.model.result import Progress
 
 _LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items())
 
@@ -51,37 +48,31 @@ def compare(
     as_json: options.JsonOption = False,
 ) -> None:
     """The optimum or a proven bound, and each method's gap to it."""
+    from lcirp.benchmarks.compare import table as tables
     from lcirp.benchmarks.compare.comparison import run_comparison
-    from lcirp.benchmarks.compare.table import comparison_document, comparison_notes, comparison_table
-    from lcirp.instances.files import check_writable, to_json
 
     chosen = ComparisonOptions(tuple(method or DEFAULT_METHODS), seeds, time_limit)
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     if out is not None:
         check_writable(out / "comparison.json")
         check_writable(out / "plans" / "reference.json")
-    with progress_line() as line:
-        comparison = run_comparison(instance, chosen, labelled(line))
+    with ProgressLine() as line:
+        comparison = run_comparison(instance, chosen, line)
+    notes = tables.comparison_notes(comparison)
     if as_json:
-        print(to_json(comparison_document(comparison)), end="")
+        print_json(tables.comparison_document(comparison))
     else:
-        show(comparison_table(comparison), comparison_notes(comparison))
+        print_report(tables.comparison_table(comparison), notes)
     if out is not None:
-        _write(comparison, out)
+        tables.write_comparison(comparison, out)
+    if out is not None and comparison.results:
+        from lcirp.report.comparison import write_comparison_page
+
+        write_comparison_page(out / "report.html", comparison.frame(), comparison.results, notes)
     raise typer.Exit(130 if comparison.interrupted else 1 if comparison.best is None else 0)
 
 
-def labelled(line: ProgressLine) -> "Callable[[str, Progress], None]":
-    """Progress of one run among several."""
-
-    def update(label: str, progress: "Progress") -> None:
-        line.label = label
-        line(progress)
-
-    return update
-
-
-def show(table: "Table", notes: list[str]) -> None:
+def print_report(table: "Table", notes: list[str]) -> None:
     from lcirp.benchmarks.tables.table import MISSING
     from lcirp.report.terminal import print_table, print_text
 
@@ -92,14 +83,3 @@ def show(table: "Table", notes: list[str]) -> None:
     print_text()
     for note in notes:
         print_text(note)
-
-
-def _write(comparison: "Comparison", folder: Path) -> None:
-    from lcirp.benchmarks.compare.table import comparison_notes, write_comparison
-
-    write_comparison(comparison, folder)
-    if comparison.results:
-        from lcirp.report.comparison import write_comparison_page
-
-        notes = comparison_notes(comparison)
-        write_comparison_page(folder / "report.html", comparison.frame(), comparison.results, notes)

@@ -1,15 +1,14 @@
-"""The terminal: warnings and live progress, on standard error."""
+"""The terminal: JSON on standard output, and warnings and live progress on standard error."""
 
 import io
 import logging
 import shutil
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from lcirp.instances.safe_text import printable as printable
+from lcirp.instances.files import to_json
+from lcirp.instances.safe_text import printable
 
 if TYPE_CHECKING:
     from lcirp.model.result import Progress
@@ -21,6 +20,10 @@ def prepare_streams() -> None:
     """A name that the terminal's encoding lacks shows as escapes, and is no crash."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def print_json(document: object) -> None:
+    print(to_json(document), end="")
 
 
 class _Warnings(logging.Handler):
@@ -38,15 +41,22 @@ class ProgressLine:
     """One line that is redrawn on a terminal, and a new line every few seconds elsewhere."""
 
     def __init__(self) -> None:
-        self.label = ""
         self._live = sys.stderr.isatty()
         self._shown_at = time.monotonic()
 
-    def __call__(self, progress: "Progress") -> None:
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._live:
+            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+    def __call__(self, label: str, progress: "Progress") -> None:
+        """`label` says which of several runs this is."""
         if time.monotonic() - self._shown_at < (0.1 if self._live else 5):
             return
         self._shown_at = time.monotonic()
-        text = f"{self.label}{progress.method} {progress.seconds:.0f} s: "
+        text = f"{label}{progress.method} {progress.seconds:.0f} s: "
         text += "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
         if progress.bound is not None:
             text += f", bound {progress.bound:,.2f}"
@@ -58,12 +68,3 @@ class ProgressLine:
         else:
             print(text, file=sys.stderr)
         sys.stderr.flush()
-
-
-@contextmanager
-def progress_line() -> Iterator[ProgressLine]:
-    try:
-        yield ProgressLine()
-    finally:
-        if sys.stderr.isatty():
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)

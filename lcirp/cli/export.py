@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from lcirp.cli import options
+from lcirp.cli.console import print_json
+from lcirp.instances.files import check_writable, replacing
+from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError
 
 
@@ -19,9 +22,7 @@ def export(
     as_json: options.JsonOption = False,
 ) -> None:
     """Write the MILP for another solver. Its optimum is a lower bound on the true cost."""
-    from lcirp.cli.console import printable
     from lcirp.formulations.milp.model import build_model, write_model
-    from lcirp.instances.files import check_writable, replacing, to_json
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{out}: expected a name that ends in .lp or .mps")
@@ -31,6 +32,6 @@ def export(
         write_model(model, scratch)
     counts = {"variables": model.nvariables(), "constraints": model.nconstraints()}
     if as_json:
-        print(to_json({"file": str(out), **counts}), end="")
+        print_json({"file": str(out), **counts})
     else:
         print(printable(f"{out}: {counts['variables']:,} variables, {counts['constraints']:,} constraints"))

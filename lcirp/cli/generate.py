@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from lcirp.cli import options
+from lcirp.cli.console import print_json
+from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
 
 
@@ -19,7 +21,6 @@ def generate(
     as_json: options.JsonOption = False,
 ) -> None:
     """Make a seeded instance in the paper's style."""
-    from lcirp.instances.files import to_json, write_text
     from lcirp.instances.generator import generate_toml
 
     if out is not None and out.suffix.lower() != ".toml":
@@ -29,6 +30,6 @@ def generate(
         write_text(out, text)
         logging.getLogger("lcirp").info(f"Wrote {out}")
     if as_json:
-        print(to_json(tomllib.loads(text)), end="")
+        print_json(tomllib.loads(text))
     elif out is None:
         print(text, end="")

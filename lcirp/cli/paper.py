@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lcirp.cli import bench, options
+from lcirp.cli.console import print_json
 
 
 def paper(
@@ -23,13 +24,12 @@ def paper(
     from lcirp.benchmarks.campaign.running import Resources
     from lcirp.benchmarks.paper.design import FULL, QUICK
     from lcirp.benchmarks.paper.report import run_study
-    from lcirp.instances.files import to_json
     from lcirp.report.terminal import print_table, print_text
 
     resources = Resources(jobs, scheduler, memory_limit)
     campaign, tables, findings = run_study(QUICK if quick else FULL, out, resources, bench.command_line())
     if as_json:
-        print(to_json(bench.document_of(campaign, tables) | {"findings": findings}), end="")
+        print_json(bench.document_of(campaign, tables) | {"findings": findings})
     else:
         header, *rows = tables["conclusions"].cells()
         lines = [[row[0], row[1], f"{row[2]} {row[3]}", f"{row[4]} {row[5]}"] for row in rows]

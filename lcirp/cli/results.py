@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from lcirp.instances.files import to_json
+from lcirp.cli.console import print_json
 from lcirp.model.errors import InputError
 from lcirp.model.result import Result
 from lcirp.report.outputs import SUFFIXES, needs_plan, write_result
@@ -17,7 +17,7 @@ def hand_over(result: Result, paths: Sequence[Path], as_json: bool) -> bool:
     """Write the files and print the result. One file that fails costs no other; False says that one did."""
     written = [_write(result, path) for path in sorted(paths, key=lambda p: SUFFIXES.index(p.suffix.lower()))]
     if as_json:
-        print(to_json(result.to_dict()), end="")
+        print_json(result.to_dict())
     else:
         print_result(result)
     return all(written)

@@ -7,8 +7,9 @@ import typer
 
 from lcirp.benchmarks.simulate.options import DEFAULT_LIMITS, DEFAULT_SCENARIOS, SimulationOptions
 from lcirp.cli import options
-from lcirp.cli.compare import labelled, show
-from lcirp.cli.console import progress_line
+from lcirp.cli.compare import print_report
+from lcirp.cli.console import ProgressLine, print_json
+from lcirp.instances.files import check_writable
 from lcirp.methods import METHODS
 
 _USUAL = SimulationOptions()
@@ -51,7 +52,6 @@ def simulate(
     """Try plans and daily re-planning on demand that they have not seen."""
     from lcirp.benchmarks.simulate import simulation as study
     from lcirp.benchmarks.simulate import table as tables
-    from lcirp.instances.files import check_writable, to_json
 
     chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)
     instance = options.load_instance(
@@ -60,12 +60,12 @@ def simulate(
     if out is not None:
         check_writable(out / "simulation.json")
         check_writable(out / "plans" / "sampled.json")
-    with progress_line() as line:
-        simulation = study.simulate(instance, chosen, labelled(line))
+    with ProgressLine() as line:
+        simulation = study.simulate(instance, chosen, line)
     if as_json:
-        print(to_json(tables.simulation_document(simulation)), end="")
+        print_json(tables.simulation_document(simulation))
     else:
-        show(tables.simulation_table(simulation), tables.simulation_notes(simulation))
+        print_report(tables.simulation_table(simulation), tables.simulation_notes(simulation))
     if out is not None:
         tables.write_simulation(simulation, out)
     raise typer.Exit(130 if simulation.interrupted else 1 if len(simulation.plans) < 2 else 0)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from lcirp.cli import options
-from lcirp.cli.console import progress_line
+from lcirp.cli.console import ProgressLine
 from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
 from lcirp.model.errors import InputError
 
@@ -56,9 +56,9 @@ def solve(
         Options(DEFAULT_TIME_LIMIT if time_limit is None else time_limit, iterations, gap, seed, jobs)
     )
     first_plan = None if start is None else read_plan(start, instance)
-    if line := default_costs(instance):
-        logging.getLogger("lcirp").info(line)
-    with progress_line() as progress:
+    if remark := default_costs(instance):
+        logging.getLogger("lcirp").info(remark)
+    with ProgressLine() as line:
         result = solving.solve(
             instance,
             method,
@@ -68,7 +68,7 @@ def solve(
             seed=seed,
             start=first_plan,
             jobs=jobs,
-            progress=progress,
+            progress=lambda now: line("", now),
         )
     # A run that found nothing must not write over the plan that it started from.
     paths = [path for path in out or [] if result.plan or not start or path.resolve() != start.resolve()]
