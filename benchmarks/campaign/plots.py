@@ -65,7 +65,7 @@ def gap_by_size(rows: pd.DataFrame) -> Figure:
 
 
 def finish_gap_axes(axes: Axes, label: str) -> None:
-    """Gaps of 0.1% and 100% must both be legible, and so must 0."""
+    """Give the axes a scale on which gaps of 0, 0.1% and 100% are all legible, a label and a legend."""
     axes.set_yscale("symlog", linthresh=1e-3, linscale=0.5)
     low, high = axes.dataLim.intervaly if np.isfinite(axes.dataLim.intervaly).all() else (0, 0)
     axes.set(ylim=(min(1.5 * low, -3e-4), max(1.5 * high, 0.012)), ylabel=label)
@@ -76,7 +76,10 @@ def finish_gap_axes(axes: Axes, label: str) -> None:
 
 
 def _gap_over_time(record: Record, reference: Reference, times: Floats) -> Floats:
-    """Infinite until the run has a plan, so that a method's line starts once half its runs have one."""
+    """The run's gap at each of the times.
+
+    It is infinite until the run has a plan, so that a method's median starts once half its runs have one.
+    """
     history = record.outcome.history
     gaps = [None, *(reference.gap_of(point.cost) for point in history)]
     reached = np.searchsorted([point.seconds for point in history], times, side="right")

@@ -46,7 +46,10 @@ def references_of(records: Iterable[Record], best_known: Mapping[str, BestKnown]
 
 
 def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> Reference:
-    """From the runs of one instance. A run's "optimal" is not enough, since its --gap may have been wide."""
+    """The strongest reference that the runs of one instance and its best-known value support.
+
+    A run's "optimal" is not enough for a proven optimum, since its --gap may have been wide.
+    """
     best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
     bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
     if bound >= best * (1 - DEFAULT_GAP):
@@ -76,7 +79,7 @@ def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown
 
 
 def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:
-    """By the runs' labels. A row names an instance, or its file with or without the suffix."""
+    """The file's values, by the runs' labels. A row names an instance, its file or the file's stem."""
     values, matched = _read_values(path), {}
     for label, instance in {run.label: run.instance for run in runs}.items():
         source = Path(str(instance.origin.get("source", label)))

@@ -12,7 +12,7 @@ import pandas as pd
 from lcirp.benchmarks.campaign import store
 from lcirp.benchmarks.campaign.cluster import run_on_cluster
 from lcirp.benchmarks.campaign.pool import run_locally
-from lcirp.benchmarks.campaign.references import BestKnown, references_of
+from lcirp.benchmarks.campaign.references import BestKnown, Reference, references_of
 from lcirp.benchmarks.campaign.runs import Record, Run
 from lcirp.benchmarks.machine import usable_cores
 from lcirp.benchmarks.tables.table import to_csv
@@ -27,6 +27,8 @@ COLUMNS = (
     *("retailers", "days", "scenarios", "time_limit", "iterations", "target_gap"),
     *("cpu_seconds", "processor", "version", "plan", "notes", "error"),
 )
+# These stay numbers even where no run has a value, so that the summaries can take their means.
+_FLOAT_COLUMNS = ("cost", "bound", "gap", "seconds", "reference", "reference_gap", "fill_rate", "cpu_seconds")
 
 
 @dataclass(frozen=True)
@@ -99,39 +101,26 @@ class Campaign:
             logger.warning("Interrupted. Finished runs are kept, and the same command resumes.")
 
     def rows(self) -> pd.DataFrame:
-        """runs.csv"""
+        """A row for each finished run, as in runs.csv."""
         records = self.records
         references = references_of(records, self.best_known)
-        rows = []
-        for record in records:
-            reference = references[record.run.label]
-            gap = reference.gap_of(record.outcome.cost)
-            against = {"reference": reference.value, "reference_kind": reference.kind, "reference_gap": gap}
-            rows.append(_row(record) | against)
-        numbers = (
-            "cost",
-            "bound",
-            "gap",
-            "seconds",
-            "reference",
-            "reference_gap",
-            "fill_rate",
-            "cpu_seconds",
-        )
-        frame = pd.DataFrame(rows, columns=list(COLUMNS))
-        return frame.astype(dict.fromkeys(numbers, float))
+        rows = [_row(record, references[record.run.label]) for record in records]
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(dict.fromkeys(_FLOAT_COLUMNS, float))
 
     def _write_rows(self) -> None:
         write_text(self.folder / "runs.csv", to_csv(self.rows()))
 
 
-def _row(record: Record) -> dict[str, object]:
+def _row(record: Record, reference: Reference) -> dict[str, object]:
     run, outcome = record.run, record.outcome
     figures = ("status", "cost", "bound", "gap", "seconds", "fill_rate", "emissions_kg")
     return {name: getattr(outcome, name) for name in figures} | {
         "instance": run.label,
         "method": run.method,
         "seed": run.options.seed,
+        "reference": reference.value,
+        "reference_kind": reference.kind,
+        "reference_gap": reference.gap_of(outcome.cost),
         "retailers": run.instance.size,
         "days": run.instance.days,
         "scenarios": len(run.instance.demand),

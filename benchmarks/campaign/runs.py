@@ -30,7 +30,7 @@ class Run:
 
     @cached_property
     def key(self) -> str:
-        """Changes with anything that could change the result, so that no old row is taken for a new run."""
+        """The run's identity on disk. It changes with all that could change the result, the version too."""
         parts = [fingerprint(self.instance), self.method, asdict(self.options), versions()["lcirp"]]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 

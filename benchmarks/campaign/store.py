@@ -33,7 +33,7 @@ def open_folder(folder: Path, kind: str, description: Mapping[str, object]) -> N
 
 
 def clear_summaries(folder: Path, names: Iterable[str]) -> None:
-    """Tables of other runs must never lie beside a new runs.csv. Files that the user put there stay."""
+    """Delete the tables and figures, so that no old one lies beside a new runs.csv. Other files stay."""
     kinds = ("tables/{}.md", "tables/{}.csv", "tables/{}.tex", "figures/{}.png", "figures/{}.pdf")
     for file in ("README.md", *(kind.format(name) for name in names for kind in kinds)):
         with suppress(OSError):

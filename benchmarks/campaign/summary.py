@@ -9,7 +9,7 @@ from scipy.stats import wilcoxon
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.arrays import Floats
 
-# Costs this close, relatively, are the same plan's but for rounding.
+# Two costs tie if their relative difference is below this, which is rounding.
 TIE = 1e-6
 
 _GAP = "A gap is (cost − reference) / reference; against a lower bound it overstates the true gap."
@@ -55,7 +55,10 @@ def by_method(rows: pd.DataFrame, limits: str) -> Table:
 
 
 def paired_tests(rows: pd.DataFrame, limits: str) -> Table:
-    """More seeds are no evidence about other instances, so several instances are paired by their means."""
+    """Test for each pair of methods whether one finds cheaper plans.
+
+    More seeds are no evidence about other instances, so several instances are paired by their mean costs.
+    """
     unit = "instance" if rows["instance"].nunique() > 1 else "seed"
     costs = rows.groupby([unit, "method"])["cost"].agg(lambda cost: cost.mean(skipna=False)).unstack()
     lines = []

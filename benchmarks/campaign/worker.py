@@ -75,7 +75,10 @@ def _warm_up(method: str) -> None:
 
 
 def _listen(runs: "queue.Queue[Run]", descriptor: int) -> None:
-    """The pipe closes when the campaign ends, however it ends; then no run may go on burning a core."""
+    """Queue the runs that arrive, and end this process once the pipe closes.
+
+    It closes however the campaign ends, so no run is left behind to occupy a core.
+    """
     try:
         with os.fdopen(descriptor, "rb") as requests:
             while True:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.figures import FORMATS, Figures, mean_of
-from lcirp.benchmarks.paper.study import Source, Study, level_name
+from lcirp.benchmarks.paper.study import Study, level_name
 from lcirp.benchmarks.tables.table import Table
 
 _GROUPS = ("total", "inventory", "distribution")
@@ -46,7 +46,8 @@ def _base_case(study: Study) -> Table:
 
 def _carbon(study: Study) -> Table:
     rows = [
-        _names(source) | {"carbon in objective": priced} | figures.cells(*_GROUPS, "carbon", *_OUTCOME)
+        {"service": source.level, "source": source.name, "carbon in objective": priced}
+        | figures.cells(*_GROUPS, "carbon", *_OUTCOME)
         for source in study.sources
         for priced, figures in (("yes", source.joint), ("no", source.blind))
     ]
@@ -85,10 +86,6 @@ def _sweep(study: Study, level: int, title: str) -> Table:
     ]
     note = f"TSGA-LNS rows are means. {_limits(study)}"
     return Table(f"{title} (paper: Table 8)", pd.DataFrame(rows), FORMATS | {"price": ".1f"}, note)
-
-
-def _names(source: Source) -> dict[str, object]:
-    return {"service": source.level, "source": source.name}
 
 
 def _limits(study: Study) -> str:

@@ -166,7 +166,10 @@ def _unserved(usual: Source, full: Source) -> str:
 
 
 def _certain_cut(source: Source) -> str:
-    """Optimal emissions never rise with the price, so a proven optimum at a low price gives a floor."""
+    """A sentence on how much counting carbon cuts emissions at least, if the blind plan is not proven.
+
+    Optimal emissions never rise with the price, so a proven optimum at a low price gives that floor.
+    """
     proven = [price for price, f in source.sweep.items() if price < BASE_PRICE and is_proven(f.gap)]
     if is_proven(source.blind.gap) or not is_proven(source.joint.gap) or not proven:
         return ""

@@ -1,6 +1,7 @@
 """The study's stored runs, priced again by the evaluator and looked up by case."""
 
 from collections.abc import Mapping
+from functools import cache
 from math import nan
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ class Study:
             for task, record in records.items()
             if record.outcome.days is not None
         }
-        self._best: dict[Case, Best] = {}
+        self.best = cache(self._find_best)
         usual, full = design.levels()
         self.published = Source(
             "published", "paper's", published.JOINT, published.BLIND, published.SEQUENTIAL, published.SWEEP
@@ -65,7 +66,7 @@ class Study:
         return [self.published, self.exact[0], self.genetic[0], self.exact[1], self.genetic[1]]
 
     def tasks(self, case: Case, method: str) -> list[Task]:
-        """Those that ended with a plan."""
+        """The method's tasks on this case that ended with a plan."""
         return [task for task in self._plans if (task.case, task.method) == (case, method)]
 
     def cheapest(self, case: Case, method: str) -> Plan | None:
@@ -74,15 +75,6 @@ class Study:
 
     def each(self, case: Case, method: str, priced_as: Case | None = None) -> list[Figures]:
         return [price(self._plans[task], priced_as or case) for task in self.tasks(case, method)]
-
-    def best(self, case: Case) -> Best:
-        """The case's bound, and the cheapest plan of any run that is feasible for it.
-
-        Where a run stopped short of the optimum, a plan made for another price may be the better one.
-        """
-        if case not in self._best:
-            self._best[case] = self._find_best(case)
-        return self._best[case]
 
     def optimum(self, case: Case, priced_as: Case | None = None) -> Figures:
         best = self.best(case)
@@ -102,6 +94,10 @@ class Study:
         return f" The limit of {limit:g} s cut {count} of the study's TSGA-LNS runs short." if count else ""
 
     def _find_best(self, case: Case) -> Best:
+        """The case's bound, and the cheapest plan of any run that is feasible for it.
+
+        Where a run stopped short of the optimum, a plan made for another price may be the better one.
+        """
         instance, size = instance_of(case), (case.retailers, case.days)
         plans = [plan for t, plan in self._plans.items() if (t.case.retailers, t.case.days) == size]
         priced = [(e.cost, plan) for plan in plans if (e := evaluate(instance, plan)).feasible]
@@ -129,7 +125,7 @@ class Study:
         )
 
     def _genetic(self, level: Case) -> Source:
-        """Means, since the best of ten seeds and the best of two cannot be compared."""
+        """TSGA-LNS's figures, as means over the seeds: a best of ten cannot be set beside a best of two."""
         return Source(
             name="TSGA-LNS",
             level=level_name(level),

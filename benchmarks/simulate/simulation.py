@@ -72,7 +72,7 @@ class Simulation:
 
 
 def draw_demand(instance: Instance, seed: int, draw: int) -> Floats:
-    """[day, retailer] A draw does not depend on how many others there are."""
+    """One draw of demand, [day, retailer]. It does not depend on how many others there are."""
     demand: Floats = sample_scenarios(instance, 1, np.random.SeedSequence(seed, spawn_key=(_DRAWS, draw)))[0]
     return demand
 
@@ -185,7 +185,7 @@ class _Simulator:
 
 @contextmanager
 def _each_warning_once() -> Iterator[None]:
-    """Scores of solves would each say the same."""
+    """Drop warnings that were given before: each of the many solves would give the same ones."""
     said: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:

@@ -61,7 +61,10 @@ def _policy_row(simulation: Simulation, policy: str) -> dict[str, Any]:
 
 
 def values(simulation: Simulation) -> dict[str, Estimate | None]:
-    """Perfect information lies between what the foresight plans save and what their bounds would."""
+    """What each better way to plan saves on average.
+
+    The value of perfect information lies between what the foresight plans save and what their bounds would.
+    """
     expected, sampled = costs(simulation, EXPECTED), costs(simulation, SAMPLED)
     bounds = {
         draw: result.bound for draw, result in simulation.foresights.items() if result.bound is not None
