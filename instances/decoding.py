@@ -35,10 +35,6 @@ _FOREIGN_WORD = re.compile(r"[A-Za-z]*(?:[^\x00-\x7f][A-Za-z]*)+")
 _SAMPLE_BYTES = 200_000
 
 
-def decode(content: bytes, path: Path, reading: Reading) -> str:
-    return content.decode(encoding_of(content, path, reading)).lstrip("\ufeff")
-
-
 def encoding_of(content: bytes, path: Path, reading: Reading) -> str:
     """An encoding in which all of the content decodes. A guess is noted, with its way out."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content[:2000])

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from lcirp.instances.decoding import decode
+from lcirp.instances.decoding import encoding_of
 from lcirp.instances.limits import MAX_FILE_BYTES
 from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
@@ -28,7 +28,8 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, reading: Reading | None = None) -> str:
     """The file's text, in whatever encoding, with each line ended by a newline alone."""
-    text = decode(read_bytes(path), path, reading or Reading())
+    content = read_bytes(path)
+    text = content.decode(encoding_of(content, path, reading or Reading())).lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

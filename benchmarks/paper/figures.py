@@ -19,7 +19,6 @@ class Figures(NamedTuple):
     fill_rate: float = nan
     storage_carbon: float = nan
     transit_carbon: float = nan
-    routes: float = nan
     gap: float = nan  # certified, on the problem that the plan was made for
 
     @property
@@ -41,7 +40,6 @@ _COLUMNS = {
     "transit carbon": ("transit_carbon", ",.1f"),
     "kg CO₂": ("emissions", ",.1f"),
     "fill rate": ("fill_rate", ".1%"),
-    "routes": ("routes", ".3g"),
     "certified gap": ("gap", ".2%"),
 }
 FORMATS = {header: spec for header, (_, spec) in _COLUMNS.items()}
@@ -60,7 +58,6 @@ def figures_of(evaluation: Evaluation) -> Figures:
         fill_rate=evaluation.fill_rate,
         storage_carbon=group("storage_carbon"),
         transit_carbon=group("transit_carbon"),
-        routes=len(evaluation.trips),
     )
 
 
