@@ -15,7 +15,22 @@ _WINDOW_MINUTES = (30, 40, 50, 60, 90)
 
 
 def generate(retailers: int = 15, days: int = DEFAULT_DAYS, seed: int = 0) -> Instance:
-    """Retailers on a 100 km square around the depot, with the paper's demand, stock and kind of windows."""
+    """Make a random instance in the paper's style: the one that `lcirp generate` writes.
+
+    The retailers lie on a 100 km square around the depot, each with a window of 30 to 90 minutes. Demand,
+    opening stock and all prices are the paper's.
+
+    Args:
+        retailers: How many retailers, from 1 to 2,000.
+        days: How many days, from 1 to 366.
+        seed: 0 or more. The same arguments give the same instance.
+
+    Returns:
+        The instance, to be planned on its mean demand.
+
+    Raises:
+        InputError: An argument is out of its range.
+    """
     return build_instance(tomllib.loads(generate_toml(retailers, days, seed)), Path("generated"))
 
 

@@ -40,11 +40,27 @@ def load(
     scenarios: int | str | PathLike[str] | None = None,
     scenario_seed: int = 0,
 ) -> Instance:
-    """Read a bundled case by its name, or a TOML file, a retailer table or a DIMACS file.
+    """Read an instance and check it. docs/formats.md describes every kind of file.
 
-    `settings` replaces values, as in `{"carbon.price": 0}`. `columns` names a table's headers, as in
-    `{"demand": "TOTAL_KG"}`. `scenarios` is a number to sample or a file to read; without it, demand is its
-    mean. What had to be judged is logged as a warning, and kept in `instance.reading`.
+    Whatever had to be judged, such as an encoding or an ignored column, is logged as a warning on the "lcirp"
+    logger, and kept in `instance.reading.notes`.
+
+    Args:
+        source: A bundled name such as "paper-15", or the path of a TOML file, a retailer table (text or a
+            workbook; "book.xlsx#Sheet" names a sheet) or a DIMACS .dat file.
+        settings: Values that replace the source's, as in `{"carbon.price": 0}`. None brings a default back.
+        columns: The table's header for a key, as in `{"demand": "TOTAL_KG"}`. A key that starts with
+            "scenarios." is about the scenario file.
+        scenarios: How many demand scenarios to sample, or the path of a table of them. Without it, the
+            instance is planned on its mean demand.
+        scenario_seed: The seed of sampled scenarios.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A file cannot be read, a value or setting is wrong, or a size limit is passed. The message
+            names the place and the cause of each fault.
     """
     settings = {key: plain_value(value) for key, value in (settings or {}).items()}
     columns, reading = dict(columns or {}), Reading()

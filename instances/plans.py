@@ -47,7 +47,21 @@ class _PlanFile(BaseModel):
 
 
 def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
-    """Read a plan file, or a table with a row for each stop. A day that is left out has no routes."""
+    """Read a plan, as lcirp wrote it or as a planner edited it.
+
+    Only the routes and quantities are read, and no rule is checked: `lcirp.evaluate` prices and checks them.
+
+    Args:
+        source: The path of a JSON plan file, or of a text table or workbook with a row for each stop.
+        instance: The instance that the plan is for, which gives the retailers' ids and the number of days.
+
+    Returns:
+        A plan with an entry for each of the instance's days. A day that the file leaves out has no routes.
+
+    Raises:
+        InputError: The file cannot be read or holds no plan, or it names a retailer or a day that the
+            instance does not have.
+    """
     path = Path(source)
     reading = Reading(instance.reading.encoding, instance.reading.decimal)
     if split_sheet(path)[0].suffix.lower() in TABLE_SUFFIXES:

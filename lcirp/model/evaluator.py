@@ -22,6 +22,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """A priced plan, as `lcirp.evaluate` returns it. What depends on demand is a mean over the scenarios.
+
+    Attributes:
+        costs: The cost by part, such as "holding", "shortage" and "fuel". docs/model.md defines the parts.
+        emissions_kg: The kg of CO2 from the vehicles and from the retailers' freezers.
+        fill_rate: The share of all demand that is sold, from 0 to 1. It is 1 where there is no demand.
+        violations: Each broken rule, with its `rule`, `message` and `excess`, and its `day`, `vehicle` and
+            `retailer` where they apply.
+        trips: Each route that has a stop, as driven: its day, vehicle, timed visits, km and litres.
+        stock: The kg delivered, held and lost, by day and retailer.
+        instance: The instance that the plan was priced on.
+    """
+
     costs: dict[str, float]
     emissions_kg: float
     fill_rate: float
@@ -32,10 +45,12 @@ class Evaluation:
 
     @property
     def cost(self) -> float:
+        """The total cost: the sum of `costs`."""
         return math.fsum(self.costs.values())
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every hard rule."""
         return not self.violations
 
     def trips_on(self, day: int) -> list[Trip]:
@@ -43,22 +58,49 @@ class Evaluation:
         return [trip for trip in self.trips if trip.day == day]
 
     def stops_frame(self) -> "DataFrame":
-        """A row for each stop. Times are hours since midnight."""
+        """A DataFrame with a row for each stop.
+
+        The columns are day, vehicle, order, shop (the retailer's id), arrival, wait, departure, kg_loaded,
+        kg_delivered, early and late. Arrival and departure are hours since midnight; wait, early and late are
+        hours.
+        """
         return frames.frame(frames.StopRow, frames.stop_rows(self.trips))
 
     def routes_frame(self) -> "DataFrame":
+        """A DataFrame with a row for each trip.
+
+        The columns are day, vehicle, stops, kg_delivered, km, litres and back, in hours since midnight.
+        """
         return frames.frame(frames.RouteRow, frames.route_rows(self.trips))
 
     def stock_frame(self) -> "DataFrame":
-        """A row for each day and retailer, with means over the scenarios."""
+        """A DataFrame with a row for each day and retailer, in kg and as means over the scenarios.
+
+        The columns are day, shop (the retailer's id), demand, delivered, lost and closing_stock.
+        """
         return frames.frame(frames.StockRow, frames.stock_rows(self.instance, self.stock))
 
     def costs_frame(self) -> "DataFrame":
+        """A DataFrame with a row for each cost part. The columns are part, cost and share, of the total."""
         return frames.frame(frames.CostRow, frames.cost_rows(self.costs))
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
-    """Price a plan, feasible or not, and list the rules that it breaks."""
+    """Price a plan, feasible or not, and list the rules that it breaks. docs/model.md defines both.
+
+    Every cost that lcirp reports comes from here.
+
+    Args:
+        instance: The problem. Stock costs and lost sales are means over its demand scenarios.
+        plan: The routes and quantities. Empty routes cost nothing, and days left out have no deliveries.
+
+    Returns:
+        The plan's costs, emissions, fill rate and broken rules. A broken rule raises nothing.
+
+    Raises:
+        InputError: A stop is at a retailer or on a day that the instance does not have, or its quantity is
+            not finite.
+    """
     _check_fits(instance, plan)
     rates = rates_of(instance)
     trips = tuple(

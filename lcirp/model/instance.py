@@ -23,9 +23,29 @@ from lcirp.model.reading import Reading
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A depot, its retailers, the prices and rules, and the demand to plan on. `lcirp.load` makes one.
+    """A depot, its retailers, the prices and rules, and the demand to plan on.
 
-    In every array the retailers are 0 to n − 1 in the order given, and the depot is node n.
+    `lcirp.load` and `lcirp.generate` make one. It is frozen: to change a value, load it with `settings`.
+    In every array the retailers are 0 to n − 1 in the order given, and the depot is node n. Units are kg, km,
+    hours, litres and kWh; docs/formats.md lists the keys of each section, with their defaults.
+
+    Attributes:
+        name: The name in reports and plan files.
+        days: How many days are planned.
+        depot: Its place, opening hours and stock.
+        retailers: Each one's id, place, time window, demand and stock.
+        km: The distance from each node to each other, [from, to].
+        fleet: The vehicles' number, capacity, speed and costs.
+        fuel: The fuel's price, and what driving and cooling burn.
+        carbon: The price of a kg of CO2, and the kg that a litre and a kWh emit.
+        product: Its price, rate of decay, and costs of holding and of lost sales.
+        freezer: The capacity and daily energy of a retailer's freezer.
+        service: The costs of missing a window, and the least fill rate.
+        distances: How `km` was made.
+        scenarios: The demand in kg, [scenario, day, retailer], or None to plan on the mean.
+        lost_allowance: The kg that each retailer may lose, if that replaces `service.min_fill_rate`.
+        origin: The source and settings that it was loaded with, which plan files record.
+        reading: How its files were understood, which `lcirp check` shows.
     """
 
     name: str

@@ -12,23 +12,43 @@ NodeRoute = list[tuple[int, float]]
 
 @dataclass(frozen=True)
 class Stop:
+    """One visit on a route.
+
+    Attributes:
+        retailer: The retailer's id.
+        quantity: The kg delivered. The vehicle loads a little more, to allow for decay.
+    """
+
     retailer: str
     quantity: float
 
 
 @dataclass(frozen=True)
 class Route:
+    """One vehicle's trip on one day. It leaves the depot when that opens, and ends there.
+
+    Attributes:
+        stops: The visits in the order driven, without the depot.
+    """
+
     stops: tuple[Stop, ...]
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`days[0]` holds the routes of day 1."""
+    """The routes and quantities of every day, fixed before demand is known.
+
+    A plan is plain data, and may break rules: `lcirp.evaluate` prices and checks it. `Plan(())` delivers
+    nothing.
+
+    Attributes:
+        days: The routes of each day. `days[0][1]` is the route of vehicle 2 on day 1.
+    """
 
     days: tuple[tuple[Route, ...], ...]
 
     def to_days(self) -> list[dict[str, Any]]:
-        """The `days` entry of a plan file."""
+        """The plan as lists and dicts: the `days` entry of a plan file."""
         return [
             {"day": day, "routes": [{"stops": [vars(stop).copy() for stop in r.stops]} for r in routes]}
             for day, routes in enumerate(self.days, 1)

@@ -32,7 +32,23 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`plan`, `cost` and the other figures are None where no plan was found."""
+    """What `lcirp.solve` found. Without a plan, the figures are None and the plan's DataFrames have no rows.
+
+    Attributes:
+        instance: The instance that was solved.
+        method: The method that was asked for, such as "auto".
+        status: "optimal" (proven within the gap asked for), "feasible" (a plan, with a wider gap or no
+            bound), "infeasible" (proven to have no plan) or "unknown" (no plan was found in time).
+        plan: The best plan found, or None.
+        evaluation: That plan as `lcirp.evaluate` prices it, or None.
+        bound: A proven lower bound on the cost of any feasible plan, or None.
+        seconds: The wall-clock time of the run, without the compiling of kernels.
+        options: The run's time limit, iterations, gap, seed and jobs.
+        history: How the cost and the bound improved, as (seconds, method, iteration, cost, bound).
+        interrupted: Whether Ctrl-C ended the run.
+        notes: What the run had to tell the user, such as why no plan exists.
+        statistics: Each method's own counts.
+    """
 
     instance: Instance
     method: str
@@ -49,42 +65,51 @@ class Result:
 
     @property
     def cost(self) -> float | None:
+        """The plan's total cost, or None without a plan."""
         return None if self.evaluation is None else self.evaluation.cost
 
     @property
     def costs(self) -> dict[str, float] | None:
+        """The plan's cost by part, as in `Evaluation.costs`, or None without a plan."""
         return None if self.evaluation is None else self.evaluation.costs
 
     @property
     def emissions_kg(self) -> float | None:
+        """The kg of CO2 from the vehicles and the freezers, or None without a plan."""
         return None if self.evaluation is None else self.evaluation.emissions_kg
 
     @property
     def fill_rate(self) -> float | None:
+        """The share of all demand that is sold, from 0 to 1, or None without a plan."""
         return None if self.evaluation is None else self.evaluation.fill_rate
 
     @property
     def gap(self) -> float | None:
+        """(cost − bound) / cost: the most of its cost that a better plan could save. None without both."""
         return relative_gap(self.cost, self.bound)
 
     def stops_frame(self) -> "DataFrame":
-        """As `Evaluation.stops_frame`. This and the next three have no rows where there is no plan."""
+        """A DataFrame with a row for each stop; see `Evaluation.stops_frame`."""
         return self.evaluation.stops_frame() if self.evaluation else frames.frame(frames.StopRow, [])
 
     def routes_frame(self) -> "DataFrame":
+        """A DataFrame with a row for each trip; see `Evaluation.routes_frame`."""
         return self.evaluation.routes_frame() if self.evaluation else frames.frame(frames.RouteRow, [])
 
     def stock_frame(self) -> "DataFrame":
+        """A DataFrame with a row for each day and retailer; see `Evaluation.stock_frame`."""
         return self.evaluation.stock_frame() if self.evaluation else frames.frame(frames.StockRow, [])
 
     def costs_frame(self) -> "DataFrame":
+        """A DataFrame with a row for each cost part; see `Evaluation.costs_frame`."""
         return self.evaluation.costs_frame() if self.evaluation else frames.frame(frames.CostRow, [])
 
     def history_frame(self) -> "DataFrame":
+        """`history` as a DataFrame, with the columns seconds, method, iteration, cost and bound."""
         return frames.frame(Progress, self.history)
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan file."""
+        """The content of a plan file, ready for `json.dump`. docs/formats.md lists its keys."""
         return {
             "format": PLAN_FORMAT,
             "instance": self.instance.name,

@@ -28,7 +28,20 @@ Point = tuple[float, float]
 
 
 def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
-    """A map of the day's routes. Shops that get no visit are hollow."""
+    """Draw a map of one day's routes, in a colour for each vehicle.
+
+    Retailers that get no visit are hollow. Without coordinates, the map is sketched from the distances.
+
+    Args:
+        subject: A result with a plan, or an evaluation.
+        day: The day to show, counted from 1.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The result has no plan, or the instance has no such day.
+    """
     evaluation = drawing.priced(subject, day)
     instance, trips = evaluation.instance, evaluation.trips_on(day)
     points, real = drawing.positions(instance)
@@ -93,7 +106,20 @@ def _frame_map(axes: Axes, points: Floats) -> None:
 
 
 def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
-    """Each vehicle's day, with a lane for each stop that shows the shop's window."""
+    """Draw when each vehicle drives, waits and unloads on one day.
+
+    Each stop has a lane that shows the retailer's window, and a cross marks a late arrival.
+
+    Args:
+        subject: A result with a plan, or an evaluation.
+        day: The day to show, counted from 1.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The result has no plan, or the instance has no such day.
+    """
     evaluation = drawing.priced(subject, day)
     instance, trips = evaluation.instance, evaluation.trips_on(day)
     names = [visit.retailer for trip in trips for visit in trip.visits]

@@ -38,7 +38,18 @@ def needs_plan(path: Path) -> bool:
 
 
 def write_result(result: Result, file: str | PathLike[str]) -> None:
-    """Write a plan file, a CSV file, a workbook, a page or a DIMACS solution, whole or not at all."""
+    """Write a result in the form that the file's suffix names, whole or not at all.
+
+    Args:
+        result: What `lcirp.solve` returned.
+        file: The path. It ends in .json (the plan file), .csv (a row for each stop), .xlsx (a workbook),
+            .html (a page with maps and plots) or, for a DIMACS instance, .txt (the challenge's solution
+            format). An existing file is replaced, and missing folders are made.
+
+    Raises:
+        InputError: The suffix is unknown; the file cannot be written, or is one of the instance's own;
+            there is no plan, which only .json and .html can say; or the DIMACS format cannot state the plan.
+    """
     path = Path(file)
     check_output(path, result.instance)
     suffix = path.suffix.lower()

@@ -21,6 +21,17 @@ _MOST_NUMBERED_DAYS = 10
 
 
 def plot_costs(subject: Result | Evaluation) -> Figure:
+    """Draw a bar for each part of the cost, the largest first.
+
+    Args:
+        subject: A result with a plan, or an evaluation.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The result has no plan.
+    """
     costs = drawing.priced(subject).costs
     ranked = sorted(costs, key=costs.__getitem__, reverse=True)
     figure = Figure((5.8, 3.2))
@@ -35,7 +46,17 @@ def plot_costs(subject: Result | Evaluation) -> Figure:
 
 
 def plot_emissions(subject: Result | Evaluation) -> Figure:
-    """Each day's kg of CO2, from the vehicles and from the shops' freezers."""
+    """Draw each day's kg of CO2 as a stacked bar: from the vehicles, and from the retailers' freezers.
+
+    Args:
+        subject: A result with a plan, or an evaluation.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The result has no plan.
+    """
     evaluation = drawing.priced(subject)
     by_source = summary.emissions_by_day(evaluation)
     figure = Figure((5.8, 3.2))
@@ -58,7 +79,19 @@ def _day_axis(axes: Axes, days: int) -> None:
 
 
 def plot_stock(subject: Result | Evaluation) -> Figure:
-    """Closing stock and lost sales, by retailer and day."""
+    """Draw two heat maps by retailer and day: the closing stock and the lost sales, in kg.
+
+    Both are means over the scenarios.
+
+    Args:
+        subject: A result with a plan, or an evaluation.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The result has no plan.
+    """
     evaluation = drawing.priced(subject)
     names = list(evaluation.instance.index)
     named = len(names) <= _MOST_NAMES
@@ -95,7 +128,16 @@ def _heat_map(figure: Figure, axes: Axes, kg: Floats, colours: str, title: str, 
 
 
 def plot_convergence(results: Sequence[Result]) -> Figure:
-    """The best cost over time of each run, coloured by method, against the best proven bound."""
+    """Draw each run's best cost over time, in a colour for each method, and the best bound of them all.
+
+    The cost axis is fitted to the final costs, so a dear first plan may lie outside it.
+
+    Args:
+        results: Runs on one instance. One that found no plan has no curve.
+
+    Returns:
+        A Matplotlib figure.
+    """
     figure = Figure((11.6, 4))
     axes = drawing.add_axes(figure, 0.85, 0.5, 0.2, 0.35)
     methods = list(dict.fromkeys(result.method for result in results))
