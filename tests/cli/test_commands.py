@@ -162,8 +162,8 @@ def test_a_dimacs_instance_gets_its_own_solution_format(tmp_path):
 def test_bad_usage_is_one_line_and_with_json_one_document(arguments):
     code, out, err = run(*arguments.split())
     assert (code, out, err.count("\n")) == (2, "", 1)
-    assert err.startswith("error: ")
-    assert run(*arguments.split(), "--json").json["error"] in err
+    assert re.fullmatch(r"error: .{20,}\n", err)
+    assert err == f"error: {run(*arguments.split(), '--json').json['error']}\n"
 
 
 def test_check_shows_columns_and_defaults(tmp_path):

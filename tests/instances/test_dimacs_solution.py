@@ -7,6 +7,7 @@ from cases import example
 
 import lcirp
 from lcirp import InputError, Plan, Route, Stop
+from lcirp.benchmarks.machine import describe_machine
 from lcirp.instances.dimacs_solution import check_dimacs, write_dimacs_solution
 
 # The depot at (0, 0), retailer 1 at (3, 4) and retailer 2 at (3, 0): a tour of 5 + 4 + 3 km.
@@ -41,7 +42,7 @@ def test_the_file_has_every_vehicle_and_the_costs_worked_on_paper(tmp_path):
     ]
     # Each shop holds 10 kg for a night; the depot closes with 75 and 85 kg.
     assert lines[6:10] == ["12", "3.50", "16.00", "31.50"]
-    assert lines[10]
+    assert lines[10] == describe_machine()["processor"]
     assert lines[11:] == ["0.500"]
     assert evaluation.cost == pytest.approx(31.5)
 

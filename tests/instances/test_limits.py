@@ -87,4 +87,5 @@ def test_an_ods_file_that_repeats_a_row(tmp_path):
     def repeat(xml):
         return xml.replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="900000">')
 
-    assert "limit" in refusal(rewritten(TABLES / "shops.ods", tmp_path / "a.ods", "content.xml", repeat))
+    path = rewritten(TABLES / "shops.ods", tmp_path / "a.ods", "content.xml", repeat)
+    assert "unpacks past the limit" in refusal(path)

@@ -108,6 +108,9 @@ def test_plots_are_figures_that_draw_any_name(plot):
     assert isinstance(figure, Figure)
     figure.savefig(picture := io.BytesIO(), format="png", dpi=40)
     assert picture.getvalue().startswith(b"\x89PNG")
+    assert figure.axes[0].has_data()
+    drawn = {text.get_text().strip().replace("\\$", "$") for text in figure.axes[0].texts}
+    assert drawn & set(NAMES) == (set() if plot in ("costs", "emissions") else set(NAMES))
 
 
 def test_plots_show_the_plans_own_numbers():

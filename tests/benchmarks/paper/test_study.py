@@ -60,7 +60,9 @@ def test_every_table_compiles_and_is_on_the_page(study, tmp_path):
     page = (folder / "README.md").read_text(encoding="utf-8")
     assert all(f"tables/{name}.csv" in page for name in printed["tables"])
     assert " nan" not in page
-    compile_latex(tmp_path, [path.read_text(encoding="utf-8") for path in folder.glob("tables/*.tex")])
+    tables = [path.read_text(encoding="utf-8") for path in folder.glob("tables/*.tex")]
+    assert len(tables) == len(printed["tables"]) == 18
+    compile_latex(tmp_path, tables)
 
 
 def test_the_study_resumes_without_solving_again(study, monkeypatch):

@@ -56,13 +56,15 @@ def test_the_carbon_blind_plan_is_cheapest_before_carbon_and_never_after(sweeps)
 
 
 def test_joint_planning_never_costs_more_than_a_feasible_sequential_plan(sweeps):
-    savings = []
+    savings, routed_by_both = [], 0
     for joint in (sweep[PRICES.index(2.0)] for sweep in sweeps):
         plans = {m: sequential.plan_sequentially(joint.instance, m, Options()) for m in sequential.METHODS}
         assert all(result.bound is None for result in plans.values())
         savings += [result.cost - joint.cost for result in plans.values() if result.plan is not None]
         if plans[sequential.BY_GA].plan is not None:
             assert plans[sequential.EXACT].cost <= plans[sequential.BY_GA].cost + SLACK, joint.instance.name
+            routed_by_both += 1
+    assert routed_by_both >= 5
     assert len(savings) >= 15
     assert min(savings) >= -SLACK
     assert max(savings) > 1

@@ -57,14 +57,17 @@ def without_demand_rules(instance):
     return replace(instance, retailers=retailers, service=service, scenarios=None)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_on_the_same_scenarios_foresight_beats_sampled_beats_expected_value(seed):
-    instance = without_demand_rules(random_instance(seed))
-    uncertain = replace(instance, scenarios=sample_scenarios(instance, 3, seed))
-    foresight = [optimum(replace(instance, scenarios=one[None])).cost for one in uncertain.scenarios]
-    sampled = optimum(uncertain).cost
-    assert np.mean(foresight) <= sampled + 1e-3
-    assert sampled <= lcirp.evaluate(uncertain, optimum(instance).plan).cost + 1e-3
+def test_on_the_same_scenarios_foresight_beats_sampled_beats_expected_value():
+    costs = []
+    for seed in range(12):
+        instance = without_demand_rules(random_instance(seed))
+        uncertain = replace(instance, scenarios=sample_scenarios(instance, 3, seed))
+        foresight = [optimum(replace(instance, scenarios=one[None])).cost for one in uncertain.scenarios]
+        expected_value = lcirp.evaluate(uncertain, optimum(instance).plan).cost
+        costs.append((np.mean(foresight), optimum(uncertain).cost, expected_value))
+    steps = np.diff(costs)
+    assert steps.min() >= -1e-3
+    assert (steps > 1).sum(axis=0).min() >= 4  # a solver that ignored the scenarios would only tie
 
 
 def test_a_newsvendors_figures_are_the_textbooks():
@@ -74,24 +77,30 @@ def test_a_newsvendors_figures_are_the_textbooks():
     document = simulation_document(simulation)
     expected, sampled, replanned, foresight = document["policies"]
     at_mean, best = 5 * 10 * stats.norm.pdf(0), 5 * 10 * stats.norm.pdf(stats.norm.ppf(4 / 5))
+    # The intervals serve as tolerances below, so they must be narrow themselves.
+    assert max(expected["half_width"], sampled["half_width"]) < 0.04 * at_mean
     assert expected["mean_cost"] == pytest.approx(at_mean, abs=2 * expected["half_width"])
     assert sampled["mean_cost"] == pytest.approx(best, abs=2 * sampled["half_width"])
     assert expected["percentile_95"] == pytest.approx(4 * 10 * stats.norm.ppf(0.95), rel=0.05)
     assert expected["fill_rate"] == pytest.approx(1 - stats.norm.pdf(0) / 10, abs=0.003)
     assert (replanned["draws"], foresight["mean_cost"]) == (30, pytest.approx(0, abs=1e-4))
     stochastic = document["values"]["stochastic_solution"]
+    assert stochastic["half_width"] < 0.15 * (at_mean - best)
     assert stochastic["mean"] == pytest.approx(at_mean - best, abs=2 * stochastic["half_width"])
     assert 0 <= document["gap_bound"] < 0.1 * best
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_on_mean_demand_replanning_keeps_the_optimum(seed):
-    instance = replace(random_instance(seed, retailers=2, days=3), scenarios=None)
-    whole = lcirp.solve(instance, EXACT, gap=0)
-    replanned, evaluation = follow(instance, instance.mean_demand)
-    assert evaluation.feasible == (whole.plan is not None) == (replanned.infeasible_mornings == 0)
-    if whole.plan is not None:
-        assert evaluation.cost == pytest.approx(whole.cost, rel=1e-5, abs=1e-2)
+def test_on_mean_demand_replanning_keeps_the_optimum():
+    delivering = 0
+    for seed in range(10):
+        instance = replace(random_instance(seed, retailers=2, days=3), scenarios=None)
+        whole = lcirp.solve(instance, EXACT, gap=0)
+        replanned, evaluation = follow(instance, instance.mean_demand)
+        assert evaluation.feasible == (whole.plan is not None) == (replanned.infeasible_mornings == 0), seed
+        if whole.plan is not None:
+            assert evaluation.cost == pytest.approx(whole.cost, rel=1e-5, abs=1e-2), seed
+            delivering += any(trip.day > 1 for trip in evaluation.trips)
+    assert delivering >= 4  # only a delivery after the first day is planned anew
 
 
 def test_a_morning_knows_the_stock_the_depot_and_the_service_level_left():

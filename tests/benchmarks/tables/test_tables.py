@@ -47,5 +47,6 @@ def test_latex_compiles_with_any_name_and_any_length(tmp_path):
     long = Table("Long", pd.DataFrame({"run number": range(130), "cost": -1.5}))
     empty = Table("Empty", pd.DataFrame(columns=["a", "b"]))
     assert r"a\_b 5\% R\&D" in to_latex(awkward)
+    assert all(f"\n{number} & $-$1.5 " in to_latex(long) for number in range(130))
     log = compile_latex(tmp_path, map(to_latex, (awkward, long, empty)))
     assert "Float too large" not in log

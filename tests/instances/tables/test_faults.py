@@ -103,6 +103,21 @@ def test_ambiguity_is_refused_with_a_way_out(tmp_path, header, cells, words, way
     assert getattr(lcirp.load(path, **{option: way_out}).retailers[0], key) == value
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "words"),
+    [
+        ("opens", "0.25", "cell E3 (opens): is 0.25 hours, or a share of a day?"),
+        ("opens", "7.3", "cell E3 (opens): is 7.3 a number of hours, or 7:30?"),
+        ("Service time", "0.5", "'Service time' has no unit"),
+    ],
+)
+def test_a_slight_doubt_is_read_as_hours_and_noted(tmp_path, header, cell, words):
+    instance = lcirp.load(save(tmp_path, f"id,x,y,demand,{header}\ndepot,0,0\nA,3,4,1,{cell}\n"))
+    (note,) = instance.reading.notes
+    assert note.startswith(f"shops.csv: {words}")
+    assert (instance.retailers[0].opens or instance.retailers[0].service_hours) == float(cell)
+
+
 @pytest.mark.parametrize(("other", "kg"), [("2,5", 1250), ("2.5", 1.25)])
 def test_another_cell_settles_the_decimal_mark(tmp_path, other, kg):
     path = save(tmp_path, f"id;x;y;demand\ndepot;0;0\nA;{other};4;1.250\n")
