@@ -1,10 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The evaluator, the exact methods against enumeration, the search's bookkeeping, the first release's files
+# and names, the commands, and the layers.
+QUICK := tests/model tests/formulations/test_exact_methods.py tests/heuristics/alns/test_kernels.py \
+	tests/test_release.py tests/cli tests/test_packaging.py
 
-.PHONY: compare test lint install
+.PHONY: compare quick test lint install
 
 compare: install
 	$(BIN)/lcirp compare paper-15
+
+quick: .venv/dev-installed
+	$(BIN)/pytest -m "not slow" $(QUICK)
 
 test: .venv/dev-installed
 	$(BIN)/pytest
