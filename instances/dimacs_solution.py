@@ -1,6 +1,5 @@
 """Solution files of the 12th DIMACS challenge's inventory-routing track, which hold whole quantities."""
 
-import platform
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from lcirp.model.bounds import has_windows
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
+from lcirp.model.machine import processor
 from lcirp.model.plan import NodeRoute, Plan, plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.rules import TOLERANCE
@@ -61,15 +61,6 @@ def write_dimacs_solution(path: Path, instance: Instance, plan: Plan, seconds: f
     ]
     write_text(path, "\n".join(lines) + "\n")
     return evaluation
-
-
-def processor() -> str:
-    try:
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-    except OSError:
-        lines = []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return names[0] if names else platform.processor() or platform.machine() or "unknown"
 
 
 def _route_lines(instance: Instance, plan: Plan) -> list[str]:

@@ -14,7 +14,7 @@ import psutil
 
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.benchmarks.campaign.worker import kill_descendants
-from lcirp.benchmarks.machine import usable_cores
+from lcirp.model.machine import usable_cores
 
 # A run counts as hung after twice its time limit and this much more, which leaves room for compilation.
 GRACE_SECONDS = 600.0

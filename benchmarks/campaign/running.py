@@ -14,10 +14,10 @@ from lcirp.benchmarks.campaign.cluster import run_on_cluster
 from lcirp.benchmarks.campaign.pool import run_locally
 from lcirp.benchmarks.campaign.references import BestKnown, Reference, references_of
 from lcirp.benchmarks.campaign.runs import Record, Run
-from lcirp.benchmarks.machine import usable_cores
 from lcirp.benchmarks.tables.table import to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
+from lcirp.model.machine import usable_cores
 
 logger = logging.getLogger("lcirp")
 

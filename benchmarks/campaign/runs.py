@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel
 
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.model.instance import Instance
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import PLAN_FORMAT, Status, versions
 from lcirp.model.search import Options
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT, Outcome, Record, Run
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.instances.files import check_writable, read_text, to_json, write_text
 from lcirp.model.errors import InputError
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import versions
 
 logger = logging.getLogger("lcirp")

@@ -12,12 +12,12 @@ from functools import cache
 import psutil
 
 from lcirp.benchmarks.campaign.runs import Circumstances, Run, failure
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.paper import sequential
 from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import Result
 from lcirp.model.search import Options
 from lcirp.solving import solve

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from lcirp.benchmarks.compare.comparison import Comparison, cost_of, was_cut_short
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import to_json, write_text
 from lcirp.methods import DEFAULT_GAP, HEURISTICS
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import Result, versions
 from lcirp.model.wording import counted, size_of
 

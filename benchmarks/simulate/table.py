@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.simulate.simulation import EXPECTED, FORESIGHT, REPLANNED, SAMPLED, Outcome, Simulation
 from lcirp.benchmarks.simulate.statistics import CONFIDENCE, Estimate, costs, gap_bound, policy_rows, values
 from lcirp.benchmarks.tables.table import Table, to_csv, write_table
 from lcirp.instances.files import to_json, write_text
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import versions
 from lcirp.model.wording import counted, size_of
 

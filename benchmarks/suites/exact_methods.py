@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.instances.loading import load
 from lcirp.methods import DEFAULT_GAP
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import versions
 from lcirp.solving import solve
 

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.instance import Instance
+from lcirp.model.machine import describe_machine
 from lcirp.model.result import Result, versions
 
 

@@ -7,8 +7,8 @@ from cases import example
 
 import lcirp
 from lcirp import InputError, Plan, Route, Stop
-from lcirp.benchmarks.machine import describe_machine
 from lcirp.instances.dimacs_solution import check_dimacs, write_dimacs_solution
+from lcirp.model.machine import describe_machine
 
 # The depot at (0, 0), retailer 1 at (3, 4) and retailer 2 at (3, 0): a tour of 5 + 4 + 3 km.
 TWO_SHOPS = """3 2 {capacity} 2

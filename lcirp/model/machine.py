@@ -13,7 +13,7 @@ import psutil
 @cache
 def describe_machine() -> dict[str, object]:
     return {
-        "processor": _processor(),
+        "processor": processor(),
         "cores": os.cpu_count(),
         "memory_gb": round(psutil.virtual_memory().total / 1e9),
         "system": f"{platform.system()} {platform.machine()}",
@@ -29,8 +29,8 @@ def usable_cores() -> int:
     return cores
 
 
-def _processor() -> str:
+def processor() -> str:
     with suppress(OSError):
         if match := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
             return match[1]
-    return platform.processor() or platform.machine()
+    return platform.processor() or platform.machine() or "unknown"
