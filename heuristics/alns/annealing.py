@@ -95,7 +95,11 @@ def _evaluate(state: State, space: Workspace, threshold: float) -> float:
 
 @inner_kernel
 def _expected_gain(state: State) -> float:
-    """What optimizing would save if each touched route could buy capacity at its dual, or sell for less."""
+    """Estimate what optimizing the quantities would save.
+
+    A touched route would pay its dual, not the penalty, for overload that can move elsewhere, and earn a share
+    of its dual for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
+    """
     weight, index = state.penalties[penalties.LOAD].weight, state.move.routes
     gain = weight * state.penalties[penalties.LOAD].trial_shared
     while index != NONE:

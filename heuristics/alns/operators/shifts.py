@@ -67,7 +67,7 @@ def shift_string(state: State, node: int, day: int) -> None:
 
 @inner_kernel
 def _cheapest_gap(state: State, first: int, last: int, day: int) -> tuple[int, int, bool]:
-    """The route, the stop to stock_cost and the direction for a string with these ends, by km alone."""
+    """The route, the stop to follow and the direction for a string with these ends, by km alone."""
     arcs, near = state.arcs[0], nearest_stop(state, first, day)
     index = spare_route(state, day)
     if near != NONE and (index == NONE or happens(state.move, 0.8)):

@@ -11,7 +11,7 @@ from lcirp.model.kernels import inner_kernel
 
 @inner_kernel
 def two_opt(state: State, node: int, day: int, allowance: float) -> None:
-    """Make a stop stock_cost a neighbour: reverse the stops between them, or exchange their routes' ends.
+    """Make a stop follow a neighbour: reverse the stops between them, or exchange their routes' ends.
 
     Nothing happens if the new arcs alone add more than `allowance`.
     """

@@ -57,7 +57,7 @@ def evaluate_move(state: State, committed: Committed) -> float:
 
 @inner_kernel
 def routes_changed(state: State, committed: Committed) -> bool:
-    """Whether the move did more than put stops back where they were."""
+    """Whether a stop came, went or has another predecessor. If not, the move is rolled back unpriced."""
     stop = state.move.visits
     while stop != NONE:
         new, old = state.visits[stop], committed.visits[stop]

@@ -1,7 +1,8 @@
 """The rules that the search may break on its way, and what it is charged for that.
 
-To add one, give it a number, a line in `new_penalties`, and its excess in `route_excess`, `retailer_excess`
-or `shared_excess`. Pricing, committing, adapting and the test of feasibility go through all rules alike.
+To add one, give it the next number and raise `RULE_COUNT`. Add a line with its weight and a positive floor to
+`new_penalties`, and its excess to `route_excess`, `retailer_excess` or `shared_excess`. Pricing, committing,
+adapting and the test of feasibility go through all rules alike.
 """
 
 from lcirp.heuristics.alns.parameters import ADAPTATION
