@@ -16,7 +16,7 @@ from lcirp.model.errors import InputError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
-from lcirp.model.rules import RULES
+from lcirp.model.rules import RULES, TOLERANCE
 from lcirp.model.search import Options, Search
 
 _EXACT_BY_SPEED = ("branch-price", "milp")
@@ -117,7 +117,10 @@ def _check_rules(instance: Instance, method: str) -> None:
 def _run_method(search: Search, **limits: float) -> None:
     import_module(DECLARED[search.method].package).run(search, **limits)
     if search.method in EXACT_METHODS and not search.should_stop():
-        search.note(f"{search.method} ended early: at this range of numbers, rounding keeps the gap open.")
+        search.note(
+            f"{search.method} ended early: at this range of numbers, rounding or the rules' tolerance of "
+            f"{TOLERANCE:g} kg keeps the gap open."
+        )
 
 
 def _auto(search: Search) -> None:

@@ -97,8 +97,8 @@ def _evaluate(state: State, space: Workspace, threshold: float) -> float:
 def _expected_gain(state: State) -> float:
     """Estimate what optimizing the quantities would save.
 
-    A touched route would pay its dual, not the penalty, for overload that can move elsewhere, and earn a share
-    of its dual for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
+    A touched route would pay its dual, not the penalty, for overload that can move elsewhere, and earn a
+    share of it for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
     """
     weight, index = state.penalties[penalties.LOAD].weight, state.move.routes
     gain = weight * state.penalties[penalties.LOAD].trial_shared

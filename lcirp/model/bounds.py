@@ -28,6 +28,22 @@ def delivery_caps(problem: Problem) -> Floats:
     return np.asarray(np.where(surplus_pays, caps, np.minimum(caps, sellable)))
 
 
+def sale_caps(problem: Problem) -> Floats:
+    """[retailer, scenario, day delivered, day sold] The most that one delivery can sell on one day.
+
+    The day sold goes one past the horizon, for kg never sold. Stock is sold first in, first out. So a
+    kg that is delivered on day t and sold on day u shares the shelf with all that is sold from t to the day
+    before u, and with what is left of the opening stock on day u.
+    """
+    size, scenarios, days = problem.demand.shape
+    before = np.concatenate([np.zeros((size, scenarios, 1)), problem.demand.cumsum(axis=2)], axis=2)
+    ahead = np.maximum(before, problem.stock[:, None, None])[:, :, None, :] - before[:, :, :-1, None]
+    room = np.maximum(problem.max_stock[:, None, None, None] - ahead, 0.0)
+    wanted = np.concatenate([net_demand(problem), np.full((size, scenarios, 1), np.inf)], axis=2)
+    caps = np.minimum(np.minimum(room, wanted[:, :, None, :]), delivery_caps(problem)[:, None, :, None])
+    return np.asarray(caps * np.triu(np.ones((days, days + 1))))
+
+
 def too_heavy(instance: Instance) -> str | None:
     """Why no proof can be trusted at this size of delivery, or None."""
     largest = delivery_caps(problem_of(instance)).max()

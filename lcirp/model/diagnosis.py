@@ -54,8 +54,8 @@ def _needs(instance: Instance, may_lose: Floats) -> Floats:
 
 
 def _slack(instance: Instance) -> float:
-    """The kg a day that the tolerances could add: each route a hair too full, each stop a hair negative."""
-    return 2 * TOLERANCE * (instance.size + 1)
+    """The kg a day that the tolerances could add: each route a hair too full, the depot a hair short."""
+    return TOLERANCE * (instance.size + 1)
 
 
 def _out_of_reach(instance: Instance, needs: Floats) -> Iterator[str]:

@@ -8,9 +8,14 @@ import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
+from lcirp.model.numerics import in_units, units_of, with_tolerance
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
 from lcirp.model.route_step import extend, leave_depot
+from lcirp.model.rules import TOLERANCE
+
+# Of the tolerance, so that a rounded quantity still lies within it.
+_USABLE = 0.999
 
 
 def best_quantities(
@@ -18,32 +23,58 @@ def best_quantities(
 ) -> list[list[NodeRoute]] | None:
     """Load each day's routes of nodes, in whole kg if asked.
 
-    Gives None if no loading keeps the rules, or time runs out.
+    Routes that cannot keep the limits on kg exactly get as little of the rules' tolerance as they need.
+    Gives None if that is not enough, or time runs out.
     """
+    units = units_of(problem)._replace(kg=1.0) if whole else units_of(problem)
+    wide, problem = in_units(with_tolerance(problem), units), in_units(problem, units)
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)
     lp.setOptionValue("time_limit", float(seconds))
-    size, horizon = problem.size, problem.days
-    costs, caps = cost_of_keeping(problem), np.zeros((size, horizon))
+    lp.setOptionValue("primal_feasibility_tolerance", 1e-7 if whole else 1e-10)
+    costs, caps = cost_of_keeping(problem), np.zeros((problem.size, problem.days))
     for day, routes in enumerate(days):
         for route in routes:
             costs[route, day] += list(_per_kg(problem, route))
-            caps[route, day] = problem.capacity
-    delivered = _add_columns(lp, costs, caps if whole else np.minimum(caps, delivery_caps(problem)))
+            caps[route, day] = wide.capacity
+    delivered = _add_columns(lp, costs, caps if whole else np.minimum(caps, delivery_caps(wide)))
     if whole:
         lp.setOptionValue("mip_rel_gap", 0.0)
         lp.changeColsIntegrality(caps.size, delivered.ravel().astype(np.int32), np.ones(caps.size, np.uint8))
     for day, routes in enumerate(days):
         for route in routes:
             _add_rows(lp, delivered[route, day], [1.0], -np.inf, problem.capacity)
-        if np.isfinite(problem.depot_supply[day]):
-            _add_rows(lp, delivered[:, : day + 1].ravel(), [1.0], -np.inf, problem.depot_supply[day])
     _add_stock(lp, problem, delivered)
-    lp.run()
-    if lp.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return None
-    kg = np.array(lp.getSolution().col_value)[delivered]
+    first_depot_row = lp.getNumRow()
+    for day in np.flatnonzero(np.isfinite(problem.depot_supply)).tolist():
+        _add_rows(lp, delivered[:, : day + 1].ravel(), [1.0], -np.inf, problem.depot_supply[day])
+    if not _solve(lp):
+        tolerance = np.full(lp.getNumRow(), _USABLE * TOLERANCE / units.kg)
+        tolerance[first_depot_row:] *= 1 - problem.vehicle.decay_rate
+        if whole or not _solve_with_least_excess(lp, tolerance):
+            return None
+    kg = units.kg * np.array(lp.getSolution().col_value)[delivered]
     return [[[(i, float(kg[i, day])) for i in r] for r in routes] for day, routes in enumerate(days)]
+
+
+def _solve(lp: highspy.Highs) -> bool:
+    lp.run()
+    return bool(lp.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
+
+
+def _solve_with_least_excess(lp: highspy.Highs, tolerance: Floats) -> bool:
+    """Let each inequality be passed by its `tolerance`; find the least excess, and then the least cost."""
+    program = lp.getLp()
+    costs, rows = np.array(program.col_cost_), np.flatnonzero(np.isinf(program.row_lower_)).astype(np.int32)
+    count, columns = len(rows), np.arange(len(costs) + len(rows), dtype=np.int32)
+    lp.changeColsCost(len(costs), columns, np.zeros(len(costs)))
+    lp.addCols(count, np.ones(count), np.zeros(count), tolerance[rows], count, columns, rows, -np.ones(count))
+    if not _solve(lp):
+        return False
+    excess = np.array(lp.getSolution().col_value)[len(costs) :].clip(min=0)
+    lp.changeColsBounds(count, columns[len(costs) :], np.zeros(count), excess)
+    lp.changeColsCost(len(columns), columns, np.r_[costs, np.zeros(count)])
+    return _solve(lp)
 
 
 def _add_stock(lp: highspy.Highs, problem: Problem, delivered: Ints) -> None:

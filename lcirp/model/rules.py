@@ -9,9 +9,8 @@ import numpy as np
 from lcirp.model.clock import format_time
 from lcirp.model.instance import Instance
 from lcirp.model.stock import Stock
+from lcirp.model.trips import TOLERANCE as TOLERANCE
 from lcirp.model.trips import Trip
-
-TOLERANCE = 1e-4  # kg or hours
 
 # The rules that a method must declare, each with the test of whether an instance uses it.
 RULES: dict[str, Callable[[Instance], bool]] = {

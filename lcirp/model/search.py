@@ -6,18 +6,25 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
+from lcirp.model.numerics import units_of
 from lcirp.model.plan import Plan
+from lcirp.model.problem import problem_of
 from lcirp.model.result import Progress, Result, Status, relative_gap
 
 logger = logging.getLogger("lcirp")
 
 # Relative gaps below this are the solvers' rounding, so `gap=0` means this.
 SMALLEST_GAP = 1e-7
+# A bound also covers plans that use the rules' tolerance, so it can end a little below the optimal plan.
+_TOLERANCE_GAP = 1e-4
+# A bound that passes a plan's cost by more than this share of it is a fault, not rounding.
+_SOLVER_ERROR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Search:
         self.bound: float | None = None
         self.iteration = 0  # the method keeps it up to date, in its own unit
         self.infeasible = False
+        self.exhausted = False  # whether an exact method has run to its end
         self.interrupted = False
         self.notes: list[str] = []
         self.statistics: dict[str, Any] = {}
@@ -76,7 +84,8 @@ class Search:
     def proven(self) -> bool:
         """Whether nothing is left to find: the gap is closed, or no plan exists."""
         gap = None if self.plan is None else relative_gap(self.cost, self.bound)
-        return self.infeasible or (gap is not None and gap <= self.target_gap)
+        wanted = max(self.target_gap, _TOLERANCE_GAP) if self.exhausted else self.target_gap
+        return self.infeasible or (gap is not None and gap <= wanted)
 
     def should_stop(self) -> bool:
         """Call this several times a second: it also drives the progress display."""
@@ -152,17 +161,19 @@ class Search:
             statistics=self.statistics,
         )
 
+    @cached_property
+    def _rounding(self) -> float:
+        """An amount of money too small to mean anything in this instance."""
+        return 1e-9 * units_of(problem_of(self.instance)).money
+
     def _now(self) -> Progress:
         cost = None if self.plan is None else self.cost
         return Progress(self.seconds, self.method, self.iteration, cost, self.bound)
 
     def _record(self) -> None:
-        if self.bound is not None and self.bound > self.cost:
-            # A plan may use the rules' tolerance, and so lie a hair below the optimum.
-            if self.bound - self.cost > 1e-5 * self.cost + 1e-2:
+        if self.bound is not None and self.plan is not None and self.bound > self.cost - self._rounding:
+            if self.bound - self.cost > _SOLVER_ERROR * self.cost + 1000 * self._rounding:
                 raise SolverError(f"{self.method}: the bound {self.bound} is above a plan's cost {self.cost}")
-            self.bound = self.cost
-        elif self.bound is not None and self.cost - self.bound < 1e-9:
             self.bound = self.cost  # else a cost of zero plus rounding would have a gap of 100%
         now = self._now()
         last = self._history[-1] if self._history else None

@@ -6,6 +6,8 @@ from lcirp.model.instance import Instance
 from lcirp.model.plan import Route
 from lcirp.model.rates import Rates, spoiled_share
 
+TOLERANCE = 1e-4  # kg or hours by which a rule may be passed
+
 
 @dataclass(frozen=True)
 class Visit:
@@ -52,13 +54,15 @@ def drive(instance: Instance, rates: Rates, route: Route, day: int, vehicle: int
         late = 0.0 if retailer.closes is None else max(arrival - retailer.closes, 0.0)
         wait = early if instance.service.early_arrival == "wait" else 0.0
         here, now = node, arrival + wait + retailer.service_hours
-        shipped = stop.quantity * rates.shipped_per_kg
+        # A hair below zero is rounding. Taken at its word it would make room on the vehicle.
+        kg = 0.0 if -TOLERANCE <= stop.quantity < 0 else stop.quantity
+        shipped = kg * rates.shipped_per_kg
         # This stop's load has been on board for all the km so far.
         litres += rates.litres_per_kg_km * shipped * km
         litres += rates.litres_per_unloading_hour * retailer.service_hours
         litres += rates.litres_per_waiting_hour * wait
         spoiled_kg += shipped * spoiled_share(instance.product.decay_rate, arrival - instance.depot.opens)
-        visits.append(Visit(stop.retailer, stop.quantity, shipped, arrival, wait, now, early, late))
+        visits.append(Visit(stop.retailer, kg, shipped, arrival, wait, now, early, late))
     home = float(instance.km[here, depot])
     litres += rates.litres_per_km * (km + home)
     back = now + float(instance.hours[here, depot])
