@@ -5,9 +5,9 @@ import math
 import pyomo.environ as pyo
 
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.model.bounds import net_demand
+from lcirp.model.bounds import net_demand, sale_caps
 from lcirp.model.instance import Instance
-from lcirp.model.problem import Problem
+from lcirp.model.problem import Problem, problem_of
 from lcirp.model.rates import rates_of
 
 # Past this many shares, the model is better off without their tighter relaxation.
@@ -40,7 +40,9 @@ def add_stock_rules(model: pyo.ConcreteModel, instance: Instance, problem: Probl
     """These go beyond the paper."""
     depot, shipped_per_kg = instance.depot, rates_of(instance).shipped_per_kg
     model.depot_days = pyo.Set(initialize=[] if depot.stock is None else list(model.days))
-    model.depot_closing = pyo.Var(model.depot_days, domain=pyo.NonNegativeReals)
+    # Zero, unless `problem` allows the rules' tolerance.
+    extra = 0.0 if depot.stock is None else problem.depot_supply[0] - problem_of(instance).depot_supply[0]
+    model.depot_closing = pyo.Var(model.depot_days, bounds=(0.0 - shipped_per_kg * float(extra), None))
 
     @constraint(model, model.depot_days)
     def depot_balance(t: int) -> Expression:
@@ -69,15 +71,15 @@ def add_sales_by_delivery_day(model: pyo.ConcreteModel, problem: Problem) -> Non
     net = net_demand(problem)
     if net.size * (problem.days + 1) / 2 > _MOST_SHARES:
         return
-    cells = (model.scenarios, model.days, model.retailers)
+    cells, caps = (model.scenarios, model.days, model.retailers), sale_caps(problem)
     model.day_pairs = pyo.Set(dimen=2, initialize=[(t, u) for t in model.days for u in model.days if t <= u])
     shares = (model.scenarios, model.day_pairs, model.retailers)
     model.share = pyo.Var(*shares, domain=pyo.NonNegativeReals, doc="kg delivered on day t and sold on day u")
 
     @constraint(model, *shares)
     def share_needs_a_visit(s: int, t: int, u: int, i: int) -> Expression:
-        """share_tu ≤ (day u's demand beyond the opening stock) · y_t"""
-        return model.share[s, t, u, i] <= net[i - 1, s - 1, u - 1] * model.visit[t, i]
+        """share_tu ≤ (what day u can sell of it, first in, first out) · y_t"""
+        return model.share[s, t, u, i] <= caps[i - 1, s - 1, t - 1, u - 1] * model.visit[t, i]
 
     @constraint(model, *cells)
     def shares_come_from_the_delivery(s: int, t: int, i: int) -> Expression:

@@ -11,7 +11,7 @@ from lcirp.formulations.milp.network import network_of
 from lcirp.formulations.milp.size import MAX_ARCS_BUILT, too_large
 from lcirp.model.errors import TooLargeError
 from lcirp.model.instance import Instance
-from lcirp.model.problem import problem_of
+from lcirp.model.problem import Problem, problem_of
 
 
 def build_model(
@@ -35,7 +35,13 @@ def build_model(
     """
     if reason := too_large(instance, MAX_ARCS_BUILT):
         raise TooLargeError(reason)
-    problem = problem_of(instance)
+    return model_of(instance, problem_of(instance), breakpoints or {})
+
+
+def model_of(
+    instance: Instance, problem: Problem, breakpoints: Mapping[str, Iterable[float]]
+) -> pyo.ConcreteModel:
+    """The instance's prices, with the limits of `problem`, which may be wider than the instance's own."""
     network = network_of(problem)
     model = pyo.ConcreteModel(name="lcirp")
     model.days = pyo.RangeSet(instance.days)
@@ -49,7 +55,7 @@ def build_model(
     routing.add_route_totals(model)
     timing.add_clock(model, network, problem)
     timing.add_time_windows(model, network)
-    decay.add_decay(model, network, instance, breakpoints or {})
+    decay.add_decay(model, network, instance, breakpoints)
     decay.add_decay_by_arc(model, network, instance)
     inventory.add_stock(model, instance)
     inventory.add_stock_rules(model, instance, problem)

@@ -68,4 +68,5 @@ def _follow(search: Search, reports: queue.Queue[tuple[str, Any]]) -> None:
         elif kind == "error":
             raise SolverError(content)
         else:
+            search.exhausted = content
             return

@@ -1,61 +1,116 @@
-"""Solve, price the plan truly, put breakpoints at its arrivals, and solve again until the gap closes."""
+"""The method: a start, the root's cuts, and then rounds of branching until the true gap closes.
 
+A round solves the model, prices its plan truly, and puts breakpoints of the decay term at its arrivals.
+"""
+
+import math
 from collections import defaultdict
+from itertools import islice
 
+from lcirp.formulations.milp.cuts import Cut
 from lcirp.formulations.milp.decay import SHORTEST_SEGMENT
-from lcirp.formulations.milp.highs import solve_model
-from lcirp.formulations.milp.model import build_model
+from lcirp.formulations.milp.highs import branch_and_cut
+from lcirp.formulations.milp.model import model_of
+from lcirp.formulations.milp.program import Program, compile_model
+from lcirp.formulations.milp.root import Root
+from lcirp.formulations.milp.start import starts
 from lcirp.formulations.milp.values import set_start
-from lcirp.model.bounds import decays
-from lcirp.model.evaluator import Evaluation
+from lcirp.model.evaluator import Evaluation, evaluate
+from lcirp.model.numerics import units_of, with_tolerance
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.quantities import best_quantities
-from lcirp.model.search import Search
+from lcirp.model.search import SMALLEST_GAP, Search
 
 # Of the gap that is left. A smaller error in the decay term is not worth starting again for.
 _COARSE = 0.3
+# Arcs and shares. Up to this many the relaxation takes seconds, so its bound comes before the start's work.
+_QUICK_ROOT = 4000
 
 
 def refine(search: Search) -> None:
-    instance, problem = search.instance, problem_of(search.instance)
-    breakpoints: dict[str, list[float]] = defaultdict(list)
-    found: list[Evaluation] = []
+    rounds = _Rounds(search)
+    cuts, gap, strict = rounds.start_and_cut(), 0.9 * search.target_gap, False
+    rounds.add_breakpoints(search.evaluation)
+    while not search.should_stop():
+        gap_left = rounds.solve(cuts, gap, strict)
+        if search.proven and gap_left > 0:
+            return
+        if rounds.refine_decay() or gap_left == math.inf:
+            continue
+        if gap_left > 0:
+            gap = 0.0
+            continue
+        search.exhausted = True
+        if strict or search.proven:
+            return
+        strict, search.exhausted = True, False
 
-    def take(days: list[list[NodeRoute]]) -> None:
-        found.append(search.offer(plan_from_nodes(instance, days)))
-        # The solver's quantities suit its approximate decay, and are off by its tolerance.
+
+class _Rounds:
+    """Models have the limits that the evaluator accepts, so that their bounds hold for every plan."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._instance = search, search.instance
+        self._problem = problem_of(search.instance)
+        self._wide, self._units = with_tolerance(self._problem), units_of(self._problem)
+        self._breakpoints: dict[str, list[float]] = defaultdict(list)
+        self._incumbent: Evaluation | None = None  # the model's best solution, truly priced
+        self._objective = math.inf
+        self._refined = True
+
+    def start_and_cut(self) -> list[Cut]:
+        search, problem, root = self._search, self._problem, None
+        plans = starts(problem, search.options.seed, search.should_stop)
+        if problem.days * (problem.size**2 + problem.demand.size / 2) <= _QUICK_ROOT:
+            for days in islice(plans, 1):
+                search.offer(plan_from_nodes(self._instance, days))
+            root = Root(self._program(), self._wide, search)
+            root.solve()
+        for days in plans:
+            search.offer(plan_from_nodes(self._instance, days))
+        return [] if search.should_stop() else (root or Root(self._program(), self._wide, search)).cut()
+
+    def solve(self, cuts: list[Cut], gap: float, strict: bool) -> float:
+        search, program = self._search, self._program()
+        search.iteration += 1
+        self._incumbent, self._objective = None, math.inf
+        if search.evaluation is not None:
+            set_start(program.model, self._instance, search.evaluation)
+        return branch_and_cut(program, cuts, search, gap, strict, self._take, self._too_coarse)
+
+    def refine_decay(self) -> bool:
+        """Whether the last round under-priced its plan, and new breakpoints can mend that."""
+        incumbent, self._refined = self._incumbent, False
+        if incumbent is not None and incumbent.cost - self._objective > 0.1 * SMALLEST_GAP * incumbent.cost:
+            self._refined = any([self.add_breakpoints(plan) for plan in (incumbent, self._search.evaluation)])
+        return self._refined
+
+    def add_breakpoints(self, evaluation: Evaluation | None) -> bool:
+        """Whether any of the plan's arrivals was new."""
+        added = False
+        for visit in (visit for trip in (evaluation.trips if evaluation else ()) for visit in trip.visits):
+            hours = self._breakpoints[visit.retailer]
+            if all(abs(visit.arrival - hour) > SHORTEST_SEGMENT for hour in hours):
+                hours.append(visit.arrival)
+                added = True
+        return added
+
+    def _program(self) -> Program:
+        return compile_model(model_of(self._instance, self._wide, self._breakpoints), self._units)
+
+    def _take(self, days: list[list[NodeRoute]], objective: float) -> None:
+        """The model's kg suit its approximate decay and use the tolerance, so only its routes are offered."""
+        search, instance = self._search, self._instance
+        self._incumbent, self._objective = evaluate(instance, plan_from_nodes(instance, days)), objective
         orders = [[[node for node, _ in route] for route in routes] for routes in days]
-        if (loaded := best_quantities(problem, orders, search.seconds_left)) is not None:
+        if (loaded := best_quantities(self._problem, orders, search.seconds_left)) is not None:
             search.offer(plan_from_nodes(instance, loaded))
 
-    def too_coarse(objective: float) -> bool:
-        """Whether the model under-prices some plan by so much that solving on cannot close the gap."""
-        open_gap = search.cost - (search.bound or 0.0)
-        return refined and search.cost - objective > max(search.target_gap * search.cost, _COARSE * open_gap)
-
-    gap, refined = 0.9 * search.target_gap, decays(problem)
-    _add_breakpoints(breakpoints, search.evaluation)
-    while not search.should_stop():
-        search.iteration += 1
-        model = build_model(instance, breakpoints)
-        if search.evaluation is not None:
-            set_start(model, instance, search.evaluation)
-        solve_model(model, search, gap, take, too_coarse)
-        added = [_add_breakpoints(breakpoints, plan) for plan in (*found[-1:], search.evaluation)]
-        refined = any(added)
-        if not refined:
-            if gap == 0:
-                return
-            gap = 0
-
-
-def _add_breakpoints(breakpoints: dict[str, list[float]], evaluation: Evaluation | None) -> bool:
-    """Whether any of the plan's arrivals was new."""
-    added = False
-    for trip in evaluation.trips if evaluation else ():
-        for visit in trip.visits:
-            if all(abs(visit.arrival - hour) > SHORTEST_SEGMENT for hour in breakpoints[visit.retailer]):
-                breakpoints[visit.retailer].append(visit.arrival)
-                added = True
-    return added
+    def _too_coarse(self) -> bool:
+        """Whether the model under-prices its plan by so much that solving on cannot close the gap."""
+        search = self._search
+        if not self._refined or self._incumbent is None or search.plan is None:
+            return False
+        error = min(search.cost, self._incumbent.cost) - self._objective
+        return error > max(search.target_gap * search.cost, _COARSE * (search.cost - (search.bound or 0.0)))

@@ -40,7 +40,7 @@ def _end_with_parent() -> None:
 
 
 def main() -> None:
-    # Pyomo captures standard output during a solve, so the reports take a copy of it.
+    # The reports take a copy of standard output, so that nothing a library prints can garble them.
     _ReportingSearch.channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     instance, options, start = pickle.load(sys.stdin.buffer)
@@ -52,7 +52,7 @@ def main() -> None:
         refine(search)
     except SolverError as error:
         search.report("error", str(error))
-    search.report("done")
+    search.report("done", search.exhausted)
 
 
 if __name__ == "__main__":
