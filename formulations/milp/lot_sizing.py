@@ -33,9 +33,12 @@ class LotSizer:
 
     def __init__(self, problem: Problem, node: int, penalty: float) -> None:
         self.cells = 0
-        self._problem, self._node, self._penalty = problem, node, penalty
+        self._problem, self._max_stock, self._penalty = problem, problem.max_stock[node], penalty
         self._demand, self._caps = problem.demand[node].T.copy(), paying_caps(problem)[node]
         self._weight, self._allowance = 1 / problem.demand.shape[1], float(problem.max_lost[node])
+        self._per_held = self._weight * problem.per_kg_held[node]
+        # Holding the kg sold is counted as a saving on the kg lost, which differs from it by a constant.
+        self._per_lost = problem.per_kg_lost - problem.opening_weight * problem.per_kg_held[node]
         mean = self._demand.mean(axis=1)
         self._rationed = _ROUNDING < self._allowance < mean.sum() - _ROUNDING
         self._class_kg = max(
@@ -51,32 +54,47 @@ class LotSizer:
 
     def cost(self, kg: Floats) -> float:
         """Of stock and lost sales, with these deliveries."""
-        labels = self._first
-        for day in range(len(kg)):
-            labels = self._advance(labels, day, kg[day].reshape(1, 1))
-        return float(self._penalised(labels)[0])
+        return float(self._penalised(self._follow(self._first, range(len(kg)), kg))[0])
 
-    def plan(self, visits: list[Floats], supply: Floats) -> tuple[Floats, float]:
-        """The kg by day, and their `cost`.
+    def plan(self, kg: Floats, visits: dict[int, Floats], supply: Floats) -> tuple[Floats, float]:
+        """New kg for the consecutive days in `visits`, beside `kg` on the others; and their `cost`.
 
         `visits[day]` has a row of (fixed cost, cost per kg, room) for each way to visit. `supply[day]` is
-        the most that the depot can spare up to that day.
+        the most that the depot can spare for the new kg up to that day.
         """
-        labels, travel, trail = self._first, np.zeros(1), []
-        for day, ways in enumerate(visits):
-            kg = self._quantities(labels, day, ways, supply[day])
-            cheapest = visit_costs(ways, kg).min(axis=2, initial=np.inf)
-            travel = (travel[:, None] + np.where(kg > 0, cheapest, 0.0)).ravel()
-            labels = self._advance(labels, day, kg)
+        labels = self._follow(self._first, range(min(visits)), kg)._replace(delivered=np.zeros(1))
+        travel, trail = np.zeros(1), []
+        for day, ways in visits.items():
+            choices = self._quantities(labels, day, ways, supply[day])
+            cheapest = visit_costs(ways, choices).min(axis=2, initial=np.inf)
+            travel = (travel[:, None] + np.where(choices > 0, cheapest, 0.0)).ravel()
+            labels = self._advance(labels, day, choices)
             kept = self._cheapest_by_class(labels, travel)
             labels, travel = _Labels(*[field[kept] for field in labels]), travel[kept]
-            trail.append((kept // kg.shape[1], kg.ravel()[kept]))
-        costs = self._penalised(labels)
+            trail.append((day, kept // choices.shape[1], choices.ravel()[kept]))
+        costs = self._penalised(self._follow(labels, range(max(visits) + 1, len(kg)), kg))
         best = label = int((costs + travel).argmin())
-        plan = np.zeros(len(visits))
-        for day, (parents, kg) in reversed(list(enumerate(trail))):
-            plan[day], label = kg[label], parents[label]
-        return plan, float(costs[best])
+        kg = kg.copy()
+        for day, parents, chosen in reversed(trail):
+            kg[day], label = chosen[label], parents[label]
+        return kg, float(costs[best])
+
+    def _follow(self, labels: _Labels, days: range, kg: Floats) -> _Labels:
+        """Through days whose kg are given. They may overfill the shop, which costs the penalty."""
+        if not days:
+            return labels
+        problem, span = self._problem, slice(days.start, days.stop)
+        # [label, day, scenario] Lost sales so far are the deepest that the stock would have been overdrawn.
+        balance = labels.stock[:, None] + (kg[span, None] - self._demand[span]).cumsum(axis=0)
+        lost = np.maximum.accumulate(np.maximum(-balance, 0.0), axis=1)
+        closing, mean_lost = balance + lost, self._weight * lost[:, -1].sum(axis=1)
+        cost = labels.cost + self._per_held * closing.sum(axis=(1, 2)) + self._per_lost * mean_lost
+        cost += (problem.depot_per_kg[span] * kg[span]).sum()
+        if self._max_stock < np.inf:
+            peak = (closing + self._demand[span] - np.diff(lost, axis=1, prepend=0.0)).max(axis=(1, 2))
+            cost += self._penalty * np.maximum(peak - self._max_stock - _ROUNDING, 0.0)
+        self.cells += closing.size
+        return _Labels(closing[:, -1], cost, labels.lost + mean_lost, labels.delivered)
 
     def _quantities(self, labels: _Labels, day: int, ways: Floats, supply: float) -> Floats:
         """[label, choice] Nothing, a vehicle's room, or enough for some days."""
@@ -89,22 +107,18 @@ class LotSizer:
             choices.append((self._covers[day] - labels.stock[:, None]).max(axis=2))
         if self._rationed:
             choices.append(for_the_mean - (self._allowance - labels.lost[:, None]))
-        most = np.minimum(
-            self._problem.max_stock[self._node] - labels.stock.max(axis=1), supply - labels.delivered
-        )
+        most = np.minimum(self._max_stock - labels.stock.max(axis=1), supply - labels.delivered)
         most = np.minimum(most, min(self._caps[day], ways[:, 2].max()))
         kg = np.minimum(np.concatenate(choices, axis=1), most[:, None])
         return np.asarray(kg * (kg > _ROUNDING))
 
     def _advance(self, labels: _Labels, day: int, kg: Floats) -> _Labels:
         """One label for each label and choice of kg."""
-        problem, held = self._problem, self._problem.per_kg_held[self._node]
         balance = (labels.stock - self._demand[day])[:, None] + kg[..., None]
         closing = np.maximum(balance, 0.0)
-        left, lost = self._weight * closing.sum(axis=2), self._weight * (closing - balance).sum(axis=2)
-        # Holding the kg sold is counted as a saving on the kg lost, which differs from it by a constant.
-        per_lost = problem.per_kg_lost - held * problem.opening_weight
-        cost = labels.cost[:, None] + held * left + per_lost * lost + problem.depot_per_kg[day] * kg
+        lost = self._weight * (closing - balance).sum(axis=2)
+        cost = labels.cost[:, None] + self._per_held * closing.sum(axis=2) + self._per_lost * lost
+        cost += self._problem.depot_per_kg[day] * kg
         self.cells += closing.size
         totals = (cost, labels.lost[:, None] + lost, labels.delivered[:, None] + kg)
         return _Labels(closing.reshape(kg.size, -1), *[total.ravel() for total in totals])

@@ -1,18 +1,20 @@
 """The arc model's own first plans, by ruin and recreate.
 
 A step takes all visits from a few retailers, and gives each in turn its best days and kg by lot sizing.
-Threshold accepting decides whether the result stays. Now and then a linear program sets all kg anew.
-The search is bounded by counted work, so it repeats on any machine.
+Threshold accepting decides whether the result stays. Now and then a linear program sets all kg anew,
+or recombines the routes seen. The search is bounded by counted work, so it repeats on any machine.
 """
 
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from lcirp.formulations.milp.insertion import Insertion, Order, Router
 from lcirp.formulations.milp.lot_sizing import LotSizer, visit_costs
+from lcirp.formulations.milp.recombination import recombine
 from lcirp.model.arrays import Floats
 from lcirp.model.numerics import in_units, units_of
 from lcirp.model.plan import NodeRoute
@@ -20,17 +22,21 @@ from lcirp.model.problem import Problem
 from lcirp.model.quantities import best_quantities
 
 # Work is in rough microseconds. It grows as (retailers × days)², so that tiny cases go straight to HiGHS.
-_WORK_A_PAIR, _MOST_WORK = 400, 10_000_000
+_WORK_A_PAIR, _MOST_WORK = 170, 6_000_000
 _WORK_A_DAY, _WORK_A_CELL, _WORK_A_STEP, _WORK_A_LOOKUP = 90, 0.02, 4, 1.5
 # Each phase ends with the linear program, which should take a small part of it.
-_MOST_PHASES, _PHASE_WORK, _PHASE_WORK_A_DEMAND = 40, 30_000, 300
+_MOST_PHASES, _PHASE_WORK, _PHASE_WORK_A_DEMAND = 22, 30_000, 300
 # Retailers in one step. More explore further, but leave time for fewer steps.
 _MOST_REMOVED = 6
+# Consecutive days in one step. A gain on a few days is easily lost among the changes to many.
+_DAYS_RUINED = (1, 2, 3, 3, 4, 7)
 # In typical trips: how much worse an accepted step may be at first, and the price of a typical delivery lost
 # beyond the fill rate, or of a late return.
 _FIRST_THRESHOLD, _PENALTY = 0.2, 100
 # The share by which the cost of a visit is blurred, so that a retailer does not always go back where it was.
-_NOISE = 0.2
+_NOISE = 0.1
+# A dive costs about as much as two phases. It takes the newest routes, up to this many stops.
+_PHASES_A_DIVE, _POOL_STOPS = 5, 8000
 # The largest part of a trip that the retailers still to come are counted on to pay.
 _SHARING = 1.0
 
@@ -42,11 +48,13 @@ class _Solution:
     stock_costs: Floats  # [retailer]
     cost: float = np.inf
 
-    def without(self, nodes: list[int]) -> "_Solution":
-        shorter = ([tuple(n for n in order if n not in nodes) for order in day] for day in self.routes)
-        kg = self.kg.copy()
-        kg[:, nodes] = 0.0
-        return _Solution([[order for order in day if order] for day in shorter], kg, self.stock_costs.copy())
+    def without(self, nodes: list[int], days: range) -> "_Solution":
+        routes, kg = self.routes.copy(), self.kg.copy()
+        for day in days:
+            shorter = (tuple(node for node in order if node not in nodes) for order in routes[day])
+            routes[day] = [order for order in shorter if order]
+            kg[day, nodes] = 0.0
+        return _Solution(routes, kg, self.stock_costs.copy())
 
 
 def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iterator[list[list[NodeRoute]]]:
@@ -60,15 +68,17 @@ def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iter
             if should_stop():
                 return
             search.step(_FIRST_THRESHOLD * (1 - phase / phases))
+        if phase and phase % _PHASES_A_DIVE == 0:
+            search.dive()
         search.reload_current()
         if search.best is not loaded_best:
             loaded_best = search.best
-            if (days := _load(problem, search.best)) is not None:
+            if (days := _load(problem, search.best.routes)) is not None:
                 yield days
 
 
-def _load(problem: Problem, solution: _Solution) -> list[list[NodeRoute]] | None:
-    return best_quantities(problem, [[list(order) for order in day] for day in solution.routes])
+def _load(problem: Problem, routes: list[list[Order]]) -> list[list[NodeRoute]] | None:
+    return best_quantities(problem, [[list(order) for order in day] for day in routes])
 
 
 class _RuinAndRecreate:
@@ -76,6 +86,7 @@ class _RuinAndRecreate:
         self._in_kg, self._units = problem, units_of(problem)
         self._problem = problem = in_units(problem, self._units)
         self._rng, self._router, self._days_planned = random.Random(seed), Router(problem), 0
+        self._pool: dict[Order, None] = {}  # every route of a candidate, oldest first
         nodes = list(range(problem.size))
         self._trip = sorted(self._router.price((node,)).empty for node in nodes)[problem.size // 2] or 1.0
         self._sizers = [LotSizer(problem, node, _PENALTY * self._trip) for node in nodes]
@@ -83,7 +94,7 @@ class _RuinAndRecreate:
         empty = _Solution(
             [[] for _ in range(problem.days)], np.zeros((problem.days, problem.size)), np.zeros(problem.size)
         )
-        self.best = self._current = self._recreate(empty, nodes, _SHARING / 2)
+        self.best = self._current = self._recreate(empty, nodes, range(problem.days), _SHARING / 2)
 
     def work(self) -> float:
         cells = sum(sizer.cells for sizer in self._sizers)
@@ -91,55 +102,79 @@ class _RuinAndRecreate:
         return _WORK_A_DAY * self._days_planned + _WORK_A_CELL * cells + routing
 
     def step(self, threshold: float) -> None:
-        nodes = self._choose_retailers()
+        length = min(self._rng.choice(_DAYS_RUINED), self._problem.days)
+        first = min(
+            max(self._rng.randint(-1, self._problem.days - length + 1), 0), self._problem.days - length
+        )
+        days = range(first, first + length)
+        nodes = self._choose_retailers(days)
         self._rng.shuffle(nodes)
-        candidate = self._recreate(self._current.without(nodes), nodes, _SHARING * self._rng.random())
+        candidate = self._recreate(
+            self._current.without(nodes, days), nodes, days, _SHARING * self._rng.random()
+        )
         if candidate.cost < self._current.cost + threshold * self._trip * self._rng.random():
             self._accept(candidate)
 
     def reload_current(self) -> None:
         """Lot sizing cannot move kg from one retailer to another; the linear program can."""
-        if (days := _load(self._in_kg, self._current)) is None:
-            return
+        if (loaded := self._loaded(self._current.routes)) is not None:
+            self._accept(loaded)
+
+    def dive(self) -> None:
+        """Small steps seldom change which retailers share days and vehicles; a dive chooses all anew."""
+        longest = max(map(len, self._pool), default=1)
+        orders = [*list(self._pool)[-(_POOL_STOPS // longest) :], *chain(*self.best.routes)]
+        pool = {order: price for order in orders if (price := self._router.price(order)).in_time}
+        loaded = self._loaded(recombine(self._problem, pool, _PENALTY * self._trip)) if pool else None
+        if loaded is not None and loaded.cost < self._current.cost + self._trip:
+            self._accept(loaded)
+
+    def _loaded(self, routes: list[list[Order]]) -> _Solution | None:
+        if (days := _load(self._in_kg, routes)) is None:
+            return None
         kg = np.zeros_like(self._current.kg)
-        for day, routes in enumerate(days):
-            for node, amount in (stop for route in routes for stop in route):
+        for day, loaded in enumerate(days):
+            for node, amount in (stop for route in loaded for stop in route):
                 kg[day, node] = amount / self._units.kg
         costs = np.array([sizer.cost(kg[:, node]) for node, sizer in enumerate(self._sizers)])
-        self._accept(self._priced(_Solution(self._current.routes, kg, costs)))
+        return self._priced(_Solution(routes, kg, costs))
 
     def _accept(self, solution: _Solution) -> None:
         self._current = solution
         if solution.cost < self.best.cost:
             self.best = solution
 
-    def _choose_retailers(self) -> list[int]:
+    def _choose_retailers(self, days: range) -> list[int]:
         """Some of one route's, some neighbours, or any."""
         rng, size = self._rng, self._problem.size
         count, kind = rng.randint(1, min(_MOST_REMOVED, size)), rng.randrange(3)
-        routes = [order for day in self._current.routes for order in day]
+        routes = [order for day in days for order in self._current.routes[day]]
         if kind == 0 and routes:
             order = rng.choice(routes)
             first = rng.randint(0, max(len(order) - _MOST_REMOVED, 0))
             return list(dict.fromkeys([*order[first : first + _MOST_REMOVED], rng.randrange(size)]))
         return list(rng.choice(self._neighbours)[:count]) if kind == 1 else rng.sample(range(size), count)
 
-    def _recreate(self, solution: _Solution, nodes: list[int], sharing: float) -> _Solution:
+    def _recreate(self, solution: _Solution, nodes: list[int], days: range, sharing: float) -> _Solution:
         """No retailer alone may pay for a route, so the early ones count on sharing it with those to come."""
         for position, node in enumerate(nodes, 1):
-            self._insert(solution, node, sharing if position < len(nodes) else 0.0)
+            self._insert(solution, node, days, sharing if position < len(nodes) else 0.0)
         return self._priced(solution)
 
-    def _insert(self, solution: _Solution, node: int, sharing: float) -> None:
-        sizer, problem = self._sizers[node], self._problem
-        days = zip(solution.routes, solution.kg.tolist(), strict=True)
-        insertions = [list(self._router.insertions(*day, node, sizer.usual_kg)) for day in days]
-        visits = [self._as_charged(day, sharing) for day in insertions]
-        spare = problem.depot_supply - solution.kg.sum(axis=1).cumsum()
-        kg, solution.stock_costs[node] = sizer.plan(visits, np.minimum.accumulate(spare[::-1])[::-1])
+    def _insert(self, solution: _Solution, node: int, days: range, sharing: float) -> None:
+        sizer, insertions, visits = self._sizers[node], {}, {}
+        for day in days:
+            found = self._router.insertions(
+                solution.routes[day], solution.kg[day].tolist(), node, sizer.usual_kg
+            )
+            insertions[day] = list(found)
+            visits[day] = self._as_charged(insertions[day], sharing)
+        spare = self._problem.depot_supply - solution.kg.sum(axis=1).cumsum()
+        supply = np.minimum.accumulate(spare[::-1])[::-1]
+        kg, solution.stock_costs[node] = sizer.plan(solution.kg[:, node], visits, supply)
         solution.kg[:, node] = kg
-        self._days_planned += problem.days
-        for day in np.flatnonzero(kg).tolist():
+        self._days_planned += len(days) + 1
+        for day in (day for day in days if kg[day] > 0):
             chosen = insertions[day][int(visit_costs(visits[day], kg[day : day + 1]).argmin())]
             solution.routes[day][chosen.route : chosen.route + 1] = [chosen.order]
 
@@ -156,6 +191,7 @@ class _RuinAndRecreate:
         solution.cost = float(solution.stock_costs.sum())
         for routes, kg in zip(solution.routes, solution.kg.tolist(), strict=True):
             for order in routes:
+                self._pool[order] = None
                 # Without the triangle inequality, a route can be late for having lost a stop.
                 late = not self._router.price(order).in_time
                 solution.cost += self._router.cost(order, kg) + late * _PENALTY * self._trip
