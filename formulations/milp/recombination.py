@@ -94,7 +94,7 @@ class _Master:
     def fix(self, day: int, route: int) -> None:
         """The route is driven, with any load; no other route of the day visits its retailers."""
         nodes = self._stops[route][self._stops[route] < self._problem.size]
-        clashes = np.isin(self._stops, nodes).any(axis=1)
+        clashes = np.asarray(np.isin(self._stops, nodes).any(axis=1))
         self._allowed[day] = np.append(self._allowed[day][~clashes[self._allowed[day]]], route)
         for column, (on, other) in enumerate(self._columns, self._first_route):
             if on == day and other != route and clashes[other]:

@@ -83,7 +83,8 @@ class _Rounds:
         """Whether the last round under-priced its plan, and new breakpoints can mend that."""
         incumbent, self._refined = self._incumbent, False
         if incumbent is not None and incumbent.cost - self._objective > 0.1 * SMALLEST_GAP * incumbent.cost:
-            self._refined = any([self.add_breakpoints(plan) for plan in (incumbent, self._search.evaluation)])
+            added = [self.add_breakpoints(plan) for plan in (incumbent, self._search.evaluation)]
+            self._refined = any(added)
         return self._refined
 
     def add_breakpoints(self, evaluation: Evaluation | None) -> bool:

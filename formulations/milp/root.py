@@ -8,6 +8,7 @@ from lcirp.formulations.milp.cargo_cuts import cargo_cuts
 from lcirp.formulations.milp.cuts import Cut, columns_of
 from lcirp.formulations.milp.highs import add_cuts, first_lp_solver, load
 from lcirp.formulations.milp.network import network_of
+from lcirp.formulations.milp.pattern_cuts import pattern_cuts
 from lcirp.formulations.milp.program import Program
 from lcirp.formulations.milp.subtour_cuts import subtour_cuts
 from lcirp.formulations.milp.turn_cuts import turn_cuts
@@ -57,7 +58,7 @@ class Root:
         first, slow_rounds = self.bound or 0.0, 0
         for _ in range(_MOST_ROUNDS):
             before = self.bound or 0.0
-            cuts = self.separate(np.array(self._lp.getSolution().col_value))
+            cuts = self._separate(np.array(self._lp.getSolution().col_value))
             if not cuts:
                 break
             add_cuts(self._lp, cuts)
@@ -71,11 +72,12 @@ class Root:
         duals = self._lp.getSolution().row_dual[self._program.matrix.shape[0] :]
         return [cut for cut, dual in zip(self._cuts, duals, strict=True) if dual != 0]
 
-    def separate(self, solution: Floats) -> list[Cut]:
+    def _separate(self, solution: Floats) -> list[Cut]:
         problem, columns = self._problem, self._columns
         return [
             *subtour_cuts(columns, solution),
             *capacity_cuts(problem, columns, solution),
             *cargo_cuts(problem, columns, solution),
+            *pattern_cuts(problem, columns, solution),
             *turn_cuts(self._network, columns, solution),
         ]

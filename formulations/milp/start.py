@@ -179,7 +179,7 @@ class _RuinAndRecreate:
             solution.routes[day][chosen.route : chosen.route + 1] = [chosen.order]
 
     def _as_charged(self, insertions: list[Insertion], sharing: float) -> Floats:
-        """Each kg pays for its room at `sharing` of a trip a load, and a new route earns as much for its room."""
+        """A full load pays `sharing` of a trip as rent for its room, and a new route earns as much."""
         rent, rows = sharing * self._trip, []
         for fixed, per_kg, room, _, order in insertions:
             blurred = fixed * (1 + _NOISE * (2 * self._rng.random() - 1))

@@ -1,0 +1,68 @@
+"""The method at the edge of the rules' tolerance, and at extreme ranges of numbers."""
+
+import pytest
+from cases import DATA, build
+
+import lcirp
+from lcirp.formulations.milp.refinement import refine
+from lcirp.model.search import Options, Search
+
+OPTIMA = {
+    "just-over-capacity": 342.64116,
+    "within-tolerance": 342.64117,
+    "stock-just-short": 243.80974,
+    "tiny-money": 0.0002,
+    "huge-money": 3_697_723_684.16,
+}
+
+
+def refined(instance, gap=0.0):
+    search = Search(instance, Options(gap=gap, time_limit=60), "milp")
+    refine(search)
+    return search
+
+
+def awkward(name):
+    scenarios = DATA / "numerics/huge-money-scenarios.csv" if name == "huge-money" else None
+    return lcirp.load(DATA / f"numerics/{name}.toml", scenarios=scenarios)
+
+
+def three_shops(capacity, excess):
+    """Their demands pass one vehicle's capacity by `excess` kg."""
+    shops = [{"id": str(y), "x": 10, "y": y, "demand": (capacity + excess) / 3} for y in range(3)]
+    return build(
+        days=1,
+        depot={"x": 0, "y": 0},
+        fleet={"capacity": capacity},
+        product={"price": 0},
+        service={"min_fill_rate": 1},
+        retailers=shops,
+    )
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_proves_awkward_numbers(name):
+    result = refined(awkward(name)).result()
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(OPTIMA[name], rel=1e-7)
+
+
+@pytest.mark.parametrize("capacity", [100, 20_000])
+@pytest.mark.parametrize(("excess", "routes"), [(0, 1), (3.5e-4, 1), (4.5e-4, 2), (1e-2, 2)])
+def test_a_second_vehicle_is_sent_just_when_the_tolerance_runs_out(capacity, excess, routes):
+    """The vehicle may carry 0.0001 kg too much, and each shop may lose as much."""
+    result = refined(three_shops(capacity, excess)).result()
+    assert (result.status, len(result.plan.days[0])) == ("optimal", routes)
+
+
+def test_a_plan_keeps_the_limits_exactly_where_it_can():
+    result = refined(three_shops(100, 0)).result()
+    assert [stop.quantity for stop in result.plan.days[0][0].stops] == pytest.approx([100 / 3] * 3, abs=1e-7)
+
+
+def test_a_gap_that_only_the_tolerance_keeps_open_ends_the_run():
+    """Through the child process, which must pass on that it ran to its end."""
+    result = lcirp.solve(awkward("huge-money"), "milp", gap=0)
+    assert (result.status, result.notes) == ("optimal", ())
+    assert 1e-7 < result.gap < 1e-5
+    assert result.statistics["rounds"] <= 3
