@@ -5,21 +5,20 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from numbers import Integral, Real
 from os import PathLike
 
+from lcirp import auto
+from lcirp.dispatch import lacking_rules, run_method
 from lcirp.instances.plans import read_plan
-from lcirp.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, EXACT_METHODS, HEURISTICS, METHODS
+from lcirp.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
 from lcirp.model.diagnosis import why_infeasible
-from lcirp.model.errors import InputError, TooLargeError, UnsupportedRuleError
+from lcirp.model.errors import InputError, UnsupportedRuleError
 from lcirp.model.instance import Instance
+from lcirp.model.machine import usable_cores
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
-from lcirp.model.rules import RULES, TOLERANCE
 from lcirp.model.search import Options, Search
-
-_EXACT_BY_SPEED = ("branch-price", "milp")
 
 
 def solve(
@@ -31,7 +30,7 @@ def solve(
     gap: float = DEFAULT_GAP,
     seed: int = 0,
     start: Plan | str | PathLike[str] | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a plan and, with an exact method, a proven bound.
@@ -46,7 +45,7 @@ def solve(
         gap: The (cost − bound) / cost at which a plan counts as optimal.
         seed: Of the random choices.
         start: A plan or a plan file. If it is feasible, the result is never worse; if not, a note says so.
-        jobs: Cores for `alns` and `milp`.
+        jobs: Cores to use. By default `auto` takes all, unless it is given `iterations`; other methods one.
         progress: Called several times a second with `(seconds, method, iteration, cost, bound)`.
 
     Returns:
@@ -60,6 +59,8 @@ def solve(
         raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
     if time_limit is None:
         time_limit = math.inf if iterations is not None and method in HEURISTICS else DEFAULT_TIME_LIMIT
+    if jobs is None:
+        jobs = usable_cores() if method == "auto" and iterations is None else 1
     options = Options(time_limit, iterations, gap, seed, jobs)
     check_options(options)
     _check_rules(instance, method)
@@ -70,7 +71,7 @@ def solve(
         search.raise_bound(math.inf)
         search.notes += reasons
         return search.result()
-    return run_search(search, _auto if method == "auto" else _run_method)
+    return run_search(search, auto.run if method == "auto" else run_method)
 
 
 def run_search(search: Search, method: Callable[[Search], None]) -> Result:
@@ -99,61 +100,14 @@ def check_options(options: Options) -> None:
             raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
 
 
-def _lacking(instance: Instance, method: str) -> list[str]:
-    """The rules that the instance uses and the method does not declare."""
-    return [rule for rule, used in RULES.items() if rule not in DECLARED[method].rules and used(instance)]
-
-
 def _check_rules(instance: Instance, method: str) -> None:
     """`auto` needs only `alns`: it passes over an exact method that lacks a rule."""
-    if lacking := _lacking(instance, "alns" if method == "auto" else method):
-        others = " or ".join(name for name in DECLARED if not _lacking(instance, name))
+    if lacking := lacking_rules(instance, "alns" if method == "auto" else method):
+        others = " or ".join(name for name in DECLARED if not lacking_rules(instance, name))
         instead = f"use --method {others}" if others else "no method does"
         raise UnsupportedRuleError(
             f"{instance.name}: {method} does not support {', '.join(lacking)}; {instead}"
         )
-
-
-def _run_method(search: Search, **limits: float) -> None:
-    import_module(DECLARED[search.method].package).run(search, **limits)
-    if search.method in EXACT_METHODS and not search.should_stop():
-        search.note(
-            f"{search.method} ended early: at this range of numbers, rounding or the rules' tolerance of "
-            f"{TOLERANCE:g} kg keeps the gap open."
-        )
-
-
-def _auto(search: Search) -> None:
-    """A good plan from alns, then a proof or a better plan from the first exact method that fits."""
-    able = [name for name in _EXACT_BY_SPEED if not _lacking(search.instance, name)]
-    fitting = [name for name in able if not import_module(DECLARED[name].package).too_large(search.instance)]
-    for exact in [*fitting, None]:
-        with search.stage("alns", *_heuristic_limits(search, exact)):
-            _run_method(search)
-        if exact is None or search.interrupted:
-            break
-        limits = {"catalogue_seconds": max(search.seconds_left / 2, 3)} if exact == "branch-price" else {}
-        try:
-            with search.stage(exact):
-                _run_method(search, **limits)
-        except TooLargeError:  # the catalogue outgrew its memory or its time
-            continue
-        search.statistics["exact_method"] = exact
-        break
-    if search.plan is not None and search.bound is None:
-        cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
-        search.note(f"This plan has no bound: {cause if able else 'no exact method supports its rules'}.")
-
-
-def _heuristic_limits(search: Search, exact: str | None) -> tuple[float, int | None]:
-    """Seconds and iterations. Branch-and-price needs only a fair start; milp seldom finds a better plan."""
-    instance, iterations = search.instance, search.options.iterations
-    left = search.seconds_left if math.isfinite(search.seconds_left) else DEFAULT_TIME_LIMIT
-    if exact is None:
-        return left, iterations
-    if iterations is None and (exact == "branch-price" or instance.size <= 10):
-        iterations = 40 * instance.size**2 * instance.days * min(len(instance.demand), 10)
-    return left / (4 if exact == "branch-price" else 2), iterations
 
 
 def _offer_start(search: Search, start: Plan) -> None:

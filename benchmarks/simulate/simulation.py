@@ -179,6 +179,7 @@ class _Simulator:
             self.options.method,
             time_limit=self.limits[kind],
             start=min(usable, key=lambda pair: pair[0])[1] if usable else None,
+            jobs=1,  # side by side, auto could break a tie between plans another way each time
             progress=lambda now: self.progress(f"{label}, ", now),
         )
 

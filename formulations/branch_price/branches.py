@@ -7,22 +7,23 @@ from typing import Literal
 import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import Catalogue
-from lcirp.formulations.branch_price.master import RowLimits, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.pricing import RouteDays
+from lcirp.formulations.branch_price.rows import Row
 
-# A value this close to a whole number counts as whole.
-WHOLE = 1e-6
+# The rules' tolerance lets a count stay a little off a whole number. Branching on so little comes last.
+NEARLY_WHOLE = 1e-3
 
 
 @dataclass(frozen=True)
 class Ban:
     """Takes routes out of one day.
 
-    together: no route has only some of `members`.  apart: none has them all.
+    none: no route has any of `members`.  together: none has only some.  apart: none has them all.
     alone: none has them with others or in part.  not_route, only_route: among the routes over them.
     """
 
-    kind: Literal["together", "apart", "alone", "not_route", "only_route"]
+    kind: Literal["none", "together", "apart", "alone", "not_route", "only_route"]
     day: int
     members: int
     route: int = -1
@@ -34,6 +35,8 @@ class Ban:
         members = catalogue.members[routes]
         shared = members & self.members
         match self.kind:
+            case "none":
+                allowed = shared == 0
             case "together":
                 allowed = (shared == 0) | (shared == self.members)
             case "apart":
@@ -49,30 +52,29 @@ class Ban:
 
 @dataclass(frozen=True)
 class Branch:
-    """One half of a split: new limits on a counting row, a ban, or both."""
+    """One half of a split: a row, bans, or both."""
 
-    row: int = -1
-    limits: tuple[float, float] = (-np.inf, np.inf)
-    ban: Ban | None = None
-    change: float = 0.0  # of the row's value, signed
-
-    def limits_within(self, limits: RowLimits) -> RowLimits:
-        return {**limits, self.row: self.limits} if self.row >= 0 else limits
+    row: Row | None = None
+    bans: tuple[Ban, ...] = ()
+    count: int = -1  # which count it limits
+    change: float = 0.0  # of that count, signed
 
 
 def weights_by_route(solution: Solution, catalogue: Catalogue) -> dict[tuple[int, int], float]:
     """By (day, route), over all its loadings."""
     weights: dict[tuple[int, int], float] = defaultdict(float)
-    for route_day, weight in zip(solution.route_days.tolist(), solution.weights.tolist(), strict=True):
+    for route_day, weight in zip(
+        solution.columns.route_days.tolist(), solution.weights.tolist(), strict=True
+    ):
         weights[divmod(route_day, len(catalogue.fixed))] += weight
     return weights
 
 
-def most_fractional(values: dict[tuple[int, int], float]) -> tuple[int, int] | None:
+def most_fractional(values: dict[tuple[int, int], float], whole: float) -> tuple[int, int] | None:
     key = min(values, key=lambda key: abs(values[key] - 0.5), default=None)
-    return key if key is not None and WHOLE < values[key] < 1 - WHOLE else None
+    return key if key is not None and whole < values[key] < 1 - whole else None
 
 
 def is_plan(solution: Solution, catalogue: Catalogue) -> bool:
     """Loadings of one route may mix: their mean is a loading too, and no dearer."""
-    return most_fractional(weights_by_route(solution, catalogue)) is None
+    return most_fractional(weights_by_route(solution, catalogue), NEARLY_WHOLE) is None

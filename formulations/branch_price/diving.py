@@ -1,94 +1,91 @@
 """Plans from the relaxation: round the counts of routes, then the visits, then who shares a route."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.formulations.branch_price.branches import WHOLE, Ban, Branch, weights_by_route
-from lcirp.formulations.branch_price.master import Checkpoint, Master, Solution
-from lcirp.formulations.branch_price.relaxation import Relaxation, relax
-from lcirp.formulations.branch_price.rows import ALL_ROUTES, ROUTES_OF_DAY, VISIT
-from lcirp.model.arrays import dot
-from lcirp.model.plan import plan_from_nodes
-from lcirp.model.quantities import best_quantities
-from lcirp.model.search import Search
+from lcirp.formulations.branch_price.branches import NEARLY_WHOLE, Ban, Branch, weights_by_route
+from lcirp.formulations.branch_price.counts import ALL_ROUTES, ROUTES_OF_DAY, VISIT_OF_DAY, Counts
+from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.parameters import BRANCHING
+from lcirp.formulations.branch_price.relaxation import Position, Relaxer
+from lcirp.formulations.branch_price.rows import VISIT, new_row
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 
-_CORE_ROUTE_DAYS = 10_000
 _SETS_TRIED = 3
 
 
-class Position(NamedTuple):
-    node: Relaxation
-    solution: Solution
-    checkpoint: Checkpoint
+class Diver:
+    def __init__(self, search: ScaledSearch, master: Master, relaxer: Relaxer, counts: Counts) -> None:
+        self._search, self._master, self._relaxer, self._counts = search, master, relaxer, counts
+        self._failures, self._due = 0, 0.0
 
+    def dive_if_due(self, start: Position) -> None:
+        master, cost, before = self._master, self._search.cost, self._master.solves
+        if before >= self._due:
+            self._dive(start._replace(node=start.node.on_core(start.solution)))
+            self._failures = 0 if self._search.cost < cost else self._failures + 1
+            share = max(BRANCHING.diving_shares[0] / (1 + self._failures), BRANCHING.diving_shares[1])
+            self._due = before + (master.solves - before) / share
 
-def dive(search: Search, master: Master, start: Position, slack: float) -> None:
-    """Only the route-days with the lowest reduced costs take part, so the dive's bounds prove nothing."""
-    node = start.node
-    core = np.argsort(node.reduced, kind="stable")[:_CORE_ROUTE_DAYS]
-    route_days = np.union1d(node.route_days[core], start.solution.route_days).astype(np.int32)
-    here = start._replace(node=Relaxation(node.limits, route_days, node.bound))
-    while choices := _round_a_count(master, here.solution) or _fix_a_set(master, here.solution):
-        if (following := _step(search, master, here, choices, slack)) is None:
-            return
-        here = following
-    offer_routes(search, master, here.solution)
+    def _dive(self, here: Position) -> None:
+        slack = 3 * self._relaxer.slack(here.node)
+        while choices := self._round_a_count(here.solution) or self._fix_a_set(here.solution):
+            if (following := self._step(here, choices, slack)) is None:
+                return
+            here = following
+        self.offer_routes(here.solution)
 
+    def _step(self, here: Position, choices: list[Branch], slack: float) -> Position | None:
+        """Take the first choice that costs little, or else the cheapest."""
+        best = None
+        for choice in choices:
+            node = self._relaxer.enter(here.node, here.checkpoint, [choice])
+            solution = self._relaxer.relax(node, slack)
+            if (
+                solution
+                and solution.shortfall <= self._master.tolerance
+                and (best is None or solution.value < best.solution.value)
+            ):
+                best = Position(node, solution, self._master.save())
+                if solution.value < here.solution.value + 3 * slack:
+                    break
+        return best
 
-def _step(
-    search: Search, master: Master, here: Position, choices: list[Branch], slack: float
-) -> Position | None:
-    """Take the first choice that costs little, or else the cheapest."""
-    best = None
-    for choice in choices:
-        route_days = (
-            choice.ban.apply(here.node.route_days, master.catalogue) if choice.ban else here.node.route_days
-        )
-        node = Relaxation(choice.limits_within(here.node.limits), route_days, here.node.bound)
-        master.restore(here.checkpoint)
-        solution = relax(search, master, node, slack)
-        if solution and (best is None or solution.value < best.solution.value):
-            best = Position(node, solution, master.save())
-            if solution.value < here.solution.value + 3 * slack:
-                break
-    return best
+    def _round_a_count(self, solution: Solution) -> list[Branch]:
+        values = self._counts.of(solution)
+        off = np.abs(values - values.round())
+        for kind in (ALL_ROUTES, ROUTES_OF_DAY, VISIT_OF_DAY):
+            counts = np.flatnonzero((self._counts.kinds == kind) & (off > NEARLY_WHOLE))
+            if len(counts):
+                count = int(counts[values[counts].argmax() if kind == VISIT_OF_DAY else off[counts].argmin()])
+                value, nearer = float(values[count]), float(values[count].round())
+                other = nearer + float(np.sign(value - nearer))
+                return [self._counts.limit(count, value, whole) for whole in (nearer, other)]
+        return []
 
+    def _fix_a_set(self, solution: Solution) -> list[Branch]:
+        catalogue = self._master.catalogue
+        weights: dict[tuple[int, int], float] = defaultdict(float)
+        for (day, route), weight in weights_by_route(solution, catalogue).items():
+            weights[day, int(catalogue.members[route])] += weight
+        undecided = [key for key, weight in weights.items() if NEARLY_WHOLE < weight < 1 - NEARLY_WHOLE]
+        return [
+            Branch(
+                new_row([(VISIT, day, members.bit_length() - 1, 0, 1.0)], 1, lasting=True),
+                (Ban("alone", day, members),),
+            )
+            for day, members in sorted(undecided, key=lambda key: -weights[key])[:_SETS_TRIED]
+        ]
 
-def _round_a_count(master: Master, solution: Solution) -> list[Branch]:
-    counts = dot(solution.weights, master.counts(solution.route_days))
-    off = np.abs(counts - counts.round())
-    for kind in (ALL_ROUTES, ROUTES_OF_DAY, VISIT):
-        rows = np.flatnonzero((master.rows.kinds == kind) & (off > WHOLE))
-        if len(rows):
-            row = int(rows[counts[rows].argmax() if kind == VISIT else off[rows].argmin()])
-            nearer = float(counts[row].round())
-            other = nearer + float(np.sign(counts[row] - nearer))
-            return [Branch(row, (whole, whole)) for whole in (nearer, other)]
-    return []
-
-
-def _fix_a_set(master: Master, solution: Solution) -> list[Branch]:
-    weights: dict[tuple[int, int], float] = defaultdict(float)
-    for (day, route), weight in weights_by_route(solution, master.catalogue).items():
-        weights[day, int(master.catalogue.members[route])] += weight
-    undecided = [key for key, weight in weights.items() if WHOLE < weight < 1 - WHOLE]
-    return [
-        Branch(int(master.rows.visit_rows[day, members.bit_length() - 1]), (1, 1), Ban("alone", day, members))
-        for day, members in sorted(undecided, key=lambda key: -weights[key])[:_SETS_TRIED]
-    ]
-
-
-def offer_routes(search: Search, master: Master, solution: Solution) -> None:
-    """Offer the solution's heaviest routes that fit together, with the best quantities for them."""
-    problem, catalogue = master.problem, master.catalogue
-    days: list[list[list[int]]] = [[] for _ in range(problem.days)]
-    visited = [0] * problem.days
-    weights = weights_by_route(solution, catalogue)
-    for day, route in sorted(weights, key=lambda key: -weights[key]):
-        if weights[day, route] > 100 * WHOLE and not visited[day] & catalogue.members[route]:
-            visited[day] |= catalogue.members[route]
-            days[day].append(catalogue.stops(route))
-    if (loaded := best_quantities(problem, days, search.seconds_left)) is not None:
-        search.offer(plan_from_nodes(search.instance, loaded))
+    def offer_routes(self, solution: Solution) -> None:
+        """Offer the solution's heaviest routes that fit together."""
+        catalogue = self._master.catalogue
+        days: list[list[list[int]]] = [[] for _ in range(self._master.problem.days)]
+        visited = [0] * len(days)
+        weights = weights_by_route(solution, catalogue)
+        for day, route in sorted(weights, key=lambda key: -weights[key]):
+            if weights[day, route] > NEARLY_WHOLE and not visited[day] & catalogue.members[route]:
+                visited[day] |= catalogue.members[route]
+                days[day].append(catalogue.stops(route))
+        self._search.offer(days)

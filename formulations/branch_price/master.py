@@ -1,238 +1,215 @@
-"""The master program. A column is a day, a route and its loading."""
+"""The master program: lost sales and route columns, under rows that come and go."""
 
-from collections.abc import Callable, Mapping
-from copy import copy
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.formulations.branch_price.catalogue import Catalogue
-from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.formulations.branch_price.lp import LinearProgram, Saved
+from lcirp.formulations.branch_price import simplex
+from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError
+from lcirp.formulations.branch_price.columns import Columns, empty_columns
+from lcirp.formulations.branch_price.duals import PricingDuals, pricing_duals
+from lcirp.formulations.branch_price.parameters import GENERATION
 from lcirp.formulations.branch_price.pricing import RouteDays, load_route_days
-from lcirp.formulations.branch_price.rows import rows_of
-from lcirp.formulations.branch_price.sales import Sales, SalesByDay
-from lcirp.formulations.branch_price.sales_cuts import SalesCuts
-from lcirp.model.arrays import Floats, Ints, dot
-from lcirp.model.bounds import constant_cost, cost_of_keeping
+from lcirp.formulations.branch_price.rows import Row, Rows, entries, missed_by, pack
+from lcirp.formulations.branch_price.sales import sales_of
+from lcirp.model.arrays import Flags, Floats, Ints, dot
+from lcirp.model.bounds import constant_cost, cost_of_losing, net_demand
+from lcirp.model.errors import SolverError
 from lcirp.model.problem import Problem
 
-RowLimits = Mapping[int, tuple[float, float]]
+# By how much a row may be missed: as a rule, and in a node that only the last few grams keep open.
+USUAL_TOLERANCE, FINE_TOLERANCE = 1e-7, 1e-10
+# Rounding builds up in a tableau, so it is made anew after so many pivots for each row.
+_PIVOTS_A_ROW = 6
+_ATTEMPTS = 6
 
-_SPARE_COLUMNS = 300
 
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The columns in use, and the duals with the signs that a bound needs."""
+class Solution(NamedTuple):
+    """The columns in use and the duals. One that stopped `at_level` has only duals, and their value."""
 
     value: float
-    route_days: Ints
-    kg: Floats  # [column, retailer]
+    at_level: bool
+    duals: Floats
+    columns: Columns
     weights: Floats
     lost: Floats  # [retailer, day]
     shortfall: float  # by how much the rows are missed
-    duals: Floats
+
+
+class Checkpoint(NamedTuple):
+    """The master as it was in one node."""
+
+    rows: tuple[Row, ...]
+    idle: Floats
+    columns: Columns
+    penalty: float
+    tolerance: float
+    basic: Ints
 
 
 class Master:
-    """Rows: those of `Rows`, each retailer's fill rate, then those of `Sales`.
+    """Columns: a shortfall, which makes up for any row at a penalty; the lost sales; then the routes.
 
-    Columns: lost sales, a penalized shortfall for each counting and fill-rate row, then the routes.
+    Arrays are replaced and never changed in place, so a checkpoint can share them.
     """
 
-    def __init__(self, problem: Problem, catalogue: Catalogue, should_stop: Callable[[], bool]) -> None:
-        self.problem, self.catalogue, self.rows = problem, catalogue, rows_of(problem)
-        self.sales: Sales = SalesByDay(problem) if problem.demand.shape[1] == 1 else SalesCuts(problem)
-        self.weight, self.penalty = 1.0, _first_penalty(problem, catalogue)
-        self._keeping, self._constant = cost_of_keeping(problem), constant_cost(problem)
-        self._counting, self._first_fill = len(self.rows.kinds), len(self.rows.upper)
-        self._root_upper = np.r_[self.rows.upper, problem.max_lost]
-        self._lower, self._upper = np.full(len(self._root_upper), -np.inf), self._root_upper.copy()
-        self._first_sale = len(self._upper)
-        self._lost_count = problem.size * problem.days
-        self._first_route = self._lost_count + self._counting + problem.size
-        self._route_days = np.zeros(0, np.int64)
-        self._kg, self._costs, self._allowed = np.zeros((0, problem.size)), np.zeros(0), np.zeros(0, bool)
-        self._changed_rows: set[int] = set()
-        self.solves = 0
-        self._lp = LinearProgram(should_stop)
-        self._lp.add_rows(self._lower, self._upper, np.zeros((self._first_sale, 0)))
-        self._add_lost_sales_and_shortfalls()
-        self._add_sales_rows(0, np.zeros((0, len(self.sales.needed))))
+    penalty: float
+    tolerance: float
+    _rows: tuple[Row, ...]
+    _idle: Floats  # [row] solves since it last had a dual; NaN for a lasting row
+    _columns: Columns
+    _banned: Flags  # [column], the shortfall and the lost sales included
+    _tableau: simplex.Tableau
 
-    def limit_rows(self, limits: RowLimits) -> None:
-        """Counting rows that are not named get their first limits back."""
-        for row in self._changed_rows | limits.keys():
-            lower, upper = limits.get(row, (-np.inf, self._root_upper[row]))
-            if (lower, upper) != (self._lower[row], self._upper[row]):
-                self._lower[row], self._upper[row] = lower, upper
-                self._lp.set_row_limits(row, lower, upper)
-        self._changed_rows = set(limits)
+    def __init__(self, problem: Problem, catalogue: Catalogue, should_stop: Callable[[], bool]) -> None:
+        self.problem, self.catalogue, self.sales = problem, catalogue, sales_of(problem)
+        self.weight, self.solves, self._should_stop = 1.0, 0, should_stop
+        self._constant, self._lost_costs = constant_cost(problem), cost_of_losing(problem).ravel()
+        self._lost_caps = np.minimum(net_demand(problem).mean(axis=1), problem.max_lost[:, None]).ravel()
+        self._first_route, self._no_columns = 1 + len(self._lost_costs), self._new_columns(0)
+        self._latest: tuple[Checkpoint, Rows, simplex.Tableau] | None = None
+        penalty = _first_penalty(problem, catalogue)
+        self.restore(
+            Checkpoint((), np.zeros(0), self._no_columns, penalty, USUAL_TOLERANCE, np.zeros(0, np.int64))
+        )
+        self.add_rows(list(self.sales.first_rows()))
+        self._add_direct_trips()
+
+    def pack(self, rows: Sequence[Row]) -> Rows:
+        return pack(rows, self.problem.demand.shape[1])
+
+    def lacks(self, row: Row) -> bool:
+        return row not in self._rows
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        if rows:
+            self._tableau = simplex.with_rows(self._tableau, self._matrix(self.pack(rows)))
+            self._rows = (*self._rows, *rows)
+            self._packed = self.pack(self._rows)
+            self._idle = np.concatenate([self._idle, [np.nan if row.lasting else 0.0 for row in rows]])
+
+    def add_columns(self, route_days: Ints, pricing: PricingDuals) -> None:
+        """Each with its best loading at these duals."""
+        columns = self._new_columns(len(route_days))
+        load_route_days(self.catalogue, pricing, self.sales.deliveries.per_kg, route_days, columns)
+        matrix = entries(self._packed, columns, self.problem.days)
+        self._tableau = simplex.with_columns(self._tableau, matrix, self._first_route)
+        self._columns = self._columns.joined(columns)
+        self._banned = np.concatenate([self._banned, np.zeros(len(route_days), bool)])
 
     def allow_only(self, route_days: RouteDays) -> None:
-        places = np.searchsorted(route_days, self._route_days.astype(np.int32))
-        allowed = places < len(route_days)
-        allowed[allowed] = route_days[places[allowed]] == self._route_days[allowed]
-        changed = np.flatnonzero(allowed != self._allowed)
-        self._lp.set_column_limits(self._first_route + changed, np.where(allowed[changed], np.inf, 0.0))
-        self._allowed = allowed
+        ours = self._columns.route_days.astype(np.int32)
+        gone = route_days.searchsorted(ours) == route_days.searchsorted(ours, side="right")
+        self._banned = np.concatenate([self._banned[: self._first_route], gone])
 
-    def row_limits(self, row: int) -> tuple[float, float]:
-        return float(self._lower[row]), float(self._upper[row])
-
-    def set_objective(self, weight: float, penalty: float) -> None:
-        self.weight, self.penalty = weight, penalty
-        self._lp.set_costs(np.r_[self._costs_before_routes(), weight * self._costs])
-
-    def solve(self) -> Solution:
-        value, values, duals = self._lp.solve()
-        self.solves += 1
-        used = np.flatnonzero(values[self._first_route :] > 1e-9)
-        fixed, sales = duals[: self._first_sale], duals[self._first_sale :]
-        fixed[np.where(fixed > 0, self._lower, -self._upper) == -np.inf] = 0
-        sales[sales < 0] = 0
+    def solve(self, level: float = np.inf) -> Solution:
+        """Stop early once the duals are worth `level`."""
+        constant = self.weight * self._constant
+        self._vertex = vertex = self._optimize(level - constant)
+        self._idle, self.solves = (self._idle + 1) * (vertex.duals == 0), self.solves + 1
+        value, lost = (
+            vertex.value + constant,
+            vertex.values[1 : self._first_route].reshape(self.problem.size, -1),
+        )
+        if vertex.at_level:
+            return Solution(value, True, vertex.duals, self._no_columns, np.zeros(0), lost, 0.0)
+        weights = vertex.values[self._first_route :]
+        used = ((weights > self.tolerance / 100) & ~self._banned[self._first_route :]).nonzero()[0]
         return Solution(
-            value=value + self.weight * self._constant,
-            route_days=self._route_days[used],
-            kg=self._kg[used],
-            weights=values[self._first_route + used],
-            lost=values[: self._lost_count].reshape(self.problem.size, -1),
-            shortfall=float(values[self._lost_count : self._first_route].sum()),
-            duals=duals,
+            value, False, vertex.duals, self._columns.take(used), weights[used], lost, vertex.values[0]
         )
 
     def pricing_duals(self, duals: Floats) -> PricingDuals:
-        counting, on_kg = duals[: self._counting], duals[self._counting : self._first_fill]
-        per_kg = self.weight * self._keeping - dot(self.rows.per_kg, on_kg).T
-        return PricingDuals(
-            self.weight,
-            self.problem.capacity,
-            -dot(self.rows.per_route, counting),
-            -dot(self.rows.per_visit, counting),
-            *self.sales.worth(duals[self._first_sale :], np.ascontiguousarray(per_kg)),
-        )
+        return pricing_duals(self._packed, duals, self.sales.deliveries, self.weight)
 
-    def dual_value(self, duals: Floats) -> float:
+    def dual_value(self, duals: Floats, pricing: PricingDuals) -> float:
         """Any plan of this node costs at least this, plus the reduced costs of its routes."""
-        fixed, sales = duals[: self._first_sale], duals[self._first_sale :]
-        limits = np.where(fixed > 0, self._lower, np.where(fixed < 0, self._upper, 0.0))
-        reduced = (
-            self.weight * self.sales.lost_costs - np.outer(fixed[self._first_fill :], self.sales.lost_in_all)
-        ).ravel() - np.bincount(self.sales.lost_of_row, sales, self._lost_count)
-        lost = dot(np.minimum(reduced, 0), self.sales.lost_limits.ravel())
-        return float(self.weight * self._constant + dot(fixed, limits) + dot(sales, self.sales.needed) + lost)
+        lost = dot(np.minimum(self.weight * self._lost_costs - pricing.per_lost.ravel(), 0), self._lost_caps)
+        limits = duals * self._packed.least
+        rounding = 1e-13 * np.abs(limits).sum()  # it matters only where duals are huge, and cancel
+        return float(self.weight * self._constant + limits.sum() + lost - rounding)
 
-    def most_routes(self) -> Floats:
-        """[day]"""
-        return np.asarray(np.minimum(self._upper[self.rows.day_rows], self.problem.vehicles))
+    def missed_by(self, rows: Rows, solution: Solution) -> Floats:
+        """[row] Negative where the solution has room."""
+        return missed_by(rows, solution.columns, solution.weights, solution.lost)
 
-    def add_columns(self, route_days: Ints, pricing: PricingDuals, duals: Floats) -> None:
-        kg, costs = np.zeros((len(route_days), self.problem.size)), np.zeros(len(route_days))
-        load_route_days(self.catalogue, pricing, route_days, kg, costs)
-        days = route_days // len(self.catalogue.fixed)
-        costs += (kg * self._keeping.T[days]).sum(axis=1)
-        entries = np.zeros((len(route_days), len(duals)))
-        entries[:, : self._counting] = self.counts(route_days)
-        entries[:, self._counting : self._first_fill] = _by_day(kg, days, self.rows.per_kg)
-        entries[:, self._first_sale :] = self.sales.cover(days, kg, duals[self._first_sale :])
-        self._lp.add_columns(self.weight * costs, np.full(len(route_days), np.inf), entries)
-        self._route_days, self._costs = np.r_[self._route_days, route_days], np.r_[self._costs, costs]
-        self._kg = np.concatenate([self._kg, kg])
-        self._allowed = np.r_[self._allowed, np.ones(len(route_days), bool)]
+    def forget(self, crowding: float) -> None:
+        """Right after a solve: if the columns pass `crowding` times their usual number, drop dear ones and idle cuts.
 
-    def counts(self, route_days: Ints) -> Floats:
-        """[route-day, counting row]"""
-        days, routes = np.divmod(route_days, len(self.catalogue.fixed))
-        visits = self.catalogue.members[routes, None] >> np.arange(self.problem.size) & 1
-        return np.asarray(
-            self.rows.per_route[days] + _by_day(visits.astype(float), days, self.rows.per_visit)
-        )
-
-    def add_cuts(self, solution: Solution) -> tuple[int, float]:
-        """Add the sales rows that a solution breaks. Gives how many, and the cost that it hides."""
-        known, routes = len(self.sales.needed), len(self.catalogue.fixed)
-        hidden = self.sales.tighten(
-            solution.route_days // routes, solution.kg, solution.weights, solution.lost
-        )
-        added = len(self.sales.needed) - known
-        if added:
-            self._add_sales_rows(
-                known, self.sales.cover(self._route_days // routes, self._kg, np.zeros(added))
-            )
-        return added, hidden
-
-    def drop_idle_rows(self, solution: Solution) -> None:
-        """Separation brings back whatever is needed again."""
-        duals = np.ones(len(self.sales.needed))
-        duals[: len(solution.duals) - self._first_sale] = solution.duals[self._first_sale :]
-        if (idle := self.sales.drop_idle_rows(duals)).any():
-            self._lp.delete_rows(self._first_sale + np.flatnonzero(idle))
-
-    def drop_dear_columns(self, factor: float = 1) -> None:
-        """Right after a solve, if the columns pass `factor` times their usual number."""
-        usual = _SPARE_COLUMNS + self.sales.needed.size
-        if len(self._route_days) <= factor * usual:
+        Pricing and separation bring back whatever is needed again.
+        """
+        basic, usual = self._tableau.basic, GENERATION.spare_columns + len(self._rows) // 2
+        if len(self._columns.costs) < crowding * usual:
             return
-        reduced = self._lp.reduced_costs()[self._first_route :]
-        reduced[~self._allowed & (reduced != 0)] = np.inf
-        kept = (reduced <= max(np.partition(reduced, usual)[usual], 1e-9)) & (reduced < np.inf)
-        self._lp.delete_columns(self._first_route + np.flatnonzero(~kept))
-        self._route_days, self._kg, self._costs = self._route_days[kept], self._kg[kept], self._costs[kept]
-        self._allowed = self._allowed[kept]
+        reduced = np.where(self._banned, np.inf, self._vertex.reduced)
+        reduced[basic[basic >= 0]] = reduced[: self._first_route] = -np.inf
+        last = min(usual + self._first_route, len(reduced) - 1)
+        dear = (reduced > np.partition(reduced, last)[last]) | (reduced == np.inf)
+        idle = np.zeros(len(self._rows), bool)
+        idle[-1 - basic[basic < 0]] = True
+        idle &= self._idle > GENERATION.idle_solves
+        self._tableau = simplex.without(self._tableau, dear, idle)
+        self._columns, self._banned = (
+            self._columns.take((~dear[self._first_route :]).nonzero()[0]),
+            self._banned[~dear],
+        )
+        if idle.any():
+            self._rows, self._idle = tuple(compress(self._rows, (~idle).tolist())), self._idle[~idle]
+            self._packed = self.pack(self._rows)
 
-    def save(self) -> "Checkpoint":
-        """Arrays are replaced and never changed in place, so shallow copies do."""
-        state = copy(self)
-        state.sales, state._lower, state._upper = copy(self.sales), self._lower.copy(), self._upper.copy()
-        saved = self._lp.save()
-        size = saved.bytes + self._kg.nbytes + 8 * self.sales.needed.size * self.problem.demand[0].size
-        return Checkpoint(state, saved, size + 100 * len(self._route_days))
+    def save(self) -> Checkpoint:
+        tableau = simplex.copied(self._tableau)
+        checkpoint = Checkpoint(
+            self._rows, self._idle, self._columns, self.penalty, self.tolerance, tableau.basic
+        )
+        self._latest = checkpoint, self._packed, tableau
+        return checkpoint
 
-    def restore(self, checkpoint: "Checkpoint") -> None:
-        solves, state = self.solves, checkpoint.master
-        vars(self).update(vars(state), solves=solves)
-        self.sales, self._lower, self._upper = copy(state.sales), state._lower.copy(), state._upper.copy()
-        self._lp.restore(checkpoint.program)
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """All its columns are allowed again. The latest checkpoint, or the one restored last, is the quickest."""
+        self._rows, self._idle, self._columns, self.penalty, self.tolerance, basic = checkpoint
+        self._banned = np.zeros(self._first_route + len(self._columns.costs), bool)
+        if self._latest is None or self._latest[0] is not checkpoint:
+            packed = self.pack(self._rows)
+            self._latest = checkpoint, packed, simplex.at_basis(self._matrix(packed), basic)
+        self._packed, self._tableau, self._pivots = self._latest[1], simplex.copied(self._latest[2]), 0
 
-    def _costs_before_routes(self) -> Floats:
-        penalties = np.full(self._first_route - self._lost_count, self.penalty)
-        return np.concatenate([self.weight * self.sales.lost_costs.ravel(), penalties])
+    def _optimize(self, level: float) -> simplex.Vertex:
+        """If the simplex method fails, it goes on from a fresh tableau, and in the end from no basis."""
+        costs = np.concatenate([[0.0], self._lost_costs, self._columns.costs]) * self.weight
+        costs[0] = self.penalty
+        program = simplex.Program(costs, self._banned, self._packed.least, self.tolerance)
+        for attempt in range(_ATTEMPTS):
+            if self._should_stop():
+                raise StoppedError
+            if attempt or self._pivots > _PIVOTS_A_ROW * len(self._rows):
+                basic = self._tableau.basic[: 0 if attempt == _ATTEMPTS // 2 else None]
+                self._tableau, self._pivots = simplex.at_basis(self._matrix(self._packed), basic), 0
+            vertex = simplex.optimize(self._tableau, program, level, 10 * len(self._rows) + 200)
+            self._pivots += vertex.pivots
+            if vertex.solved:
+                break
+        if not np.isfinite(vertex.duals).all():
+            raise SolverError("branch-price: the master is numerically unstable; try --method milp")
+        return vertex
 
-    def _add_lost_sales_and_shortfalls(self) -> None:
-        size, lost, counting = self.problem.size, self._lost_count, self._counting
-        entries = np.zeros((self._first_route, self._first_sale))
-        entries[:lost, self._first_fill :] = np.kron(np.eye(size), self.sales.lost_in_all[:, None])
-        entries[lost : lost + counting, :counting] = np.eye(counting)
-        entries[lost + counting :, self._first_fill :] = -np.eye(size)
-        upper = np.r_[self.sales.lost_limits.ravel(), np.full(counting + size, np.inf)]
-        self._lp.add_columns(self._costs_before_routes(), upper, entries)
+    def _add_direct_trips(self) -> None:
+        """To each retailer on each day, full of its earliest demand. They spare the first rounds of pricing."""
+        catalogue, rows = self.catalogue, np.arange(len(self._rows))
+        direct = np.flatnonzero(np.bitwise_count(catalogue.members[: self.problem.size]) == 1)
+        route_days = np.arange(self.problem.days)[:, None] * len(catalogue.fixed) + direct
+        self.add_columns(route_days.ravel(), self.pricing_duals(self.penalty / (1.0 + rows)))
 
-    def _add_sales_rows(self, first: int, covered: Floats) -> None:
-        needed = self.sales.needed[first:]
-        entries = np.zeros((len(needed), self._first_route + len(self._route_days)))
-        entries[np.arange(len(needed)), self.sales.lost_of_row[first:]] = 1
-        entries[:, self._first_route :] = covered.T
-        self._lp.add_rows(needed, np.full(len(needed), np.inf), entries)
+    def _new_columns(self, count: int) -> Columns:
+        return empty_columns(count, *self.sales.deliveries.sold_caps.shape[1:])
 
-
-@dataclass(frozen=True, eq=False)
-class Checkpoint:
-    """The master as it was in one node, basis included."""
-
-    master: Master
-    program: Saved
-    bytes: int
-
-
-def _by_day(amounts: Floats, days: Ints, coefficients: Floats) -> Floats:
-    """[column, row] from amounts [column, retailer] and coefficients [day, retailer, row]."""
-    entries = np.empty((len(days), coefficients.shape[2]))
-    for day in np.unique(days):
-        entries[days == day] = dot(amounts[days == day], coefficients[day])
-    return entries
+    def _matrix(self, rows: Rows) -> Floats:
+        return entries(rows, self._columns, self.problem.days)
 
 
 def _first_penalty(problem: Problem, catalogue: Catalogue) -> float:
-    """Dearer than most routes. It grows if a shortfall outlasts column generation in a feasible node."""
-    return 1.0 + 2 * float(catalogue.fixed[: problem.size].max(initial=0)) + problem.per_kg_lost
+    """Far dearer than a trip to each retailer on each day. It grows if a feasible node keeps a shortfall."""
+    trip = float(np.median(catalogue.fixed[: problem.size])) if len(catalogue.fixed) else 0.0
+    return 20 * problem.size * problem.days * (1 + trip + float(problem.per_kg_held.max()))

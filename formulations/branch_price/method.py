@@ -7,6 +7,7 @@ import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue
 from lcirp.formulations.branch_price.master import Master
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.size import too_large
 from lcirp.formulations.branch_price.tree import Tree
 from lcirp.model.bounds import (
@@ -19,7 +20,7 @@ from lcirp.model.bounds import (
 )
 from lcirp.model.errors import TooLargeError
 from lcirp.model.plan import Plan
-from lcirp.model.problem import Problem, problem_of
+from lcirp.model.problem import Problem
 from lcirp.model.search import Search
 
 
@@ -27,9 +28,10 @@ def run(search: Search, catalogue_seconds: float = math.inf) -> None:
     """A caller with another method to fall back on can limit the time that the catalogue takes."""
     if reason := too_large(search.instance):
         raise TooLargeError(reason)
-    problem = problem_of(search.instance)
+    scaled = ScaledSearch(search)
+    problem = scaled.problem
     search.offer(Plan(((),) * problem.days))
-    search.raise_bound(_bound_without_routes(problem))
+    scaled.raise_bound(_bound_without_routes(problem))
     give_up_at = search.seconds + catalogue_seconds
 
     def stop_building() -> bool:
@@ -42,7 +44,7 @@ def run(search: Search, catalogue_seconds: float = math.inf) -> None:
         search.statistics["catalogue_routes"] = len(catalogue.fixed)
         master = Master(problem, catalogue, search.should_stop)
         try:
-            Tree(search, master).explore()
+            Tree(scaled, master).explore()
         finally:
             search.statistics |= {"nodes": search.iteration, "master_solves": master.solves}
 

@@ -6,21 +6,58 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.catalogue import Catalogue
+from lcirp.formulations.branch_price.columns import Columns
 from lcirp.formulations.branch_price.duals import PricingDuals, Worth
 from lcirp.formulations.branch_price.screening import gain_tables, most_gain
+from lcirp.formulations.branch_price.set_worth import set_tables, set_worth
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inlined_kernel, kernel
 
 # A route-day is a route on a given day, numbered day · routes + route. Lists of them are kept sorted.
 RouteDays = NDArray[np.int32]
+_NEGATIVE = -1e-6  # a reduced cost, beyond the simplex's tolerance
 
 
 class Best(NamedTuple):
     """The most negative reduced costs met in a scan."""
 
     cost: Floats  # [day, retailer, whether the route visits it]
-    route_day: Ints  # likewise; −1 for none
+    route_day: Ints  # likewise
     per_stop: Floats  # [day, retailer] the least reduced cost a stop, over the routes that visit it
+
+
+class Priced(NamedTuple):
+    """What a round of pricing found."""
+
+    bound: float  # on the plans of the route-days scanned
+    reduced: Floats
+    entering: Ints  # route-days
+
+
+def new_best(days: int, size: int) -> Best:
+    return Best(np.zeros((days, size, 2)), np.zeros((days, size, 2), np.int64), np.zeros((days, size)))
+
+
+@kernel
+def sum_up(best: Best, vehicles: int) -> tuple[float, Ints]:
+    """The least that a plan's reduced costs add up to, and the route-days that should enter."""
+    total, entering, count = 0.0, np.zeros(best.cost.size, np.int64), 0
+    for day in range(len(best.cost)):
+        first, least, by_stop = count, 0.0, 0.0
+        for node in range(best.cost.shape[1]):
+            by_stop += best.per_stop[day, node]
+            for visits in range(2):
+                least, new = (
+                    min(least, best.cost[day, node, visits]),
+                    best.cost[day, node, visits] < _NEGATIVE,
+                )
+                for earlier in range(first, count):
+                    new &= entering[earlier] != best.route_day[day, node, visits]
+                entering[count] = best.route_day[day, node, visits]
+                count += new
+        # A day has only so many routes, and they share no retailer.
+        total += max(vehicles * least, by_stop)
+    return total, entering[:count]
 
 
 @kernel
@@ -36,21 +73,22 @@ def scan(
     routes, size = len(catalogue.fixed), duals.per_visit.shape[1]
     piece, gain, kg = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
     refined = duals.rough_worth.kg.shape[2] < duals.worth.kg.shape[2]
-    day, members, ceiling, tables = -1, 0, 0.0, np.zeros((0, 0, 0))
+    day, members, half, ceiling, from_sets = -1, 0, (size + 1) // 2, 0.0, 0.0
+    tables, sets = np.zeros((0, 0, 0)), set_tables(duals.sets, size, day)
     for index in range(len(route_days)):
         if route_days[index] >= (day + 1) * routes:
             day, members = route_days[index] // routes, 0
-            tables = gain_tables(duals, catalogue.least_per_kg, day)
+            tables, sets = gain_tables(duals, catalogue.least_per_kg, day), set_tables(duals.sets, size, day)
         route = route_days[index] - day * routes
         if catalogue.members[route] != members:
             members = catalogue.members[route]
-            ceiling = most_gain(tables, members, (size + 1) // 2)
-        reduced[index] = duals.weight * catalogue.fixed[route] - ceiling
+            ceiling, from_sets = most_gain(tables, members, half), set_worth(sets, members, half)
+        reduced[index] = duals.weight * catalogue.fixed[route] - from_sets - ceiling
         if reduced[index] >= enough:
             continue
-        empty = duals.weight * catalogue.fixed[route] + duals.per_route[day]
+        empty = duals.weight * catalogue.fixed[route] - from_sets - duals.per_route[day]
         for entry in range(catalogue.first[route], catalogue.first[route + 1]):
-            empty += duals.per_visit[day, catalogue.nodes[entry]]
+            empty -= duals.per_visit[day, catalogue.nodes[entry]]
         cost = empty - _load(catalogue, duals, duals.rough_worth, day, route, piece, gain, kg)
         if cost < 0 and refined:
             cost = empty - _load(catalogue, duals, duals.worth, day, route, piece, gain, kg)
@@ -61,19 +99,26 @@ def scan(
 
 @kernel
 def load_route_days(
-    catalogue: Catalogue, duals: PricingDuals, route_days: Ints, kg_by_node: Floats, costs: Floats
+    catalogue: Catalogue, duals: PricingDuals, keeping: Floats, route_days: Ints, columns: Columns
 ) -> None:
-    """Write each route-day's best loading, and the route's true cost with that load."""
-    routes, size = len(catalogue.fixed), duals.per_visit.shape[1]
+    """Fill `columns` with each route-day's best loading. `keeping` [day, retailer] is a kg's cost off the road."""
+    routes, size, worth = len(catalogue.fixed), duals.per_visit.shape[1], duals.worth
     piece, gain, kg = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
     for index in range(len(route_days)):
         day, route = route_days[index] // routes, route_days[index] % routes
-        _load(catalogue, duals, duals.worth, day, route, piece, gain, kg)
+        _load(catalogue, duals, worth, day, route, piece, gain, kg)
+        columns.route_days[index], columns.days[index] = route_days[index], day
+        columns.members[index], columns.costs[index] = catalogue.members[route], catalogue.fixed[route]
         first = catalogue.first[route]
-        costs[index] = catalogue.fixed[route]
         for stop in range(catalogue.first[route + 1] - first):
-            kg_by_node[index, catalogue.nodes[first + stop]] = kg[stop]
-            costs[index] += catalogue.per_kg[first + stop] * kg[stop]
+            node, left = catalogue.nodes[first + stop], kg[stop]
+            columns.kg[index, node] = left
+            columns.costs[index] += (catalogue.per_kg[first + stop] + keeping[day, node]) * left
+            for taken in range(piece[stop]):
+                part = min(worth.kg[day, node, taken], left)
+                left -= part
+                if worth.sold_on[day, node, taken] >= 0:
+                    columns.sold[index, node, worth.sold_on[day, node, taken]] = part
 
 
 @inlined_kernel

@@ -1,127 +1,196 @@
-"""Column generation in one node, with a bound that holds after every round."""
+"""Generating columns and rows in one node, with a bound that holds after every round."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from lcirp.formulations.branch_price.branches import Branch
 from lcirp.formulations.branch_price.catalogue import StoppedError
+from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
+from lcirp.formulations.branch_price.cuts.rules import Rules
 from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.formulations.branch_price.master import Master, RowLimits, Solution
-from lcirp.formulations.branch_price.pricing import Best, RouteDays, scan
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.errors import SolverError
-from lcirp.model.search import Search
+from lcirp.formulations.branch_price.master import Checkpoint, Master, Solution
+from lcirp.formulations.branch_price.parameters import GENERATION
+from lcirp.formulations.branch_price.pricing import Priced, RouteDays, new_best, scan, sum_up
+from lcirp.formulations.branch_price.rows import Row
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 
-_NEGATIVE = -1e-6  # reduced cost
-_NO_SHORTFALL = 1e-6
-_NARROW_GAP = 0.007
 _ROUTE_DAYS_A_SLICE = 400_000
-_LARGEST_PENALTY = 1e14
+# Far above the simplex's tolerance on costs, so that a shortfall of a few grams still shows in the duals.
+_FEASIBILITY_PENALTY = 1e6
+_LARGEST_PENALTY = 1e12
 
 
 @dataclass(eq=False)
 class Relaxation:
     """A node while it is being solved. `bound` holds for its plans that beat the best one known."""
 
-    limits: RowLimits
     route_days: RouteDays
     bound: float
+    core: RouteDays | None = None  # those of lowest reduced cost at the last full scan
+    value: float = -math.inf  # of the master, when last solved
     is_root: bool = False
-    reduced: Floats = field(default_factory=lambda: np.zeros(0))  # by route-day, at the last duals
+
+    def on_core(self, solution: Solution) -> "Relaxation":
+        """The node with only its promising route-days. Its bounds are estimates, and prove nothing."""
+        in_use = solution.columns.route_days.astype(np.int32)
+        kept = self.route_days if self.core is None else np.union1d(self.core, in_use)
+        return Relaxation(kept, self.bound, None, self.value)
 
 
-def cutoff(search: Search) -> float:
-    """A node with this bound needs no more work."""
-    return search.cost * (1 - 0.999 * search.target_gap) - 1e-9
+class Position(NamedTuple):
+    """A solved node, and the master as it was then."""
+
+    node: Relaxation
+    solution: Solution
+    checkpoint: Checkpoint
 
 
-def relax(search: Search, master: Master, node: Relaxation, slack: float) -> Solution | None:
-    """Raise the node's bound to within `slack` of its relaxation. None if that reaches the cutoff."""
-    master.limit_rows(node.limits)
-    master.allow_only(node.route_days)
-    while (solution := _generate(search, master, node, slack)) and solution.shortfall > _NO_SHORTFALL:
-        if _is_infeasible(search, master, node):
-            node.bound = math.inf
-            return None
-        if master.penalty > _LARGEST_PENALTY:
-            raise SolverError("branch-price cannot tell whether the rules can be kept; try --method milp")
-        master.set_objective(1.0, 10 * master.penalty)
-    return solution
+class Relaxer:
+    def __init__(self, search: ScaledSearch, master: Master) -> None:
+        self._search, self._master, self._rules = search, master, Rules(master)
+        self._lost_sales = LostSalesCuts(master.problem) if master.problem.demand.shape[1] > 1 else None
 
+    def enter(self, parent: Relaxation, checkpoint: Checkpoint, branches: Sequence[Branch]) -> Relaxation:
+        """Set the master to the node that these branches lead to."""
+        master, route_days, core = self._master, parent.route_days, parent.core
+        for ban in (ban for branch in branches for ban in branch.bans):
+            route_days = ban.apply(route_days, master.catalogue)
+            core = None if core is None else ban.apply(core, master.catalogue)
+        master.restore(checkpoint)
+        master.add_rows([branch.row for branch in branches if branch.row])
+        master.allow_only(route_days)
+        return Relaxation(route_days, parent.bound, core, parent.value)
 
-def _generate(search: Search, master: Master, node: Relaxation, slack: float) -> Solution | None:
-    progress = _Stalling()
-    while True:
-        solution = master.solve()
-        pricing = master.pricing_duals(solution.duals)
-        # Exact positive reduced costs serve only to drop route-days, which pays only in a narrow gap.
-        gap = max(search.cost - solution.value, 0.0)
-        enough = gap if progress.rounds == 0 and gap < _NARROW_GAP * solution.value else 0.0
-        bound, reduced, entering = _price(search, master, node.route_days, pricing, solution.duals, enough)
-        node.bound = max(node.bound, bound)
-        if node.is_root:
-            search.raise_bound(min(node.bound, search.cost))
-        if node.bound >= cutoff(search):
-            return None
-        useful = reduced < search.cost - bound
-        node.route_days, node.reduced = node.route_days[useful], reduced[useful]
-        close = solution.value - node.bound <= slack and solution.shortfall <= _NO_SHORTFALL
-        if progress.may_forget:
-            master.drop_dear_columns(1 if close or not len(entering) else 2)
-        if len(entering) and not close:
-            master.add_columns(entering, pricing, solution.duals)
-        cuts, hidden = master.add_cuts(solution)
-        if (close and hidden <= slack) or not (len(entering) or cuts) or progress.stalled(solution.value):
-            return solution
-        if progress.may_forget:
-            master.drop_idle_rows(solution)
+    def slack(self, node: Relaxation) -> float:
+        return GENERATION.slack * min(self._search.cost - node.bound, 0.01 * node.bound)
 
+    def relax(self, node: Relaxation, slack: float) -> Solution | None:
+        """Raise the node's bound to within `slack` of its relaxation. None if that reaches the cutoff."""
+        master = self._master
+        while (solution := self._generate(node, slack)) and solution.shortfall > master.tolerance:
+            if self._is_infeasible(node):
+                node.bound = math.inf
+                return None
+            if master.penalty > _LARGEST_PENALTY:
+                break
+            master.penalty *= 30
+        return solution
 
-def _is_infeasible(search: Search, master: Master, node: Relaxation) -> bool:
-    """With all costs zero, a positive bound proves that the node holds no plan."""
-    penalty, progress = master.penalty, _Stalling()
-    master.set_objective(0.0, 1.0)
-    try:
-        while True:
-            solution = master.solve()
+    def estimate(self, node: Relaxation, rounds: int) -> float:
+        """The master's value after a few rounds of pricing. It is no bound."""
+        master, level = self._master, min(self._search.cost, node.value + 0.01 * abs(node.value))
+        solution = master.solve(level)
+        for _ in range(rounds):
             pricing = master.pricing_duals(solution.duals)
-            bound, _, entering = _price(search, master, node.route_days, pricing, solution.duals)
-            if bound > _NO_SHORTFALL / 10:
-                return True
-            if len(entering):
-                master.add_columns(entering, pricing, solution.duals)
-            cuts, _ = master.add_cuts(solution)
-            if not (cuts or (len(entering) and solution.shortfall > 0)) or progress.stalled(solution.value):
-                return False
-    finally:
-        master.set_objective(1.0, penalty)
+            priced = self._price(node.route_days, pricing, solution)
+            if solution.value - priced.bound < self.slack(node):
+                break
+            master.add_columns(priced.entering, pricing)
+            solution = master.solve(level)
+        return solution.value
 
+    def _generate(self, node: Relaxation, slack: float) -> Solution | None:
+        search, master, progress = self._search, self._master, _Stalling()
+        step = GENERATION.first_step * min(search.cutoff - node.bound, 0.05 * node.bound) + 1e-6
+        level = max(node.bound, node.value) + step if node.value > -math.inf else math.inf
+        while True:
+            solution = master.solve(level)
+            pricing = master.pricing_duals(solution.duals)
+            rows, hidden = self._needed_rows(solution)
+            near = slack if solution.shortfall <= master.tolerance else 0.0
+            if solution.at_level:
+                near = step / 2 if level < search.cutoff else 0.0
+            priced = (
+                self._price_core(node, pricing, solution, near, hidden > near)
+                if progress.rounds % 10 < 9
+                else None
+            )
+            if priced is None:
+                priced = self._price_all(node, pricing, solution)
+                if node.bound >= search.cutoff:
+                    return None
+            close = solution.value - node.bound <= near or not len(priced.entering)
+            done = progress.stalled(solution.value) or (close and hidden <= near)
+            if solution.at_level and done:
+                step, level = 2 * step, max(level, solution.value) + 2 * step
+            elif not solution.at_level and progress.may_forget:
+                master.forget(0 if done else 1.5)
+            if done and not solution.at_level:
+                node.value = solution.value
+                return solution
+            if len(priced.entering) and (solution.at_level or not close):
+                master.add_columns(priced.entering, pricing)
+            master.add_rows(rows)
 
-def _price(
-    search: Search,
-    master: Master,
-    route_days: RouteDays,
-    pricing: PricingDuals,
-    duals: Floats,
-    enough: float = 0.0,
-) -> tuple[float, Floats, Ints]:
-    """The Lagrangian bound of these duals, each route-day's reduced cost, and those that should enter."""
-    shape = pricing.per_visit.shape
-    best = Best(np.zeros((*shape, 2)), np.full((*shape, 2), -1), np.zeros(shape))
-    reduced = np.empty(len(route_days))
-    for first in range(0, len(route_days), _ROUTE_DAYS_A_SLICE):
-        if first and search.should_stop():
-            raise StoppedError
-        part = slice(first, first + _ROUTE_DAYS_A_SLICE)
-        scan(master.catalogue, pricing, route_days[part], reduced[part], best, enough)
-    # A day has only so many routes, and they share no retailer.
-    by_day = np.maximum(master.most_routes() * best.cost.min(axis=(1, 2)), best.per_stop.sum(axis=1))
-    return (
-        master.dual_value(duals) + float(by_day.sum()),
-        reduced,
-        np.unique(best.route_day[best.cost < _NEGATIVE]),
-    )
+    def _needed_rows(self, solution: Solution) -> tuple[list[Row], float]:
+        """The rows without which the master is not exact, and roughly the cost that breaking them hides."""
+        if solution.at_level:
+            return [], 0.0
+        rules, cuts, hidden = self._rules.broken_by(solution), list[Row](), 0.0
+        if self._lost_sales:
+            cuts, hidden = self._lost_sales.broken_by(solution, 10 * self._master.tolerance)
+        return rules + cuts, math.inf if rules else hidden + 1e-300 * len(cuts)
+
+    def _price_core(
+        self, node: Relaxation, pricing: PricingDuals, solution: Solution, near: float, more_rows: bool
+    ) -> Priced | None:
+        """None if this round may be the last, so that all route-days must be priced."""
+        if node.core is None:
+            return None
+        priced = self._price(node.core, pricing, solution)
+        goes_on = more_rows or (len(priced.entering) and priced.bound < solution.value - near)
+        return priced if goes_on and priced.bound < self._search.cutoff else None
+
+    def _price_all(self, node: Relaxation, pricing: PricingDuals, solution: Solution) -> Priced:
+        """Raise the node's bound, and drop the route-days that are in no better plan."""
+        search, size = self._search, GENERATION.core_route_days
+        gap = max(search.cost - solution.value, 0.0)
+        enough = gap if gap < GENERATION.narrow_gap * solution.value else 0.0
+        priced = self._price(node.route_days, pricing, solution, enough)
+        node.bound = max(node.bound, priced.bound)
+        if node.is_root:
+            search.raise_bound(node.bound)
+        useful = priced.reduced < search.cost - priced.bound
+        node.route_days, reduced, node.core = node.route_days[useful], priced.reduced[useful], None
+        if len(reduced) > 3 * size:
+            node.core = node.route_days[reduced <= np.partition(reduced, size)[size]]
+        return priced
+
+    def _is_infeasible(self, node: Relaxation) -> bool:
+        """With all costs zero, a positive bound proves that the node holds no plan."""
+        master, penalty, progress = self._master, self._master.penalty, _Stalling()
+        master.weight, master.penalty = 0.0, _FEASIBILITY_PENALTY
+        try:
+            while True:
+                solution = master.solve()
+                pricing = master.pricing_duals(solution.duals)
+                priced = self._price(node.route_days, pricing, solution)
+                if priced.bound > 1e-6:
+                    return True
+                rows, _ = self._needed_rows(solution)
+                helps = len(priced.entering) and solution.shortfall > 0
+                if not (rows or helps) or progress.stalled(solution.value):
+                    return False
+                master.add_columns(priced.entering, pricing)
+                master.add_rows(rows)
+        finally:
+            master.weight, master.penalty = 1.0, penalty
+
+    def _price(
+        self, route_days: RouteDays, pricing: PricingDuals, solution: Solution, enough: float = 0.0
+    ) -> Priced:
+        master, best, reduced = self._master, new_best(*pricing.per_visit.shape), np.empty(len(route_days))
+        for first in range(0, len(route_days), _ROUTE_DAYS_A_SLICE):
+            if first and self._search.should_stop():
+                raise StoppedError
+            part = slice(first, first + _ROUTE_DAYS_A_SLICE)
+            scan(master.catalogue, pricing, route_days[part], reduced[part], best, enough)
+        routes, entering = sum_up(best, master.problem.vehicles)
+        return Priced(master.dual_value(solution.duals, pricing) + routes, reduced, entering)
 
 
 class _Stalling:
@@ -131,11 +200,11 @@ class _Stalling:
         self._value, self._same, self.rounds = math.inf, 0, 0
 
     def stalled(self, value: float) -> bool:
-        self._same = self._same + 1 if abs(value - self._value) <= 1e-11 * abs(value) else 0
+        self._same = self._same + 1 if abs(value - self._value) <= 1e-9 * abs(value) else 0
         self._value, self.rounds = value, self.rounds + 1
-        return self._same > 200
+        return self._same > 40
 
     @property
     def may_forget(self) -> bool:
         """Dropping rows and columns without progress could go round in circles."""
-        return self._same < 3 and (self.rounds < 100 or self.rounds % 50 == 0)
+        return self._same < 3 and (self.rounds < 100 or self.rounds % 20 == 0)

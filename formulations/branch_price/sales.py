@@ -1,77 +1,179 @@
-"""The rows that tie lost sales to the deliveries."""
+"""How deliveries turn into sales: by day of sale for one scenario, and by caps for several."""
 
-from typing import Protocol
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from lcirp.formulations.branch_price.duals import Worth
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.bounds import cost_of_losing, delivery_caps, net_demand
+from lcirp.formulations.branch_price.columns import Columns
+from lcirp.formulations.branch_price.duals import Deliveries
+from lcirp.formulations.branch_price.rows import CAPPED, KG, LOST, SOLD, Row, TermValues, at_most, new_row
+from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import cost_of_keeping, delivery_caps, net_demand, sale_caps
 from lcirp.model.problem import Problem
 
 
+class Polytope(NamedTuple):
+    """One retailer's quantities: `matrix` · x ≤ `limits` and 0 ≤ x ≤ `caps`."""
+
+    matrix: Floats
+    limits: Floats
+    caps: Floats
+    visit_days: list[int]  # [variable] the day on which it needs a visit, or −1
+    terms: list[tuple[int, int, int, int]]  # what the master sees of x
+    seen: Floats  # [term, variable]
+
+
 class Sales(Protocol):
-    """Each row reads: one lost-sales variable + what the columns cover ≥ `needed`."""
+    deliveries: Deliveries
 
-    lost_costs: Floats  # [retailer, day]
-    lost_limits: Floats  # [retailer, day]
-    lost_in_all: Floats  # [day] weights that add a retailer's variables up to its lost sales
-    needed: Floats  # [row]
-    lost_of_row: Ints  # [row] retailer · days + day
+    def first_rows(self) -> Iterator[Row]:
+        """Those that the master starts with."""
 
-    def worth(self, duals: Floats, per_kg: Floats) -> tuple[Worth, Worth]:
-        """Exact and rough. `per_kg` [retailer, day] is what each kg costs besides."""
+    def shelf_rows(self) -> Iterator[Row]:
+        """Those that keep `max_stock`. Few of them ever bind."""
 
-    def cover(self, days: Ints, kg: Floats, duals: Floats) -> Floats:
-        """[column, row] for columns that were loaded at these duals."""
+    def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
+        """[span, day, retailer] The most that the day's columns sell from the span's first day to its last."""
 
-    def tighten(self, days: Ints, kg: Floats, weights: Floats, lost: Floats) -> float:
-        """Append the rows that this solution breaks. Gives roughly the cost that it hides."""
+    def sold_terms(self, day: int, node: int, span: tuple[int, int], caps: list[Floats]) -> list[TermValues]:
+        """The terms of one such figure. Any caps that they need are appended to `caps`."""
 
-    def drop_idle_rows(self, duals: Floats) -> Flags:
-        """Forget rows that have long been slack, and say which."""
+    def polytope(self, node: int) -> Polytope:
+        """It holds the retailer's part of some optimal plan."""
+
+
+def sales_of(problem: Problem) -> Sales:
+    return SalesByDay(problem) if problem.demand.shape[1] == 1 else SalesByScenario(problem)
 
 
 class SalesByDay:
-    """For one scenario: a row for each day's net demand, and each column split by the day of sale."""
+    """Each column's kg are split by their day of sale."""
 
     def __init__(self, problem: Problem) -> None:
-        self.lost_costs = cost_of_losing(problem)
-        self.lost_limits = net_demand(problem)[:, 0]
-        self.lost_in_all = np.ones(problem.days)
-        self.needed = self.lost_limits.ravel()
-        self.lost_of_row = np.arange(self.needed.size)
-        self._caps = delivery_caps(problem).T[:, :, None]
-        from_then_on = np.triu(np.ones((problem.days, problem.days)))
-        self._sellable = from_then_on[:, None, :] * self.lost_limits  # [day delivered, retailer, day sold]
-        self._retailers = np.arange(problem.size)[:, None]
+        self._problem, self._net = problem, net_demand(problem)[:, 0]
+        keeping, caps = cost_of_keeping(problem).T.copy(), sale_caps(problem)[:, 0].transpose(1, 0, 2)
+        unsold = np.where(keeping < 0, caps[:, :, -1], 0.0)
+        self.deliveries = Deliveries(
+            keeping, delivery_caps(problem).T.copy(), caps[:, :, :-1].copy(), unsold, problem.capacity
+        )
+        before = problem.demand[:, 0].cumsum(axis=1) - problem.demand[:, 0]
+        self._room = problem.max_stock[:, None] - np.maximum(problem.stock[:, None] - before, 0.0)
 
-    def worth(self, duals: Floats, per_kg: Floats) -> tuple[Worth, Worth]:
-        order = self._best_days_first(duals)
-        days, size, _ = self._sellable.shape
-        kg, gain = np.zeros((days, size, days + 2)), np.zeros((days, size, days + 2))
-        kg[:, :, :days], kg[:, :, days] = self._sellable[:, self._retailers, order], np.inf  # never sold
-        gain[:, :, :days], gain[:, :, -1] = duals.reshape(size, days)[self._retailers, order], -np.inf
-        reached = np.minimum(kg.cumsum(axis=2), self._caps)
-        kg[:, :, 0], kg[:, :, 1:] = reached[:, :, 0], reached[:, :, 1:] - reached[:, :, :-1]
-        gain = np.where(kg > 0, gain - per_kg.T[:, :, None], -np.inf)
-        filled_first = np.argsort(kg <= 0, axis=2, kind="stable")
-        worth = Worth(np.take_along_axis(kg, filled_first, 2), np.take_along_axis(gain, filled_first, 2))
-        return worth, worth
+    def first_rows(self) -> Iterator[Row]:
+        """Sold + lost ≥ net demand"""
+        for node, day in np.argwhere(self._net > 0).tolist():
+            terms = [*self._sold_on(node, day, day), (LOST, day, node, 0, 1.0)]
+            yield new_row(terms, self._net[node, day], lasting=True)
 
-    def cover(self, days: Ints, kg: Floats, duals: Floats) -> Floats:
-        order = self._best_days_first(duals)
-        sellable = self._sellable[:, self._retailers, order]
-        before = sellable.cumsum(axis=2) - sellable
-        sold = np.empty((len(days), *order.shape))
-        sold[:, self._retailers, order] = np.clip(kg[:, :, None] - before[days], 0, sellable[days])
-        return sold.reshape(len(days), -1)
+    def shelf_rows(self) -> Iterator[Row]:
+        """Delivered so far − sold before today ≤ room"""
+        for node, day in np.argwhere(np.isfinite(self._room)).tolist():
+            if not self.deliveries.other_caps[:, node].any():
+                later = range(day, self._problem.days)
+                yield at_most(
+                    [t for sold in later for t in self._sold_on(node, sold, day)], self._room[node, day]
+                )
+                continue
+            gone = [(*term[:4], -1.0) for sold in range(day) for term in self._sold_on(node, sold, sold)]
+            yield at_most([*((KG, t, node, 0, 1.0) for t in range(day + 1)), *gone], self._room[node, day])
+            # Where kg pay for leaving the depot, selling more than the demand would clear the shelf for them.
+            yield at_most(self._sold_on(node, day, day), self._net[node, day])
 
-    def tighten(self, days: Ints, kg: Floats, weights: Floats, lost: Floats) -> float:
-        return 0.0
+    def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
+        on_day = weights * (columns.days == np.arange(self._problem.days)[:, None])
+        by_day = np.einsum("tc,ciu->tiu", on_day, columns.sold)
+        so_far, (first, last) = by_day.cumsum(axis=2), spans.T
+        return np.ascontiguousarray((so_far[:, :, last] - (so_far - by_day)[:, :, first]).transpose(2, 0, 1))
 
-    def drop_idle_rows(self, duals: Floats) -> Flags:
-        return np.zeros(len(duals), bool)
+    def sold_terms(self, day: int, node: int, span: tuple[int, int], caps: list[Floats]) -> list[TermValues]:
+        possible = self.deliveries.sold_caps[day, node].tolist()
+        return [(SOLD, day, node, sold, 1.0) for sold in range(span[0], span[1] + 1) if possible[sold]]
 
-    def _best_days_first(self, duals: Floats) -> Ints:
-        return np.argsort(-duals.reshape(self.lost_limits.shape), axis=1, kind="stable")
+    def polytope(self, node: int) -> Polytope:
+        """x is the kg by day delivered and day sold, where the day after the last stands for never."""
+        deliveries, days = self.deliveries, np.arange(self._problem.days)[:, None]
+        caps = np.column_stack([deliveries.sold_caps[:, node], deliveries.other_caps[:, node]])
+        came, sold = np.nonzero(caps)
+        is_sold, net = sold < len(days), self._net[node]
+        matrix = np.vstack([came == days, sold == days, (came <= days) & (sold >= days), -1.0 * is_sold])
+        limits = np.r_[
+            deliveries.caps[:, node], net, self._room[node], self._problem.max_lost[node] - net.sum()
+        ]
+        terms = [
+            (SOLD, t, node, u) for t, u in zip(came[is_sold].tolist(), sold[is_sold].tolist(), strict=True)
+        ]
+        terms += [(KG, day, node, 0) for day in came[~is_sold].tolist()]
+        seen = np.vstack([np.eye(len(came))[is_sold], came == came[~is_sold, None]])
+        return Polytope(matrix, limits, caps[came, sold], came.tolist(), terms, seen)
+
+    def _sold_on(self, node: int, sold: int, last_delivery: int) -> list[TermValues]:
+        days = np.flatnonzero(self.deliveries.sold_caps[: last_delivery + 1, node, sold]).tolist()
+        return [(SOLD, day, node, sold, 1.0) for day in days]
+
+
+class SalesByScenario:
+    """A column has only its kg. `cuts/lost_sales.py` ties the mean lost sales to them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, caps = problem, delivery_caps(problem).T.copy()
+        no_days = np.zeros((*caps.shape, 0))
+        self.deliveries = Deliveries(cost_of_keeping(problem).T.copy(), caps, no_days, caps, problem.capacity)
+        self._sale_caps = sale_caps(problem)[..., :-1]
+
+    def first_rows(self) -> Iterator[Row]:
+        """Delivered + lost ≥ net demand, so far and in the mean"""
+        needed = net_demand(self._problem).mean(axis=1).cumsum(axis=1)
+        for node, last in np.argwhere(needed > 0).tolist():
+            terms = [(kind, day, node, 0, 1.0) for kind in (KG, LOST) for day in range(last + 1)]
+            yield new_row(terms, needed[node, last])
+
+    def shelf_rows(self) -> Iterator[Row]:
+        """No run of days may add more stock than there is room for."""
+        problem = self._problem
+        for node in np.flatnonzero(np.isfinite(problem.max_stock)).tolist():
+            for last in range(problem.days):
+                for first in range(last + 1):
+                    room = problem.max_stock[node] - (0 if first else problem.stock[node])
+                    asked = problem.demand[node, :, first:last].sum(axis=1).min()
+                    yield at_most([(KG, day, node, 0, 1.0) for day in range(first, last + 1)], room + asked)
+
+    def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
+        column, node = np.nonzero(columns.kg)
+        days, kg = columns.days[column], columns.kg[column, node]
+        caps, (first, last) = self._sale_caps[node, :, days], spans.T  # [stop, scenario, day sold]
+        so_far = caps.cumsum(axis=2)
+        covered = np.minimum(so_far[:, :, last] - (so_far - caps)[:, :, first], kg[:, None, None]).mean(
+            axis=1
+        )
+        sold = np.zeros((*self.deliveries.caps.shape, len(spans)))
+        np.add.at(sold, (days, node), weights[column, None] * covered)
+        return np.ascontiguousarray(sold.transpose(2, 0, 1))
+
+    def sold_terms(self, day: int, node: int, span: tuple[int, int], caps: list[Floats]) -> list[TermValues]:
+        caps.append(self._sale_caps[node, :, day, span[0] : span[1] + 1].sum(axis=1))
+        return [(CAPPED, day, node, len(caps) - 1, 1.0)]
+
+    def polytope(self, node: int) -> Polytope:
+        """x is each day's kg, and then the lost sales by scenario and day."""
+        problem, net = self._problem, net_demand(self._problem)[node]
+        scenarios, days = net.shape
+        so_far, each = np.tril(np.ones((days, days))), np.eye(scenarios)
+        delivered, before = (
+            np.tile(so_far, (scenarios, 1)),
+            problem.demand[node].cumsum(axis=1) - problem.demand[node],
+        )
+        matrix = np.block(
+            [
+                [-delivered, -np.kron(each, so_far)],
+                [delivered, np.kron(each, so_far - np.eye(days))],
+                [np.zeros((1, days)), np.full((1, net.size), 1 / scenarios)],
+            ]
+        )
+        room = problem.max_stock[node] - problem.stock[node] + before
+        limits = np.r_[-net.cumsum(axis=1).ravel(), room.ravel(), problem.max_lost[node]]
+        terms = [(kind, day, node, 0) for kind in (KG, LOST) for day in range(days)]
+        seen = np.zeros((2 * days, days + net.size))
+        seen[:days, :days], seen[days:, days:] = np.eye(days), np.tile(np.eye(days), scenarios) / scenarios
+        caps = np.r_[self.deliveries.caps[:, node], net.ravel()]
+        return Polytope(matrix, limits, caps, [*range(days), *[-1] * net.size], terms, seen)

@@ -25,11 +25,11 @@ def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
     half = (size + 1) // 2
     tables = np.zeros((2, 1 << half, MULTIPLIERS))
     for level in range(MULTIPLIERS):
-        tables[0, 0, level] = multipliers[level] * duals.capacity - duals.per_route[day]
+        tables[0, 0, level] = multipliers[level] * duals.capacity + duals.per_route[day]
     alone = np.zeros(MULTIPLIERS)
     for node in range(size):
         for level in range(MULTIPLIERS):
-            alone[level] = -duals.per_visit[day, node]
+            alone[level] = duals.per_visit[day, node]
             for piece in range(gains.shape[1]):
                 alone[level] += max(gains[node, piece] - multipliers[level], 0.0) * kg[node, piece]
         table, bit = tables[node // half], 1 << node % half
@@ -41,7 +41,7 @@ def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
 
 @inlined_kernel
 def most_gain(tables: Floats, members: int, half: int) -> float:
-    """Net of the duals on the route and its visits."""
+    """With the worth of the route and its visits."""
     low, high, least = members & (1 << half) - 1, members >> half, np.inf
     for level in range(MULTIPLIERS):
         least = min(least, tables[0, low, level] + tables[1, high, level])

@@ -14,7 +14,7 @@ from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
 from lcirp.heuristics.alns.recombination.diving import Recombiner
 from lcirp.heuristics.alns.recombination.pool import Pool
 from lcirp.model.arrays import Ints
-from lcirp.model.plan import plan_from_nodes
+from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 
 SLICE_SECONDS = 0.02  # of a kernel, between looks at the clock
 LEGS = 30  # of an anneal; routes are pooled after each
@@ -47,6 +47,13 @@ class Population:
                 self._offered = best.best_cost
                 search.offer(plan_from_nodes(search.instance, best.best_plan()))
                 self._next_offer = search.seconds + 30 * (search.seconds - began)
+
+    def adopt(self) -> None:
+        """Add a chain for a better plan that another method has found."""
+        first, instance = self.chains[0], self.search.instance
+        whole = first.problem.demand.size == instance.demand.size
+        if whole and (plan := self.search.shared_plan()) is not None:
+            self.chains.append(first.with_plan(plan_to_nodes(instance, plan), first.rng))
 
     def in_slices(self, work: Callable[[Ints], None], items: Ints, grace: float = 0.0) -> None:
         """Work through items until the time is up, but for at least `grace` seconds."""
@@ -96,6 +103,7 @@ class Population:
         budget, search = self.budget, self.search
         if not (len(pool) and budget.lasts_until(until)):
             return
+        self.adopt()
         self.chains = [self.best]
         tours = pool.tours(self.best.problem.size)
         jobs = [Recombiner(self.best, tours) for _ in range(search.options.jobs)]

@@ -30,6 +30,7 @@ def run(search: Search) -> None:
 
 def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.random.Generator) -> None:
     budget = Budget(search)
+    search.shared_plan()
     start = [] if search.plan is None else plan_to_nodes(search.instance, search.plan)
     scenarios = problem.demand.shape[1]
     # A plan that meets a fill rate on a sample is far from meeting it on all the scenarios.

@@ -107,6 +107,7 @@ def _anneal_in_rounds(population: Population, sweeps: float, until: float) -> No
     while sweeps * jobs >= least * (rounds + 1) * 3**rounds and 3**rounds <= SCHEDULE.most_chains:
         rounds += 1
     for number, end in enumerate(np.linspace(budget.used, until, rounds + 1)[1:].tolist()):
+        population.adopt()
         batches, hot = math.ceil(3 ** (rounds - 1 - number) / jobs), hottest / 2 if number else hottest
         chains = population.chains = sorted(population.chains, key=lambda c: c.standing)[: batches * jobs]
         for batch, batch_end in enumerate(np.linspace(budget.used, end, batches + 1)[1:].tolist(), 1):

@@ -8,8 +8,11 @@ from lcirp.model.arrays import Floats
 from lcirp.model.bounds import earliest_return
 from lcirp.model.kernels import kernel
 from lcirp.model.problem import Problem
+from lcirp.model.rules import TOLERANCE
 
 SLACK_KG = 1e-7
+# Lost sales past the service level by this little call for no delivery.
+_FORGIVEN_KG = 0.99 * TOLERANCE
 
 
 def largest_deliveries(problem: Problem) -> Floats:
@@ -33,7 +36,7 @@ def stock_cost(problem: Problem, quantities: Floats, excess_lost: Floats) -> flo
                 lost += problem.demand[node, scenario, day] - sold
         cost += (problem.per_kg_held[node] * held + problem.per_kg_lost * lost) / scenarios
         excess = lost / scenarios - problem.max_lost[node]
-        excess_lost[node] = excess if excess > 10 * SLACK_KG else 0.0
+        excess_lost[node] = excess if excess > _FORGIVEN_KG else 0.0
         for day in range(problem.days):
             cost += problem.depot_per_kg[day] * quantities[day, node]
     return cost
@@ -60,7 +63,7 @@ def fit_forwards(
                 room = min(room, problem.max_stock[node] - level[node, scenario])
                 short[scenario] = max(problem.demand[node, scenario, day] - level[node, scenario], 0.0)
             to_save = lost[node] + _saved(short, math.inf) - problem.max_lost[node]
-            needed[node] = min(_least_saving(short, to_save), max(room, 0.0))
+            needed[node] = min(_least_saving(short, to_save), max(room, 0.0)) * (to_save > _FORGIVEN_KG)
             today[node] = max(min(today[node], room), needed[node])
         most = min(limit[day], problem.depot_supply[day] - delivered)
         _cut(today, needed, min(wanted[day], most))

@@ -11,8 +11,9 @@ from lcirp.model.kernels import inlined_kernel
 from lcirp.model.problem import Arc, Problem, Site, VehicleType
 from lcirp.model.records import Grid, Records
 from lcirp.model.route_step import Prefix, Step, extend, leave_depot, return_to_depot
+from lcirp.model.rules import TOLERANCE
 
-SLACK_KG = 1e-7
+SLACK_KG = 0.99 * TOLERANCE
 # Any breach counts as at least this many kg, so that no saving can pay for a small one.
 LEAST_BREACH = 1e-3
 

@@ -30,7 +30,10 @@ def solve(
     ] = DEFAULT_GAP,
     seed: Annotated[int, typer.Option(metavar="K", help="Seed of the search.")] = 0,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Cores for alns.")] = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Cores. [default: all for auto without --iterations, else 1]"),
+    ] = None,
     out: options.OutOption = None,
     settings: options.SettingsOption = None,
     columns: options.ColumnsOption = None,
@@ -53,7 +56,13 @@ def solve(
     if method not in METHODS:
         raise InputError(f"--method: expected one of {', '.join(METHODS)}, got {method!r}")
     solving.check_options(
-        Options(DEFAULT_TIME_LIMIT if time_limit is None else time_limit, iterations, gap, seed, jobs)
+        Options(
+            DEFAULT_TIME_LIMIT if time_limit is None else time_limit,
+            iterations,
+            gap,
+            seed,
+            1 if jobs is None else jobs,
+        )
     )
     first_plan = None if start is None else read_plan(start, instance)
     if remark := default_costs(instance):

@@ -60,6 +60,7 @@ class Search:
         self.statistics: dict[str, Any] = {}
         self._history: list[Progress] = []
         self._progress = progress
+        self._check: Callable[[], None] | None = None
         self._started = time.monotonic()
         self._paused_at: float | None = None
 
@@ -89,17 +90,33 @@ class Search:
 
     def should_stop(self) -> bool:
         """Call this several times a second: it also drives the progress display."""
+        if self._check is not None:
+            self._check()
         if self._progress is not None:
-            self._progress(self._now())
+            try:
+                self._progress(self._now())
+            except Exception:  # the caller's own, which no method may take for a solver's failure
+                self.interrupted = True
+                raise
         return self.interrupted or self.seconds_left == 0 or self.proven
 
     def offer(self, plan: Plan) -> Evaluation:
         """Price a plan, and keep it if it is feasible and the best so far."""
         evaluation = evaluate(self.instance, plan)
+        self.keep(plan, evaluation)
+        return evaluation
+
+    def keep(self, plan: Plan, evaluation: Evaluation) -> None:
+        """Like `offer`, for a plan that is already priced."""
         if evaluation.feasible and evaluation.cost < self.cost:
             self.plan, self.evaluation = plan, evaluation
+            if self.infeasible:
+                raise SolverError(f"no plan was thought possible, but one costs {self.cost}")
             self._record()
-        return evaluation
+
+    def shared_plan(self) -> Plan | None:
+        """A better plan from a method that runs beside this one. Each is given once."""
+        return None
 
     def raise_bound(self, bound: float) -> None:
         """Take a proven lower bound on the true problem. An infinite one proves that no plan exists."""
@@ -111,22 +128,40 @@ class Search:
             self.bound = max(float(bound), 0.0)  # no cost is negative
             self._record()
 
+    def retract_bound(self) -> None:
+        """Forget all that a failed method has claimed."""
+        self.bound, self.infeasible, self.exhausted = None, False, False
+        self._history = [point._replace(bound=None) for point in self._history]
+
     def note(self, text: str) -> None:
         """Tell the user something about this run, now and in its result."""
         self.notes.append(text)
         logger.warning(text)
 
     @contextmanager
-    def stage(self, method: str, seconds: float = math.inf, iterations: int | None = None) -> Iterator[None]:
+    def stage(
+        self, method: str, seconds: float = math.inf, iterations: int | None = None, jobs: int | None = None
+    ) -> Iterator[None]:
         """Run one method of a chain, under its own name and tighter limits."""
-        outer = self.method, self.options
+        outer = self.method, self.options, self.iteration
         limit = min(self.options.time_limit, self.seconds + seconds)
         self.method, self.iteration = method, 0
-        self.options = replace(self.options, time_limit=limit, iterations=iterations)
+        self.options = replace(
+            self.options, time_limit=limit, iterations=iterations, jobs=jobs or self.options.jobs
+        )
         try:
             yield
         finally:
-            self.method, self.options = outer
+            self.method, self.options, self.iteration = outer
+
+    @contextmanager
+    def checking(self, check: Callable[[], None]) -> Iterator[None]:
+        """Call `check` whenever the method asks whether to stop."""
+        self._check = check
+        try:
+            yield
+        finally:
+            self._check = None
 
     @property
     def paused(self) -> bool:
@@ -181,3 +216,41 @@ class Search:
         if last and last.cost == now.cost and now.seconds - last.seconds < 0.25 and not self.proven:
             return
         self._history.append(now)
+
+
+class SideSearch(Search):
+    """For a method in another thread. It keeps the main search's time, and the two share their best plans.
+
+    Each search is changed only by its own thread, so neither needs a lock.
+    """
+
+    def __init__(self, main: Search, method: str, options: Options) -> None:
+        super().__init__(main.instance, options, method)
+        self._main, self._shared = main, main.plan
+        self._found: tuple[Plan, Evaluation, int] | None = None
+        if main.plan is not None:
+            self.offer(main.plan)
+
+    @property
+    def seconds(self) -> float:
+        return self._main.seconds
+
+    def keep(self, plan: Plan, evaluation: Evaluation) -> None:
+        super().keep(plan, evaluation)
+        if self.plan is plan:
+            self._found = plan, evaluation, self.iteration
+
+    def shared_plan(self) -> Plan | None:
+        plan = self._main.plan
+        if plan is None or plan is self._shared or self._main.cost >= self.cost:
+            return None
+        self._shared = plan
+        self.offer(plan)
+        return plan
+
+    def hand_over(self) -> None:
+        """Give the main search the best plan found here. Only its thread may call this."""
+        if (found := self._found) and found[1].cost < self._main.cost:
+            with self._main.stage(self.method):
+                plan, evaluation, self._main.iteration = found
+                self._main.keep(plan, evaluation)

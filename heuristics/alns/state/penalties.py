@@ -11,12 +11,14 @@ from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inlined_kernel, inner_kernel
 from lcirp.model.problem import Problem, VehicleType
 from lcirp.model.records import Records, new_record, new_records
+from lcirp.model.rules import TOLERANCE
 
 LOAD = 0  # kg beyond a vehicle's capacity or the depot's stock
 TIME = 1  # hours after the depot closes
 STOCK = 2  # kg beyond a retailer's max_stock or min_fill_rate
 RULE_COUNT = 3
-FEASIBLE = 1e-6  # kg beyond all rules together
+# Kg beyond all rules together. Any excess is charged, so the tolerance is used only where the routes need it.
+FEASIBLE = 0.99 * TOLERANCE
 
 
 def new_penalties(problem: Problem, trip_cost: float, kg_cost: float) -> Records[Penalty]:

@@ -20,7 +20,7 @@ def empty_state(problem: Problem) -> records.State:
     neighbours = np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, : MOVES.neighbours])
     case = _case(problem, trip_cost, np.take_along_axis(apart, neighbours[:, 1:6], axis=1))
     vehicle_types = problem.vehicle_types.copy()
-    vehicle_types["latest_return"] -= 1e-9  # the evaluator's hours are rounded differently
+    vehicle_types["latest_return"] -= 2e-8  # more than `penalties.FEASIBLE` lets pass
     sold = problem.demand.sum(axis=2).mean(axis=1)
     constant = problem.depot_constant + problem.opening_weight * dot(problem.per_kg_held, sold)
     nodes, visit_days = np.divmod(np.arange(size * days), days)

@@ -1,0 +1,75 @@
+"""Figures that are whole in every plan: the routes that touch a set of retailers, over a span of days."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lcirp.formulations.branch_price.branches import Ban, Branch
+from lcirp.formulations.branch_price.master import Solution
+from lcirp.formulations.branch_price.parameters import BRANCHING
+from lcirp.formulations.branch_price.rows import ROUTE, TOUCH, VISIT, at_most, new_row
+from lcirp.model.arrays import Floats, Ints
+from lcirp.model.kernels import kernel
+from lcirp.model.problem import Problem
+
+# The kinds of count, in the order in which the tree first tries them.
+ALL_ROUTES, ROUTES_SO_FAR, ROUTES_OF_DAY, ALL_VISITS, VISIT_OF_DAY, PAIR_OF_DAY, DISTRICT, DISTRICT_OF_DAY = (
+    range(8)
+)
+
+
+class Counts:
+    def __init__(self, problem: Problem) -> None:
+        self.kinds, self._members, self._first, self._last = np.array(list(_counts(problem))).T.copy()
+
+    def of(self, solution: Solution) -> Floats:
+        columns = solution.columns
+        return _add_up(
+            self._members, self._first, self._last, columns.days, columns.members, solution.weights
+        )
+
+    def limit(self, count: int, value: float, whole: float) -> Branch:
+        """The branch that takes a count from `value` to `whole`, or beyond."""
+        members, days = int(self._members[count]), range(self._first[count], self._last[count] + 1)
+        if whole == 0:
+            return Branch(None, tuple(Ban("none", day, members) for day in days), count, -value)
+        kind, who = (TOUCH, members) if members & members - 1 else (VISIT, members.bit_length() - 1)
+        terms = [(ROUTE if self.kinds[count] <= ROUTES_OF_DAY else kind, day, who, 0, 1.0) for day in days]
+        row = new_row(terms, whole, lasting=True) if whole > value else at_most(terms, whole, lasting=True)
+        return Branch(row, (), count, whole - value)
+
+
+def _counts(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
+    """The kind, the set, the first day and the last."""
+    everyone, days, end = (1 << problem.size) - 1, range(problem.days), problem.days - 1
+    yield ALL_ROUTES, everyone, 0, end
+    yield from ((ROUTES_SO_FAR, everyone, 0, day) for day in days[1:-1])
+    yield from ((ROUTES_OF_DAY, everyone, day, day) for day in days)
+    for node in range(problem.size):
+        yield ALL_VISITS, 1 << node, 0, end
+        yield from ((VISIT_OF_DAY, 1 << node, day, day) for day in days)
+        yield from ((PAIR_OF_DAY, 1 << node | 1 << other, day, day) for day in days for other in range(node))
+    for members in _districts(problem):
+        if "a" in BRANCHING.sets:
+            yield DISTRICT, members, 0, end
+        if "s" in BRANCHING.sets:
+            yield from ((DISTRICT, members, 0, day) for day in days[1:-1])
+        if "d" in BRANCHING.sets:
+            yield from ((DISTRICT_OF_DAY, members, day, day) for day in days)
+
+
+def _districts(problem: Problem) -> list[int]:
+    """Each retailer with its nearest few others."""
+    km = problem.km[:-1, :-1] + problem.km[:-1, :-1].T
+    return sorted(set((1 << np.argsort(km, axis=1, kind="stable")).cumsum(axis=1)[:, 1:-1].ravel().tolist()))
+
+
+@kernel
+def _add_up(sets: Ints, first: Ints, last: Ints, days: Ints, members: Ints, weights: Floats) -> Floats:
+    counts = np.zeros(len(sets))
+    for column in range(len(days)):
+        day, visited, weight = days[column], members[column], weights[column]
+        for count in range(len(sets)):
+            counted = (sets[count] & visited != 0) & (first[count] <= day) & (day <= last[count])
+            counts[count] += weight if counted else 0.0
+    return counts

@@ -1,0 +1,39 @@
+"""The hard rules that span several routes. They are few enough to list, and to check at every solution."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.rows import KG, LOST, ROUTE, VISIT, Row, at_most
+from lcirp.model.bounds import net_demand
+from lcirp.model.problem import Problem
+
+
+class Rules:
+    def __init__(self, master: Master) -> None:
+        self._master = master
+        self._rows = [*_rule_rows(master.problem), *master.sales.shelf_rows()]
+        self._packed = master.pack(self._rows)
+        # Where a kg pays for leaving the depot, the master would be unbounded without these.
+        paying = np.argwhere(master.sales.deliveries.per_kg < 0).tolist()
+        master.add_rows([self._rows[day * master.problem.size + node] for day, node in paying])
+
+    def broken_by(self, solution: Solution) -> list[Row]:
+        missed = self._master.missed_by(self._packed, solution)
+        broken = (self._rows[row] for row in (missed > 2 * self._master.tolerance).nonzero()[0].tolist())
+        return [row for row in broken if self._master.lacks(row)]
+
+
+def _rule_rows(problem: Problem) -> Iterator[Row]:
+    """The rows for one visit a day come first."""
+    days, nodes = range(problem.days), range(problem.size)
+    yield from (at_most([(VISIT, day, node, 0, 1.0)], 1, lasting=True) for day in days for node in nodes)
+    for day in days:
+        if problem.vehicles < problem.size:
+            yield at_most([(ROUTE, day, 0, 0, 1.0)], problem.vehicles, lasting=True)
+        if np.isfinite(problem.depot_supply[day]):
+            delivered = [(KG, earlier, node, 0, 1.0) for earlier in range(day + 1) for node in nodes]
+            yield at_most(delivered, problem.depot_supply[day])
+    for node in np.flatnonzero(problem.max_lost < net_demand(problem).mean(axis=1).sum(axis=1)).tolist():
+        yield at_most([(LOST, day, node, 0, 1.0) for day in days], problem.max_lost[node], lasting=True)

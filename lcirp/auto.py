@@ -1,0 +1,126 @@
+"""`--method auto`: alns for the plan and an exact method for the proof, each taking up the other's plans."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from importlib import import_module
+from itertools import chain, repeat
+
+from lcirp.dispatch import fits, lacking_rules, run_method
+from lcirp.methods import DECLARED, DEFAULT_TIME_LIMIT
+from lcirp.model.errors import TooLargeError
+from lcirp.model.search import Search, SideSearch
+
+_EXACT_BY_SPEED = ("branch-price", "milp")
+# Beside a proof, alns anneals several times, each for this share of the time that is left. The first are
+# short, because an early good plan prunes the most.
+_SIDE_SHARES = (0.02, 0.1, 0.6)
+# On one core, an open proof pauses after the first share of its time, and alns gets the second.
+_PAUSE_AFTER, _PAUSE_FOR = 0.3, 0.3
+
+
+def run(search: Search) -> None:
+    able = [name for name in _EXACT_BY_SPEED if not lacking_rules(search.instance, name)]
+    fitting = [name for name in able if fits(search.instance, name)]
+    if not any(_prove(search, exact) for exact in fitting):
+        _search(search, _seconds_left(search), search.options.iterations)
+    if search.plan is not None and search.bound is None:
+        cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
+        search.note(f"This plan has no bound: {cause if able else 'no exact method supports its rules'}.")
+
+
+def _prove(search: Search, exact: str) -> bool:
+    """Whether the run is over. If not, the method has failed or has found the instance too large."""
+    company = _start_searching(search, exact)
+    if search.interrupted:
+        return True
+    limits = {"catalogue_seconds": max(search.seconds_left / 2, 3)} if exact == "branch-price" else {}
+    jobs = 1 if search.options.iterations is None else search.options.jobs
+    try:
+        with company, search.stage(exact, jobs=jobs):
+            run_method(search, **limits)
+    except TooLargeError:  # the catalogue outgrew its memory or its time
+        return False
+    except Exception as error:
+        if search.interrupted:
+            raise
+        search.retract_bound()
+        search.note(f"{exact} failed, so its bound is not used: {error or type(error).__name__}")
+        return False
+    search.statistics["exact_method"] = exact
+    return True
+
+
+def _start_searching(search: Search, exact: str) -> AbstractContextManager[None]:
+    """Run what alns does before the proof, and give what it does during it.
+
+    Branch-and-price needs only a fair start. milp seldom finds a better plan, and takes one only as it
+    starts.
+    """
+    instance, iterations, left = search.instance, search.options.iterations, _seconds_left(search)
+    fair_start = 40 * instance.size**2 * instance.days * min(len(instance.demand), 10)
+    if iterations is None and search.options.jobs > 1:
+        if exact == "milp":
+            _search(search, left / 20, fair_start if instance.size <= 10 else None)
+        return _side_by_side(search)
+    if exact == "milp":
+        _search(search, left / 2, fair_start if iterations is None and instance.size <= 10 else iterations)
+        return nullcontext()
+    _search(search, left / 4, fair_start if iterations is None else iterations)
+    return _with_a_pause(search) if iterations is None else nullcontext()
+
+
+def _search(search: Search, seconds: float, iterations: int | None = None) -> None:
+    with search.stage("alns", seconds, iterations):
+        run_method(search)
+
+
+def _seconds_left(search: Search) -> float:
+    return search.seconds_left if math.isfinite(search.seconds_left) else DEFAULT_TIME_LIMIT
+
+
+@contextmanager
+def _side_by_side(search: Search) -> Iterator[None]:
+    """alns in a thread, on all cores but one. Its kernels release the interpreter's lock."""
+    side = SideSearch(search, "alns", replace(search.options, jobs=search.options.jobs - 1))
+    failures: list[Exception] = []
+
+    def keep_searching() -> None:
+        try:
+            for share in chain(_SIDE_SHARES, repeat(1.0)):
+                _search(side, share * _seconds_left(side))
+                side.options = replace(side.options, seed=side.options.seed + 1)
+                if side.should_stop() or not side.statistics["alns"]["iterations"]:
+                    return
+        except Exception as error:
+            failures.append(error)
+
+    import_module(DECLARED["alns"].package)  # declaring kernels is not safe in two threads at once
+    thread = threading.Thread(target=keep_searching, daemon=True)
+    thread.start()
+    try:
+        with search.checking(side.hand_over):
+            yield
+    finally:
+        side.interrupted = True
+        # The compiler cannot be stopped, and Ctrl-C must not wait for it.
+        while thread.is_alive() and not (search.interrupted and search.paused):
+            thread.join(0.05)
+        search.statistics |= side.statistics
+        side.hand_over()
+    if failures:
+        raise failures[0]
+
+
+def _with_a_pause(search: Search) -> AbstractContextManager[None]:
+    left = _seconds_left(search)
+    due = [search.seconds + _PAUSE_AFTER * left]
+
+    def pause_if_due() -> None:
+        if due and search.seconds > due[0]:
+            due.clear()
+            _search(search, _PAUSE_FOR * left)
+
+    return search.checking(pause_if_due)
