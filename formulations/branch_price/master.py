@@ -136,9 +136,9 @@ class Master:
         return missed_by(rows, solution.columns, solution.weights, solution.lost)
 
     def forget(self, crowding: float) -> None:
-        """Right after a solve: if the columns pass `crowding` times their usual number, drop dear ones and idle cuts.
+        """Drop dear columns and idle cuts, if the columns pass `crowding` times their usual number.
 
-        Pricing and separation bring back whatever is needed again.
+        Call it right after a solve. Pricing and separation bring back whatever is needed again.
         """
         basic, usual = self._tableau.basic, GENERATION.spare_columns + len(self._rows) // 2
         if len(self._columns.costs) < crowding * usual:
@@ -168,7 +168,7 @@ class Master:
         return checkpoint
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        """All its columns are allowed again. The latest checkpoint, or the one restored last, is the quickest."""
+        """All its columns are allowed again. The checkpoint that was saved or restored last is quickest."""
         self._rows, self._idle, self._columns, self.penalty, self.tolerance, basic = checkpoint
         self._banned = np.zeros(self._first_route + len(self._columns.costs), bool)
         if self._latest is None or self._latest[0] is not checkpoint:
@@ -196,7 +196,7 @@ class Master:
         return vertex
 
     def _add_direct_trips(self) -> None:
-        """To each retailer on each day, full of its earliest demand. They spare the first rounds of pricing."""
+        """To each retailer on each day, full of its earliest demand. They spare rounds of pricing."""
         catalogue, rows = self.catalogue, np.arange(len(self._rows))
         direct = np.flatnonzero(np.bitwise_count(catalogue.members[: self.problem.size]) == 1)
         route_days = np.arange(self.problem.days)[:, None] * len(catalogue.fixed) + direct

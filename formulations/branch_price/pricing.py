@@ -101,7 +101,7 @@ def scan(
 def load_route_days(
     catalogue: Catalogue, duals: PricingDuals, keeping: Floats, route_days: Ints, columns: Columns
 ) -> None:
-    """Fill `columns` with each route-day's best loading. `keeping` [day, retailer] is a kg's cost off the road."""
+    """Fill `columns` with each route-day's best loading. `keeping` is a kg's cost off the road."""
     routes, size, worth = len(catalogue.fixed), duals.per_visit.shape[1], duals.worth
     piece, gain, kg = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
     for index in range(len(route_days)):

@@ -34,7 +34,7 @@ class Sales(Protocol):
         """Those that keep `max_stock`. Few of them ever bind."""
 
     def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
-        """[span, day, retailer] The most that the day's columns sell from the span's first day to its last."""
+        """[span, day, retailer] The most that the day's columns sell within the span of days."""
 
     def sold_terms(self, day: int, node: int, span: tuple[int, int], caps: list[Floats]) -> list[TermValues]:
         """The terms of one such figure. Any caps that they need are appended to `caps`."""

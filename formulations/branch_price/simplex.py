@@ -51,7 +51,7 @@ class Vertex(NamedTuple):
 
 @kernel
 def optimize(tableau: Tableau, program: Program, level: float, most_pivots: int) -> Vertex:
-    """Pivot in place until the basis is optimal, the duals are feasible and worth `level`, or the pivots end."""
+    """Pivot in place until the basis is optimal, or its duals are feasible and worth `level`."""
     slopes, basic, nonbasic = tableau
     values, reduced, norms = np.zeros(slopes.shape[1]), np.zeros(len(slopes)), np.zeros(slopes.shape[1])
     shifted_values, shifted_reduced = values.copy(), reduced.copy()
@@ -154,7 +154,7 @@ def without(tableau: Tableau, columns: Flags, rows: Flags) -> Tableau:
 
 @kernel
 def at_basis(matrix: Floats, wanted: Ints) -> Tableau:
-    """A fresh tableau of `matrix` [row, column], with as many of the `wanted` variables basic as is stable."""
+    """A fresh tableau of `matrix` [row, column], with the `wanted` variables basic where that is stable."""
     rows, columns = matrix.shape
     slopes = np.zeros((columns, (rows + BLOCK - 1) // BLOCK * BLOCK))
     tableau, stays = Tableau(slopes, -1 - np.arange(rows), np.arange(columns)), np.zeros(rows, np.bool_)

@@ -159,7 +159,7 @@ def _touching(days: Ints, members: Ints, weights: Floats, horizon: int, size: in
 def _anneal(
     needs: Needs, point: Point, routes: Ints, seed: int, ways: Ints, touched: Ints, missed: Floats
 ) -> None:
-    """For each start, write the ways and each day's touched set of the worst cut met, and its miss in routes."""
+    """For each start, write the worst cut met: its ways, each day's touched set, and its miss in routes."""
     size, count = needs.kg.shape
     now, sets, nodes = (
         np.zeros(size, np.int64),

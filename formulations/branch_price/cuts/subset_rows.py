@@ -1,4 +1,4 @@
-"""Subset-row cuts (Jepsen et al., 2008): of a day's routes, at most one visits two of three given retailers."""
+"""Subset rows (Jepsen et al., 2008): at most one route of a day visits two of three given retailers."""
 
 import numpy as np
 
