@@ -85,6 +85,65 @@ def random_instance(seed, retailers=3, days=2):
     return instance
 
 
+def tight_instance(seed, retailers, days):
+    """Vehicles that run full and shelves that bind, which is where the cuts of the exact methods bite."""
+    draw, generator = random.Random(seed), np.random.default_rng(seed)
+    shelf = draw.choice([None, 1.3, 2, 2.5])
+    shops = [
+        {
+            "id": f"r{n}",
+            "x": draw.randint(-30, 30),
+            "y": draw.randint(-30, 30),
+            "stock": draw.choice([0, 0, 15]),
+        }
+        | {"demand": [draw.randint(10, 50) for _ in range(days)], "holding_cost": draw.choice([0.05, 0.5])}
+        | ({"max_stock": 50 * shelf} if shelf else {})
+        for n in range(retailers)
+    ]
+    dear_depot = {"stock": 60 * retailers, "daily_supply": 40 * retailers, "holding_cost": 0.8}
+    instance = build(
+        name=f"tight-{seed}",
+        days=days,
+        depot={"x": 0, "y": 0} | draw.choice([{}, {}, dear_depot]),
+        retailers=shops,
+        fleet={"capacity": draw.choice([65, 80, 130]), "dispatch_cost": draw.choice([0, 200])},
+        product={"shortage_cost": draw.choice([4, 15, 40])},
+        service={"min_fill_rate": draw.choice([0, 0.7, 0.9, 1])},
+    )
+    if draw.random() < 0.4:
+        noise = generator.choice([-10.0, 0, 6, 12], (3, days, retailers))
+        instance = replace(instance, scenarios=instance.mean_demand + noise)
+    return instance
+
+
+def in_other_units(instance, money=1.0, kg=1.0):
+    """The same problem, with every amount of money and every weight of goods multiplied."""
+
+    def scaled(section, **factors):
+        given = {key: value for key in factors if (value := getattr(section, key)) is not None}
+        times = {key: np.multiply(value, factors[key]).tolist() for key, value in given.items()}
+        return section.model_copy(
+            update={k: tuple(v) if isinstance(v, list) else v for k, v in times.items()}
+        )
+
+    per_kg = money / kg
+    return replace(
+        instance,
+        depot=scaled(instance.depot, stock=kg, daily_supply=kg, holding_cost=per_kg),
+        retailers=tuple(
+            scaled(r, demand=kg, demand_sd=kg, stock=kg, max_stock=kg, holding_cost=per_kg)
+            for r in instance.retailers
+        ),
+        fleet=scaled(instance.fleet, capacity=kg, curb_weight=kg, dispatch_cost=money, cost_per_km=money),
+        fuel=scaled(instance.fuel, price=money, weight_coefficient=1 / kg),
+        carbon=scaled(instance.carbon, price=money),
+        product=scaled(instance.product, price=per_kg, holding_cost=per_kg, shortage_cost=per_kg),
+        freezer=scaled(instance.freezer, capacity=kg),
+        service=scaled(instance.service, early_cost=money, late_cost=money),
+        scenarios=None if instance.scenarios is None else instance.scenarios * kg,
+    )
+
+
 def with_own_hours(instance):
     """The instance with driving times that are not its km over one speed, and not symmetric."""
     changed = replace(instance)

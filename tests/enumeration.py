@@ -5,7 +5,7 @@ from functools import cache
 from itertools import combinations, permutations, product
 
 import numpy as np
-from cases import random_instance
+from cases import random_instance, tight_instance
 from scipy.optimize import linprog
 
 import lcirp
@@ -88,8 +88,8 @@ class StockProgram:
         return result.fun if result.status == 0 else math.inf
 
 
-def optimum(instance):
-    """Infinite if there is no plan."""
+def best_routes(instance):
+    """The optimum and each day's routes; infinite and None if there is no plan."""
     price = cache(lambda order: price_route(instance, order))
     program, vehicles = StockProgram(instance), instance.fleet.vehicles
     options = [
@@ -105,18 +105,28 @@ def optimum(instance):
     def when_empty(days):
         return sum(price(order)[0] for routes in days for order in routes)
 
-    best = math.inf
+    best, routes_of_best = math.inf, None
+    floor = if_loads_rode_free(
+        (frozenset(frozenset([node]) for node in range(instance.size)),) * instance.days
+    )
     for days in sorted(product(options, repeat=instance.days), key=when_empty):
+        if when_empty(days) + floor >= best:
+            break
         sets = tuple(frozenset(map(frozenset, routes)) for routes in days)
         if when_empty(days) + if_loads_rode_free(sets) < best:
-            best = min(
-                best, when_empty(days) + program.solve(days, lambda order, node: price(order)[1][node])
-            )
-    return best
+            cost = when_empty(days) + program.solve(days, lambda order, node: price(order)[1][node])
+            best, routes_of_best = (cost, days) if cost < best else (best, routes_of_best)
+    return best, routes_of_best
+
+
+def tiny_case(seed):
+    """From seed 80 on, every other block of four has tight vehicles, shelves and fill rates."""
+    draw = tight_instance if seed >= 80 and seed // 4 % 2 else random_instance
+    return draw(seed, *[(3, 2), (2, 3), (4, 1), (1, 4)][seed % 4])
 
 
 @cache
 def solved_case(seed):
     """A seeded tiny instance and its optimum."""
-    instance = random_instance(seed, *[(3, 2), (2, 3), (4, 1), (1, 4)][seed % 4])
-    return instance, optimum(instance)
+    instance = tiny_case(seed)
+    return instance, best_routes(instance)[0]

@@ -192,6 +192,5 @@ def _check_agreement(comparison: Comparison) -> None:
     for result in comparison.results:
         if result.status == "infeasible":
             raise SolverError(f"{result.method} found no plan possible, but {found}")
-        # A plan may use the rules' tolerance, and so lie a hair below the optimum.
-        if result.bound is not None and result.bound > cost_of(best) * (1 + 1e-5) + 1e-2:
+        if result.bound is not None and result.bound > cost_of(best) * (1 + 1e-6):
             raise SolverError(f"{result.method} has a bound of {result.bound}, but {found}")

@@ -18,7 +18,7 @@ class Generation:
     # Below this gap, exact reduced costs drop enough route-days to pay for themselves.
     narrow_gap: float = 0.007
     # Kept beyond the basis. More would spare rounds of pricing, but slow each pivot.
-    spare_columns: int = 150
+    spare_columns: int = 250
     # A cut that has had no dual for so many solves is dropped.
     idle_solves: int = 6
 

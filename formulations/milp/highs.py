@@ -101,12 +101,12 @@ def branch_and_cut(
     highs.cbMipInterrupt.subscribe(check_in)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):  # the cost cannot fall without end
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         if not strict:  # presolve is not to be trusted with limits that are only just kept
             return branch_and_cut(program, cuts, search, gap, True, on_plan, give_up)
-        search.raise_bound(math.inf)
-        return 0.0
-    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):  # no cost falls without end
+            search.raise_bound(math.inf)
+            return 0.0
         raise SolverError(f"milp: HiGHS ended with '{highs.modelStatusToString(status)}'")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         take_plan(highs.getSolution().col_value, info.objective_function_value)

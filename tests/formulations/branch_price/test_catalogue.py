@@ -12,6 +12,7 @@ from enumeration import price_route, ways_to_route
 import lcirp
 from lcirp.formulations.branch_price import route_exactly
 from lcirp.formulations.branch_price.catalogue import build_catalogue
+from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.master import Master
 from lcirp.formulations.branch_price.pricing import Best, scan
 from lcirp.model.plan import plan_from_nodes
@@ -67,8 +68,9 @@ def test_screening_never_overstates_a_reduced_cost(scenarios):
             assert (screened <= exact + 1e-7).all()
             np.testing.assert_allclose(screened[exact < -1e-6], exact[exact < -1e-6])
         negatives += (exact < -1e-6).sum()
-        master.add_columns(entering, duals, solution.duals)
-        master.add_cuts(solution)
+        master.add_columns(entering, duals)
+        if scenarios:
+            master.add_rows(LostSalesCuts(problem).broken_by(solution, 1e-6)[0])
     assert 0 < negatives < 8 * len(route_days)
 
 

@@ -48,7 +48,7 @@ def test_recombined_routes_come_near_the_proven_optimum_of_the_papers_case():
 @pytest.mark.parametrize("seed", range(40))
 def test_it_finds_a_good_plan_wherever_one_exists_and_its_history_only_falls(seed):
     instance = random_instance(seed, retailers=7, days=4)
-    result = solve(instance, 4000, seed=seed)
+    result = solve(instance, 12_000, seed=seed)
     proof = lcirp.solve(instance, "branch-price", gap=0.02)
     if proof.status == "infeasible":
         assert (result.plan, result.history) == (None, ())

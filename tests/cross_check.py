@@ -1,0 +1,88 @@
+"""Both exact methods against enumeration. The tests use a few cases; the benchmark runs thousands:
+
+python tests/cross_check.py OUT CASES COMMIT
+"""
+
+import math
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from enumeration import best_routes, tiny_case
+
+import lcirp
+from lcirp.formulations import branch_price
+from lcirp.formulations.milp.refinement import refine
+from lcirp.model.bounds import cost_of_keeping
+from lcirp.model.problem import problem_of
+from lcirp.model.search import Options, Search
+from lcirp.solving import run_search
+
+# Straight to the methods: no child process, and no quick proof of infeasibility to hide theirs.
+EXACT = {"milp": refine, "branch-price": branch_price.run}
+
+
+def prove(instance, method, gap=1e-6):
+    return run_search(Search(instance, Options(gap=gap, time_limit=300), method), EXACT[method])
+
+
+def assert_proves(result, optimum, gap=1e-6, rounding=1e-5):
+    if optimum == math.inf:
+        assert (result.status, result.plan) == ("infeasible", None)
+        return
+    assert result.status == "optimal"
+    assert all(point.bound is None or point.bound <= optimum + rounding for point in result.history)
+    assert result.bound <= optimum + rounding
+    assert optimum - rounding <= result.cost <= optimum / (1 - gap) + rounding
+    assert lcirp.evaluate(result.instance, result.plan).feasible
+
+
+def traits(result):
+    """What the case and its optimal plan exercise."""
+    instance, evaluation = result.instance, result.evaluation
+    found = {"all": True, "no plan": evaluation is None, "scenarios": instance.scenarios is not None}
+    if evaluation is not None:
+        stock, target = evaluation.stock, instance.service.min_fill_rate
+        found |= {
+            "a shelf filled to max_stock": (
+                (stock.peak > instance.max_stock - 1e-6) & (stock.delivered > 0)
+            ).any(),
+            "a fill rate below 1 that binds": 0 < target < 1
+            and np.isclose(stock.lost.sum(axis=0), instance.max_lost).any(),
+            "lost sales": stock.lost.sum() > 1e-3,
+            "a depot dearer than a shop": (cost_of_keeping(problem_of(instance)) < 0).any(),
+        }
+    return [trait for trait, holds in found.items() if holds]
+
+
+def main(folder, cases, commit):
+    counts, wrong = Counter(), []
+    for seed in range(cases):
+        instance = tiny_case(seed)
+        optimum = best_routes(instance)[0]
+        for method in EXACT:
+            result = prove(instance, method)
+            try:
+                assert_proves(result, optimum)
+            except AssertionError:
+                found = f"{result.status}, {result.cost} ≥ {result.bound}"
+                wrong.append(f"seed {seed}, {method}: {found}; optimum {optimum}")
+                print(wrong[-1], flush=True)
+        counts.update(traits(result))
+    page = [
+        "# The exact methods against enumeration\n",
+        f"Seeds 0 to {cases - 1:,} of `tiny_case`, with up to 4 retailers and 4 days, at commit {commit}.",
+        "`milp` and `branch-price` must each prove the enumerated optimum to a millionth, or that there is",
+        "no plan, and no bound on the way may pass it.\n",
+        "| cases | number |\n| --- | ---: |",
+        *(f"| {trait} | {count:,} |" for trait, count in counts.most_common()),
+        f"\nRuns that disagree: {len(wrong)}.\n",
+        *(f"- {line}" for line in wrong),
+        f"    python tests/cross_check.py OUT {cases} COMMIT\n",
+    ]
+    (folder / "enumeration.md").write_text("\n".join(page), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3])

@@ -1,0 +1,152 @@
+"""Every row that the root adds holds for optimal plans, and pricing agrees with the rows."""
+
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+from cases import tight_instance
+from enumeration import best_routes
+
+import lcirp
+from lcirp.formulations.branch_price.catalogue import build_catalogue
+from lcirp.formulations.branch_price.columns import empty_columns
+from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
+from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
+from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
+from lcirp.formulations.branch_price.cuts.rules import Rules
+from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
+from lcirp.formulations.branch_price.master import Master
+from lcirp.formulations.branch_price.pricing import load_route_days, new_best, scan
+from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
+from lcirp.formulations.branch_price.rows import entries, missed_by
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.model.bounds import delivery_caps, sale_caps
+from lcirp.model.numerics import units_of
+from lcirp.model.plan import plan_from_nodes, plan_to_nodes
+from lcirp.model.problem import problem_of
+from lcirp.model.quantities import best_quantities
+from lcirp.model.search import Options, Search
+
+SEEDS = range(36)
+SHAPES = [(3, 2), (2, 3), (4, 1), (6, 4), (5, 5), (7, 3)]  # the first three can be enumerated
+
+
+@cache
+def root_of(seed):
+    """The instance, its master, and the rows of each family that some rounds of cuts find."""
+    instance = tight_instance(seed, *SHAPES[seed % 6])
+    search = ScaledSearch(Search(instance, Options()))
+    problem = search.problem
+    catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
+    master = Master(problem, catalogue, search.should_stop)
+    relaxer, capacity, hulls = Relaxer(search, master), CapacityCuts(master), HullCuts(master)
+    node = Relaxation(np.arange(problem.days * len(catalogue.fixed), dtype=np.int32), 0.0)
+    rows = {
+        "rules": [*master.sales.first_rows(), *Rules(master)._rows],
+        "capacity": [],
+        "subset": [],
+        "hull": [],
+    }
+    rows["lost sales"] = []
+    for _ in range(5):
+        if (solution := relaxer.relax(node, 0.0)) is None:
+            break
+        found = {"capacity": capacity.broken_by(solution, 50), "subset": subset_row_cuts(solution)}
+        found["hull"] = hulls.broken_by(solution, search.should_stop)
+        if instance.scenarios is not None:
+            found["lost sales"] = LostSalesCuts(problem).broken_by(
+                solution._replace(lost=0 * solution.lost), 1e-6
+            )[0]
+        for family, cuts in found.items():
+            rows[family] += cuts
+            if family != "lost sales":
+                assert (master.missed_by(master.pack(cuts), solution) > 0.01).all()
+        master.add_rows([cut for cuts in found.values() for cut in cuts])
+    return instance, master, rows
+
+
+def sell_oldest_first(demand, stock, delivered):
+    """[day delivered, day sold or never] and the lost sales by day, for one retailer and scenario."""
+    days = len(demand)
+    sold, lost, left = np.zeros((days, days + 1)), np.zeros(days), [stock, *delivered]
+    for day, asked in enumerate(demand):
+        for lot in range(day + 2):
+            taken = min(left[lot], asked)
+            left[lot], asked = left[lot] - taken, asked - taken
+            if lot:
+                sold[lot - 1, day] = taken
+        lost[day] = asked
+    sold[:, days] = left[1:]
+    return sold, lost
+
+
+def as_solution(master, days, unit):
+    """A plan's columns and lost sales. On the way it checks the caps by day of sale."""
+    problem, routes = master.problem, [(day, route) for day, of_day in enumerate(days) for route in of_day]
+    columns = empty_columns(len(routes), *master.sales.deliveries.sold_caps.shape[1:])
+    delivered, lost = np.zeros((2, problem.size, problem.days))
+    for column, (day, route) in enumerate(routes):
+        columns.days[column], columns.members[column] = day, sum(1 << node for node, _ in route)
+        for node, kg in route:
+            columns.kg[column, node] = delivered[node, day] = kg / unit
+    for node, scenario in np.ndindex(problem.demand.shape[:2]):
+        sold, missed = sell_oldest_first(problem.demand[node, scenario], problem.stock[node], delivered[node])
+        assert (sold <= sale_caps(problem)[node, scenario] + 1e-7).all()
+        lost[node] += missed / problem.demand.shape[1]
+        served = columns.kg[:, node] > 0
+        columns.sold[served, node] = sold[columns.days[served], : columns.sold.shape[2]]
+    return columns, np.ones(len(routes)), lost
+
+
+def good_plans(instance, seed):
+    """The enumerated optimum of a tiny case; for a larger one, plans from short and long searches."""
+    if seed % 6 < 3:
+        optimum, routes = best_routes(instance)
+        if routes is not None:
+            loaded = best_quantities(problem_of(instance), [[list(route) for route in day] for day in routes])
+            assert lcirp.evaluate(instance, plan_from_nodes(instance, loaded)).cost == pytest.approx(optimum)
+            yield loaded
+        return
+    for iterations in (0, 30, 100, 3000):
+        if plan := lcirp.solve(instance, "alns", iterations=iterations, seed=iterations).plan:
+            orders = [[[node for node, _ in route] for route in day] for day in plan_to_nodes(instance, plan)]
+            yield best_quantities(problem_of(instance), orders)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_row_cuts_off_an_optimal_plan(seed):
+    instance, master, rows = root_of(seed)
+    for days in good_plans(instance, seed):
+        plan = as_solution(master, days, units_of(problem_of(instance)).kg)
+        for family, cuts in rows.items():
+            assert missed_by(master.pack(cuts), *plan).max(initial=0) < 1e-6, family
+
+
+def test_the_cases_bring_out_every_family_with_and_without_scenarios():
+    counts = Counter()
+    for instance, _, rows in map(root_of, SEEDS):
+        counts.update({(family, instance.scenarios is not None): len(cuts) for family, cuts in rows.items()})
+    del counts["lost sales", False]
+    assert len(counts) == 9
+    assert min(counts.values()) >= 3, counts
+
+
+@pytest.mark.parametrize("seed", SEEDS[3::3])
+def test_at_any_duals_pricing_finds_each_routes_least_reduced_cost(seed):
+    """Against the master's own coefficients, of the loading that it picks and of those for other duals."""
+    _, master, _ = root_of(seed)
+    rows, days, generator = master._packed, master.problem.days, np.random.default_rng(seed)
+    route_days = np.arange(days * len(master.catalogue.fixed))
+    duals = generator.exponential(60, (4, len(rows.least))) * (generator.random((4, len(rows.least))) < 0.6)
+    reduced = []
+    for loaded_at in duals:
+        columns = empty_columns(len(route_days), *master.sales.deliveries.sold_caps.shape[1:])
+        pricing = master.pricing_duals(loaded_at)
+        load_route_days(master.catalogue, pricing, master.sales.deliveries.per_kg, route_days, columns)
+        reduced.append(columns.costs - duals[0] @ entries(rows, columns, days)[:, -len(route_days) :])
+    scanned, best = np.empty(len(route_days)), new_best(days, master.problem.size)
+    scan(master.catalogue, master.pricing_duals(duals[0]), route_days.astype(np.int32), scanned, best, 0.0)
+    assert (scanned <= np.min(reduced, axis=0) + 1e-8).all()
+    assert (scanned < 0).any()
+    assert np.minimum(scanned, 0) == pytest.approx(np.minimum(reduced[0], 0), abs=1e-8)

@@ -1,0 +1,93 @@
+"""No answer depends on the units, and a bound holds for every plan that the evaluator accepts."""
+
+import math
+
+import pytest
+from cases import DATA, build, in_other_units
+from cross_check import EXACT, assert_proves, prove
+from enumeration import solved_case
+
+import lcirp
+from lcirp import Plan, Route, Stop
+from lcirp.methods import METHODS
+from lcirp.model.problem import problem_of
+from lcirp.model.quantities import best_quantities
+
+RIGHT = {
+    "just-over-capacity": 342.6412,
+    "within-tolerance": 342.6412,
+    "stock-just-short": 243.8097,
+    "tiny-money": 0.0002,
+    "huge-money": 3_697_723_684.16,
+}
+
+
+def awkward(name):
+    scenarios = DATA / "numerics" / f"{name}-scenarios.csv"
+    return lcirp.load(DATA / "numerics" / f"{name}.toml", scenarios=scenarios if scenarios.exists() else None)
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("name", RIGHT)
+def test_proves_inputs_at_the_edge_of_rounding(name, method):
+    assert_proves(prove(awkward(name), method), RIGHT[name], rounding=1e-6 * RIGHT[name])
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", ["just-over-capacity", "within-tolerance", "stock-just-short"])
+def test_no_method_sends_a_truck_for_less_than_the_tolerance(name, method):
+    iterations = 5 if method == "tsga-lns" else 500
+    assert lcirp.solve(awkward(name), method, iterations=iterations).cost == pytest.approx(
+        RIGHT[name], abs=1e-3
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("money", "kg"), [(1e6, 1), (1e-6, 1), (1, 1e3)])
+@pytest.mark.parametrize("seed", range(72, 104))
+def test_the_units_change_no_answer(seed, money, kg):
+    instance, optimum = solved_case(seed)
+    for method in EXACT:
+        result = prove(in_other_units(instance, money, kg), method)
+        assert_proves(result, optimum * money, rounding=1e-5 * money)
+
+
+def three_shops(excess, capacity=100, fill_rate=1):
+    shops = [{"id": name, "x": 10, "y": 0, "demand": (capacity + excess) / 3} for name in "abc"]
+    fleet, service = {"capacity": capacity}, {"min_fill_rate": fill_rate}
+    return build(days=1, depot={"x": 0, "y": 0}, retailers=shops, fleet=fleet, service=service)
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("capacity", [10, 1000])
+@pytest.mark.parametrize(("excess", "routes"), [(0, 1), (1e-4, 1), (3.9e-4, 1), (4.5e-4, 2), (1e-2, 2)])
+def test_one_vehicle_does_just_as_far_as_the_evaluator_allows(excess, routes, capacity, method):
+    """The vehicle may carry 0.0001 kg too much, and each of three shops may lose as much."""
+    result = prove(three_shops(excess, capacity), method, 1e-4)
+    assert (result.status, len(result.plan.days[0])) == ("optimal", routes)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_a_plan_keeps_the_limits_that_its_bound_lets_pass(method):
+    instance = three_shops(30, fill_rate=0.5)
+    instance = in_other_units(instance, kg=0.1)
+    result = prove(instance, method, 0)
+    (route,) = result.plan.days[0]
+    assert result.status == "optimal"
+    assert math.fsum(stop.quantity for stop in route.stops) <= 10 + 2e-8
+    fuller = Route((Stop(route.stops[0].retailer, route.stops[0].quantity + 0.9e-4), *route.stops[1:]))
+    cheaper = lcirp.evaluate(instance, Plan(((fuller,),)))
+    assert cheaper.feasible
+    assert result.bound <= min(cheaper.cost, result.cost - 1e-4)
+
+
+def test_routes_get_only_as_much_of_the_tolerance_as_they_need():
+    ((route,),) = best_quantities(problem_of(three_shops(2e-5)), [[[0, 1, 2]]])
+    assert 100 - 1e-8 <= sum(kg for _, kg in route) <= 100 + 2.1e-5
+    assert best_quantities(problem_of(three_shops(5e-4)), [[[0, 1, 2]]]) is None
+
+
+def test_a_quantity_a_hair_below_zero_makes_no_room():
+    stops = (Stop("a", 100.00015), Stop("b", -0.00009))
+    violations = lcirp.evaluate(three_shops(0, fill_rate=0), Plan(((Route(stops),),))).violations
+    assert [violation.rule for violation in violations] == ["capacity"]
