@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from importlib import import_module
-from itertools import chain, repeat
 
 from lcirp.dispatch import fits, lacking_rules, run_method
 from lcirp.methods import DECLARED, DEFAULT_TIME_LIMIT
@@ -16,7 +15,7 @@ from lcirp.model.search import Search, SideSearch
 _EXACT_BY_SPEED = ("branch-price", "milp")
 # Beside a proof, alns anneals several times, each for this share of the time that is left. The first are
 # short, because an early good plan prunes the most.
-_SIDE_SHARES = (0.02, 0.1, 0.6)
+_SIDE_SHARES = (0.02, 0.1, 0.6, 1.0)
 # On one core, an open proof pauses after the first share of its time, and alns gets the second.
 _PAUSE_AFTER, _PAUSE_FOR = 0.3, 0.3
 
@@ -56,8 +55,7 @@ def _prove(search: Search, exact: str) -> bool:
 def _start_searching(search: Search, exact: str) -> AbstractContextManager[None]:
     """Run what alns does before the proof, and give what it does during it.
 
-    Branch-and-price needs only a fair start. milp seldom finds a better plan, and takes one only as it
-    starts.
+    Branch-and-price needs only a fair start. milp takes up a plan only between its rounds.
     """
     instance, iterations, left = search.instance, search.options.iterations, _seconds_left(search)
     fair_start = 40 * instance.size**2 * instance.days * min(len(instance.demand), 10)
@@ -89,10 +87,10 @@ def _side_by_side(search: Search) -> Iterator[None]:
 
     def keep_searching() -> None:
         try:
-            for share in chain(_SIDE_SHARES, repeat(1.0)):
+            for share in _SIDE_SHARES:
                 _search(side, share * _seconds_left(side))
                 side.options = replace(side.options, seed=side.options.seed + 1)
-                if side.should_stop() or not side.statistics["alns"]["iterations"]:
+                if side.should_stop():
                     return
         except Exception as error:
             failures.append(error)
@@ -110,8 +108,8 @@ def _side_by_side(search: Search) -> Iterator[None]:
             thread.join(0.05)
         search.statistics |= side.statistics
         side.hand_over()
-    if failures:
-        raise failures[0]
+    for error in failures:
+        search.note(f"alns failed beside the proof: {error or type(error).__name__}")
 
 
 def _with_a_pause(search: Search) -> AbstractContextManager[None]:
@@ -119,7 +117,7 @@ def _with_a_pause(search: Search) -> AbstractContextManager[None]:
     due = [search.seconds + _PAUSE_AFTER * left]
 
     def pause_if_due() -> None:
-        if due and search.seconds > due[0]:
+        if due and search.seconds > due[0] and search.iteration:  # not while the routes are being listed
             due.clear()
             _search(search, _PAUSE_FOR * left)
 

@@ -9,8 +9,10 @@ from cases import DATA, example
 import lcirp
 from lcirp import solving
 from lcirp.formulations import branch_price, milp
+from lcirp.formulations.branch_price import scaled_search
 from lcirp.heuristics import alns
 from lcirp.model.errors import SolverError
+from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search, SideSearch
 
 OPTIMUM = 2626.0887
@@ -45,7 +47,6 @@ def test_side_by_side_each_method_gets_the_others_plans(monkeypatch):
         search.raise_bound(search.cost)
 
     def waiting_search(side):
-        side.statistics["alns"] = {"iterations": 0}
         side.offer(lcirp.Plan(()))
         while not (plan := side.shared_plan()) and not side.should_stop():
             time.sleep(0.01)
@@ -55,7 +56,7 @@ def test_side_by_side_each_method_gets_the_others_plans(monkeypatch):
     monkeypatch.setattr(alns, "run", waiting_search)
     instance = example("tight-supply", **{"service.min_fill_rate": 0, "product.shortage_cost": 100})
     lcirp.solve(instance, jobs=2)
-    assert taken == [lcirp.evaluate(instance, lcirp.Plan(())).cost, optimal_plan()]
+    assert taken[:2] == [lcirp.evaluate(instance, lcirp.Plan(())).cost, optimal_plan()]
 
 
 def test_alns_goes_on_from_a_shared_plan():
@@ -70,6 +71,7 @@ def test_alns_goes_on_from_a_shared_plan():
 
 def test_on_one_core_an_open_proof_pauses_for_the_search(monkeypatch):
     def endless(search, **_):
+        search.iteration = 1
         while not search.should_stop():
             time.sleep(0.01)
 
@@ -102,6 +104,33 @@ def test_a_failed_method_costs_its_bound_and_not_the_plan(monkeypatch, jobs, fau
         ["milp", "failed,"],
     ]
     assert all(point.bound is None for point in result.history)
+
+
+def test_a_first_anneal_that_gets_no_time_is_not_the_last(monkeypatch):
+    calls = []
+
+    def starved_search(side):
+        side.statistics["alns"] = {"iterations": 0}
+        calls.append(side.options.seed)
+
+    monkeypatch.setattr(alns, "run", starved_search)
+    lcirp.solve(example("tight-supply"), jobs=2)
+    assert calls == [0, 1, 2, 3]
+
+
+def test_a_failed_search_does_not_cost_the_proof(monkeypatch):
+    monkeypatch.setattr(alns, "run", lambda _: 1 / 0)
+    result = lcirp.solve(example("tight-supply"), jobs=2)
+    assert (result.status, result.notes) == ("optimal", ("alns failed beside the proof: division by zero",))
+
+
+def test_a_bound_from_the_tree_that_passes_a_plan_is_reported(monkeypatch):
+    """Here the tree is made to bound a problem whose vehicles are too small."""
+    widen = scaled_search.with_tolerance
+    smaller = problem_of(example("tight-supply", **{"fleet.capacity": 1}))
+    monkeypatch.setattr(scaled_search, "with_tolerance", lambda _: widen(smaller))
+    with pytest.raises(SolverError, match="branch-price"):
+        lcirp.solve(example("tight-supply"), "branch-price", start=optimal_plan())
 
 
 def test_an_error_in_the_callers_progress_function_is_not_taken_for_a_solvers():

@@ -26,7 +26,7 @@ _LARGEST_PENALTY = 1e12
 
 @dataclass(eq=False)
 class Relaxation:
-    """A node while it is being solved. `bound` holds for its plans that beat the best one known."""
+    """A node while it is being solved. `bound` holds for its plans that match or beat the best one known."""
 
     route_days: RouteDays
     bound: float
@@ -146,7 +146,7 @@ class Relaxer:
         return priced if goes_on and priced.bound < self._search.cutoff else None
 
     def _price_all(self, node: Relaxation, pricing: PricingDuals, solution: Solution) -> Priced:
-        """Raise the node's bound, and drop the route-days that are in no better plan."""
+        """Raise the node's bound, and drop the route-days that only dearer plans than the best use."""
         search, size = self._search, GENERATION.core_route_days
         gap = max(search.cost - solution.value, 0.0)
         enough = gap if gap < GENERATION.narrow_gap * solution.value else 0.0
@@ -154,7 +154,7 @@ class Relaxer:
         node.bound = max(node.bound, priced.bound)
         if node.is_root:
             search.raise_bound(node.bound)
-        useful = priced.reduced < search.cost - priced.bound
+        useful = priced.reduced <= search.cost * (1 + 1e-9) - priced.bound
         node.route_days, reduced, node.core = node.route_days[useful], priced.reduced[useful], None
         if len(reduced) > 3 * size:
             node.core = node.route_days[reduced <= np.partition(reduced, size)[size]]

@@ -32,8 +32,7 @@ class ScaledSearch:
         return self.cost * (1 - 0.999 * self.run.target_gap) - 1e-10
 
     def raise_bound(self, bound: float) -> None:
-        """Route-days are dropped once they cannot beat the best plan, so no bound holds beyond its cost."""
-        self.run.raise_bound(min(bound, self.cost) * self._units.money)
+        self.run.raise_bound(bound * self._units.money)
 
     def offer(self, days: Sequence[Sequence[Sequence[int]]]) -> None:
         """Offer each day's routes of nodes, with the best quantities for them."""

@@ -24,9 +24,10 @@ class Units(NamedTuple):
 
 
 def with_tolerance(problem: Problem) -> Problem:
-    """The problem with each limit on kg as wide as the evaluator takes it. Its optimum bounds every plan."""
+    """The problem with each limit as wide as the evaluator takes it. Its optimum bounds every plan."""
     vehicle_types = problem.vehicle_types.copy()
     vehicle_types["capacity"] += TOLERANCE
+    vehicle_types["latest_return"] += 1e-9  # the evaluator adds up the hours in another order
     return problem._replace(
         vehicle_types=vehicle_types,
         max_stock=problem.max_stock + TOLERANCE,
@@ -39,10 +40,10 @@ def with_tolerance(problem: Problem) -> Problem:
 def units_of(problem: Problem) -> Units:
     """A typical delivery, and a part of a typical trip's cost. Medians ignore one huge figure."""
     kg = _median(np.minimum(problem.demand.mean(axis=1), problem.capacity)) or 1.0
-    vehicle, arcs = problem.vehicle, problem.arcs[0]
-    per_kg = problem.per_kg_held + vehicle.per_kg_km * problem.km[-1, :-1] - problem.depot_per_kg[-1]
-    per_kg = per_kg + vehicle.decay_value * vehicle.decay_rate * problem.hours[-1, :-1]
-    trip = _median(vehicle.per_route + arcs["cost"][-1, :-1] + arcs["cost"][:-1, -1] + kg * per_kg)
+    vehicle, cost = problem.vehicle, problem.arcs[0]["cost"]
+    per_kg = problem.per_kg_held + vehicle.per_kg_km * _way_out(problem.km) - problem.depot_per_kg[-1]
+    per_kg = per_kg + vehicle.decay_value * vehicle.decay_rate * _way_out(problem.hours)
+    trip = _median(vehicle.per_route + _way_out(cost) + _way_out(cost.T) + kg * per_kg)
     # Where sales may be lost, and cost less than any trip, they make up the whole cost.
     may_lose = (problem.max_lost >= 0.5 * problem.demand.mean(axis=1).sum(axis=1)).all()
     losing = kg * problem.days * problem.size * problem.per_kg_lost
@@ -76,6 +77,14 @@ def in_units(problem: Problem, units: Units) -> Problem:
         depot_per_kg=problem.depot_per_kg / per_kg,
         depot_constant=problem.depot_constant / money,
     )
+
+
+def _way_out(lengths: Floats) -> Floats:
+    """[retailer] From the depot: direct, unless a way round is far shorter, as it is past a forbidden arc."""
+    way = lengths[-1]
+    while (shorter := (round_about := (way[:, None] + lengths).min(axis=0)) < way / 4).any():
+        way = np.where(shorter, round_about, way)
+    return np.asarray(way[:-1])
 
 
 def _median(values: Floats) -> float:

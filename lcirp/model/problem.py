@@ -139,7 +139,7 @@ def _vehicle_types(instance: Instance, rates: Rates) -> Records[VehicleType]:
         VehicleType,
         1,
         capacity=instance.fleet.capacity,
-        # A route that the evaluator accepts must be open to the solvers, or their bounds would not hold.
+        # A hair within the tolerance, so that the evaluator accepts every route that a solver does.
         latest_return=np.inf if depot.closes is None else depot.closes - depot.opens + TOLERANCE - 1e-10,
         waits=service.early_arrival == "wait",
         per_route=instance.fleet.dispatch_cost,

@@ -199,7 +199,9 @@ class Search:
     @cached_property
     def _rounding(self) -> float:
         """An amount of money too small to mean anything in this instance."""
-        return 1e-9 * units_of(problem_of(self.instance)).money
+        problem = problem_of(self.instance)
+        arcs = problem.arcs["cost"]
+        return 1e-9 * min(units_of(problem).money, float(arcs.min(where=arcs > 0, initial=math.inf)))
 
     def _now(self) -> Progress:
         cost = None if self.plan is None else self.cost

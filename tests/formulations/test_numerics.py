@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+import pandas as pd
 import pytest
 from cases import DATA, build, in_other_units
 from cross_check import EXACT, assert_proves, prove
@@ -91,3 +93,41 @@ def test_a_quantity_a_hair_below_zero_makes_no_room():
     stops = (Stop("a", 100.00015), Stop("b", -0.00009))
     violations = lcirp.evaluate(three_shops(0, fill_rate=0), Plan(((Route(stops),),))).violations
     assert [violation.rule for violation in violations] == ["capacity"]
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_forbidden_arcs_to_most_shops_do_not_blur_the_costs(method, tmp_path):
+    km = np.full((5, 5), 1e12)  # the depot, then a to d
+    km[[0, 1, 3, 4, 4, 2], [1, 3, 4, 3, 2, 0]], km[[1, 3], [4, 2]] = 1, 6
+    np.fill_diagonal(km, 0)
+    names = ["depot", *"abcd"]
+    pd.DataFrame(km, names, names).to_csv(tmp_path / "km.csv")
+    shops = [{"id": name, "demand": 1} for name in "abcd"]
+    instance = build(
+        days=1,
+        retailers=shops,
+        distances={"file": str(tmp_path / "km.csv")},
+        fleet={"capacity": 10, "cost_per_km": 1},
+        fuel={"price": 0},
+        carbon={"price": 0},
+        product={"price": 0},
+        service={"min_fill_rate": 1},
+    )
+    plans = [Plan(((Route(tuple(Stop(name, 1) for name in order)),),)) for order in ("adcb", "acdb")]
+    dear, best = (lcirp.evaluate(instance, plan).cost for plan in plans)
+    assert dear == pytest.approx(best + 10)
+    assert_proves(lcirp.solve(instance, method, start=plans[0], gap=1e-6), best, rounding=1e-3)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_a_return_at_the_very_end_of_the_tolerance_counts(method):
+    instance = build(
+        days=1,
+        depot={"x": 0, "y": 0, "opens": 8, "closes": 9},
+        retailers=[{"id": "a", "x": 25.0025, "y": 0, "demand": 10, "service_hours": 0}],
+        fleet={"capacity": 100, "speed": 50},
+        service={"min_fill_rate": 1},
+    )
+    trip = lcirp.evaluate(instance, Plan(((Route((Stop("a", 10),)),),)))
+    assert trip.feasible
+    assert_proves(prove(instance, method), trip.cost, rounding=1e-3)
