@@ -76,7 +76,7 @@ class Brancher:
     def _try(self, here: Position, half: Branch) -> float:
         before = self._master.solves
         node = self._relaxer.enter(here.node.on_core(here.solution), here.checkpoint, [half])
-        gain = self._relaxer.estimate(node, BRANCHING.trial_rounds) - here.solution.value
+        gain = self._relaxer.estimate(node) - here.solution.value
         self._trial_solves += self._master.solves - before
         self.learn(half, gain)
         return gain

@@ -6,7 +6,6 @@ import numpy as np
 
 from lcirp.formulations.branch_price.branches import Ban, Branch
 from lcirp.formulations.branch_price.master import Solution
-from lcirp.formulations.branch_price.parameters import BRANCHING
 from lcirp.formulations.branch_price.rows import ROUTE, TOUCH, VISIT, at_most, new_row
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import kernel
@@ -50,12 +49,8 @@ def _counts(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
         yield from ((VISIT_OF_DAY, 1 << node, day, day) for day in days)
         yield from ((PAIR_OF_DAY, 1 << node | 1 << other, day, day) for day in days for other in range(node))
     for members in _districts(problem):
-        if "a" in BRANCHING.sets:
-            yield DISTRICT, members, 0, end
-        if "s" in BRANCHING.sets:
-            yield from ((DISTRICT, members, 0, day) for day in days[1:-1])
-        if "d" in BRANCHING.sets:
-            yield from ((DISTRICT_OF_DAY, members, day, day) for day in days)
+        yield DISTRICT, members, 0, end
+        yield from ((DISTRICT_OF_DAY, members, day, day) for day in days)
 
 
 def _districts(problem: Problem) -> list[int]:

@@ -46,18 +46,15 @@ class Cutting:
 class Branching:
     """Choosing a split, and diving."""
 
-    candidates: int = 10
+    candidates: int = 60
     # A count's halves are tried out until both have been seen this often.
-    trials_to_trust: int = 2
+    trials_to_trust: int = 1
     # Tries in a row without a better split, after which the best so far is taken.
-    misses: int = 3
-    # Rounds of pricing in a trial. With none, a half looks far dearer than it is.
-    trial_rounds: int = 0
+    misses: int = 20
     # Trials take at most this share of the master's solves.
-    trial_share: float = 0.5
+    trial_share: float = 0.7
     # Dives take the first share of the solves; it falls with each dive that fails, to the second.
     diving_shares: tuple[float, float] = (0.4, 0.04)
-    sets: str = ""
 
 
 GENERATION, CUTTING, BRANCHING = Generation(), Cutting(), Branching()

@@ -80,18 +80,9 @@ class Relaxer:
             master.penalty *= 30
         return solution
 
-    def estimate(self, node: Relaxation, rounds: int) -> float:
-        """The master's value after a few rounds of pricing. It is no bound."""
-        master, level = self._master, min(self._search.cost, node.value + 0.01 * abs(node.value))
-        solution = master.solve(level)
-        for _ in range(rounds):
-            pricing = master.pricing_duals(solution.duals)
-            priced = self._price(node.route_days, pricing, solution)
-            if solution.value - priced.bound < self.slack(node):
-                break
-            master.add_columns(priced.entering, pricing)
-            solution = master.solve(level)
-        return solution.value
+    def estimate(self, node: Relaxation) -> float:
+        """The master's value with the columns at hand. It is no bound."""
+        return self._master.solve(min(self._search.cost, node.value + 0.01 * abs(node.value))).value
 
     def _generate(self, node: Relaxation, slack: float) -> Solution | None:
         search, master, progress = self._search, self._master, _Stalling()
