@@ -9,7 +9,6 @@ from importlib import import_module
 
 from lcirp.dispatch import fits, lacking_rules, run_method
 from lcirp.methods import DECLARED, DEFAULT_TIME_LIMIT
-from lcirp.model.errors import TooLargeError
 from lcirp.model.search import Search, SideSearch
 
 _EXACT_BY_SPEED = ("branch-price", "milp")
@@ -25,23 +24,22 @@ def run(search: Search) -> None:
     fitting = [name for name in able if fits(search.instance, name)]
     if not any(_prove(search, exact) for exact in fitting):
         _search(search, _seconds_left(search), search.options.iterations)
+    elif search.options.iterations is None and not (search.should_stop() or search.exhausted):
+        _search(search, _seconds_left(search))
     if search.plan is not None and search.bound is None:
         cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
         search.note(f"This plan has no bound: {cause if able else 'no exact method supports its rules'}.")
 
 
 def _prove(search: Search, exact: str) -> bool:
-    """Whether the run is over. If not, the method has failed or has found the instance too large."""
+    """Whether the method has run without a fault."""
     company = _start_searching(search, exact)
     if search.interrupted:
         return True
-    limits = {"catalogue_seconds": max(search.seconds_left / 2, 3)} if exact == "branch-price" else {}
     jobs = 1 if search.options.iterations is None else search.options.jobs
     try:
         with company, search.stage(exact, jobs=jobs):
-            run_method(search, **limits)
-    except TooLargeError:  # the catalogue outgrew its memory or its time
-        return False
+            run_method(search)
     except Exception as error:
         if search.interrupted:
             raise

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from lcirp.methods import DECLARED, EXACT_METHODS
+from lcirp.methods import DECLARED
 from lcirp.model.instance import Instance
 from lcirp.model.rules import RULES, TOLERANCE
 from lcirp.model.search import Search
@@ -17,10 +17,10 @@ def fits(instance: Instance, exact_method: str) -> bool:
     return not import_module(DECLARED[exact_method].package).too_large(instance)
 
 
-def run_method(search: Search, **limits: float) -> None:
+def run_method(search: Search) -> None:
     """Run the method that `search` names."""
-    import_module(DECLARED[search.method].package).run(search, **limits)
-    if search.method in EXACT_METHODS and not search.should_stop():
+    import_module(DECLARED[search.method].package).run(search)
+    if search.exhausted and not search.should_stop():
         search.note(
             f"{search.method} ended early: at this range of numbers, rounding or the rules' tolerance of "
             f"{TOLERANCE:g} kg keeps the gap open."

@@ -7,20 +7,29 @@ import math
 import sys
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from enumeration import best_routes, tiny_case
 
 import lcirp
 from lcirp.formulations import branch_price
+from lcirp.formulations.branch_price import method as route_method
 from lcirp.formulations.milp.refinement import refine
 from lcirp.model.bounds import cost_of_keeping
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
 from lcirp.solving import run_search
 
+
+def by_search(search):
+    """Branch-and-price as it runs where no full catalogue fits."""
+    with patch.object(route_method, "_full_catalogue", lambda _: None):
+        branch_price.run(search)
+
+
 # Straight to the methods: no child process, and no quick proof of infeasibility to hide theirs.
-EXACT = {"milp": refine, "branch-price": branch_price.run}
+EXACT = {"milp": refine, "branch-price": branch_price.run, "by search": by_search}
 
 
 def prove(instance, method, gap=1e-6):
@@ -73,8 +82,8 @@ def main(folder, cases, commit):
     page = [
         "# The exact methods against enumeration\n",
         f"Seeds 0 to {cases - 1:,} of `tiny_case`, with up to 4 retailers and 4 days, at commit {commit}.",
-        "`milp` and `branch-price` must each prove the enumerated optimum to a millionth, or that there is",
-        "no plan, and no bound on the way may pass it.\n",
+        "`milp`, and `branch-price` both over a catalogue and by search, must each prove the enumerated",
+        "optimum to a millionth, or that there is no plan, and no bound on the way may pass it.\n",
         "| cases | number |\n| --- | ---: |",
         *(f"| {trait} | {count:,} |" for trait, count in counts.most_common()),
         f"\nRuns that disagree: {len(wrong)}.\n",

@@ -12,7 +12,6 @@ import pytest
 from cases import DATA, example
 
 import lcirp
-from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import catalogue
 from lcirp.methods import DECLARED, EXACT_METHODS, METHODS
 from lcirp.model.errors import SolverError, TooLargeError
@@ -51,7 +50,7 @@ def test_a_time_out_is_not_infeasibility(method):
     assert lcirp.solve(no_fleet, method).status == "infeasible"
 
 
-@pytest.mark.parametrize(("method", "retailers"), [("branch-price", 19), ("milp", 61)])
+@pytest.mark.parametrize(("method", "retailers"), [("branch-price", 501), ("milp", 61)])
 def test_past_its_limit_a_method_names_another(method, retailers):
     with pytest.raises(TooLargeError, match=r"limit.*--method alns"):
         lcirp.solve(lcirp.generate(retailers), method)
@@ -64,19 +63,20 @@ def test_no_proof_is_tried_where_rounding_would_be_worth_a_delivery(method):
         lcirp.solve(lcirp.load("paper-5x3", settings=endless), method)
 
 
-def test_branch_price_gives_up_where_no_order_of_stops_beats_another():
+def test_branch_price_turns_to_search_where_no_order_of_stops_beats_another():
     dear = {"product.price": 1e5, "fleet.capacity": 1000, "depot.closes": None, "service.min_fill_rate": 1}
-    with pytest.raises(TooLargeError, match="routes worth keeping"):
-        lcirp.solve(lcirp.load("paper-8x7", settings=dear), "branch-price")
+    result = lcirp.solve(lcirp.load("paper-8x7", settings=dear), "branch-price")
+    assert (result.status, "root_rounds" in result.statistics) == ("optimal", True)
 
 
-def test_a_caller_can_limit_the_time_for_the_catalogue():
-    with pytest.raises(TooLargeError, match="too long"):
-        branch_price.run(Search(example("tight-supply"), Options()), catalogue_seconds=0)
+def test_auto_gives_a_bound_past_the_size_of_the_tree():
+    result = lcirp.solve(lcirp.generate(70, 2), iterations=50)
+    assert (result.status, result.notes) == ("feasible", ())
+    assert 0 < result.gap < 0.05
 
 
 def test_auto_says_when_a_plan_has_no_bound():
-    result = lcirp.solve(lcirp.generate(70), iterations=50)
+    result = lcirp.solve(lcirp.generate(30, 32), iterations=50)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)
     assert "no bound" in result.notes[0]
 
@@ -105,10 +105,10 @@ def test_auto_passes_over_an_exact_method_that_lacks_a_rule(monkeypatch):
     )
 
 
-def test_auto_turns_to_milp_when_the_catalogue_outgrows_memory(monkeypatch):
+def test_branch_price_turns_to_search_when_the_catalogue_outgrows_memory(monkeypatch):
     monkeypatch.setattr(catalogue, "MEMORY_BYTES", 0)
-    result = lcirp.solve(example("tight-supply"), time_limit=300)
-    assert (result.status, result.statistics["exact_method"]) == ("optimal", "milp")
+    result = lcirp.solve(example("tight-supply"), "branch-price")
+    assert (result.status, "root_rounds" in result.statistics) == ("optimal", True)
 
 
 @pytest.mark.parametrize(

@@ -5,30 +5,19 @@ core each. Runs are saved as they end, and the same command resumes.
 """
 
 import argparse
-import json
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from lcirp.benchmarks.suites.processes import Case, compile_kernels, footer, saved_run
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
-from lcirp.model.machine import describe_machine, usable_cores
-from lcirp.model.result import versions
-
-
-class Case(NamedTuple):
-    group: str
-    name: str
-    arguments: tuple[str, ...]
-    seconds: float
-    method: str = "auto"
-
+from lcirp.model.machine import usable_cores
 
 PAPER_CASES = (
     Case("paper", "paper-15", ("paper-15",), 60),
@@ -48,24 +37,8 @@ def cases_in(unlike: Path, dimacs: Path | None) -> Iterator[Case]:
         yield Case("dimacs", name, (str(Path(dimacs or "") / f"{name}.dat"),), 60)
 
 
-def solve_with(python: str, case: Case) -> dict[str, Any]:
-    """The content of the run's plan file."""
-    options = ("--method", case.method, "--time-limit", str(case.seconds), "--json")
-    ran = subprocess.run(
-        [python, "-P", "-m", "lcirp", "solve", *case.arguments, *options], capture_output=True
-    )
-    if ran.returncode not in (0, 1):
-        raise SystemExit(f"{case.name}: {ran.stderr.decode()}")
-    return dict(json.loads(ran.stdout))
-
-
 def measure(out: Path, runner: str, python: str, case: Case) -> dict[str, Any]:
-    path = out / "plans" / runner / f"{case.name}.json"
-    if not path.exists():
-        kept = ("format", "method", "status", "cost", "bound", "gap", "seconds", "days")
-        result = solve_with(python, case)
-        write_text(path, json.dumps({key: result[key] for key in kept}, separators=(",", ":")) + "\n")
-    result = json.loads(path.read_text(encoding="utf-8"))
+    result = saved_run(out / "plans" / runner / f"{case.name}.json", python, case)
     row = {"group": case.group, "case": case.name, "runner": runner, "time limit": case.seconds}
     return row | {key: result[key] for key in ("status", "cost", "bound", "gap", "seconds")}
 
@@ -90,11 +63,7 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
         proven = [int((side["status"].reindex(part.index) == "optimal").sum()) for side in (ours, theirs)]
         note = f"Proven to within 0.01%: {proven[0]} of {len(part)}; by the baseline, {proven[1]}."
         pages.append(to_markdown(Table(str(group), part.drop(columns="group").reset_index(), formats, note)))
-    machine = ", ".join(f"{key} {value}" for key, value in (describe_machine() | versions()).items())
-    command = (
-        "python -m lcirp.benchmarks.suites.proofs OUT --dimacs FOLDER --baseline PYTHON NAME --commit NAME"
-    )
-    return "\n".join([*pages, f"    {command}\n\nMeasured on: {machine}.\n"])
+    return "\n".join([*pages, footer("proofs OUT --dimacs FOLDER --baseline PYTHON NAME --commit NAME")])
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -107,8 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--commit", required=True, help="of this lcirp, for the record")
     options = parser.parse_args(arguments)
     cases, (other, other_name) = list(cases_in(options.out / "cases", options.dimacs)), options.baseline
-    for python, more in product((sys.executable, other), ((), ("--scenarios", "2"))):  # compiles the kernels
-        solve_with(python, Case("", "warm-up", ("paper-8x7", "--jobs", "1", *more), 5))
+    compile_kernels(sys.executable, other)
     rows = [measure(options.out, "current", sys.executable, case) for case in cases]
     one_core = [("baseline", other, case) for case in cases]
     one_core += [

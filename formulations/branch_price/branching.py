@@ -14,9 +14,10 @@ from lcirp.formulations.branch_price.branches import (
     weights_by_route,
 )
 from lcirp.formulations.branch_price.counts import ALL_ROUTES, Counts
-from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import BRANCHING
 from lcirp.formulations.branch_price.relaxation import Position, Relaxer
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.model.arrays import Floats
 
 Split = tuple[Branch, Branch]
@@ -25,7 +26,7 @@ Split = tuple[Branch, Branch]
 class Brancher:
     """Branches on counts first, learning which raise the bound most; then on pairs; then on routes."""
 
-    def __init__(self, master: Master, relaxer: Relaxer, counts: Counts) -> None:
+    def __init__(self, master: TableauMaster, relaxer: Relaxer, counts: Counts) -> None:
         self._master, self._relaxer, self._counts = master, relaxer, counts
         # Pseudo-costs, by [count or kind, down or up].
         self._gains, self._trials = np.zeros((2, len(counts.kinds), 2))

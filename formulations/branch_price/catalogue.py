@@ -6,43 +6,58 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lcirp.formulations.branch_price.labels import Network, Paths, Spans, close_sets, empty_paths, extend_sets
+from lcirp.formulations.branch_price.bit_tables import MOST_BITS
+from lcirp.formulations.branch_price.labels import (
+    Network,
+    Paths,
+    Spans,
+    close_sets,
+    empty_paths,
+    extend_sets,
+    sift_routes,
+)
 from lcirp.formulations.branch_price.size import MEMORY_BYTES, bytes_needed
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import depends_on_the_hour, quickest_hours
 from lcirp.model.errors import TooLargeError
+from lcirp.model.kernels import kernel
 from lcirp.model.problem import Problem
-from lcirp.model.route_step import leave_depot
+from lcirp.model.route_step import extend, leave_depot, return_to_depot
 
 _PATHS_A_SLICE = 12_000
-_TOO_MANY = (
-    "branch-price: the routes worth keeping are past its limit; use --method alns, or milp for a bound"
-)
+_TOO_MANY = "branch-price: the routes worth keeping are too many to list"
+
+
+Nodes = NDArray[np.int16]
 
 
 class Catalogue(NamedTuple):
-    """A route's stops are the entries `first[route]` to `first[route + 1]` of the flat arrays."""
+    """A route's stops, in order, are entries `first[route]` to `first[route + 1]` of the flat arrays."""
 
-    members: Ints  # [route] a bit for each retailer
+    members: Ints  # [route] a bit for each retailer; 0 where a mask is too short for them
     fixed: Floats  # [route]
     first: Ints
-    order: NDArray[np.int8]  # nodes as visited
-    nodes: NDArray[np.int8]  # nodes in ascending order
-    per_kg: Floats  # for `nodes`
+    nodes: Nodes
+    per_kg: Floats
     least_per_kg: Floats  # [retailer] on any route
 
     def stops(self, route: int) -> list[int]:
-        return [int(node) for node in self.order[self.first[route] : self.first[route + 1]]]
+        return [int(node) for node in self.nodes[self.first[route] : self.first[route + 1]]]
 
 
 class StoppedError(Exception):
     """Time is up, or the user has interrupted."""
 
 
-def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bool]) -> Catalogue:
+def network_of(problem: Problem, caps: Floats) -> Network:
     """`caps` is the largest delivery to each retailer."""
     hours_home, timed = quickest_hours(problem)[1], depends_on_the_hour(problem)
-    network = Network(problem.vehicle, problem.arcs[0], problem.sites, caps, hours_home, timed)
+    return Network(problem.vehicle, problem.arcs[0], problem.sites, caps, hours_home, timed)
+
+
+def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bool]) -> Catalogue:
+    """Every set of retailers, in each order that no other dominates."""
+    network = network_of(problem, caps)
     sets = np.arange(1 << problem.size)
     sizes = np.bitwise_count(sets)
     spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
@@ -90,16 +105,61 @@ def _first(paths: Paths, count: int) -> Paths:
 
 def _flatten(routes: list[Paths], size: int) -> Catalogue:
     lengths = np.concatenate([np.full(len(part.fixed), part.order.shape[1]) for part in routes])
-    nodes = np.concatenate([np.sort(part.order, axis=1).ravel() for part in routes])
-    per_kg = np.concatenate([part.per_kg.ravel() for part in routes])
-    least_per_kg = np.full(size, per_kg.max(initial=0.0))
-    np.minimum.at(least_per_kg, nodes, per_kg)
-    return Catalogue(
-        members=np.concatenate([part.members for part in routes]),
-        fixed=np.concatenate([part.fixed for part in routes]),
-        first=np.r_[0, np.cumsum(lengths)],
-        order=np.concatenate([part.order.ravel() for part in routes]),
-        nodes=nodes,
-        per_kg=per_kg,
-        least_per_kg=least_per_kg,
+    nodes = np.concatenate([part.order.ravel() for part in routes]).astype(np.int16)
+    per_kg = np.concatenate([_as_visited(part).ravel() for part in routes])
+    members, fixed = (
+        np.concatenate(field) for field in zip(*((p.members, p.fixed) for p in routes), strict=True)
     )
+    return Catalogue(members, fixed, np.r_[0, np.cumsum(lengths)], nodes, per_kg, _least(nodes, per_kg, size))
+
+
+def _as_visited(paths: Paths) -> Floats:
+    """[path, position] The cost of a kg."""
+    per_kg = np.empty_like(paths.per_kg)
+    np.put_along_axis(per_kg, np.argsort(paths.order, axis=1, kind="stable"), paths.per_kg, axis=1)
+    return per_kg
+
+
+def _least(nodes: Nodes, per_kg: Floats, size: int) -> Floats:
+    least = np.full(size, per_kg.max(initial=0.0))
+    np.minimum.at(least, nodes, per_kg)
+    return least
+
+
+def catalogue_of(network: Network, stops: Nodes) -> Catalogue:
+    """Just these routes. `stops` is [route, position], padded with −1. A retailer may come twice."""
+    first, nodes = np.r_[0, (stops >= 0).sum(axis=1).cumsum()], stops[stops >= 0]
+    fixed, per_kg = np.zeros(len(stops)), np.zeros(len(nodes))
+    _drive(network, first, nodes, fixed, per_kg)
+    members = np.zeros(len(stops), np.int64)
+    if len(network.sites) <= MOST_BITS and len(stops):
+        members = np.bitwise_or.reduceat(1 << nodes.astype(np.int64), first[:-1])
+    return Catalogue(members, fixed, first, nodes, per_kg, _least(nodes, per_kg, len(network.sites)))
+
+
+def undominated(network: Network, stops: Nodes) -> Catalogue:
+    """Like `catalogue_of`, less each route that another over the same retailers dominates."""
+    lengths, routes = (stops >= 0).sum(axis=1), [empty_paths(0, 1)]
+    for length in np.unique(lengths).tolist():
+        part = catalogue_of(network, stops[lengths == length, :length])
+        by_set = np.argsort(part.members, kind="stable")
+        order, per_kg = part.nodes.reshape(-1, length)[by_set], part.per_kg.reshape(-1, length)[by_set]
+        per_kg = np.take_along_axis(per_kg, np.argsort(order, axis=1, kind="stable"), axis=1)
+        unused = np.zeros(len(order))
+        every = Paths(part.members[by_set], order.astype(np.int8), per_kg, part.fixed[by_set], unused, unused)
+        trial, kept = empty_paths(len(order), length), empty_paths(len(order), length)
+        routes.append(_first(kept, sift_routes(network, every, trial, kept)))
+    return _flatten(routes, len(network.sites))
+
+
+@kernel
+def _drive(network: Network, first: Ints, nodes: Nodes, fixed: Floats, per_kg: Floats) -> None:
+    depot = len(network.sites)
+    for route in range(len(fixed)):
+        prefix, here = leave_depot(network.vehicle), depot
+        for stop in range(first[route], first[route + 1]):
+            step = extend(
+                prefix, network.vehicle, network.arcs[here][nodes[stop]], network.sites[nodes[stop]]
+            )
+            prefix, per_kg[stop], here = step.prefix, step.per_kg, nodes[stop]
+        fixed[route] = return_to_depot(prefix, network.arcs[here][depot]).cost

@@ -5,30 +5,60 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.kernels import kernel
 
 
 class Columns(NamedTuple):
+    """A column's stops, in order, are entries `first[column]` to `first[column + 1]` of the last three."""
+
     route_days: Ints
     days: Ints
-    members: Ints  # a bit for each retailer
+    members: Ints  # a bit for each retailer, as in the catalogue
     costs: Floats  # on the road, and of keeping the kg to the end
-    kg: Floats  # [column, retailer]
-    sold: Floats  # [column, retailer, day sold]; the last axis is empty with scenarios
+    first: Ints
+    nodes: Ints
+    kg: Floats
+    sold: Floats  # [stop, day sold]; the last axis is empty with scenarios
+
+    @property
+    def column_of(self) -> Ints:
+        """[stop]"""
+        return np.arange(len(self.days)).repeat(self.first[1:] - self.first[:-1])
+
+    def stops(self, column: int) -> tuple[int, ...]:
+        return tuple(self.nodes[self.first[column] : self.first[column + 1]].tolist())
 
     def take(self, chosen: Ints) -> "Columns":
-        return Columns._make([field.take(chosen, 0) for field in self])
+        first, stops = _stops_of(self.first, chosen)
+        by_column, by_stop = self[:4], self[5:]
+        return Columns._make(
+            [*(f.take(chosen) for f in by_column), first, *(f.take(stops, 0) for f in by_stop)]
+        )
 
     def joined(self, more: "Columns") -> "Columns":
+        more = more._replace(first=more.first[1:] + self.first[-1])
         return Columns._make(map(np.concatenate, zip(self, more, strict=True)))
 
 
-def empty_columns(count: int, size: int, sale_days: int) -> Columns:
-    route_days, days, members = np.zeros((3, count), np.int64)
-    return Columns(
-        route_days,
-        days,
-        members,
-        np.zeros(count),
-        np.zeros((count, size)),
-        np.zeros((count, size, sale_days)),
+def empty_columns(lengths: Ints, sale_days: int) -> Columns:
+    """With so many stops each."""
+    (route_days, days, members), first = (
+        np.zeros((3, len(lengths)), np.int64),
+        np.zeros(len(lengths) + 1, np.int64),
     )
+    lengths.cumsum(out=first[1:])
+    nodes, kg, sold = np.zeros(first[-1], np.int64), np.zeros(first[-1]), np.zeros((first[-1], sale_days))
+    return Columns(route_days, days, members, np.zeros(len(lengths)), first, nodes, kg, sold)
+
+
+@kernel
+def _stops_of(first: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The new `first`, and the stops that it counts."""
+    new_first = np.zeros(len(chosen) + 1, np.int64)
+    for place, column in enumerate(chosen):
+        new_first[place + 1] = new_first[place] + first[column + 1] - first[column]
+    stops = np.zeros(new_first[-1], np.int64)
+    for place, column in enumerate(chosen):
+        for stop in range(first[column], first[column + 1]):
+            stops[new_first[place] + stop - first[column]] = stop
+    return new_first, stops

@@ -3,15 +3,16 @@
 from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
 from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
-from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import CUTTING
 from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
 from lcirp.formulations.branch_price.rows import Row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 
 
 class Cutter:
-    def __init__(self, search: ScaledSearch, master: Master, relaxer: Relaxer) -> None:
+    def __init__(self, search: ScaledSearch, master: TableauMaster, relaxer: Relaxer) -> None:
         self._search, self._master, self._relaxer = search, master, relaxer
         self._capacity, self._hulls = CapacityCuts(master), HullCuts(master)
         self._nodes = 0

@@ -6,17 +6,18 @@ import numpy as np
 
 from lcirp.formulations.branch_price.branches import NEARLY_WHOLE, Ban, Branch, weights_by_route
 from lcirp.formulations.branch_price.counts import ALL_ROUTES, ROUTES_OF_DAY, VISIT_OF_DAY, Counts
-from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import BRANCHING
 from lcirp.formulations.branch_price.relaxation import Position, Relaxer
 from lcirp.formulations.branch_price.rows import VISIT, new_row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 
 _SETS_TRIED = 3
 
 
 class Diver:
-    def __init__(self, search: ScaledSearch, master: Master, relaxer: Relaxer, counts: Counts) -> None:
+    def __init__(self, search: ScaledSearch, master: TableauMaster, relaxer: Relaxer, counts: Counts) -> None:
         self._search, self._master, self._relaxer, self._counts = search, master, relaxer, counts
         self._failures, self._due = 0, 0.0
 

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.formulations.branch_price.rows import CAPPED, KG, LOST, PAIR, ROUTE, SOLD, TOUCH, VISIT, Rows
+from lcirp.formulations.branch_price.rows import (
+    CAPPED,
+    ENTER,
+    KG,
+    LOST,
+    PAIR,
+    ROUTE,
+    SOLD,
+    TOUCH,
+    VISIT,
+    Rows,
+)
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inlined_kernel, kernel
 
@@ -88,6 +99,21 @@ def pricing_duals(rows: Rows, duals: Floats, deliveries: Deliveries, weight: flo
 
 
 @kernel
+def arc_worth(rows: Rows, duals: Floats, size: int, day: int) -> Floats:
+    """[from node, to node] What driving an arc on the day earns from the ENTER terms."""
+    worth, inside = np.zeros((size + 1, size + 1)), np.full(size + 1, -1)
+    for row in range(len(duals)):
+        terms = rows.terms[rows.first_term[row] : rows.first_term[row + 1] if duals[row] > 0 else 0]
+        for term in terms:
+            if term.kind == ENTER and term.day == day:
+                inside[term.who] = row
+        for term in terms:
+            for origin in range(size + 1 if term.kind == ENTER and term.day == day else 0):
+                worth[origin, term.who] += duals[row] * term.coefficient * (inside[origin] != row)
+    return worth
+
+
+@kernel
 def _new_worth(days: int, size: int, pieces: int) -> Worth:
     shape = (days, size, pieces)
     return Worth(np.zeros(shape), np.full(shape, -np.inf), np.full(shape, -1))
@@ -115,7 +141,7 @@ def _add_up(rows: Rows, duals: Floats, sums: _Sums) -> tuple[int, int]:
                 sums.per_kg[term.day, term.who] += worth  # of the first kg
                 sums.kinks[term.day, term.who] += rows.caps.shape[1]
                 most_kinks = max(most_kinks, sums.kinks[term.day, term.who])
-            else:
+            elif term.kind != ENTER:
                 sets += 1
     return sets, most_kinks
 

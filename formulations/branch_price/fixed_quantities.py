@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError, build_catalogue
-from lcirp.formulations.branch_price.size import too_large
+from lcirp.formulations.branch_price.size import too_large_for_a_catalogue
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import TooLargeError
 from lcirp.model.kernels import kernel
@@ -19,7 +19,7 @@ def route_exactly(search: Search, quantities: Floats) -> None:
 
     This proves nothing about other quantities, so it sets no bound, only `statistics["routing_proven"]`.
     """
-    if reason := too_large(search.instance):
+    if reason := too_large_for_a_catalogue(search.instance):
         raise TooLargeError(reason)
     problem = problem_of(search.instance)
     with suppress(StoppedError):

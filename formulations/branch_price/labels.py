@@ -20,6 +20,7 @@ _SAME_COST = 1e-10
 _SAME_HOUR = 1e-12
 # Comparing a set's paths takes time by the square of their number.
 MOST_PATHS_A_SET = 6_000
+_MOST_ROUTES_COMPARED = 500
 
 
 class Paths(NamedTuple):
@@ -92,6 +93,19 @@ def close_sets(network: Network, paths: Paths, trial: Paths, out: Paths) -> int:
             trial.fixed[count] = route.cost
             count += 1
         if path + 1 == len(paths.fixed) or paths.members[path + 1] != paths.members[path]:
+            written, count = _keep_undominated(network, trial, count, out, written, False), 0
+    return written
+
+
+@kernel
+def sift_routes(network: Network, routes: Paths, trial: Paths, out: Paths) -> int:
+    """Like `close_sets`, for routes that are home already."""
+    written = count = 0
+    for route in range(len(routes.fixed)):
+        _copy(routes, route, trial, count)
+        count += 1
+        last = route + 1 == len(routes.fixed) or routes.members[route + 1] != routes.members[route]
+        if last or count == _MOST_ROUTES_COMPARED:
             written, count = _keep_undominated(network, trial, count, out, written, False), 0
     return written
 

@@ -1,57 +1,87 @@
-"""`--method branch-price`"""
+"""`--method branch-price`: the tree over a full catalogue, or a root by search and the tree over a list."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-import numpy as np
-
-from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue
-from lcirp.formulations.branch_price.master import Master
+from lcirp.formulations.branch_price.bit_tables import MOST_BITS
+from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError, build_catalogue
+from lcirp.formulations.branch_price.parameters import SEARCHING
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
-from lcirp.formulations.branch_price.size import too_large
+from lcirp.formulations.branch_price.search.diving import Dive
+from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
+from lcirp.formulations.branch_price.search.listing import list_routes
+from lcirp.formulations.branch_price.search.pricer import Pricer, Round
+from lcirp.formulations.branch_price.search.root import Root
+from lcirp.formulations.branch_price.size import too_large, too_large_for_a_catalogue
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.formulations.branch_price.tree import Tree
-from lcirp.model.bounds import (
-    constant_cost,
-    cost_of_keeping,
-    cost_of_losing,
-    delivery_caps,
-    net_demand,
-    paying_caps,
-)
+from lcirp.model.bounds import bound_without_routes, paying_caps
 from lcirp.model.errors import TooLargeError
 from lcirp.model.plan import Plan
-from lcirp.model.problem import Problem
 from lcirp.model.search import Search
 
 
-def run(search: Search, catalogue_seconds: float = math.inf) -> None:
-    """A caller with another method to fall back on can limit the time that the catalogue takes."""
+def run(search: Search) -> None:
+    """It ends before its time, and without a proof, if the tree cannot take the instance."""
     if reason := too_large(search.instance):
         raise TooLargeError(reason)
     scaled = ScaledSearch(search)
-    problem = scaled.problem
-    search.offer(Plan(((),) * problem.days))
-    scaled.raise_bound(_bound_without_routes(problem))
-    give_up_at = search.seconds + catalogue_seconds
-
-    def stop_building() -> bool:
-        if search.seconds > give_up_at:
-            raise TooLargeError("branch-price: the routes take too long to list")
-        return search.should_stop()
-
+    search.offer(Plan(((),) * scaled.problem.days))
+    scaled.raise_bound(bound_without_routes(scaled.problem))
+    search.statistics |= {"nodes": 0, "master_solves": 0}
     with suppress(StoppedError):
-        catalogue = build_catalogue(problem, paying_caps(problem).max(axis=1), stop_building)
-        search.statistics["catalogue_routes"] = len(catalogue.fixed)
-        master = Master(problem, catalogue, search.should_stop)
-        try:
-            Tree(scaled, master).explore()
-        finally:
-            search.statistics |= {"nodes": search.iteration, "master_solves": master.solves}
+        if catalogue := _full_catalogue(scaled):
+            _explore(scaled, catalogue)
+        else:
+            solve_by_search(scaled)
 
 
-def _bound_without_routes(problem: Problem) -> float:
-    """If delivering were free, each kg would be lost or come on its cheapest day."""
-    keeping = cost_of_keeping(problem)
-    cheapest = np.minimum(np.minimum.accumulate(np.maximum(keeping, 0), axis=1), cost_of_losing(problem))
-    surplus = np.minimum(keeping, 0) * delivery_caps(problem)
-    return constant_cost(problem) + float((net_demand(problem).mean(axis=1) * cheapest + surplus).sum())
+def solve_by_search(search: ScaledSearch) -> None:
+    with ThreadPoolExecutor(search.run.options.jobs) as threads:
+        master = InteriorMaster(search)
+        pricer = Pricer(search, master, threads)
+        root = Root(search, master, pricer)
+        root.solve()
+        search.run.statistics["root_rounds"] = master.solves
+        Dive(search, master, pricer, root).run()
+        if root.prover.best and search.problem.size <= MOST_BITS:
+            _explore_lists(search, pricer, root.prover.best)
+
+
+def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
+    """None if it would outgrow its memory, or a share of the time."""
+    problem, run = search.problem, search.run
+    give_up_at = run.seconds + max(run.seconds_left / 3, 3)
+
+    def should_stop() -> bool:
+        if run.seconds > give_up_at:
+            raise TooLargeError("branch-price: the routes take too long to list")
+        return run.should_stop()
+
+    with suppress(TooLargeError):
+        if not too_large_for_a_catalogue(run.instance):
+            return build_catalogue(problem, paying_caps(problem).max(axis=1), should_stop)
+    return None
+
+
+def _explore_lists(search: ScaledSearch, pricer: Pricer, proof: Round) -> None:
+    """A tree that reaches its list's ceiling is followed by one over a longer list."""
+    route_days, most = SEARCHING.listed
+    while route_days <= most and not (search.should_stop() or search.run.exhausted):
+        search.ceiling = math.inf
+        if listing := list_routes(pricer, proof, search.bound, search.cutoff, route_days):
+            search.ceiling = listing.ceiling
+            _explore(search, listing.catalogue)
+        route_days *= 4
+
+
+def _explore(search: ScaledSearch, catalogue: Catalogue) -> None:
+    statistics, before = search.run.statistics, search.run.iteration
+    statistics["catalogue_routes"] = len(catalogue.fixed)
+    master = TableauMaster(search.problem, catalogue, search.should_stop)
+    try:
+        Tree(search, master).explore()
+    finally:
+        statistics["nodes"] += search.run.iteration - before
+        statistics["master_solves"] += master.solves

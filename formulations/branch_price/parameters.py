@@ -57,4 +57,56 @@ class Branching:
     diving_shares: tuple[float, float] = (0.4, 0.04)
 
 
-GENERATION, CUTTING, BRANCHING = Generation(), Cutting(), Branching()
+@dataclass(frozen=True)
+class GridSize:
+    """Of the completion bound. Rounding the loads costs it far more than rounding the hours."""
+
+    steps: float  # in one round, as arcs × days × units × buckets
+    neighbours: int | None  # that may follow a retailer
+    units_a_day: float  # for a typical day's demand
+    units: tuple[int, int]  # in a vehicle: the fewest and the most
+    buckets: tuple[int, int]  # likewise
+
+
+@dataclass(frozen=True)
+class Searching:
+    """Pricing by search, and the root that it solves."""
+
+    # Paths that a rough round may extend from one first stop.
+    effort: int = 30
+    # Of the search in a full round, as paths × retailers: the usual limit, the most, and what counts as easy.
+    usual_steps: float = 1e7
+    most_steps: float = 6e7
+    easy_steps: float = 5e6
+    rounds_a_bound: int = 8
+    # A rough round also gives routes that miss paying by this share of a trip's cost.
+    nearly: float = 0.2
+    # From the centre to the master's duals: the least and the most, and the factors after a miss and a gain.
+    steps_to_master: tuple[float, float] = (0.1, 1.0)
+    step_factors: tuple[float, float] = (0.75, 1.3)
+    # A route may not return to any of its last so many stops. The root is solved for each in turn, and then
+    # with no return at all.
+    memories: tuple[int, ...] = (2, 4, 8)
+    # The completion bound admits walks of any length, and is close only if the master sees the long ones.
+    longest_walk: int = 100
+    # Of the master's value. A stage ends once its columns gain less than the first; the last, the second.
+    loose: float = 0.002
+    tight: float = 0.0001
+    cut_from: float = 0.005  # cuts are sought once the columns gain less than this
+    # The master keeps so many columns for each row.
+    columns_a_row: float = 7.0
+    # Of a row's shortfall, in trips. It is low at first, which keeps early duals within reason.
+    first_penalty: float = 1.5
+    cuts_a_retailer: float = 1.0  # in one round
+    # Of the route-days that the first list for the tree may hold, and the last.
+    listed: tuple[int, int] = (150_000, 2_400_000)
+    listing_steps: float = 1000  # for each of them
+    # A step of the dive fixes this share of the routes that are open, and then prices so often.
+    fixed_share: float = 0.1
+    diving_rounds: int = 1
+    shared_routes: int = 2000  # with the heuristic
+
+
+GENERATION, CUTTING, BRANCHING, SEARCHING = Generation(), Cutting(), Branching(), Searching()
+FINE_GRID = GridSize(4e8, None, 14, (16, 256), (24, 200))
+ROUGH_GRID = GridSize(4e7, 14, 6, (12, 128), (24, 150))

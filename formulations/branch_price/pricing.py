@@ -1,14 +1,15 @@
-"""Kernels that price the catalogue: a greedy knapsack loads each route on each day."""
+"""Pricing by a scan: the reduced cost of each route of the catalogue on each day."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.catalogue import Catalogue
-from lcirp.formulations.branch_price.columns import Columns
-from lcirp.formulations.branch_price.duals import PricingDuals, Worth
-from lcirp.formulations.branch_price.screening import gain_tables, most_gain
+from lcirp.formulations.branch_price.duals import PricingDuals
+from lcirp.formulations.branch_price.loading import load, new_loading
+from lcirp.formulations.branch_price.screening import MULTIPLIERS, gain_tables, most_gain
 from lcirp.formulations.branch_price.set_worth import set_tables, set_worth
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inlined_kernel, kernel
@@ -71,9 +72,10 @@ def scan(
 ) -> None:
     """Bound each route-day's reduced cost from below: exact if negative, and close if below `enough`."""
     routes, size = len(catalogue.fixed), duals.per_visit.shape[1]
-    piece, gain, kg = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
+    loading, width = new_loading(size), parts_of(size)[1]
+    sums = np.zeros(MULTIPLIERS)
     refined = duals.rough_worth.kg.shape[2] < duals.worth.kg.shape[2]
-    day, members, half, ceiling, from_sets = -1, 0, (size + 1) // 2, 0.0, 0.0
+    day, members, ceiling, from_sets = -1, 0, 0.0, 0.0
     tables, sets = np.zeros((0, 0, 0)), set_tables(duals.sets, size, day)
     for index in range(len(route_days)):
         if route_days[index] >= (day + 1) * routes:
@@ -82,80 +84,21 @@ def scan(
         route = route_days[index] - day * routes
         if catalogue.members[route] != members:
             members = catalogue.members[route]
-            ceiling, from_sets = most_gain(tables, members, half), set_worth(sets, members, half)
+            ceiling, from_sets = most_gain(tables, members, width, sums), set_worth(sets, members, width)
         reduced[index] = duals.weight * catalogue.fixed[route] - from_sets - ceiling
         if reduced[index] >= enough:
             continue
+        first, end = catalogue.first[route], catalogue.first[route + 1]
+        nodes, per_kg = catalogue.nodes[first:end], catalogue.per_kg[first:end]
         empty = duals.weight * catalogue.fixed[route] - from_sets - duals.per_route[day]
-        for entry in range(catalogue.first[route], catalogue.first[route + 1]):
-            empty -= duals.per_visit[day, catalogue.nodes[entry]]
-        cost = empty - _load(catalogue, duals, duals.rough_worth, day, route, piece, gain, kg)
+        for stop in range(len(nodes)):
+            empty -= duals.per_visit[day, nodes[stop]]
+        cost = empty - load(nodes, per_kg, duals, duals.rough_worth, day, loading)[0]
         if cost < 0 and refined:
-            cost = empty - _load(catalogue, duals, duals.worth, day, route, piece, gain, kg)
+            cost = empty - load(nodes, per_kg, duals, duals.worth, day, loading)[0]
         reduced[index] = cost
         if cost < 0:
             _note(catalogue, best, day, route, cost)
-
-
-@kernel
-def load_route_days(
-    catalogue: Catalogue, duals: PricingDuals, keeping: Floats, route_days: Ints, columns: Columns
-) -> None:
-    """Fill `columns` with each route-day's best loading. `keeping` is a kg's cost off the road."""
-    routes, size, worth = len(catalogue.fixed), duals.per_visit.shape[1], duals.worth
-    piece, gain, kg = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
-    for index in range(len(route_days)):
-        day, route = route_days[index] // routes, route_days[index] % routes
-        _load(catalogue, duals, worth, day, route, piece, gain, kg)
-        columns.route_days[index], columns.days[index] = route_days[index], day
-        columns.members[index], columns.costs[index] = catalogue.members[route], catalogue.fixed[route]
-        first = catalogue.first[route]
-        for stop in range(catalogue.first[route + 1] - first):
-            node, left = catalogue.nodes[first + stop], kg[stop]
-            columns.kg[index, node] = left
-            columns.costs[index] += (catalogue.per_kg[first + stop] + keeping[day, node]) * left
-            for taken in range(piece[stop]):
-                part = min(worth.kg[day, node, taken], left)
-                left -= part
-                if worth.sold_on[day, node, taken] >= 0:
-                    columns.sold[index, node, worth.sold_on[day, node, taken]] = part
-
-
-@inlined_kernel
-def _load(
-    catalogue: Catalogue,
-    duals: PricingDuals,
-    worth: Worth,
-    day: int,
-    route: int,
-    piece: Ints,
-    gain: Floats,
-    kg: Floats,
-) -> float:
-    """Fill the vehicle with the pieces that gain most, and give the gain. The last three are by stop."""
-    first = catalogue.first[route]
-    stops = catalogue.first[route + 1] - first
-    for stop in range(stops):
-        piece[stop], kg[stop] = 0, 0.0
-        node = catalogue.nodes[first + stop]
-        gain[stop] = worth.per_kg[day, node, 0] - duals.weight * catalogue.per_kg[first + stop]
-    room, total = duals.capacity, 0.0
-    while room > 0:
-        chosen, most = -1, 0.0
-        for stop in range(stops):
-            if gain[stop] > most:
-                chosen, most = stop, gain[stop]
-        if chosen < 0:
-            break
-        node = catalogue.nodes[first + chosen]
-        taken = min(worth.kg[day, node, piece[chosen]], room)
-        total, room = total + most * taken, room - taken
-        kg[chosen] += taken
-        piece[chosen] += 1
-        gain[chosen] = (
-            worth.per_kg[day, node, piece[chosen]] - duals.weight * catalogue.per_kg[first + chosen]
-        )
-    return total
 
 
 @inlined_kernel

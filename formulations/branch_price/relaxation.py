@@ -12,11 +12,12 @@ from lcirp.formulations.branch_price.catalogue import StoppedError
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.cuts.rules import Rules
 from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.formulations.branch_price.master import Checkpoint, Master, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import GENERATION
 from lcirp.formulations.branch_price.pricing import Priced, RouteDays, new_best, scan, sum_up
 from lcirp.formulations.branch_price.rows import Row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tableau_master import Checkpoint, TableauMaster
 
 _ROUTE_DAYS_A_SLICE = 400_000
 # Far above the simplex's tolerance on costs, so that a shortfall of a few grams still shows in the duals.
@@ -50,7 +51,7 @@ class Position(NamedTuple):
 
 
 class Relaxer:
-    def __init__(self, search: ScaledSearch, master: Master) -> None:
+    def __init__(self, search: ScaledSearch, master: TableauMaster) -> None:
         self._search, self._master, self._rules = search, master, Rules(master)
         self._lost_sales = LostSalesCuts(master.problem) if master.problem.demand.shape[1] > 1 else None
 

@@ -81,8 +81,8 @@ class SalesByDay:
             yield at_most(self._sold_on(node, day, day), self._net[node, day])
 
     def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
-        on_day = weights * (columns.days == np.arange(self._problem.days)[:, None])
-        by_day = np.einsum("tc,ciu->tiu", on_day, columns.sold)
+        by_day, column = np.zeros(self.deliveries.sold_caps.shape), columns.column_of
+        np.add.at(by_day, (columns.days[column], columns.nodes), weights[column, None] * columns.sold)
         so_far, (first, last) = by_day.cumsum(axis=2), spans.T
         return np.ascontiguousarray((so_far[:, :, last] - (so_far - by_day)[:, :, first]).transpose(2, 0, 1))
 
@@ -139,8 +139,8 @@ class SalesByScenario:
                     yield at_most([(KG, day, node, 0, 1.0) for day in range(first, last + 1)], room + asked)
 
     def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
-        column, node = np.nonzero(columns.kg)
-        days, kg = columns.days[column], columns.kg[column, node]
+        column, node, kg = columns.column_of, columns.nodes, columns.kg
+        days = columns.days[column]
         caps, (first, last) = self._sale_caps[node, :, days], spans.T  # [stop, scenario, day sold]
         so_far = caps.cumsum(axis=2)
         covered = np.minimum(so_far[:, :, last] - (so_far - caps)[:, :, first], kg[:, None, None]).mean(

@@ -1,11 +1,12 @@
 """A cheap ceiling on what a set of retailers can gain, which spares most routes their knapsack.
 
 Relax the vehicle's capacity, and charge a Lagrangian multiplier for each kg instead. Each retailer then gains
-on its own, so a set's ceiling is a sum, read from one table for its low bits and one for its high bits.
+on its own, so a set's ceiling is a sum, read from tables.
 """
 
 import numpy as np
 
+from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.duals import PricingDuals
 from lcirp.model.arrays import Floats
 from lcirp.model.kernels import inlined_kernel, kernel
@@ -15,15 +16,15 @@ MULTIPLIERS = 16
 
 @kernel
 def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
-    """[half of the bits, those bits, multiplier]"""
+    """[part of the bits, those bits, multiplier]"""
     size = len(least_per_kg)
     kg, gains = duals.rough_worth.kg[day], duals.rough_worth.per_kg[day].copy()
     for node in range(size):
         for piece in range(gains.shape[1]):
             gains[node, piece] -= duals.weight * least_per_kg[node]
     multipliers = _spread_multipliers(gains.ravel())
-    half = (size + 1) // 2
-    tables = np.zeros((2, 1 << half, MULTIPLIERS))
+    parts, width = parts_of(size)
+    tables = np.zeros((parts, 1 << width, MULTIPLIERS))
     for level in range(MULTIPLIERS):
         tables[0, 0, level] = multipliers[level] * duals.capacity + duals.per_route[day]
     alone = np.zeros(MULTIPLIERS)
@@ -32,7 +33,7 @@ def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
             alone[level] = duals.per_visit[day, node]
             for piece in range(gains.shape[1]):
                 alone[level] += max(gains[node, piece] - multipliers[level], 0.0) * kg[node, piece]
-        table, bit = tables[node // half], 1 << node % half
+        table, bit = tables[node // width], 1 << node % width
         for others in range(bit):
             for level in range(MULTIPLIERS):
                 table[others | bit, level] = table[others, level] + alone[level]
@@ -40,11 +41,17 @@ def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
 
 
 @inlined_kernel
-def most_gain(tables: Floats, members: int, half: int) -> float:
-    """With the worth of the route and its visits."""
-    low, high, least = members & (1 << half) - 1, members >> half, np.inf
+def most_gain(tables: Floats, members: int, width: int, sums: Floats) -> float:
+    """With the worth of the route and its visits. `sums` is scratch."""
     for level in range(MULTIPLIERS):
-        least = min(least, tables[0, low, level] + tables[1, high, level])
+        sums[level] = tables[0, members & (1 << width) - 1, level]
+    for part in range(1, len(tables)):
+        members >>= width
+        for level in range(MULTIPLIERS):
+            sums[level] += tables[part, members & (1 << width) - 1, level]
+    least = np.inf
+    for level in range(MULTIPLIERS):
+        least = min(least, sums[level])
     return least
 
 

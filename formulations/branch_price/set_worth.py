@@ -1,14 +1,14 @@
 """What a route earns from the rows on sets of retailers, read from small tables.
 
-Each such term gets a bit. One table for the low half of a route's members, and one for the high half, say
-which terms that half meets once and which in full. The bits of the terms met are then added up a byte at a
-time.
+Each such term gets a bit. For each part of a route's members, a table says which terms that part meets once
+and which in full. The bits of the terms met are then added up a byte at a time.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.duals import SetDuals
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inlined_kernel, kernel
@@ -17,44 +17,50 @@ _BYTES = 7  # of an integer, which leaves its sign alone
 
 
 class SetTables(NamedTuple):
-    once: Ints  # [word, half, its bits]
+    once: Ints  # [word, part, its bits]
     in_full: Ints
     sums: Floats  # [byte, its value]
 
 
 @kernel
 def set_tables(sets: SetDuals, size: int, day: int) -> SetTables:
-    half, count = (size + 1) // 2, 0
+    (parts, width), count = parts_of(size), 0
     for term_day in sets.days:
         count += term_day == day
     words = (count + 8 * _BYTES - 1) // (8 * _BYTES)
-    once, in_full = np.zeros((words, 2, 1 << half), np.int64), np.zeros((words, 2, 1 << half), np.int64)
+    once, in_full = (
+        np.zeros((words, parts, 1 << width), np.int64),
+        np.zeros((words, parts, 1 << width), np.int64),
+    )
     sums, bit = np.zeros(((count + 7) // 8, 256)), 0
     for term in range(len(sets.days)):
         if sets.days[term] == day:
             word, flag = bit // (8 * _BYTES), 1 << bit % (8 * _BYTES)
             for node in range(size):
                 if sets.members[term] >> node & 1:
-                    once[word, node // half, 1 << node % half] |= flag
-                    in_full[word, node // half, 1 << node % half] |= flag * (sets.least[term] == 1)
+                    once[word, node // width, 1 << node % width] |= flag
+                    in_full[word, node // width, 1 << node % width] |= flag * (sets.least[term] == 1)
             for lower in range(1 << bit % 8):
                 sums[bit // 8, lower | 1 << bit % 8] = sums[bit // 8, lower] + sets.worth[term]
             bit += 1
     for word in range(words):
-        for side in range(2):
-            met, full = once[word, side], in_full[word, side]
-            for bits in range(1, 1 << half):
+        for part in range(parts):
+            met, full = once[word, part], in_full[word, part]
+            for bits in range(1, 1 << width):
                 one, rest = bits & -bits, bits & bits - 1
                 met[bits], full[bits] = met[one] | met[rest], full[one] | full[rest] | met[one] & met[rest]
     return SetTables(once, in_full, sums)
 
 
 @inlined_kernel
-def set_worth(tables: SetTables, members: int, half: int) -> float:
-    low, high, total = members & (1 << half) - 1, members >> half, 0.0
+def set_worth(tables: SetTables, members: int, width: int) -> float:
+    total = 0.0
     for word in range(len(tables.once)):
-        met = tables.in_full[word, 0, low] | tables.in_full[word, 1, high]
-        met |= tables.once[word, 0, low] & tables.once[word, 1, high]
+        met = once = 0
+        for part in range(tables.once.shape[1]):
+            bits = members >> part * width & (1 << width) - 1
+            met |= tables.in_full[word, part, bits] | once & tables.once[word, part, bits]
+            once |= tables.once[word, part, bits]
         for byte in range(word * _BYTES, min((word + 1) * _BYTES, len(tables.sums))):
             total += tables.sums[byte, met & 255]
             met >>= 8

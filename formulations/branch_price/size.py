@@ -4,34 +4,40 @@ from lcirp.formulations.milp.size import too_large as too_large_for_milp
 from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
 
-MAX_RETAILERS = {"wait": 18, "serve": 15}
-MAX_DAYS = 31
-MAX_SCENARIOS = 1_000
-MAX_CUT_VALUES = 1_000_000  # in one round of cuts
+MAX_RETAILERS, MAX_DAYS = 500, 31
+MAX_SALE_CAPS = 1_000_000  # retailers × days² × scenarios; past this, like scenarios are merged
+MAX_SCENARIOS = 1_000  # likewise
 MEMORY_BYTES = 3_000_000_000  # for the catalogue; the tree and the interpreter get the rest of 4 GB
 
+_MOST_IN_A_CATALOGUE = {"wait": 18, "serve": 15}  # retailers
 # Paths and routes for each set of retailers: above the most seen on generated instances.
 _KEPT_FOR_A_SET = {"wait": (14, 5), "serve": (200, 12)}
 
 
 def too_large(instance: Instance) -> str | None:
     """Why the instance is too large, or None."""
-    mode = instance.service.early_arrival
-    instead = "use --method alns" + ("" if too_large_for_milp(instance) else ", or milp for a bound")
     for count, limit, what in (
-        (instance.size, MAX_RETAILERS[mode], "retailers" + (" served early" if mode == "serve" else "")),
+        (instance.size, MAX_RETAILERS, "retailers"),
         (instance.days, MAX_DAYS, "days"),
-        (len(instance.demand), MAX_SCENARIOS, "scenarios"),
-        (instance.demand.size * instance.days, MAX_CUT_VALUES, "retailers × days² × scenarios"),
     ):
         if count > limit:
+            instead = "use --method alns" + ("" if too_large_for_milp(instance) else ", or milp for a bound")
             return f"{instance.name}: {count:,} {what} is past branch-price's limit of {limit:,}; {instead}"
-    if (needed := estimated_bytes(instance)) > MEMORY_BYTES:
-        return (
-            f"{instance.name}: branch-price would need about {needed / 1e9:.1f} GB for its routes, "
-            f"past its limit of {MEMORY_BYTES / 1e9:g} GB; {instead}"
-        )
     return too_heavy(instance)
+
+
+def most_scenarios(retailers: int, days: int) -> int:
+    return min(MAX_SALE_CAPS // (retailers * days**2), MAX_SCENARIOS)
+
+
+def too_large_for_a_catalogue(instance: Instance) -> str | None:
+    """Why not every route can be listed, or None."""
+    limit = _MOST_IN_A_CATALOGUE[instance.service.early_arrival]
+    if instance.size > limit:
+        return f"{instance.name}: {instance.size:,} retailers is past the limit of {limit} to list all routes"
+    if (needed := estimated_bytes(instance)) > MEMORY_BYTES:
+        return f"{instance.name}: listing all routes would need about {needed / 1e9:.1f} GB"
+    return None
 
 
 def estimated_bytes(instance: Instance) -> float:

@@ -13,9 +13,10 @@ from lcirp.formulations.branch_price.branching import Brancher, Split
 from lcirp.formulations.branch_price.counts import Counts
 from lcirp.formulations.branch_price.cutting import Cutter
 from lcirp.formulations.branch_price.diving import Diver
-from lcirp.formulations.branch_price.master import FINE_TOLERANCE, Checkpoint, Master, Solution
+from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.relaxation import Position, Relaxation, Relaxer
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tableau_master import FINE_TOLERANCE, Checkpoint, TableauMaster
 
 _MOST_SAVED_BYTES = 800_000_000
 
@@ -32,7 +33,7 @@ class _Node(NamedTuple):
 
 
 class Tree:
-    def __init__(self, search: ScaledSearch, master: Master) -> None:
+    def __init__(self, search: ScaledSearch, master: TableauMaster) -> None:
         self._search, self._master, self._relaxer = search, master, Relaxer(search, master)
         counts, self._cutter = Counts(master.problem), Cutter(search, master, self._relaxer)
         self._brancher = Brancher(master, self._relaxer, counts)
@@ -42,12 +43,13 @@ class Tree:
         self._closed_bound, self._made, self._saved_bytes = math.inf, 0, _Tally()
 
     def explore(self) -> None:
+        """Until no node is open, or the bound has reached the ceiling."""
         search = self._search
-        while self._open and not search.should_stop():
+        while self._open and self._open[0].bound < search.ceiling and not search.should_stop():
             search.run.iteration += 1
             self._visit(heapq.heappop(self._open))
             search.raise_bound(min(self._open[0].bound if self._open else math.inf, self._closed_bound))
-        search.run.exhausted = not self._open
+        search.run.exhausted = not self._open and search.ceiling >= search.cutoff and search.is_exact
 
     def _visit(self, node: _Node) -> None:
         bound = node.bound

@@ -10,6 +10,7 @@ import numpy as np
 from lcirp.formulations.milp.cuts import Cut
 from lcirp.formulations.milp.program import Program
 from lcirp.formulations.milp.values import read_routes
+from lcirp.model.callbacks import run_with_callbacks
 from lcirp.model.errors import SolverError
 from lcirp.model.plan import NodeRoute
 from lcirp.model.search import Search
@@ -95,11 +96,10 @@ def branch_and_cut(
             search.raise_bound(event.data_out.mip_dual_bound * money)
         event.data_in.user_interrupt = search.should_stop() or give_up()
 
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: take_plan(event.data_out.mip_solution, event.data_out.objective_function_value)
-    )
-    highs.cbMipInterrupt.subscribe(check_in)
-    highs.run()
+    def take_improved(event: Any) -> None:
+        take_plan(event.data_out.mip_solution, event.data_out.objective_function_value)
+
+    run_with_callbacks(highs, {highs.cbMipImprovingSolution: take_improved, highs.cbMipInterrupt: check_in})
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         if not strict:  # presolve is not to be trusted with limits that are only just kept

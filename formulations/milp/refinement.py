@@ -5,6 +5,7 @@ A round solves the model, prices its plan truly, and puts breakpoints of the dec
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from itertools import islice
 
 from lcirp.formulations.milp.cuts import Cut
@@ -54,6 +55,13 @@ class _Rounds:
         self._search, self._instance = search, search.instance
         self._problem = problem_of(search.instance)
         self._wide, self._units = with_tolerance(self._problem), units_of(self._problem)
+        # At full service only the tolerance can be lost. HiGHS may fix so thin a range at its dear end, and
+        # its bound would then be too high by the price of that.
+        self._modelled, product = search.instance, search.instance.product
+        if not self._problem.max_lost.any():
+            self._modelled = replace(
+                search.instance, product=product.model_copy(update={"shortage_cost": 0.0})
+            )
         self._breakpoints: dict[str, list[float]] = defaultdict(list)
         self._incumbent: Evaluation | None = None  # the model's best solution, truly priced
         self._objective = math.inf
@@ -98,7 +106,7 @@ class _Rounds:
         return added
 
     def _program(self) -> Program:
-        return compile_model(model_of(self._instance, self._wide, self._breakpoints), self._units)
+        return compile_model(model_of(self._modelled, self._wide, self._breakpoints), self._units)
 
     def _take(self, days: list[list[NodeRoute]], objective: float) -> None:
         """The model's kg suit its approximate decay and use the tolerance, so only its routes are offered."""

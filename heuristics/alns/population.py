@@ -105,6 +105,7 @@ class Population:
             return
         self.adopt()
         self.chains = [self.best]
+        pool.take_up(self.best.problem, search.shared_routes())
         tours = pool.tours(self.best.problem.size)
         jobs = [Recombiner(self.best, tours) for _ in range(search.options.jobs)]
         while budget.lasts_until(until):

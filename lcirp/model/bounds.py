@@ -124,3 +124,11 @@ def constant_cost(problem: Problem) -> float:
     asked = problem.demand.mean(axis=1).cumsum(axis=1)
     held = (problem.stock[:, None] - asked).sum(axis=1) + problem.opening_weight * asked[:, -1]
     return float(dot(problem.per_kg_held, held) + problem.depot_constant)
+
+
+def bound_without_routes(problem: Problem) -> float:
+    """The least cost off the road: each kg is lost, or comes on its cheapest day."""
+    keeping = cost_of_keeping(problem)
+    cheapest = np.minimum(np.minimum.accumulate(np.maximum(keeping, 0), axis=1), cost_of_losing(problem))
+    surplus = np.minimum(keeping, 0) * delivery_caps(problem)
+    return constant_cost(problem) + float((net_demand(problem).mean(axis=1) * cheapest + surplus).sum())

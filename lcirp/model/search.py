@@ -56,6 +56,7 @@ class Search:
         self.infeasible = False
         self.exhausted = False  # whether an exact method has run to its end
         self.interrupted = False
+        self.promising_routes: list[tuple[int, ...]] = []  # of nodes; replaced whole, never changed
         self.notes: list[str] = []
         self.statistics: dict[str, Any] = {}
         self._history: list[Progress] = []
@@ -117,6 +118,10 @@ class Search:
     def shared_plan(self) -> Plan | None:
         """A better plan from a method that runs beside this one. Each is given once."""
         return None
+
+    def shared_routes(self) -> list[tuple[int, ...]]:
+        """The routes that an exact method's relaxation uses, best last."""
+        return self.promising_routes
 
     def raise_bound(self, bound: float) -> None:
         """Take a proven lower bound on the true problem. An infinite one proves that no plan exists."""
@@ -249,6 +254,9 @@ class SideSearch(Search):
         self._shared = plan
         self.offer(plan)
         return plan
+
+    def shared_routes(self) -> list[tuple[int, ...]]:
+        return self._main.promising_routes
 
     def hand_over(self) -> None:
         """Give the main search the best plan found here. Only its thread may call this."""

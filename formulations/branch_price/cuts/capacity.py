@@ -1,42 +1,29 @@
-"""Rounded capacity cuts over retailers and days.
+"""Finding broken capacity cuts for the tree, by annealing over the retailers' spans. `needs.py` has the cut.
 
-Choose some retailers, and for each a span of days. They need D kg on those days, and one route brings them at
-most C. On each day, count some of them by the routes that touch them, and the others by the kg sold. With
-k = ⌈D / C⌉ and r = D − C · (k − 1), the mixed-integer rounding of lost + kg + C · routes ≥ D is
-
-    lost + kg + r · routes ≥ r · k.
-
-Broken cuts are found by annealing over the retailers' spans.
+The routes that touch a set are read from a table of all sets. Where that would be too large, the anneals
+keep to a few retailers that share routes.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from lcirp.formulations.branch_price.cuts.needs import (
+    LEAST_REST,
+    Needs,
+    capacity_cut,
+    lost_and_sold,
+    needs_of,
+    rounded,
+)
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.parameters import CUTTING
-from lcirp.formulations.branch_price.rows import LOST, TOUCH, Row, TermValues, new_row
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.bounds import net_demand, sale_caps
+from lcirp.formulations.branch_price.rows import TOUCH, Row
+from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import inlined_kernel, kernel
 
-# As a share of C. A smaller r would give a row of huge coefficients, so D is lowered by it instead.
-_LEAST_REST = 1e-3
-# Spans that begin after day 1 are at most this long, since a delivery seldom lasts longer.
-_LONGEST_SPAN = 7
 _STEPS, _TEMPERATURE = 200, 0.1  # of one anneal; the latter in routes
-
-
-class Needs(NamedTuple):
-    """The ways to count a retailer in a cut. Way 0 leaves it out."""
-
-    spans: Ints  # [way] its first and last day
-    first_days: Ints  # [way] deliveries before it are taken to fill the shelf
-    counts_lost: Flags  # [way] if not, `kg` is net of all that the service level lets the retailer lose
-    kg: Floats  # [retailer, way]
-    reach: Floats  # [retailer, way, day] the most that a delivery can sell in the span
-    nearby: Ints  # [way] ways that differ by a day, or in one other respect
-    capacity: float
+_MOST_IN_ONE_TABLE, _GROUP_SIZE, _STARTS_A_GROUP = 16, 13, 10
 
 
 class Point(NamedTuple):
@@ -49,21 +36,16 @@ class Point(NamedTuple):
 
 class CapacityCuts:
     def __init__(self, master: Master) -> None:
-        self._sales, self._needs, self._calls = master.sales, _needs(master), 0
-        days = np.arange(master.problem.days)
-        self._in_span = (self._needs.spans[:, :1] <= days) & (days <= self._needs.spans[:, 1:])
+        self._sales, self._needs, self._calls = master.sales, needs_of(master), 0
 
     def broken_by(self, solution: Solution, starts: int) -> list[Row]:
-        needs, columns, (size, days) = self._needs, solution.columns, solution.lost.shape
-        sold = self._sales.sold(columns, solution.weights, needs.spans).transpose(2, 0, 1) * (needs.reach > 0)
-        point = Point(
-            np.einsum("it,wt->iw", solution.lost, self._in_span & needs.counts_lost[:, None]),
-            np.ascontiguousarray(sold),
-            _touching(columns.days, columns.members, solution.weights, days, size),
-        )
-        ways, touched = np.zeros((starts, size), np.int64), np.zeros((starts, days), np.int64)
-        missed, self._calls = np.zeros(starts), self._calls + 1
-        _anneal(needs, point, columns.members, self._calls, ways, touched, missed)
+        size, figures = len(solution.lost), lost_and_sold(self._needs, self._sales, solution)
+        if size <= _MOST_IN_ONE_TABLE:
+            missed, ways, touched = self._search(solution, figures, np.arange(size), starts)
+        else:
+            groups = self._groups(solution, starts // _STARTS_A_GROUP)
+            found = [self._search(solution, figures, nodes, _STARTS_A_GROUP) for nodes in groups]
+            missed, ways, touched = map(np.concatenate, zip(*found, strict=True))
         cuts: dict[object, int] = {}
         for start in np.argsort(-missed, kind="stable")[: (missed > CUTTING.least_violation).sum()].tolist():
             cuts.setdefault(round(missed[start], 6), start)
@@ -72,72 +54,40 @@ class CapacityCuts:
             for start in list(cuts.values())[: CUTTING.most_a_round]
         ]
 
+    def _groups(self, solution: Solution, count: int) -> list[Ints]:
+        """Each grows from a random retailer by the one that shares the most routes with it."""
+        size, random, groups = len(solution.lost), np.random.default_rng(self._calls), []
+        visits = solution.columns.members[:, None] >> np.arange(size) & 1
+        shared = np.einsum("ci,cj->ij", visits * solution.weights[:, None], visits)
+        for node in random.integers(size, size=count).tolist():
+            links, nodes = random.uniform(0, 0.2, size), [node]
+            while len(nodes) < _GROUP_SIZE:
+                links += shared[nodes[-1]]
+                links[nodes[-1]] = -np.inf
+                nodes.append(int(links.argmax()))
+            groups.append(np.array(nodes))
+        return groups
+
+    def _search(
+        self, solution: Solution, figures: tuple[Floats, Floats], nodes: Ints, starts: int
+    ) -> tuple[Floats, Ints, Ints]:
+        """Anneal among these retailers. Gives what `_anneal` writes, for all retailers."""
+        columns, (size, days), bits = solution.columns, solution.lost.shape, np.arange(len(nodes))
+        needs = self._needs._replace(kg=self._needs.kg[nodes], reach=self._needs.reach[nodes])
+        members = ((columns.members[:, None] >> nodes & 1) << bits).sum(axis=1)
+        near = members > 0
+        touching = _touching(columns.days[near], members[near], solution.weights[near], days, len(nodes))
+        ways, touched = np.zeros((starts, len(nodes)), np.int64), np.zeros((starts, days), np.int64)
+        missed, self._calls = np.zeros(starts), self._calls + 1
+        point = Point(figures[0][nodes], figures[1][nodes], touching)
+        _anneal(needs, point, members[near], self._calls, ways, touched, missed)
+        all_ways = np.zeros((starts, size), np.int64)
+        all_ways[:, nodes] = ways
+        return missed, all_ways, ((touched[:, :, None] >> bits & 1) << nodes).sum(axis=2)
+
     def _cut(self, ways: list[int], touched: list[int]) -> Row:
-        """The row is divided by r."""
-        needs, nodes = self._needs, [node for node, way in enumerate(ways) if way]
-        chosen = [ways[node] for node in nodes]
-        reach = needs.reach[nodes, chosen]
-        trips, rest = _rounded(
-            float(needs.kg[nodes, chosen].sum()), min(float(reach.sum(axis=0).max()), needs.capacity)
-        )
-        terms: list[TermValues] = [
-            (TOUCH, day, members, 0, 1.0) for day, members in enumerate(touched) if members
-        ]
-        caps: list[Floats] = []
-        for node, way, by_day in zip(nodes, chosen, reach.tolist(), strict=True):
-            first, last = needs.spans[way].tolist()
-            for day, most in enumerate(by_day):
-                if most and not touched[day] >> node & 1:
-                    terms += [
-                        (*t[:4], 1 / rest) for t in self._sales.sold_terms(day, node, (first, last), caps)
-                    ]
-            if needs.counts_lost[way]:
-                terms += [(LOST, day, node, 0, 1 / rest) for day in range(first, last + 1)]
-        return new_row(terms, trips, np.array(caps))
-
-
-def _needs(master: Master) -> Needs:
-    problem, net, caps = master.problem, net_demand(master.problem).mean(axis=1), sale_caps(master.problem)
-    most, days, may_lose = master.sales.deliveries.caps.T, np.arange(problem.days), problem.max_lost
-    choices = [False] * bool((may_lose < net.sum(axis=1)).any()) + [True] * bool(
-        (may_lose > 1e-3 * net.sum(axis=1)).any()
-    )
-    ways, kg, reach = [(0, 0, 0, False)], [0 * may_lose], [0 * most]
-    for last in range(problem.days):
-        for first in sorted({0, *range(max(last - _LONGEST_SPAN + 1, 0), last + 1)}):
-            span = slice(first, last + 1)
-            needed = {0: net[:, span].sum(axis=1)}
-            if first and np.isfinite(problem.max_stock).any():
-                # The shelf holds only so much after the day before.
-                carried = np.maximum(problem.max_stock[:, None] - problem.demand[:, :, first - 1], 0.0)
-                beyond = np.maximum(problem.demand[:, :, span].sum(axis=2) - carried, 0.0).mean(axis=1)
-                needed[first] = np.minimum(beyond, needed[0])
-            sellable = np.minimum(caps[..., span].sum(axis=3), most[:, None, :]).mean(axis=1)
-            for first_day, need in needed.items():
-                for counts_lost in choices:
-                    ways.append((first, last, first_day, counts_lost))
-                    kg.append(need if counts_lost else np.maximum(need - may_lose, 0.0))
-                    reach.append(sellable * (days >= first_day))
-    table = np.array(ways, np.int64)
-    traits = np.column_stack([table[:, :2], table[:, 2] > 0, table[:, 3]])
-    apart = np.abs(traits[:, None] - traits).sum(axis=2)
-    nearby = np.argsort(apart + 99 * (np.arange(len(table)) == 0), axis=1, kind="stable")[:, 1:7]
-    return Needs(
-        table[:, :2].copy(),
-        table[:, 2].copy(),
-        table[:, 3] > 0,
-        np.stack(kg, 1),
-        np.stack(reach, 1),
-        nearby.copy(),
-        problem.capacity,
-    )
-
-
-@kernel
-def _rounded(needed: float, load: float) -> tuple[float, float]:
-    """k and r"""
-    trips = np.ceil(needed / load - _LEAST_REST)
-    return trips, min(needed - load * (trips - 1), load)
+        routes = [(TOUCH, day, members, 0, 1.0) for day, members in enumerate(touched) if members]
+        return capacity_cut(self._needs, self._sales, ways, touched, routes)
 
 
 @kernel
@@ -207,9 +157,9 @@ def _missed(needs: Needs, point: Point, ways: Ints, nodes: Ints, sets: Ints) -> 
             reach += needs.reach[node, ways[node], day]
             sets[day] |= (needs.reach[node, ways[node], day] > 0) << node
         load = max(load, min(reach, needs.capacity))
-    if not needed > _LEAST_REST * load > 0:
+    if not needed > LEAST_REST * load > 0:
         return -1.0
-    trips, rest = _rounded(needed, load)
+    trips, rest = rounded(needed, load)
     for day in range(len(sets)):
         members, kg, all_kg, routes = sets[day], 0.0, 0.0, point.touching[day]
         for node in nodes[: count if members else 0]:

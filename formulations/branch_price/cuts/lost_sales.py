@@ -27,9 +27,10 @@ class LostSalesCuts:
         size, scenarios, days = self._net.shape
         sellable = np.zeros((size, days, days, scenarios))  # [retailer, last day, day delivered, scenario]
         needed, least, columns = np.zeros((size, days)), np.zeros((size, days)), solution.columns
+        column_of, loaded_for = columns.column_of, np.where(columns.kg > 0, columns.nodes, -1)
         for node in range(size):
-            served = np.flatnonzero(columns.kg[:, node] > 0)
-            stops = (columns.days[served], columns.kg[served, node], solution.weights[served])
+            served = np.flatnonzero(loaded_for == node)
+            stops = (columns.days[column_of[served]], columns.kg[served], solution.weights[column_of[served]])
             _separate(self._net[node], self._caps[node], stops, sellable[node], needed[node], least[node])
         hidden = least - solution.lost.cumsum(axis=1)
         broken, rows = hidden > least_violation, []

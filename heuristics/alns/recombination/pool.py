@@ -7,6 +7,8 @@ import numpy as np
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.problem import Problem
+from lcirp.model.route_step import extend, leave_depot, return_to_depot
 
 
 class Tours(NamedTuple):
@@ -49,6 +51,20 @@ class Pool:
                 cost -= per_kg[stop] * quantity[stop]
                 stop = after[stop]
             self._add(_Tour(cost + load * sum(rates) / len(rates), nodes, rates, cost))
+
+    def take_up(self, problem: Problem, routes: list[tuple[int, ...]]) -> None:
+        """Add routes from another method, priced as if they were full."""
+        vehicle, arcs = problem.vehicle, problem.arcs[0]
+        for nodes in (nodes for nodes in routes if len(nodes) <= RECOMBINATION.most_stops):
+            prefix, rates = leave_depot(vehicle), []
+            for here, node in zip((problem.size, *nodes), nodes, strict=False):
+                step = extend(prefix, vehicle, arcs[here][node], problem.sites[node])
+                prefix = step.prefix
+                rates.append(step.per_kg)
+            route = return_to_depot(prefix, arcs[nodes[-1]][problem.size])
+            if route.departure <= vehicle.latest_return:
+                cost = route.cost + vehicle.capacity * sum(rates) / len(rates)
+                self._add(_Tour(cost, list(nodes), rates, route.cost))
 
     def _add(self, tour: _Tour) -> None:
         key = frozenset(tour.nodes)

@@ -13,8 +13,8 @@ import lcirp
 from lcirp.formulations.branch_price import route_exactly
 from lcirp.formulations.branch_price.catalogue import build_catalogue
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
-from lcirp.formulations.branch_price.master import Master
 from lcirp.formulations.branch_price.pricing import Best, scan
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.model.plan import plan_from_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
@@ -39,6 +39,7 @@ def test_no_ordering_beats_the_catalogue(seed):
                 every = np.minimum(every, priced[0] + loadings @ [priced[1][node] for node in nodes])
             for route in np.flatnonzero(catalogue.members == sum(1 << node for node in nodes)):
                 per_kg = catalogue.per_kg[catalogue.first[route] : catalogue.first[route + 1]]
+                per_kg = per_kg[np.argsort(catalogue.stops(route))]
                 kept = np.minimum(kept, catalogue.fixed[route] + loadings @ per_kg)
             np.testing.assert_allclose(kept, every, rtol=1e-9, atol=1e-8)
 
@@ -47,7 +48,7 @@ def test_no_ordering_beats_the_catalogue(seed):
 def test_screening_never_overstates_a_reduced_cost(scenarios):
     problem = problem_of(lcirp.load("paper-8x7", scenarios=scenarios))
     catalogue = catalogue_of(problem)
-    master = Master(problem, catalogue, lambda: False)
+    master = TableauMaster(problem, catalogue, lambda: False)
     route_days = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
 
     def reduced_costs(duals, enough):

@@ -12,15 +12,17 @@ import lcirp
 from lcirp.formulations.branch_price.catalogue import build_catalogue
 from lcirp.formulations.branch_price.columns import empty_columns
 from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
+from lcirp.formulations.branch_price.cuts.entries import EntryCuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
 from lcirp.formulations.branch_price.cuts.rules import Rules
 from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
-from lcirp.formulations.branch_price.master import Master
-from lcirp.formulations.branch_price.pricing import load_route_days, new_best, scan
+from lcirp.formulations.branch_price.loading import loaded
+from lcirp.formulations.branch_price.pricing import new_best, scan
 from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
 from lcirp.formulations.branch_price.rows import entries, missed_by
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.model.bounds import delivery_caps, sale_caps
 from lcirp.model.numerics import units_of
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
@@ -39,7 +41,7 @@ def root_of(seed):
     search = ScaledSearch(Search(instance, Options()))
     problem = search.problem
     catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
-    master = Master(problem, catalogue, search.should_stop)
+    master = TableauMaster(problem, catalogue, search.should_stop)
     relaxer, capacity, hulls = Relaxer(search, master), CapacityCuts(master), HullCuts(master)
     node = Relaxation(np.arange(problem.days * len(catalogue.fixed), dtype=np.int32), 0.0)
     rows = {
@@ -48,12 +50,13 @@ def root_of(seed):
         "subset": [],
         "hull": [],
     }
-    rows["lost sales"] = []
+    rows |= {"lost sales": [], "entries": []}
     for _ in range(5):
         if (solution := relaxer.relax(node, 0.0)) is None:
             break
         found = {"capacity": capacity.broken_by(solution, 50), "subset": subset_row_cuts(solution)}
         found["hull"] = hulls.broken_by(solution, search.should_stop)
+        rows["entries"] += EntryCuts(master).broken_by(solution)
         if instance.scenarios is not None:
             found["lost sales"] = LostSalesCuts(problem).broken_by(
                 solution._replace(lost=0 * solution.lost), 1e-6
@@ -84,18 +87,20 @@ def sell_oldest_first(demand, stock, delivered):
 def as_solution(master, days, unit):
     """A plan's columns and lost sales. On the way it checks the caps by day of sale."""
     problem, routes = master.problem, [(day, route) for day, of_day in enumerate(days) for route in of_day]
-    columns = empty_columns(len(routes), *master.sales.deliveries.sold_caps.shape[1:])
+    lengths = np.array([len(route) for _, route in routes], np.int64)
+    columns = empty_columns(lengths, master.sales.deliveries.sold_caps.shape[2])
     delivered, lost = np.zeros((2, problem.size, problem.days))
     for column, (day, route) in enumerate(routes):
         columns.days[column], columns.members[column] = day, sum(1 << node for node, _ in route)
-        for node, kg in route:
-            columns.kg[column, node] = delivered[node, day] = kg / unit
+        for stop, (node, kg) in enumerate(route, columns.first[column]):
+            columns.nodes[stop] = node
+            columns.kg[stop] = delivered[node, day] = kg / unit
     for node, scenario in np.ndindex(problem.demand.shape[:2]):
         sold, missed = sell_oldest_first(problem.demand[node, scenario], problem.stock[node], delivered[node])
         assert (sold <= sale_caps(problem)[node, scenario] + 1e-7).all()
         lost[node] += missed / problem.demand.shape[1]
-        served = columns.kg[:, node] > 0
-        columns.sold[served, node] = sold[columns.days[served], : columns.sold.shape[2]]
+        served = columns.nodes == node
+        columns.sold[served] = sold[columns.days[columns.column_of[served]], : columns.sold.shape[1]]
     return columns, np.ones(len(routes)), lost
 
 
@@ -104,9 +109,9 @@ def good_plans(instance, seed):
     if seed % 6 < 3:
         optimum, routes = best_routes(instance)
         if routes is not None:
-            loaded = best_quantities(problem_of(instance), [[list(route) for route in day] for day in routes])
-            assert lcirp.evaluate(instance, plan_from_nodes(instance, loaded)).cost == pytest.approx(optimum)
-            yield loaded
+            plan = best_quantities(problem_of(instance), [[list(route) for route in day] for day in routes])
+            assert lcirp.evaluate(instance, plan_from_nodes(instance, plan)).cost == pytest.approx(optimum)
+            yield plan
         return
     for iterations in (0, 30, 100, 3000):
         if plan := lcirp.solve(instance, "alns", iterations=iterations, seed=iterations).plan:
@@ -128,7 +133,7 @@ def test_the_cases_bring_out_every_family_with_and_without_scenarios():
     for instance, _, rows in map(root_of, SEEDS):
         counts.update({(family, instance.scenarios is not None): len(cuts) for family, cuts in rows.items()})
     del counts["lost sales", False]
-    assert len(counts) == 9
+    assert len(counts) == 11
     assert min(counts.values()) >= 3, counts
 
 
@@ -136,15 +141,16 @@ def test_the_cases_bring_out_every_family_with_and_without_scenarios():
 def test_at_any_duals_pricing_finds_each_routes_least_reduced_cost(seed):
     """Against the master's own coefficients, of the loading that it picks and of those for other duals."""
     _, master, _ = root_of(seed)
-    rows, days, generator = master._packed, master.problem.days, np.random.default_rng(seed)
+    rows, days, generator = master.packed, master.problem.days, np.random.default_rng(seed)
     route_days = np.arange(days * len(master.catalogue.fixed))
     duals = generator.exponential(60, (4, len(rows.least))) * (generator.random((4, len(rows.least))) < 0.6)
     reduced = []
     for loaded_at in duals:
-        columns = empty_columns(len(route_days), *master.sales.deliveries.sold_caps.shape[1:])
-        pricing = master.pricing_duals(loaded_at)
-        load_route_days(master.catalogue, pricing, master.sales.deliveries.per_kg, route_days, columns)
-        reduced.append(columns.costs - duals[0] @ entries(rows, columns, days)[:, -len(route_days) :])
+        columns = loaded(
+            master.catalogue, route_days, master.pricing_duals(loaded_at), master.sales.deliveries
+        )
+        matrix = entries(rows, columns, master.problem.size, days)
+        reduced.append(columns.costs - duals[0] @ matrix[:, -len(route_days) :])
     scanned, best = np.empty(len(route_days)), new_best(days, master.problem.size)
     scan(master.catalogue, master.pricing_duals(duals[0]), route_days.astype(np.int32), scanned, best, 0.0)
     assert (scanned <= np.min(reduced, axis=0) + 1e-8).all()

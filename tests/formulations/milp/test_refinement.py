@@ -2,9 +2,13 @@
 
 import pytest
 from cases import DATA, build
+from cross_check import assert_proves, prove
+from enumeration import solved_case
 
 import lcirp
+from lcirp.formulations.milp import refinement
 from lcirp.formulations.milp.refinement import refine
+from lcirp.model.errors import SolverError
 from lcirp.model.search import Options, Search
 
 OPTIMA = {
@@ -66,3 +70,21 @@ def test_a_gap_that_only_the_tolerance_keeps_open_ends_the_run():
     assert (result.status, result.notes) == ("optimal", ())
     assert 1e-7 < result.gap < 1e-5
     assert result.statistics["rounds"] <= 3
+
+
+def test_full_service_is_not_charged_for_losing_the_tolerance():
+    instance, optimum = solved_case(1568)
+    assert_proves(prove(instance, "milp"), optimum)
+
+
+def test_an_error_inside_a_callback_of_highs_is_not_lost(monkeypatch):
+    calls = []
+
+    def fail_once(*_):
+        calls.append(None)
+        if len(calls) == 1:
+            raise SolverError("in a callback")
+
+    monkeypatch.setattr(refinement._Rounds, "_take", fail_once)
+    with pytest.raises(SolverError, match="in a callback"):
+        prove(solved_case(1568)[0], "milp")

@@ -1,0 +1,179 @@
+"""The completion bound: the least reduced cost from the arrival at a retailer until the route is home.
+
+It is a backward dynamic program over retailer, time bucket and load (Christofides et al., 1981). A walk may
+return to a retailer, but not straight after the next one. So each state keeps its best value, the successor
+that gives it, and the best value with any other successor.
+
+A state stands for every hour of its bucket, and takes each cost at the hour where it is least. A drive from
+one bucket can end in either of two, so the tables hold the lesser of each bucket and the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcirp.formulations.branch_price.labels import Network
+from lcirp.formulations.branch_price.search.grid import Grid, UnitWorth
+from lcirp.model.arrays import Floats
+from lcirp.model.exponential import one_minus_exp
+from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.model.route_step import unloading_cost
+
+HOUR_ROUNDING = 1e-10
+
+
+class DayDuals(NamedTuple):
+    """What a route earns on one day."""
+
+    weight: float  # of its true costs
+    arcs: Floats  # [from node, to node] with the route's worth on the first arc, and a visit's on the arc in
+    worth: UnitWorth
+
+
+class Completions(NamedTuple):
+    """By [bucket of the arrival, retailer, units on board]. The retailer's own costs and gains are in."""
+
+    best: Floats
+    second: Floats
+    successor: NDArray[np.int16]
+    least: Floats  # [bucket, retailer] at any load
+
+
+def new_completions(grid: Grid, size: int) -> Completions:
+    shape = (grid.buckets, size, grid.units + 1)
+    return Completions(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int16), np.zeros(shape[:2]))
+
+
+@inlined_kernel
+def bucket_of(grid: Grid, hour: float) -> int:
+    return int(min(hour / grid.bucket_hours, grid.buckets - 1))
+
+
+@kernel
+def complete(
+    network: Network, grid: Grid, duals: DayDuals, scratch: Completions, tables: Completions
+) -> None:
+    """Fill `tables`. Line 0 of `scratch` is for leaving a retailer; 1 and 2, for arriving in a bucket."""
+    size, vehicle = len(network.sites), network.vehicle
+    scratch.best[:], scratch.second[:] = np.inf, np.inf
+    for bucket in range(grid.buckets - 1, -1, -1):
+        now, later = 1 + bucket % 2, 2 - bucket % 2
+        tables.least[bucket], endless = np.inf, grid.open_ended and bucket == grid.buckets - 1
+        # Stops that follow each other within one bucket take a pass each. No route has more than these.
+        for passes in range(size if endless else grid.most_in_bucket):
+            changed = False
+            for node in range(size):
+                opens = network.sites[node].opens if vehicle.waits else 0.0
+                if bucket >= bucket_of(grid, opens):
+                    start = max(bucket * grid.bucket_hours, opens)
+                    fresh = _leave(network, grid, duals, node, (bucket, start, passes > 0), tables, scratch)
+                    scratch.least[0, node] = fresh
+                else:  # it waits, and then leaves as from the bucket in which the window opens
+                    scratch.least[0, node] = passes == 0
+            for node in range(size):
+                if scratch.least[0, node]:
+                    _arrive(network, grid, duals, node, bucket, now, scratch)
+                    _pair(scratch, now, later, node, tables, bucket)
+                    changed = True
+            if not changed:
+                break
+
+
+@inner_kernel
+def _leave(
+    network: Network,
+    grid: Grid,
+    duals: DayDuals,
+    node: int,
+    when: tuple[int, float, bool],
+    tables: Completions,
+    scratch: Completions,
+) -> bool:
+    """Work out the cost from the end of a service that starts in the bucket. Gives whether it has changed."""
+    (bucket, start, again), depot, vehicle = when, len(network.sites), network.vehicle
+    best, second, successor = scratch.best[0, node], scratch.second[0, node], scratch.successor[0, node]
+    departure, latest = start + network.sites[node].service_hours, vehicle.latest_return + HOUR_ROUNDING
+    arcs, home = network.arcs[node], np.inf
+    if departure + arcs[depot].hours <= latest:
+        home = duals.weight * arcs[depot].cost
+    if not again:
+        best[:], second[:], successor[:] = home, home, depot
+    changed = not again
+    for other in grid.next_stops[node]:
+        arc = arcs[other]
+        arrival, cost = departure + arc.hours, duals.weight * arc.cost - duals.arcs[node, other]
+        reached = max(bucket_of(grid, arrival), bucket)
+        if (again and reached > bucket) or not cost + tables.least[reached, other] < home:
+            continue
+        if arrival + network.sites[other].service_hours + network.hours_home[other] > latest:
+            continue
+        fuel = duals.weight * vehicle.per_kg_km * arc.km * grid.unit_kg
+        theirs, their_second = tables.best[reached, other], tables.second[reached, other]
+        their_successor = tables.successor[reached, other]
+        for units in range(len(best)):
+            one, two, ours, by = theirs[units], their_second[units], best[units], successor[units]
+            value, next_best = (
+                (two if their_successor[units] == node else one) + cost + fuel * units,
+                second[units],
+            )
+            rival = np.inf if by == other else max(value, ours)
+            changed |= (value < ours) | (rival < next_best)
+            best[units], second[units] = min(value, ours), min(rival, next_best)
+            successor[units] = other if value < ours else by
+    return changed
+
+
+@inner_kernel
+def _arrive(
+    network: Network, grid: Grid, duals: DayDuals, node: int, bucket: int, line: int, scratch: Completions
+) -> None:
+    """Add the stop itself, with each number of units, to the cost of leaving it."""
+    vehicle, site, soonest = network.vehicle, network.sites[node], bucket * grid.bucket_hours
+    last = np.inf if bucket == grid.buckets - 1 else soonest + grid.bucket_hours
+    window = vehicle.per_early_hour * max(site.opens - last, 0.0)
+    window += vehicle.per_late_hour * max(soonest - site.closes, 0.0)
+    cost = duals.weight * (window + unloading_cost(vehicle, site)) - duals.worth.empty[node]
+    decay = duals.weight * vehicle.decay_value * one_minus_exp(vehicle.decay_rate * soonest) * grid.unit_kg
+    best, second, successor = (
+        scratch.best[line, node],
+        scratch.second[line, node],
+        scratch.successor[line, node],
+    )
+    best[:], second[:] = np.inf, np.inf
+    for units in range(grid.units + 1):
+        _merge(
+            (best[units:], second[units:], successor[units:]),
+            (scratch.best[0, node], scratch.second[0, node], scratch.successor[0, node]),
+            cost,
+        )
+        if duals.worth.rises[node, units] <= decay:
+            break
+        cost += decay - duals.worth.rises[node, units]
+
+
+@inner_kernel
+def _pair(scratch: Completions, now: int, later: int, node: int, tables: Completions, bucket: int) -> None:
+    ours = (tables.best[bucket, node], tables.second[bucket, node], tables.successor[bucket, node])
+    ours[0][:], ours[1][:], least = np.inf, np.inf, np.inf
+    for line in (now, later):
+        _merge(
+            ours, (scratch.best[line, node], scratch.second[line, node], scratch.successor[line, node]), 0.0
+        )
+    for units in range(len(ours[0])):
+        least = min(least, ours[0][units])
+    tables.least[bucket, node] = least
+
+
+_Line = tuple[Floats, Floats, NDArray[np.int16]]
+
+
+@inlined_kernel
+def _merge(ours: _Line, theirs: _Line, cost: float) -> None:
+    """Keep the two best values that have different successors."""
+    best, second, successor = ours
+    for units in range(len(best)):
+        old, by, new, their_by = best[units], successor[units], theirs[0][units] + cost, theirs[2][units]
+        rival = np.inf if by == their_by else max(old, new)
+        second[units] = min(min(second[units], theirs[1][units] + cost), rival)
+        best[units], successor[units] = min(old, new), their_by if new < old else by

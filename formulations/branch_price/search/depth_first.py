@@ -1,0 +1,235 @@
+"""The search for routes of one day: depth first from the depot, cut off by the completion bound.
+
+A path keeps its true hours and costs, and its best gain for each number of units. Whole routes get their
+true loading. If the search runs out of effort, the bounds of the paths left over still bound all routes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lcirp.formulations.branch_price.catalogue import Nodes
+from lcirp.formulations.branch_price.duals import PricingDuals
+from lcirp.formulations.branch_price.labels import Network
+from lcirp.formulations.branch_price.loading import Loading, load, new_loading
+from lcirp.formulations.branch_price.search.completion import HOUR_ROUNDING, Completions, DayDuals, bucket_of
+from lcirp.formulations.branch_price.search.grid import Grid
+from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.model.route_step import Prefix, extend, leave_depot, return_to_depot
+
+
+class Day(NamedTuple):
+    """All that the search of one day reads."""
+
+    day: int
+    network: Network
+    grid: Grid
+    exact: PricingDuals
+    duals: DayDuals
+    tables: Completions
+
+
+class Task(NamedTuple):
+    """Find routes with a reduced cost below `below`: all of them if `listing`, and else the best."""
+
+    below: float
+    listing: bool
+    memory: int  # a route may not return to any of its last so many stops; at least 2
+    effort: int  # the most paths to extend from one first stop
+    passes: int = 1
+
+
+class Found(NamedTuple):
+    """A list fills the lines in turn. Otherwise each first stop has a line, and then each retailer."""
+
+    stops: Nodes  # [line, position] ends with −1
+    reduced: Floats  # [line]
+    floors: Floats  # [first stop] no route has a lower reduced cost, the listed ones aside
+    counts: Ints  # the lines listed, and the paths extended
+
+
+class _Stack(NamedTuple):
+    """By the number of stops of the path. `nodes` and `per_kg` are by position."""
+
+    nodes: Nodes
+    per_kg: Floats
+    prefixes: Floats  # [stops, field of `Prefix`]
+    earned: Floats  # from its arcs
+    gains: Floats  # [stops, units] of its best loading with at most so many
+    children: Nodes  # [stops, child] the next stops that are yet to be tried
+    bounds: Floats  # likewise
+    waiting: Ints  # how many those are
+    recent: Flags  # [retailer] scratch
+    loading: Loading  # likewise
+
+
+@kernel
+def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
+    size, levels, longest = len(day.network.sites), day.grid.units + 1, found.stops.shape[1]
+    stack = _Stack(
+        np.zeros(longest, np.int16),
+        np.zeros(longest),
+        np.zeros((longest + 1, 3)),
+        np.zeros(longest + 1),
+        np.zeros((longest + 1, levels)),
+        np.zeros((longest + 1, size), np.int16),
+        np.zeros((longest + 1, size)),
+        np.zeros(longest + 1, np.int64),
+        np.zeros(size, np.bool_),
+        new_loading(longest),
+    )
+    stack.prefixes[0, 0], stack.prefixes[0, 1], stack.prefixes[0, 2], _ = leave_depot(day.network.vehicle)
+    for first in firsts:
+        start, end = _bound(day, stack, 0, first, task.below), found.counts[1] + task.effort
+        found.floors[first] = min(start, task.below)
+        # Each pass proves more of the way from the completion bound to `below`, in case the next cannot end.
+        for passes_left in range(task.passes - 1 if start < task.below else -1, -1, -1):
+            share = (passes_left / task.passes) ** 1.5
+            below = task.below + share * (start - task.below) if passes_left else task.below
+            stack.children[0, 0], stack.bounds[0, 0], stack.waiting[0] = first, start, 1
+            floor = _explore(day, task, below, end, stack, found)
+            found.floors[first] = max(found.floors[first], floor)
+            if floor < below:
+                break
+
+
+@inner_kernel
+def _explore(day: Day, task: Task, below: float, end: int, stack: _Stack, found: Found) -> float:
+    """Until the count of paths reaches `end`. Gives the first stop's floor, or `below` if that is less."""
+    depth, floor = 0, below
+    while depth >= 0:
+        node, bound = _pop_best(stack, depth)
+        if not bound < below or found.counts[1] == end or found.counts[0] == len(found.reduced):
+            floor, depth = min(floor, bound), depth - 1
+            continue
+        depth += 1
+        found.counts[1] += 1
+        _push(day, stack, depth, node)
+        reduced = _close(day, stack, depth, below)
+        if reduced < below:
+            _keep(stack, depth, reduced, task.listing, found)
+            if not task.listing:
+                below, floor = reduced, min(floor, reduced)
+        _branch(day, stack, depth, task.memory, below)
+    return floor
+
+
+@inlined_kernel
+def _pop_best(stack: _Stack, depth: int) -> tuple[int, float]:
+    best, least, last = 0, np.inf, stack.waiting[depth] - 1
+    for child in range(last + 1):
+        if stack.bounds[depth, child] < least:
+            best, least = child, stack.bounds[depth, child]
+    node = int(stack.children[depth, best])
+    if last >= 0:
+        stack.children[depth, best], stack.bounds[depth, best] = (
+            stack.children[depth, last],
+            stack.bounds[depth, last],
+        )
+        stack.waiting[depth] = last
+    return node, least
+
+
+@inlined_kernel
+def _last_node(stack: _Stack, depth: int) -> int:
+    return int(stack.nodes[depth - 1]) if depth else stack.children.shape[1]
+
+
+@inlined_kernel
+def _prefix(stack: _Stack, depth: int) -> Prefix:
+    return Prefix(stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], 0.0)
+
+
+@inlined_kernel
+def _push(day: Day, stack: _Stack, depth: int, node: int) -> None:
+    """Make `node` the path's stop number `depth`, and merge its units into the best loading."""
+    network, here, rises = day.network, _last_node(stack, depth - 1), day.duals.worth.rises[node]
+    step = extend(_prefix(stack, depth - 1), network.vehicle, network.arcs[here][node], network.sites[node])
+    stack.nodes[depth - 1], stack.per_kg[depth - 1] = node, step.per_kg
+    stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], _ = step.prefix
+    stack.earned[depth] = stack.earned[depth - 1] + day.duals.arcs[here, node]
+    old, new, per_unit = (
+        stack.gains[depth - 1],
+        stack.gains[depth],
+        day.duals.weight * step.per_kg * day.grid.unit_kg,
+    )
+    others, own, gain = 0, 0, day.duals.worth.empty[node]
+    new[0] = old[0] + gain
+    for units in range(1, len(new)):
+        if rises[own] - per_unit > max(old[others + 1] - old[others], 0.0):
+            gain, own = gain + rises[own] - per_unit, own + 1
+        else:
+            others += 1
+        new[units] = old[others] + gain
+
+
+@inlined_kernel
+def _close(day: Day, stack: _Stack, depth: int, below: float) -> float:
+    """The reduced cost of driving home now, if that can be below `below`."""
+    network, weight = day.network, day.duals.weight
+    route = return_to_depot(_prefix(stack, depth), network.arcs[stack.nodes[depth - 1]][len(network.sites)])
+    empty = weight * route.cost - stack.earned[depth]
+    if route.departure > network.vehicle.latest_return or empty - stack.gains[depth, -1] >= below:
+        return np.inf
+    gain, _ = load(
+        stack.nodes[:depth], stack.per_kg[:depth], day.exact, day.exact.worth, day.day, stack.loading
+    )
+    return float(empty - gain)
+
+
+@inlined_kernel
+def _keep(stack: _Stack, depth: int, reduced: float, listing: bool, found: Found) -> None:
+    if listing:
+        _write(stack, depth, reduced, found, found.counts[0])
+        found.counts[0] += 1
+        return
+    _write(stack, depth, reduced, found, stack.nodes[0])
+    for stop in range(depth):
+        line = len(found.floors) + stack.nodes[stop]
+        if reduced < found.reduced[line]:
+            _write(stack, depth, reduced, found, line)
+
+
+@inlined_kernel
+def _write(stack: _Stack, depth: int, reduced: float, found: Found, line: int) -> None:
+    found.reduced[line], found.stops[line, depth:] = reduced, -1
+    for stop in range(depth):
+        found.stops[line, stop] = stack.nodes[stop]
+
+
+@inner_kernel
+def _branch(day: Day, stack: _Stack, depth: int, memory: int, below: float) -> None:
+    """List the next stops whose bound is below `below`."""
+    recent, count = stack.recent, 0
+    recent[:] = False
+    for stop in range(max(depth - memory, 0), depth):
+        recent[stack.nodes[stop]] = True
+    for node in range(len(recent) if depth < len(stack.nodes) else 0):
+        bound = np.inf if recent[node] else _bound(day, stack, depth, node, below)
+        if bound < below:
+            stack.children[depth, count], stack.bounds[depth, count], count = node, bound, count + 1
+    stack.waiting[depth] = count
+
+
+@inlined_kernel
+def _bound(day: Day, stack: _Stack, depth: int, node: int, below: float) -> float:
+    """On the routes that go on to `node`. It may be rough from `below` on."""
+    network, tables, here, weight = day.network, day.tables, _last_node(stack, depth), day.duals.weight
+    prefix, arc, full = _prefix(stack, depth), network.arcs[here][node], day.grid.units
+    arrival = prefix.departure + arc.hours
+    home = arrival + network.sites[node].service_hours + network.hours_home[node]
+    if home > network.vehicle.latest_return + HOUR_ROUNDING:
+        return np.inf
+    bucket = bucket_of(day.grid, arrival)
+    cost = weight * (prefix.cost + arc.cost) - stack.earned[depth] - day.duals.arcs[here, node]
+    rough = cost - stack.gains[depth, full] + tables.least[bucket, node]
+    if rough >= below:
+        return float(rough)
+    fuel, least = weight * network.vehicle.per_kg_km * (prefix.km + arc.km) * day.grid.unit_kg, np.inf
+    barred = here if depth else -1
+    for units in range(full + 1):
+        one, two = tables.best[bucket, node, units], tables.second[bucket, node, units]
+        ahead = two if tables.successor[bucket, node, units] == barred else one
+        least = min(least, ahead + fuel * units - stack.gains[depth, full - units])
+    return float(cost + least)

@@ -1,0 +1,81 @@
+"""A plan from the root: fix the routes that the master uses most, price again around them, and repeat."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from lcirp.formulations.branch_price.master import Solution
+from lcirp.formulations.branch_price.parameters import SEARCHING
+from lcirp.formulations.branch_price.rows import VISIT, new_row
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
+from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing, RouteOfDay
+from lcirp.formulations.branch_price.search.root import Root
+
+_ACCURACY = 1e-5
+_LEAST_WEIGHT, _NEARLY_WHOLE = 0.01, 0.9
+
+
+class Dive:
+    """It leaves the master with rows that hold only for its own plan."""
+
+    def __init__(self, search: ScaledSearch, master: InteriorMaster, pricer: Pricer, root: Root) -> None:
+        self._search, self._master, self._pricer, self._root = search, master, pricer, root
+        self._taken = np.zeros((master.problem.days, master.problem.size), bool)
+        self._fixed: list[RouteOfDay] = []
+
+    def run(self) -> None:
+        master = self._master
+        self._root.cut_short(master.problem.size + SEARCHING.longest_walk)
+        while weights := self._open_weights(self._generate()):
+            count, left = len(self._fixed), sum(weights.values())
+            for rank, route in enumerate(sorted(weights, key=lambda route: -weights[route])):
+                if rank < math.ceil(SEARCHING.fixed_share * left) or weights[route] > _NEARLY_WHOLE:
+                    self._fix(route)
+            if len(self._fixed) == count:
+                return
+            self._drop_rivals()
+            if left < 0.2 * count + 2:  # what is left may be better lost
+                days = range(master.problem.days)
+                self._search.offer([[list(stops) for on, stops in self._fixed if on == day] for day in days])
+
+    def _generate(self) -> Solution:
+        master, pricer, size = self._master, self._pricer, self._master.problem.size
+        for _ in range(SEARCHING.diving_rounds):
+            solution = master.solve(_ACCURACY)
+            duals, rows = pricer.duals(solution.duals), self._root.needed_rows(solution)[0]
+            master.forget()
+            barred = duals._replace(tolls=np.where(self._taken, np.inf, 0.0))
+            master.add_columns(
+                pricer.price(barred, Pricing(max(size, 2), SEARCHING.effort, rough=True)).columns
+            )
+            master.add_columns(pricer.columns_of(self._fixed, duals))
+            master.add_rows(rows)
+        return master.solve(_ACCURACY)
+
+    def _open_weights(self, solution: Solution) -> dict[RouteOfDay, float]:
+        weights: dict[RouteOfDay, float] = defaultdict(float)
+        for column, day in enumerate(solution.columns.days.tolist()):
+            weights[day, solution.columns.stops(column)] += solution.weights[column]
+        return {
+            (day, stops): weight
+            for (day, stops), weight in weights.items()
+            if weight > _LEAST_WEIGHT and not self._taken[day, stops[0]]
+        }
+
+    def _fix(self, route: RouteOfDay) -> None:
+        day, stops = route
+        free_vehicle = sum(on == day for on, _ in self._fixed) < self._master.problem.vehicles
+        if free_vehicle and not self._taken[day, list(stops)].any():
+            self._taken[day, list(stops)] = True
+            self._fixed.append(route)
+            self._master.add_rows([new_row([(VISIT, day, stops[0], 0, 1.0)], 1, lasting=True)])
+
+    def _drop_rivals(self) -> None:
+        columns, fixed = self._master.columns, set(self._fixed)
+        clashes = self._taken[columns.days[columns.column_of], columns.nodes]
+        kept = np.bincount(columns.column_of, clashes, len(columns.days)) == 0
+        for column in np.flatnonzero(~kept).tolist():
+            kept[column] = (int(columns.days[column]), columns.stops(column)) in fixed
+        self._master.keep_columns(kept)

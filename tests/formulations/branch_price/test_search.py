@@ -1,0 +1,199 @@
+"""Pricing by search against enumeration, and against the catalogue."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+from cases import random_instance, tight_instance
+from cross_check import prove
+from enumeration import best_routes, tiny_case
+
+import lcirp
+from lcirp.formulations.branch_price import scaled_search
+from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue, catalogue_of
+from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
+from lcirp.formulations.branch_price.parameters import GridSize
+from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
+from lcirp.formulations.branch_price.rows import ENTER, ROUTE, VISIT, entries, new_row
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.search import pricer as pricing
+from lcirp.formulations.branch_price.search import root
+from lcirp.formulations.branch_price.search.completion import bucket_of
+from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
+from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing
+from lcirp.formulations.branch_price.tableau_master import TableauMaster
+from lcirp.model.bounds import delivery_caps
+from lcirp.model.search import Options, Search
+
+SIZE, DAYS = 5, 3
+THREADS = ThreadPoolExecutor(1)
+
+
+class Case:
+    """A small instance at arbitrary duals, with every route's reduced cost by the master's own entries."""
+
+    def __init__(self, seed, monkeypatch):
+        random = np.random.default_rng(seed)
+        units, buckets = (int(random.choice(choices)) for choices in ([1, 3, 7, 40], [2, 9, 150]))
+        monkeypatch.setattr(pricing, "FINE_GRID", GridSize(1e9, None, 1, (units, units), (buckets, buckets)))
+        search = ScaledSearch(Search(random_instance(seed, SIZE, DAYS), Options()))
+        problem, master = search.problem, InteriorMaster(search)
+        for day in range(DAYS):
+            inside = random.choice(SIZE, 3, replace=False).tolist()
+            rows = [[(ENTER, day, node, 0, 1.0) for node in inside], [(ROUTE, day, 0, 0, random.normal())]]
+            rows += [[(VISIT, day, node, 0, random.normal())] for node in range(SIZE)]
+            master.add_rows([new_row(terms, 0.0) for terms in rows])
+        if problem.demand.shape[1] > 1:
+            nothing = master.solve(1e-3)
+            master.add_rows(
+                LostSalesCuts(problem).broken_by(nothing._replace(lost=0 * nothing.lost), 1e-6)[0]
+            )
+        self.pricer = pricer = Pricer(search, master, THREADS)
+        pricer._prices[:] = random.exponential(30, pricer._prices.shape)
+        count = len(master.packed.least)
+        self.duals = pricer.duals(
+            random.exponential(random.choice([20, 100]), count) * (random.random(count) < 0.7)
+        )
+        tolls, margin = random.exponential(10, (DAYS, SIZE)) * (seed % 3 == 1), 0.2 * (seed % 4 == 1)
+        self.duals = self.duals._replace(tolls=tolls, margin=margin)
+        every = [route for stops in range(1, SIZE + 1) for route in permutations(range(SIZE), stops)]
+        self.routes = [route for route in every if back_at(problem, route) <= problem.vehicle.latest_return]
+        self.problem, self.reduced = problem, np.zeros((DAYS, len(self.routes)))
+        for day in range(DAYS):
+            columns = pricer.columns_of([(day, route) for route in self.routes], self.duals)
+            matrix = entries(master.packed, columns, SIZE, DAYS)[:, 1 + SIZE * DAYS :]
+            self.reduced[day] = columns.costs - self.duals.by_row @ matrix + margin * master.on_road(columns)
+            self.reduced[day] += [tolls[day, list(route)].sum() for route in self.routes]
+        self.firsts = np.array([route[0] for route in self.routes])
+
+    def least(self, day, first):
+        return self.reduced[day, self.firsts == first].min(initial=math.inf)
+
+    def floors(self):
+        return np.array([[min(self.least(day, first), 0) for first in range(SIZE)] for day in range(DAYS)])
+
+
+def back_at(problem, route):
+    hour = 0.0
+    for here, node in zip((SIZE, *route), route, strict=False):
+        hour += problem.hours[here, node]
+        hour = (
+            max(hour, problem.sites["opens"][node] * problem.vehicle.waits)
+            + problem.sites["service_hours"][node]
+        )
+    return hour + problem.hours[route[-1], SIZE]
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_completion_bound_never_passes_the_least_reduced_cost(seed, monkeypatch):
+    case = Case(seed, monkeypatch)
+    vehicle, loads = case.problem.vehicle, np.arange(case.pricer.grid.units + 1) * case.pricer.grid.unit_kg
+    for day in range(DAYS):
+        ready = case.pricer.prepare(case.duals, day)
+        for first, arc in enumerate(case.problem.arcs[0][SIZE][:SIZE]):
+            ahead = ready.tables.best[bucket_of.py_func(ready.grid, arc["hours"]), first]
+            out = vehicle.per_route + arc["cost"] + vehicle.per_kg_km * arc["km"] * loads
+            bound = (ready.duals.weight * out + ahead).min() - ready.duals.arcs[SIZE, first]
+            assert bound <= case.least(day, first) + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_search_is_exact_if_it_ends_and_a_bound_if_not(seed, monkeypatch):
+    case = Case(seed, monkeypatch)
+    whole = case.pricer.price(case.duals, Pricing(SIZE, 10_000))
+    assert whole.finished
+    assert whole.floors == pytest.approx(case.floors(), abs=1e-5)
+    for how in (Pricing(SIZE, 1), Pricing(SIZE, 4), Pricing(SIZE, 20), Pricing(2, 3), Pricing(2, 10_000)):
+        assert (case.pricer.price(case.duals, how).floors <= case.floors() + 1e-7).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_margins_and_tolls_keep_the_bound_below_the_optimum(seed):
+    """At duals near the root's, where the bound is close."""
+    instance, random = tiny_case(seed), np.random.default_rng(seed)
+    search = ScaledSearch(Search(instance, Options()))
+    master, optimum = InteriorMaster(search), best_routes(instance)[0]
+    pricer = Pricer(search, master, THREADS)
+    solved = root.Root(search, master, pricer)
+    with suppress(StoppedError):
+        solved.solve()
+    for _ in range(10 if optimum < math.inf else 0):
+        near = solved._centre.duals()
+        duals = pricer.duals(near.by_row * random.uniform(1, 1.5))._replace(
+            tolls=near.tolls + random.exponential(1, near.tolls.shape) * random.integers(2),
+            margin=random.choice([0, 0.1, 1]),
+        )
+        bound = pricer.price(duals, Pricing(2, int(random.choice([1, 100])))).bound
+        assert bound * search._units.money <= optimum + 1e-6
+    assert (search.run.bound or 0) <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_list_holds_just_the_routes_within_its_reach(seed, monkeypatch):
+    case = Case(seed, monkeypatch)
+    proof, least = (
+        case.pricer.price(case.duals, Pricing(SIZE, 1))._replace(more_margin=0),
+        case.reduced.min(axis=0),
+    )
+    within = float(np.median(least)) + 1e-4 if len(least) else 1.0
+    stops, _ = case.pricer.list_routes(proof, within / (1 + case.duals.margin), 1000, 10_000)
+    wanted = {route for route, reduced in zip(case.routes, least, strict=True) if reduced < within}
+    catalogue = catalogue_of(case.pricer.network, stops)
+    assert {tuple(catalogue.stops(route)) for route in range(len(stops))} == wanted
+    if len(wanted) > 3 * DAYS:
+        assert case.pricer.list_routes(proof, within / (1 + case.duals.margin), 2, 10_000) is None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_ways_of_pricing_reach_the_same_root(seed, monkeypatch):
+    """Without cuts, since each way looks for its own."""
+    monkeypatch.setattr(root.Root, "_separate", lambda *_: [])
+    monkeypatch.setattr(root, "SEARCHING", replace(root.SEARCHING, tight=1e-6))
+    instance = tight_instance(seed, 7, 3) if seed % 2 else lcirp.generate(8, 3, seed)
+    search = ScaledSearch(Search(instance, Options()))
+    problem, master = search.problem, InteriorMaster(search)
+    by_search = root.Root(search, master, Pricer(search, master, THREADS))
+    by_search.solve()
+    catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
+    node = Relaxation(np.arange(problem.days * len(catalogue.fixed), dtype=np.int32), 0.0)
+    Relaxer(search, TableauMaster(problem, catalogue, search.should_stop)).relax(node, 0.0)
+    assert by_search.prover.bound == pytest.approx(node.bound, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tree_over_a_list_proves_what_the_catalogue_does(seed):
+    instance = tight_instance(seed, 7, 3)
+    listed, full = prove(instance, "by search"), prove(instance, "branch-price")
+    assert listed.status == full.status
+    assert listed.cost == pytest.approx(full.cost, rel=2e-6)
+
+
+def test_a_list_that_falls_short_proves_only_its_ceiling(monkeypatch):
+    from lcirp.formulations.branch_price import method
+
+    instance = tight_instance(1, 7, 3)
+    monkeypatch.setattr(method, "SEARCHING", replace(method.SEARCHING, listed=(90, 90)))
+    short, full = prove(instance, "by search"), prove(instance, "branch-price")
+    assert (short.status, full.status) == ("feasible", "optimal")
+    assert short.statistics["nodes"] > 0
+    assert short.bound < full.bound
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_merged_scenarios_still_give_a_bound(seed, monkeypatch):
+    instance = tight_instance(seed, 4, 3)
+    noise = np.random.default_rng(seed).uniform(-10, 10, (5, 3, 4))
+    instance = replace(instance, scenarios=instance.mean_demand + noise)
+    optimum = prove(instance, "branch-price").cost
+    monkeypatch.setattr(scaled_search, "most_scenarios", lambda *_: 1 + seed % 3)
+    merged = prove(instance, "branch-price")
+    assert optimum is None or 0.7 * optimum < merged.bound <= optimum + 1e-6
+
+
+def test_cores_do_not_change_the_result():
+    one, two = (lcirp.solve(lcirp.generate(22, 2), "branch-price", gap=0.01, jobs=jobs) for jobs in (1, 2))
+    assert (one.status, one.plan, one.bound) == ("optimal", two.plan, two.bound)
