@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 from lcirp.dispatch import fits, lacking_rules, run_method
@@ -17,6 +18,8 @@ _EXACT_BY_SPEED = ("branch-price", "milp")
 _SIDE_SHARES = (0.02, 0.1, 0.6, 1.0)
 # On one core, an open proof pauses after the first share of its time, and alns gets the second.
 _PAUSE_AFTER, _PAUSE_FOR = 0.3, 0.3
+# Polishing a plan takes at most this share of the time that is left, and a second for so many retailer-days.
+_POLISHING_SHARE, _POLISHED_A_SECOND = 0.4, 70
 
 
 def run(search: Search) -> None:
@@ -24,11 +27,15 @@ def run(search: Search) -> None:
     fitting = [name for name in able if fits(search.instance, name)]
     if not any(_prove(search, exact) for exact in fitting):
         _search(search, _seconds_left(search), search.options.iterations)
-    elif search.options.iterations is None and not (search.should_stop() or search.exhausted):
+    elif search.options.iterations is None and search.seconds_left and not _is_over(search):
         _search(search, _seconds_left(search))
     if search.plan is not None and search.bound is None:
         cause = "the run ended before one was proven" if fitting else "the instance is too large to prove one"
         search.note(f"This plan has no bound: {cause if able else 'no exact method supports its rules'}.")
+
+
+def _is_over(search: Search) -> bool:
+    return search.interrupted or search.proven or search.exhausted
 
 
 def _prove(search: Search, exact: str) -> bool:
@@ -97,7 +104,7 @@ def _side_by_side(search: Search) -> Iterator[None]:
     thread = threading.Thread(target=keep_searching, daemon=True)
     thread.start()
     try:
-        with search.checking(side.hand_over):
+        with search.checking(side.hand_over), search.checking(partial(_polish, search)):
             yield
     finally:
         side.interrupted = True
@@ -107,10 +114,15 @@ def _side_by_side(search: Search) -> Iterator[None]:
         search.statistics |= side.statistics
         side.hand_over()
     for error in failures:
-        search.note(f"alns failed beside the proof: {error or type(error).__name__}")
+        _note_failure(search, error)
 
 
-def _with_a_pause(search: Search) -> AbstractContextManager[None]:
+def _note_failure(search: Search, error: Exception) -> None:
+    search.note(f"alns failed beside the proof: {error or type(error).__name__}")
+
+
+@contextmanager
+def _with_a_pause(search: Search) -> Iterator[None]:
     left = _seconds_left(search)
     due = [search.seconds + _PAUSE_AFTER * left]
 
@@ -119,4 +131,27 @@ def _with_a_pause(search: Search) -> AbstractContextManager[None]:
             due.clear()
             _search(search, _PAUSE_FOR * left)
 
-    return search.checking(pause_if_due)
+    with search.checking(pause_if_due), search.checking(partial(_polish, search)):
+        yield
+
+
+def _polish(search: Search) -> None:
+    """A dive's plan is often dearer than the best at first, and cheaper once alns has mended its details."""
+    plan, search.promising_plan = search.promising_plan, None
+    if plan is None or search.interrupted or search.proven:
+        return
+    seconds = min(
+        _POLISHING_SHARE * _seconds_left(search),
+        search.instance.size * search.instance.days / _POLISHED_A_SECOND,
+    )
+    own = Search(search.instance, replace(search.options, time_limit=seconds, jobs=1), "alns")
+    own.offer(plan)
+    with search.stage("alns"), own.checking(lambda: setattr(own, "interrupted", search.should_stop())):
+        try:
+            import_module(DECLARED["alns"].package).polish(own)
+        except Exception as error:
+            if search.interrupted:
+                raise
+            _note_failure(search, error)
+        if own.plan is not None:
+            search.offer(own.plan)

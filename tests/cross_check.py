@@ -32,8 +32,11 @@ def by_search(search):
 EXACT = {"milp": refine, "branch-price": branch_price.run, "by search": by_search}
 
 
-def prove(instance, method, gap=1e-6):
-    return run_search(Search(instance, Options(gap=gap, time_limit=300), method), EXACT[method])
+def prove(instance, method, gap=1e-6, start=None):
+    search = Search(instance, Options(gap=gap, time_limit=300), method)
+    if start is not None:
+        search.offer(start)
+    return run_search(search, EXACT[method])
 
 
 def assert_proves(result, optimum, gap=1e-6, rounding=1e-5):
@@ -88,7 +91,7 @@ def main(folder, cases, commit):
         *(f"| {trait} | {count:,} |" for trait, count in counts.most_common()),
         f"\nRuns that disagree: {len(wrong)}.\n",
         *(f"- {line}" for line in wrong),
-        f"    python tests/cross_check.py OUT {cases} COMMIT\n",
+        f"\n    python tests/cross_check.py OUT {cases} COMMIT\n",
     ]
     (folder / "enumeration.md").write_text("\n".join(page), encoding="utf-8")
 

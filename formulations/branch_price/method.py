@@ -45,7 +45,7 @@ def solve_by_search(search: ScaledSearch) -> None:
         root.solve()
         search.run.statistics["root_rounds"] = master.solves
         Dive(search, master, pricer, root).run()
-        if root.prover.best and search.problem.size <= MOST_BITS:
+        if not search.should_stop() and root.prover.best and search.problem.size <= MOST_BITS:
             _explore_lists(search, pricer, root.prover.best)
 
 

@@ -74,10 +74,9 @@ class Searching:
 
     # Paths that a rough round may extend from one first stop.
     effort: int = 30
-    # Of the search in a full round, as paths × retailers: the usual limit, the most, and what counts as easy.
+    # Of the search in a full round, as paths × retailers: the usual limit, and the most.
     usual_steps: float = 1e7
     most_steps: float = 6e7
-    easy_steps: float = 5e6
     rounds_a_bound: int = 8
     # A rough round also gives routes that miss paying by this share of a trip's cost.
     nearly: float = 0.2
@@ -86,12 +85,14 @@ class Searching:
     step_factors: tuple[float, float] = (0.75, 1.3)
     # A route may not return to any of its last so many stops. The root is solved for each in turn, and then
     # with no return at all.
-    memories: tuple[int, ...] = (2, 4, 8)
+    memories: tuple[int, ...] = (2, 3, 4, 6, 9)
+    few_walks: float = 0.1  # if a smaller share of the routes in use returns, the last stage comes next
+    hopeless_margin: float = 0.5  # a later stage is given up if its search falls short by this much
     # The completion bound admits walks of any length, and is close only if the master sees the long ones.
     longest_walk: int = 100
     # Of the master's value. A stage ends once its columns gain less than the first; the last, the second.
     loose: float = 0.002
-    tight: float = 0.0001
+    tight: float = 0.0002
     cut_from: float = 0.005  # cuts are sought once the columns gain less than this
     # The master keeps so many columns for each row.
     columns_a_row: float = 7.0
@@ -103,7 +104,8 @@ class Searching:
     listing_steps: float = 1000  # for each of them
     # A step of the dive fixes this share of the routes that are open, and then prices so often.
     fixed_share: float = 0.1
-    diving_rounds: int = 1
+    diving_rounds: int = 3
+    diving_share: float = 0.7  # of the time that is left
     shared_routes: int = 2000  # with the heuristic
 
 

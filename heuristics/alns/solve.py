@@ -6,6 +6,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from lcirp.heuristics.alns.budget import Budget
+from lcirp.heuristics.alns.chain import NodePlan
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
 from lcirp.heuristics.alns.parameters import SCHEDULE
 from lcirp.heuristics.alns.population import COUNTS, Population
@@ -17,9 +18,7 @@ from lcirp.model.search import Search
 
 def run(search: Search) -> None:
     """Offer `search` ever better plans, until its time or its iterations are used up."""
-    problem, rng = problem_of(search.instance), np.random.default_rng(search.options.seed)
-    moves = {name: dict.fromkeys(COUNTS, 0) for name in MOVE_NAMES}
-    search.iteration, search.statistics["alns"] = 0, {"iterations": 0, "recombinations": 0, "moves": moves}
+    problem, rng = _begin(search)
     with ThreadPoolExecutor(search.options.jobs) as threads:
         _one_cycle(search, problem, threads, rng)
         endless = search.options.iterations is None and search.seconds_left == math.inf
@@ -28,11 +27,30 @@ def run(search: Search) -> None:
     search.statistics["alns"]["iterations"] = search.iteration
 
 
+def polish(search: Search) -> None:
+    """Anneal the best plan so gently that it keeps its shape."""
+    (problem, rng), start = _begin(search), _start_of(search)
+    with ThreadPoolExecutor(1) as threads:
+        population = first_plan(Budget(search), threads, problem, rng, start)
+        if can_deliver(problem):
+            population.cool(population.chains, SCHEDULE.warm, SCHEDULE.cold, 1.0)
+        population.offer()
+
+
+def _begin(search: Search) -> tuple[Problem, np.random.Generator]:
+    moves = {name: dict.fromkeys(COUNTS, 0) for name in MOVE_NAMES}
+    search.iteration, search.statistics["alns"] = 0, {"iterations": 0, "recombinations": 0, "moves": moves}
+    return problem_of(search.instance), np.random.default_rng(search.options.seed)
+
+
+def _start_of(search: Search) -> NodePlan:
+    return [] if search.plan is None else plan_to_nodes(search.instance, search.plan)
+
+
 def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.random.Generator) -> None:
     budget = Budget(search)
     search.shared_plan()
-    start = [] if search.plan is None else plan_to_nodes(search.instance, search.plan)
-    scenarios = problem.demand.shape[1]
+    start, scenarios = _start_of(search), problem.demand.shape[1]
     # A plan that meets a fill rate on a sample is far from meeting it on all the scenarios.
     free_to_lose = (problem.max_lost >= problem.demand.sum(axis=2).mean(axis=1) * (1 - 1e-12)).all()
     if scenarios > 2 * SCHEDULE.sample and free_to_lose and can_deliver(problem):

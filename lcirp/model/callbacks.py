@@ -10,7 +10,7 @@ Handler = Callable[[Any], None]
 
 
 def run_with_callbacks(highs: highspy.Highs, handlers: Mapping[Any, Handler]) -> None:
-    """`handlers` are by callback. HiGHS would swallow an error in one, so that stops it and is raised here."""
+    """`handlers` are by callback. An error in one stops HiGHS, which swallows it, so it is raised again."""
     errors: list[BaseException] = []
 
     def guarded(handler: Handler, event: Any) -> None:

@@ -57,11 +57,12 @@ class Search:
         self.exhausted = False  # whether an exact method has run to its end
         self.interrupted = False
         self.promising_routes: list[tuple[int, ...]] = []  # of nodes; replaced whole, never changed
+        self.promising_plan: Plan | None = None  # of another make than the best, and worth polishing
         self.notes: list[str] = []
         self.statistics: dict[str, Any] = {}
         self._history: list[Progress] = []
         self._progress = progress
-        self._check: Callable[[], None] | None = None
+        self._checks: tuple[Callable[[], None], ...] = ()
         self._started = time.monotonic()
         self._paused_at: float | None = None
 
@@ -91,8 +92,8 @@ class Search:
 
     def should_stop(self) -> bool:
         """Call this several times a second: it also drives the progress display."""
-        if self._check is not None:
-            self._check()
+        for check in self._checks:
+            check()
         if self._progress is not None:
             try:
                 self._progress(self._now())
@@ -162,11 +163,11 @@ class Search:
     @contextmanager
     def checking(self, check: Callable[[], None]) -> Iterator[None]:
         """Call `check` whenever the method asks whether to stop."""
-        self._check = check
+        outer, self._checks = self._checks, (*self._checks, check)
         try:
             yield
         finally:
-            self._check = None
+            self._checks = outer
 
     @property
     def paused(self) -> bool:

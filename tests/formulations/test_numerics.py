@@ -116,7 +116,7 @@ def test_forbidden_arcs_to_most_shops_do_not_blur_the_costs(method, tmp_path):
     plans = [Plan(((Route(tuple(Stop(name, 1) for name in order)),),)) for order in ("adcb", "acdb")]
     dear, best = (lcirp.evaluate(instance, plan).cost for plan in plans)
     assert dear == pytest.approx(best + 10)
-    assert_proves(lcirp.solve(instance, method, start=plans[0], gap=1e-6), best, rounding=1e-3)
+    assert_proves(prove(instance, method, start=plans[0]), best, rounding=1e-3)
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -32,7 +32,7 @@ class DayDuals(NamedTuple):
 
 
 class Completions(NamedTuple):
-    """By [bucket of the arrival, retailer, units on board]. The retailer's own costs and gains are in."""
+    """By [bucket, retailer, units on board], for an arrival in it or the next. The stop itself is in."""
 
     best: Floats
     second: Floats

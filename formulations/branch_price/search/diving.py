@@ -13,7 +13,7 @@ from lcirp.formulations.branch_price.search.interior_master import InteriorMaste
 from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing, RouteOfDay
 from lcirp.formulations.branch_price.search.root import Root
 
-_ACCURACY = 1e-5
+_ACCURACY, _DEARER_SHORTFALL = 5e-5, 20
 _LEAST_WEIGHT, _NEARLY_WHOLE = 0.01, 0.9
 
 
@@ -27,18 +27,24 @@ class Dive:
 
     def run(self) -> None:
         master = self._master
+        master.penalty *= _DEARER_SHORTFALL
         self._root.cut_short(master.problem.size + SEARCHING.longest_walk)
+        run, days, plan = self._search.run, range(master.problem.days), None
+        began, deadline = run.seconds, run.seconds + SEARCHING.diving_share * run.seconds_left
         while weights := self._open_weights(self._generate()):
             count, left = len(self._fixed), sum(weights.values())
+            # Short of time, take larger steps. They get quicker as routes are fixed.
+            needed = 0.7 * math.log(1 + left) * (run.seconds - began) / max(deadline - run.seconds, 1e-3)
+            share, began = min(max(SEARCHING.fixed_share, needed), 0.5), run.seconds
             for rank, route in enumerate(sorted(weights, key=lambda route: -weights[route])):
-                if rank < math.ceil(SEARCHING.fixed_share * left) or weights[route] > _NEARLY_WHOLE:
+                if rank < math.ceil(share * left) or weights[route] > _NEARLY_WHOLE:
                     self._fix(route)
             if len(self._fixed) == count:
-                return
+                break
             self._drop_rivals()
             if left < 0.2 * count + 2:  # what is left may be better lost
-                days = range(master.problem.days)
-                self._search.offer([[list(stops) for on, stops in self._fixed if on == day] for day in days])
+                plan = self._search.offer([[stops for on, stops in self._fixed if on == day] for day in days])
+        run.promising_plan = plan
 
     def _generate(self) -> Solution:
         master, pricer, size = self._master, self._pricer, self._master.problem.size

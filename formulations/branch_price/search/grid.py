@@ -29,7 +29,9 @@ class Grid(NamedTuple):
     buckets: int
     bucket_hours: float
     open_ended: bool  # whether the last bucket holds all later hours
-    most_in_bucket: int  # stops of one route, in any but an open-ended bucket
+    most_in_bucket: (
+        int  # stops in a row, each less than a bucket after the last; the final one may lie beyond
+    )
     next_stops: Ints  # [retailer, rank] all others, or only the likeliest; then the bound is just a guide
 
 

@@ -21,6 +21,7 @@ from lcirp.formulations.branch_price.search.depth_first import Day, Found, Task,
 from lcirp.formulations.branch_price.search.grid import grid_of, unit_worth
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import bound_without_routes, paying_caps
+from lcirp.model.errors import SolverError
 
 NEGATIVE = -1e-6  # a reduced cost
 _PASSES = 7
@@ -86,6 +87,8 @@ class Pricer:
     def duals(self, by_row: Floats) -> Duals:
         """Of the master's rows as they are now."""
         master, pricing = self._master, self._master.pricing_duals(by_row)
+        if len(pricing.sets.days):
+            raise SolverError("branch-price: the search cannot price a row on sets of retailers")
         value, no_tolls = master.dual_value(by_row, pricing), np.zeros_like(self._prices)
         return Duals(master.packed, by_row, pricing, value, no_tolls, 0.0, self._off_road)
 

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from lcirp.formulations.branch_price.columns import Columns
+from lcirp.formulations.branch_price.cuts.connectivity import connectivity_cuts
 from lcirp.formulations.branch_price.cuts.entries import EntryCuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
@@ -48,10 +49,12 @@ class Root:
         while memories:
             before, memory = self.prover.bound, memories.pop(0)
             self.cut_short(memory)
-            last = self._converge(memory, SEARCHING.loose if memories else SEARCHING.tight)
-            if self.prover.bound <= before and not last.finished:
+            last, solution = self._converge(memory, last_stage=not memories)
+            if last.more_margin > SEARCHING.hopeless_margin or (
+                self.prover.bound <= before and not last.finished
+            ):
                 return
-            if last.finished and last.paths * size < SEARCHING.easy_steps:
+            if _few_walks(solution):
                 memories = memories[-1:]
 
     def cut_short(self, memory: int) -> None:
@@ -70,14 +73,16 @@ class Root:
             cuts, hidden = self._lost_sales.broken_by(solution, 10 * self._master.tolerance)
         return self._rules.broken_by(solution) + cuts, hidden
 
-    def _converge(self, memory: int, tolerance: float) -> Round:
-        """Until columns and cuts gain less than this share of the master's value. Gives the last proof."""
+    def _converge(self, memory: int, last_stage: bool) -> tuple[Round, Solution]:
+        """Until columns and cuts gain little. Gives the last full round and solution."""
         master, centre, before_cuts, before_rows = self._master, self._centre, -math.inf, -math.inf
         for number in range(_MOST_ROUNDS):
             self._search.run.iteration += 1
             solution = master.solve(min(max(self._left / 20, 1e-7), 1e-2))
             self._generate(solution, memory)
             (rows, hidden), value = self.needed_rows(solution), solution.value
+            # After many walks, the next stage may fail.
+            tolerance = SEARCHING.loose if _few_walks(solution) and not last_stage else SEARCHING.tight
             gain, enough = max(value - centre.value, 0.0), tolerance * abs(value) + 1e-6
             self._left = (gain + hidden) / (abs(value) + 1e-6)
             done = gain + hidden <= enough and not (rows and value > before_rows + enough / 10)
@@ -89,6 +94,7 @@ class Root:
             if done or number % SEARCHING.rounds_a_bound == 0:
                 last = self.prover.prove(memory, enough / 2, _LAST_TRIES if done else 1)
                 done = done and value - centre.value <= 2 * enough
+                done |= memory > SEARCHING.memories[0] and last.more_margin > SEARCHING.hopeless_margin
             if self._left < 5 * SEARCHING.loose:
                 self._share()
             if done:
@@ -96,7 +102,7 @@ class Root:
             master.forget(centre.leans_on())
             master.add_rows(rows)
             before_rows = value
-        return last
+        return last, solution
 
     def _generate(self, solution: Solution, memory: int) -> None:
         """Price ever closer to the master's duals, until columns are found that pay at those."""
@@ -126,12 +132,18 @@ class Root:
 
     def _separate(self, solution: Solution) -> list[Row]:
         entries, hulls = self._separators
-        return entries.broken_by(solution) + hulls.broken_by(solution, self._search.should_stop)
+        cuts = entries.broken_by(solution) + hulls.broken_by(solution, self._search.should_stop)
+        return [*cuts, *connectivity_cuts(solution)]
 
     def _share(self) -> None:
         columns = self._master.cheapest_columns()
         routes = dict.fromkeys(_without_returns(columns, column) for column in range(len(columns.days)))
         self._search.run.promising_routes = list(routes)[: SEARCHING.shared_routes][::-1]
+
+
+def _few_walks(solution: Solution) -> bool:
+    walks = solution.weights[_returns_after(solution.columns) < np.inf]
+    return bool(walks.sum() <= SEARCHING.few_walks * solution.weights.sum())
 
 
 def _without_returns(columns: Columns, column: int) -> tuple[int, ...]:

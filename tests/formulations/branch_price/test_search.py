@@ -116,7 +116,7 @@ def test_margins_and_tolls_keep_the_bound_below_the_optimum(seed):
     """At duals near the root's, where the bound is close."""
     instance, random = tiny_case(seed), np.random.default_rng(seed)
     search = ScaledSearch(Search(instance, Options()))
-    master, optimum = InteriorMaster(search), best_routes(instance)[0]
+    master, (optimum, best) = InteriorMaster(search), best_routes(instance)
     pricer = Pricer(search, master, THREADS)
     solved = root.Root(search, master, pricer)
     with suppress(StoppedError):
@@ -127,8 +127,13 @@ def test_margins_and_tolls_keep_the_bound_below_the_optimum(seed):
             tolls=near.tolls + random.exponential(1, near.tolls.shape) * random.integers(2),
             margin=random.choice([0, 0.1, 1]),
         )
-        bound = pricer.price(duals, Pricing(2, int(random.choice([1, 100])))).bound
-        assert bound * search._units.money <= optimum + 1e-6
+        proof = pricer.price(duals, Pricing(2, int(random.choice([1, 100]))))
+        gap = optimum / search._units.money - proof.bound
+        assert gap >= -1e-7
+        listed = pricer.list_routes(proof, gap + 1e-6, 1000, 10_000)[0].tolist()
+        assert {tuple(route) for day in best for route in day} <= {
+            tuple(n for n in line if n >= 0) for line in listed
+        }
     assert (search.run.bound or 0) <= optimum + 1e-6
 
 
