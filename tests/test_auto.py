@@ -7,7 +7,7 @@ import pytest
 from cases import DATA, example
 
 import lcirp
-from lcirp import solving
+from lcirp import auto, solving
 from lcirp.formulations import branch_price, milp
 from lcirp.formulations.branch_price import scaled_search
 from lcirp.heuristics import alns
@@ -67,6 +67,17 @@ def test_alns_goes_on_from_a_shared_plan():
     assert lcirp.solve(instance, "alns", iterations=30).cost > main.cost + 1
     alns.run(side)
     assert side.cost == pytest.approx(main.cost)
+
+
+def test_a_promising_plan_is_polished_even_if_it_is_not_the_best():
+    instance = lcirp.load("paper-15")
+    worse, better = (lcirp.solve(instance, "alns", iterations=count) for count in (0, 30))
+    search = Search(instance, Options(time_limit=60))
+    search.offer(better.plan)
+    search.promising_plan = worse.plan
+    auto._polish(search)
+    assert search.cost < better.cost < worse.cost
+    assert search.promising_plan is None
 
 
 def test_on_one_core_an_open_proof_pauses_for_the_search(monkeypatch):

@@ -15,6 +15,8 @@ from enumeration import best_routes, tiny_case
 import lcirp
 from lcirp.formulations.branch_price import scaled_search
 from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue, catalogue_of
+from lcirp.formulations.branch_price.columns import empty_columns
+from lcirp.formulations.branch_price.cuts.connectivity import connectivity_cuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.parameters import GridSize
 from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
@@ -68,6 +70,7 @@ class Case:
             matrix = entries(master.packed, columns, SIZE, DAYS)[:, 1 + SIZE * DAYS :]
             self.reduced[day] = columns.costs - self.duals.by_row @ matrix + margin * master.on_road(columns)
             self.reduced[day] += [tolls[day, list(route)].sum() for route in self.routes]
+        self.master = master
         self.firsts = np.array([route[0] for route in self.routes])
 
     def least(self, day, first):
@@ -153,11 +156,29 @@ def test_a_list_holds_just_the_routes_within_its_reach(seed, monkeypatch):
         assert case.pricer.list_routes(proof, within / (1 + case.duals.margin), 2, 10_000) is None
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_connectivity_cuts_hold_for_every_route_and_cut_off_walks(seed, monkeypatch):
+    case, random = Case(seed, monkeypatch), np.random.default_rng(seed)
+    master, solution = case.master, case.master.solve(1e-3)
+    walks = [(day, tuple(np.tile(random.choice(SIZE, 3, replace=False), 2).tolist())) for day in range(DAYS)]
+    columns = empty_columns(np.full(DAYS, 6), solution.columns.sold.shape[1])
+    columns.days[:], columns.nodes[:] = range(DAYS), [node for _, walk in walks for node in walk]
+    solution = solution._replace(columns=columns, weights=random.uniform(0.2, 0.5, DAYS))
+    cuts = master.pack(list(connectivity_cuts(solution)))
+    assert len(cuts.least) >= DAYS
+    assert (master.missed_by(cuts, solution) > 0.1).all()
+    routes = case.pricer.columns_of(
+        [(day, route) for day in range(DAYS) for route in case.routes], case.duals
+    )
+    assert (entries(cuts, routes, SIZE, DAYS)[:, 1 + SIZE * DAYS :] >= cuts.least[:, None]).all()
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_both_ways_of_pricing_reach_the_same_root(seed, monkeypatch):
     """Without cuts, since each way looks for its own."""
     monkeypatch.setattr(root.Root, "_separate", lambda *_: [])
     monkeypatch.setattr(root, "SEARCHING", replace(root.SEARCHING, tight=1e-6))
+    monkeypatch.setattr(InteriorMaster, "tolerance", 1e-4)
     instance = tight_instance(seed, 7, 3) if seed % 2 else lcirp.generate(8, 3, seed)
     search = ScaledSearch(Search(instance, Options()))
     problem, master = search.problem, InteriorMaster(search)
