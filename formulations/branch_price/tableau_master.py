@@ -23,6 +23,8 @@ USUAL_TOLERANCE, FINE_TOLERANCE = 1e-7, 1e-10
 # Rounding builds up in a tableau, so it is made anew after so many pivots for each row.
 _PIVOTS_A_ROW = 6
 _ATTEMPTS = 6
+# A kernel cannot be stopped, so a call updates at most so many entries of the tableau: about a second's work.
+_ENTRIES_A_CALL = 2 * 10**9
 
 
 class Checkpoint(NamedTuple):
@@ -134,13 +136,22 @@ class TableauMaster(Master):
             if attempt or self._pivots > _PIVOTS_A_ROW * len(self.rows):
                 basic = self._tableau.basic[: 0 if attempt == _ATTEMPTS // 2 else None]
                 self._tableau, self._pivots = simplex.at_basis(self._matrix(self.packed), basic), 0
-            vertex = simplex.optimize(self._tableau, program, level, 10 * len(self.rows) + 200)
-            self._pivots += vertex.pivots
+            vertex = self._pivot(program, level, 10 * len(self.rows) + 200)
             if vertex.solved:
                 break
         if not np.isfinite(vertex.duals).all():
             raise SolverError("branch-price: the master is numerically unstable; try --method milp")
         return vertex
+
+    def _pivot(self, program: simplex.Program, level: float, most: int) -> simplex.Vertex:
+        at_once = max(_ENTRIES_A_CALL // max(self._tableau.slopes.size, 1), 1)
+        while True:
+            vertex = simplex.optimize(self._tableau, program, level, min(most, at_once))
+            self._pivots, most = self._pivots + vertex.pivots, most - vertex.pivots
+            if vertex.solved or vertex.pivots < at_once or most <= 0:
+                return vertex
+            if self._should_stop():
+                raise StoppedError
 
     def _add_direct_trips(self) -> None:
         """To each retailer on each day, full of its earliest demand. They spare rounds of pricing."""
