@@ -14,7 +14,7 @@ quick: .venv/dev-installed
 	$(BIN)/pytest -m "not slow" $(QUICK)
 
 test: .venv/dev-installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

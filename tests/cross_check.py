@@ -1,4 +1,4 @@
-"""Both exact methods against enumeration. The tests use a few cases; the benchmark runs thousands:
+"""The exact methods against enumeration. The tests use a few cases; the benchmark runs thousands:
 
 python tests/cross_check.py OUT CASES COMMIT
 """
@@ -6,6 +6,7 @@ python tests/cross_check.py OUT CASES COMMIT
 import math
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest.mock import patch
 
@@ -17,6 +18,7 @@ from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import method as route_method
 from lcirp.formulations.milp.refinement import refine
 from lcirp.model.bounds import cost_of_keeping
+from lcirp.model.machine import usable_cores
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
 from lcirp.solving import run_search
@@ -68,20 +70,26 @@ def traits(result):
     return [trait for trait, holds in found.items() if holds]
 
 
+def check(seed):
+    """The traits of one case, and a line for each method that disagrees with enumeration."""
+    instance, wrong = tiny_case(seed), []
+    optimum = best_routes(instance)[0]
+    for method in EXACT:
+        result = prove(instance, method)
+        try:
+            assert_proves(result, optimum)
+        except AssertionError:
+            found = f"{result.status}, {result.cost} ≥ {result.bound}"
+            wrong.append(f"seed {seed}, {method}: {found}; optimum {optimum}")
+            print(wrong[-1], flush=True)
+    return traits(result), wrong
+
+
 def main(folder, cases, commit):
-    counts, wrong = Counter(), []
-    for seed in range(cases):
-        instance = tiny_case(seed)
-        optimum = best_routes(instance)[0]
-        for method in EXACT:
-            result = prove(instance, method)
-            try:
-                assert_proves(result, optimum)
-            except AssertionError:
-                found = f"{result.status}, {result.cost} ≥ {result.bound}"
-                wrong.append(f"seed {seed}, {method}: {found}; optimum {optimum}")
-                print(wrong[-1], flush=True)
-        counts.update(traits(result))
+    with ProcessPoolExecutor(usable_cores()) as processes:
+        checked = list(processes.map(check, range(cases)))
+    counts = Counter(trait for found, _ in checked for trait in found)
+    wrong = [line for _, lines in checked for line in lines]
     page = [
         "# The exact methods against enumeration\n",
         f"Seeds 0 to {cases - 1:,} of `tiny_case`, with up to 4 retailers and 4 days, at commit {commit}.",
