@@ -52,7 +52,7 @@ def cases_in(folder: Path, unlike: Path, dimacs: Path | None) -> Iterator[Case]:
     yield Case("scenarios and long horizons", "generated-200-0-31-days", (month,), 60)
     for retailers, holding in product((25, 50), "HL") if dimacs else ():
         name = f"S_abs1n{retailers}_3_{holding}6"
-        yield Case("dimacs", name, (str(Path(dimacs or "") / f"{name}.dat"),), 120)
+        yield Case("DIMACS", name, (str(Path(dimacs or "") / f"{name}.dat"),), 120)
     for seed, (retailers, seconds) in product(range(SEEDS), SECONDS.items()):
         name = f"generated-{retailers}-{seed}"
         yield Case("generated", name, (written(name, generate_toml(retailers, 7, seed)),), seconds)
@@ -89,7 +89,7 @@ def by_size(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
-    note = f"`generate(retailers, 7, seed)`, the mean of {SEEDS} seeds. MB is the most of any."
+    note = f"generate(retailers, 7, seed), the mean of {SEEDS} seeds. MB is the most of any."
     pages = [
         "# Gaps at every size\n",
         f"`auto` at commit {commit}, on all cores; one run each, seed 0, kernels compiled. A gap is "
@@ -101,7 +101,7 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
     for group, part in runs.sort_values("time limit", kind="stable").groupby("group"):
         shown = part.drop(columns="group").dropna(axis=1, how="all")
         note = f"Median gap {part['gap'].median():.2%}, worst {part['gap'].max():.2%}."
-        pages.append(to_markdown(Table(str(group).capitalize(), shown, _FORMATS, note)))
+        pages.append(to_markdown(Table(str(group)[0].upper() + str(group)[1:], shown, _FORMATS, note)))
     return "\n".join(
         [*pages, footer("bounds OUT --unlike FOLDER --dimacs FOLDER --baseline PYTHON NAME --commit NAME")]
     )
