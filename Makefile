@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 # The evaluator, the exact methods against enumeration, the search's bookkeeping, the first release's files
 # and names, the commands, and the layers.
 QUICK := tests/model tests/formulations/test_exact_methods.py tests/heuristics/alns/test_kernels.py \
@@ -11,10 +12,10 @@ compare: install
 	$(BIN)/lcirp compare paper-15
 
 quick: .venv/dev-installed
-	$(BIN)/pytest -m "not slow" $(QUICK)
+	$(PYTEST) -m "not slow" $(QUICK)
 
 test: .venv/dev-installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
