@@ -8,8 +8,9 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from lcirp.model.arrays import Floats, Ints
 
-# SciPy's maximum flow takes whole capacities.
-_STEPS_AN_ARC = 100_000
+# SciPy's maximum flow takes whole capacities of 32 bits. A master that does not limit the visits yet can drive
+# a free route any number of times.
+_STEPS_AN_ARC, _MOST_DRIVES = 100_000, 10
 
 
 def seldom_entered(driven: Floats, visits: Floats, least_violation: float) -> Iterator[tuple[Ints, int]]:
@@ -17,7 +18,7 @@ def seldom_entered(driven: Floats, visits: Floats, least_violation: float) -> It
 
     `driven` is [from, to], with the depot first. Retailers are counted from 0.
     """
-    backwards = csr_array(np.rint(_STEPS_AN_ARC * driven.T).clip(min=0).astype(np.int32))
+    backwards = csr_array(np.rint(_STEPS_AN_ARC * driven.T.clip(0, _MOST_DRIVES)).astype(np.int32))
     done = visits < least_violation
     for member in np.argsort(-visits, kind="stable").tolist():
         if done[member]:
