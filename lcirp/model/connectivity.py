@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from lcirp.model.arrays import Floats, Ints
 
-# SciPy's maximum flow takes whole capacities of 32 bits. A master that does not limit the visits yet can drive
-# a free route any number of times.
+# SciPy's maximum flow takes whole capacities of 32 bits. A master that does not limit the visits yet can
+# drive a free route any number of times.
 _STEPS_AN_ARC, _MOST_DRIVES = 100_000, 10
 
 
