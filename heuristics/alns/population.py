@@ -18,6 +18,7 @@ from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 
 SLICE_SECONDS = 0.02  # of a kernel, between looks at the clock
 LEGS = 30  # of an anneal; routes are pooled after each
+OFFER_SWEEPS = 10  # between offers, in a run that goes by iterations
 COUNTS = ("tried", "accepted", "improved")
 
 Outcome = TypeVar("Outcome")
@@ -34,19 +35,26 @@ class Population:
     def best(self) -> Chain:
         return min(self.chains, key=lambda chain: chain.standing)
 
-    def offer(self, at_once: bool = True) -> None:
-        """Report the best plan. The evaluator is slow beside the kernels, so most offers are spaced out."""
-        search, began = self.search, self.search.seconds
-        whole_horizon = self.chains[0].problem.days == search.instance.days
-        # Which plans of a sample are offered must not depend on the clock, if the run is to repeat.
-        on_sample = self.chains[0].problem.demand.shape[1] < len(search.instance.demand)
-        due = began > self._next_offer and not (on_sample and self.budget.limit is not None)
-        if whole_horizon and (at_once or due):
-            best = min(self.chains, key=lambda chain: chain.best_cost)
-            if best.best_cost < self._offered:
-                self._offered = best.best_cost
-                search.offer(plan_from_nodes(search.instance, best.best_plan()))
-                self._next_offer = search.seconds + 30 * (search.seconds - began)
+    def offer(self) -> None:
+        """Report the best plan, if it is new."""
+        best, instance = min(self.chains, key=lambda chain: chain.best_cost), self.search.instance
+        if best.problem.days == instance.days and best.best_cost < self._offered:
+            self._offered = best.best_cost
+            self.search.offer(plan_from_nodes(instance, best.best_plan()))
+
+    def _offer_if_due(self) -> None:
+        """The evaluator is slow beside the kernels, so offers on the way are spaced out.
+
+        Of plans that tie, the first one offered is kept. So a run that must repeat goes by iterations.
+        """
+        search, began, before = self.search, self.search.seconds, self._offered
+        by_time = self.budget.limit is None
+        if (began if by_time else search.iteration) >= self._next_offer:
+            self.offer()
+        if self._offered < before and by_time:
+            self._next_offer = search.seconds + 30 * (search.seconds - began)
+        elif self._offered < before:
+            self._next_offer = search.iteration + OFFER_SWEEPS * search.instance.size * search.instance.days
 
     def adopt(self) -> None:
         """Add a chain for a better plan that another method has found."""
@@ -80,8 +88,10 @@ class Population:
                     self._anneal(
                         chains, 0, left, log_temperature - drop * (budget.used - start) / (until - start), 0.0
                     )
+                    self._offer_if_due()
                 else:
                     self._anneal(chains, done, done + min(left, self._slice), log_temperature, drop / count)
+            self._offer_if_due()  # unlike a slice, a leg ends at the same iteration on every machine
             if self.pool is not None and not budget.halted(math.inf):
                 for chain in chains:
                     self.pool.harvest(chain.state)
@@ -96,7 +106,6 @@ class Population:
         search.iteration += end - first
         wanted = min(SLICE_SECONDS, self.budget.seconds / 1500)
         self._slice = _next_slice(end - first, search.seconds - began, wanted)
-        self.offer(at_once=False)
 
     def recombine(self, pool: Pool, until: float) -> None:
         """Breed from the pool as it is now, until a share of the budget is used."""
@@ -118,7 +127,7 @@ class Population:
                 self._count_moves(child)
                 search.statistics["alns"]["recombinations"] += 1
                 self.chains = [min(self.best, child, key=lambda chain: chain.standing)]
-            self.offer(at_once=False)
+            self._offer_if_due()
 
     def _side_by_side(self, jobs: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
         others = [self.threads.submit(job) for job in jobs[1:]]

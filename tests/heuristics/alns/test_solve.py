@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from cases import DATA, EXAMPLES, build, example, random_instance
+from cases import DATA, EXAMPLES, build, example, random_instance, varied_instances
 
 import lcirp
 from lcirp.heuristics import alns
@@ -69,6 +70,18 @@ def test_the_same_seed_and_iterations_give_the_same_plan(jobs, scenarios):
     assert 5800 < first.statistics["alns"]["iterations"] <= 6000
     assert (first.plan, first.statistics) == (again.plan, again.statistics)
     assert first.statistics != other.statistics
+
+
+def test_an_uneven_clock_does_not_choose_between_plans_that_tie(monkeypatch):
+    instance, rng, now = list(varied_instances())[37], np.random.default_rng(0), [0.0]
+
+    def uneven():
+        now[0] += rng.choice([1e-5, 1e-2], p=[0.98, 0.02])
+        return now[0]
+
+    monkeypatch.setattr("lcirp.model.search.time", SimpleNamespace(monotonic=uneven))
+    results = [lcirp.solve(instance, "alns", iterations=2500, seed=2) for _ in range(12)]
+    assert len({repr(result.plan) for result in results}) == 1
 
 
 def test_each_job_makes_the_iterations_given():
