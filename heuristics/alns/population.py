@@ -35,25 +35,25 @@ class Population:
     def best(self) -> Chain:
         return min(self.chains, key=lambda chain: chain.standing)
 
-    def offer(self) -> None:
-        """Report the best plan, if it is new."""
+    def offer(self) -> bool:
+        """Report the best plan if it is new, and give whether it was."""
         best, instance = min(self.chains, key=lambda chain: chain.best_cost), self.search.instance
-        if best.problem.days == instance.days and best.best_cost < self._offered:
+        is_new = best.problem.days == instance.days and best.best_cost < self._offered
+        if is_new:
             self._offered = best.best_cost
             self.search.offer(plan_from_nodes(instance, best.best_plan()))
+        return is_new
 
     def _offer_if_due(self) -> None:
         """The evaluator is slow beside the kernels, so offers on the way are spaced out.
 
         Of plans that tie, the first one offered is kept. So a run that must repeat goes by iterations.
         """
-        search, began, before = self.search, self.search.seconds, self._offered
-        by_time = self.budget.limit is None
-        if (began if by_time else search.iteration) >= self._next_offer:
-            self.offer()
-        if self._offered < before and by_time:
-            self._next_offer = search.seconds + 30 * (search.seconds - began)
-        elif self._offered < before:
+        search, began = self.search, self.search.seconds
+        if self.budget.limit is None:
+            if began >= self._next_offer and self.offer():
+                self._next_offer = search.seconds + 30 * (search.seconds - began)
+        elif search.iteration >= self._next_offer and self.offer():
             self._next_offer = search.iteration + OFFER_SWEEPS * search.instance.size * search.instance.days
 
     def adopt(self) -> None:
