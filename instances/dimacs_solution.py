@@ -89,11 +89,15 @@ def _with_whole_quantities(instance: Instance, plan: Plan) -> Plan | None:
     from lcirp.model.quantities import best_quantities
 
     def rounded(days: list[list[NodeRoute]] | None) -> Plan | None:
-        if days is None or any(abs(kg - round(kg)) > TOLERANCE for day in days for r in day for _, kg in r):
+        if days is None or any(
+            abs(kg - round(kg)) > TOLERANCE for day in days for r in day for _, kg in r.stops
+        ):
             return None
-        whole = plan_from_nodes(instance, ([[(i, round(kg)) for i, kg in r] for r in day] for day in days))
+        whole = plan_from_nodes(
+            instance, ([[(i, round(kg)) for i, kg in r.stops] for r in day] for day in days)
+        )
         return whole if evaluate(instance, whole).feasible else None
 
     given = plan_to_nodes(instance, plan)
-    orders = [[[node for node, _ in route] for route in routes] for routes in given]
+    orders = [[route.tour for route in routes] for routes in given]
     return rounded(given) or rounded(best_quantities(problem_of(instance), orders, ROUNDING_SECONDS, True))

@@ -15,14 +15,14 @@ from lcirp.instances.tables.retailers import RetailerTable, read_retailer_table
 from lcirp.instances.validation import Faults, shown, unknown_key
 from lcirp.model.arrays import Floats
 from lcirp.model.instance import Instance
-from lcirp.model.parameters import SECTIONS, Depot, Retailer, Section
+from lcirp.model.parameters import SECTIONS, Depot, Retailer, Section, VehicleEntry
 from lcirp.model.reading import Reading
 
 INSTANCE_FORMAT = 1
 DEFAULT_DAYS = 7
 
 _TABLES = ("retailer_defaults", "columns", "tables", *SECTIONS)
-_TOP_KEYS = ("format", "name", "days", "retailers", *_TABLES)
+_TOP_KEYS = ("format", "name", "days", "retailers", "vehicle_types", *_TABLES)
 _SMALLEST_DIVISOR = 1e-6
 
 
@@ -64,11 +64,19 @@ def build_instance(
     if "file" not in document["distances"]:
         _check_coordinates(depot, table, isinstance(document["retailers"], str), faults)
     _check_divisors(sections, faults)
+    types = [
+        faults.validate(VehicleEntry, entry, f"vehicle_types[{position}]")
+        for position, entry in enumerate(document.get("vehicle_types", []), 1)
+    ]
     faults.raise_any()
     reading.retailer_defaults = dict(taken)
     _note_idle_defaults(settings, document["retailer_defaults"], reading)
     km = _distances(sections, retailers, table, path, reading)
     name = document.get("name", path.stem)
+    sections["vehicle_types"] = tuple(types)
+    if (hours_file := sections["distances"].hours_file) is not None:
+        nodes = Nodes([*(retailer.id for retailer in retailers), table.depot_id], table.depot_position)
+        sections["driving_hours"] = read_matrix(_beside(path, hours_file), nodes, reading)
     return Instance(name=name, days=days, retailers=tuple(retailers), km=km, reading=reading, **sections)
 
 

@@ -33,6 +33,8 @@ class _Stop(BaseModel):
 
 
 class _Route(BaseModel):
+    departs: Number | None = None
+    vehicle_type: str | None = None
     stops: Annotated[list[_Stop], Field(max_length=MAX_STOPS)]
 
 
@@ -42,7 +44,7 @@ class _Day(BaseModel):
 
 
 class _PlanFile(BaseModel):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     days: Annotated[list[_Day], Field(max_length=MAX_DAYS)]
 
 
@@ -104,7 +106,12 @@ def plan_from_document(document: object, instance: Instance, source: str) -> Pla
                 if stop.retailer not in instance.index:
                     faults.add(f"day {entry.day}, route {vehicle}", names.unknown(stop.retailer))
         days[entry.day] = tuple(
-            Route(tuple(Stop(stop.retailer, stop.quantity) for stop in route.stops)) for route in entry.routes
+            Route(
+                tuple(Stop(stop.retailer, stop.quantity) for stop in route.stops),
+                route.departs,
+                route.vehicle_type,
+            )
+            for route in entry.routes
         )
     faults.raise_any()
     return Plan(tuple(days.get(day, ()) for day in range(1, instance.days + 1)))

@@ -11,6 +11,18 @@ from lcirp.instances.document import build_instance
 
 DATA = Path(__file__).with_name("data")
 EXAMPLES = ["paper-5x3", "fast-decay", "serve-early", "tight-supply", "uncertain"]
+FLEETS = DATA / "fleets"
+# Each found by enumerating every order, vehicle type and departure.
+FLEET_OPTIMA = {
+    "chosen-departure": 3256.2169,
+    "hard-windows": 4089.3964,
+    "shift": 4066.9938,
+    "travel-times": 3901.6556,
+    "vehicle-types": 3788.3051,
+    "own-service": 3169.4031,
+    "carbon-cap": 3842.9359,
+    "all-together": 5217.7562,
+}
 
 
 def example(name, **settings):
@@ -146,9 +158,8 @@ def in_other_units(instance, money=1.0, kg=1.0):
 
 def with_own_hours(instance):
     """The instance with driving times that are not its km over one speed, and not symmetric."""
-    changed = replace(instance)
-    vars(changed)["hours"] = instance.hours * np.random.default_rng(0).uniform(0.5, 2, instance.km.shape)
-    return changed
+    factors = np.random.default_rng(0).uniform(0.5, 2, instance.km.shape)
+    return replace(instance, driving_hours=instance.hours * factors)
 
 
 def long_routes():

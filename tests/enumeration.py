@@ -64,7 +64,7 @@ class StockProgram:
                 self.at_most_zero.append(full - instance.retailers[i].max_stock * one)
             average = instance.product.stock_basis == "average"
             held = (full + closing[s, t, i]) / 2 if average else closing[s, t, i]
-            self.cost += (per_held[i] * held + rates.shortage_per_kg * lost[s, t, i]) / scenarios
+            self.cost += (per_held[i] * held + rates.shortage_per_kg[i] * lost[s, t, i]) / scenarios
         for i in range(size):
             allowed = (1 - instance.service.min_fill_rate) * demand[:, :, i].sum()
             self.at_most_zero.append(lost[:, :, i].sum(axis=(0, 1)) - allowed * one)

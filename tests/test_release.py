@@ -183,7 +183,8 @@ def test_a_result_has_its_attributes(result):
     assert (result.status, result.interrupted, result.notes) == ("optimal", False, ())
     for subject in (result, result.evaluation):
         for name in ("cost", "costs", "emissions_kg", "fill_rate"):
-            assert getattr(subject, name) == pytest.approx(released[name], rel=1e-3)
+            expected = released[name] | {"labour": 0} if name == "costs" else released[name]
+            assert getattr(subject, name) == pytest.approx(expected, rel=1e-3)
     assert 0 <= result.gap == pytest.approx(1 - result.bound / result.cost, abs=1e-12)
     last = result.history[-1]
     assert last[:5] == (last.seconds, "milp", last.iteration, result.cost, last.bound)

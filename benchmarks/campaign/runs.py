@@ -12,13 +12,24 @@ from pydantic import BaseModel
 
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
-from lcirp.model.result import PLAN_FORMAT, Status, versions
+from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
+from lcirp.model.plan import plan_format
+from lcirp.model.result import Status, versions
 from lcirp.model.search import Options
 
 CAMPAIGN_FORMAT = 1
 
 # These say how an instance was read, not what it is.
 _PROVENANCE = ("origin", "reading")
+# Keys that came after format 1. They count only where they are used, so that a stored run keeps its key.
+_LATER_KEYS: dict[type, dict[str, object]] = {
+    Instance: {"vehicle_types": (), "driving_hours": None},
+    Fleet: {"departure": "opening", "max_hours": None, "cost_per_hour": 0.0},
+    Service: {"late_arrival": "pay"},
+    Distances: {"hours_file": None},
+    Carbon: {"cap": None},
+    Retailer: {"shortage_cost": None, "min_fill_rate": None, "closed_days": (), "vehicle_types": None},
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +92,7 @@ class Record:
 def failure(run: Run, error: str) -> str:
     """The file of a run that failed."""
     document = {
-        "format": PLAN_FORMAT,
+        "format": plan_format(None),
         "instance": run.instance.name,
         "method": run.method,
         "status": "error",
@@ -114,11 +125,19 @@ def every_run(instances: Sequence[Instance], methods: Sequence[str], options: Se
 def fingerprint(instance: Instance) -> str:
     """A digest of the instance as it was understood, whichever files and settings it came from."""
     content = {f.name: getattr(instance, f.name) for f in fields(instance) if f.name not in _PROVENANCE}
-    return hashlib.sha256(json.dumps(content, default=_plain, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps(_in_use(Instance, content), default=_plain, sort_keys=True).encode()
+    ).hexdigest()
+
+
+def _in_use(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    later = _LATER_KEYS.get(kind, {})
+    unused = [key for key in later if not isinstance(values[key], np.ndarray) and values[key] == later[key]]
+    return {key: value for key, value in values.items() if key not in unused}
 
 
 def _plain(value: object) -> object:
     if isinstance(value, BaseModel):
-        return value.model_dump()
+        return _in_use(type(value), value.model_dump())
     array = np.ascontiguousarray(value, dtype="<f8")
     return [array.shape, hashlib.sha256(array.data).hexdigest()]

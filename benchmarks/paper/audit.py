@@ -13,7 +13,7 @@ from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation, evaluate
-from lcirp.model.rates import rates_of
+from lcirp.model.rates import fuel_rates
 
 _REPORTED = {"joint": published.JOINT, "sequential": published.SEQUENTIAL}
 _HEADERS = ("total", "inventory", "distribution", "carbon", "kg CO₂", "fill rate")
@@ -68,7 +68,7 @@ def _within_the_paper() -> Iterator[str]:
             f"In Table 8 the cost before carbon falls from {cheap:,.1f} to {dear:,.1f} as the price rises. "
             "Between optimal plans on the same demand it can only rise."
         )
-    litres = published.SEQUENTIAL.transit_carbon / rates_of(instance).carbon_per_litre
+    litres = published.SEQUENTIAL.transit_carbon / fuel_rates(instance, instance.vehicles[0]).carbon_per_litre
     routes = len(_priced("sequential", Case()).trips)
     floor = routes * instance.fleet.dispatch_cost + litres * instance.fuel.price
     if published.SEQUENTIAL.distribution < floor:

@@ -73,7 +73,7 @@ def route_day(problem: Problem, kg: Floats, seconds: float, seed: int, windows: 
     )
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
     routes = [[int(nodes[stop.idx]) for stop in route if stop.is_client()] for route in best.routes()]
-    return [[(node, float(kg[node])) for node in route] for route in routes]
+    return [NodeRoute([(node, float(kg[node])) for node in route]) for route in routes]
 
 
 def _hours(problem: Problem, node: int, windows: bool) -> dict[str, int]:

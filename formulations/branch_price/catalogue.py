@@ -62,7 +62,7 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
     sizes = np.bitwise_count(sets)
     spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
     paths, spans.length[0] = empty_paths(1, 0), 1
-    paths.km[0], paths.departure[0], paths.fixed[0], _ = leave_depot(problem.vehicle)
+    paths.km[0], paths.departure[0], paths.fixed[0], _, _ = leave_depot(problem.vehicle, 0.0)
     routes: list[Paths] = []
     route_count = 0
     for stops in range(1, problem.size + 1):
@@ -156,7 +156,7 @@ def undominated(network: Network, stops: Nodes) -> Catalogue:
 def _drive(network: Network, first: Ints, nodes: Nodes, fixed: Floats, per_kg: Floats) -> None:
     depot = len(network.sites)
     for route in range(len(fixed)):
-        prefix, here = leave_depot(network.vehicle), depot
+        prefix, here = leave_depot(network.vehicle, 0.0), depot
         for stop in range(first[route], first[route + 1]):
             step = extend(
                 prefix, network.vehicle, network.arcs[here][nodes[stop]], network.sites[nodes[stop]]

@@ -56,7 +56,7 @@ def _route_day(search: Search, problem: Problem, catalogue: Catalogue, kg: Float
         if members := chosen[left]:
             routes.append([(node, float(kg[node])) for node in catalogue.stops(route_of[members])])
             left ^= members
-    return routes
+    return [NodeRoute(stops) for stops in routes]
 
 
 @kernel

@@ -112,7 +112,7 @@ def sift_routes(network: Network, routes: Paths, trial: Paths, out: Paths) -> in
 
 @inlined_kernel
 def _prefix(paths: Paths, path: int) -> Prefix:
-    return Prefix(paths.km[path], paths.departure[path], paths.fixed[path], 0.0)
+    return Prefix(paths.km[path], paths.departure[path], paths.fixed[path], 0.0, 0.0)
 
 
 @inlined_kernel
@@ -130,7 +130,7 @@ def _extend(network: Network, shorter: Paths, spans: Spans, before: int, last: i
             trial.per_kg[count, position + (position >= rank)] = shorter.per_kg[path, position]
         trial.members[count], trial.order[count, stops] = before | 1 << last, last
         trial.per_kg[count, rank] = step.per_kg
-        trial.km[count], trial.departure[count], trial.fixed[count], _ = step.prefix
+        trial.km[count], trial.departure[count], trial.fixed[count], _, _ = step.prefix
         count += 1
     return count
 

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import Expression
 from lcirp.model.instance import Instance
-from lcirp.model.rates import Rates, rates_of
+from lcirp.model.rates import Rates, fuel_rates, rates_of
 
 
 def add_costs(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
@@ -15,15 +15,25 @@ def add_costs(model: pyo.ConcreteModel, network: Network, instance: Instance) ->
     holding = sum(rates.holding_per_kg[i - 1] * model.held[i] for i in model.retailers)
     parts = {
         "holding": ("C1 [2]", holding + instance.depot.holding_cost * _total(model.depot_closing)),
-        "shortage": ("C2 [4]", rates.shortage_per_kg / len(model.scenarios) * _total(model.lost)),
+        "shortage": (
+            "C2 [4]",
+            sum(
+                rates.shortage_per_kg[i - 1] / len(model.scenarios) * kg
+                for (_, _, i), kg in model.lost.items()
+            ),
+        ),
         "storage_decay": ("C3s [6]", rates.decay_per_kg_held * held),
         "transit_decay": ("C3d [7]", instance.product.price * rates.shipped_per_kg * _total(model.spoiled)),
         "dispatch": ("C4 [9]", instance.fleet.dispatch_cost * _total(model.routes)),
         "distance": ("not in the paper", instance.fleet.cost_per_km * model.km),
         "fuel": ("C5 [12]", instance.fuel.price * model.litres),
         "storage_carbon": ("C6s [13]", rates.carbon_per_kg_held * held),
-        "transit_carbon": ("C6d [14]", rates.carbon_per_litre * model.litres),
+        "transit_carbon": (
+            "C6d [14]",
+            fuel_rates(instance, instance.vehicles[0]).carbon_per_litre * model.litres,
+        ),
         "time_windows": ("C7 [16]", service.early_cost * early + service.late_cost * late),
+        "labour": ("not in the paper", 0.0),
     }
     for part, (source, value) in parts.items():
         model.add_component(f"{part}_cost", pyo.Expression(expr=value, doc=source))
@@ -46,11 +56,12 @@ def _add_amounts(model: pyo.ConcreteModel, network: Network, instance: Instance,
     model.km = pyo.Expression(expr=sum(network.km[i, j] * x for (_, i, j), x in model.drive.items()))
     kg_km = sum(network.km[i, j] * w for (_, i, j), w in model.cargo.items())
     unloading = sum(network.service_hours[i] * y for (_, i), y in model.visit.items())
+    fuel = fuel_rates(instance, instance.vehicles[0])
     model.litres = pyo.Expression(
-        expr=rates.litres_per_km * model.km
-        + rates.litres_per_kg_km * rates.shipped_per_kg * kg_km
-        + rates.litres_per_unloading_hour * unloading
-        + rates.litres_per_waiting_hour * _total(model.early),
+        expr=fuel.litres_per_km * model.km
+        + fuel.litres_per_kg_km * rates.shipped_per_kg * kg_km
+        + fuel.litres_per_unloading_hour * unloading
+        + fuel.litres_per_waiting_hour * _total(model.early),
         doc="[10, 11]",
     )
 

@@ -89,7 +89,10 @@ def branch_and_cut(
 
     def take_plan(values: Any, objective: float) -> None:
         days = read_routes(program.model, lambda variable: float(values[program.column[id(variable)]]))
-        on_plan([[[(node, kg * q) for node, q in route] for route in day] for day in days], objective * money)
+        on_plan(
+            [[r._replace(stops=[(i, kg * q) for i, q in r.stops]) for r in day] for day in days],
+            objective * money,
+        )
 
     def check_in(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):

@@ -51,7 +51,7 @@ class Router:
         if (known := self._prices.get(order)) is not None:
             return known
         self.steps += len(order)
-        prefix, here, per_kg = leave_depot(self._vehicle), self._depot, []
+        prefix, here, per_kg = leave_depot(self._vehicle, 0.0), self._depot, []
         for node in order:
             step = extend(prefix, self._vehicle, self._arcs[here][node], self._sites[node])
             prefix, here = step.prefix, node

@@ -38,7 +38,7 @@ class LotSizer:
         self._weight, self._allowance = 1 / problem.demand.shape[1], float(problem.max_lost[node])
         self._per_held = self._weight * problem.per_kg_held[node]
         # Holding the kg sold is counted as a saving on the kg lost, which differs from it by a constant.
-        self._per_lost = problem.per_kg_lost - problem.opening_weight * problem.per_kg_held[node]
+        self._per_lost = problem.per_kg_lost[node] - problem.opening_weight * problem.per_kg_held[node]
         mean = self._demand.mean(axis=1)
         self._rationed = _ROUNDING < self._allowance < mean.sum() - _ROUNDING
         self._class_kg = max(

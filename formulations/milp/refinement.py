@@ -112,7 +112,7 @@ class _Rounds:
         """The model's kg suit its approximate decay and use the tolerance, so only its routes are offered."""
         search, instance = self._search, self._instance
         self._incumbent, self._objective = evaluate(instance, plan_from_nodes(instance, days)), objective
-        orders = [[[node for node, _ in route] for route in routes] for routes in days]
+        orders = [[route.tour for route in routes] for routes in days]
         if (loaded := best_quantities(self._problem, orders, search.seconds_left)) is not None:
             search.offer(plan_from_nodes(instance, loaded))
 

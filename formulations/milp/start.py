@@ -134,7 +134,7 @@ class _RuinAndRecreate:
             return None
         kg = np.zeros_like(self._current.kg)
         for day, loaded in enumerate(days):
-            for node, amount in (stop for route in loaded for stop in route):
+            for node, amount in (stop for route in loaded for stop in route.stops):
                 kg[day, node] = amount / self._units.kg
         costs = np.array([sizer.cost(kg[:, node]) for node, sizer in enumerate(self._sizers)])
         return self._priced(_Solution(routes, kg, costs))

@@ -35,13 +35,13 @@ def read_routes(model: pyo.ConcreteModel, value: Callable[[Expression], float]) 
     for t in model.days:
         driven = [(i, j) for i, j in model.arcs if value(model.drive[t, i, j]) > 0.5]
         following = dict(driven)
-        routes: list[NodeRoute] = []
+        routes: list[list[tuple[int, float]]] = []
         for node in [j for i, j in driven if i == 0]:
             routes.append([])
             while node != 0:
                 routes[-1].append((node - 1, value(model.deliver[t, node])))
                 node = following.pop(node)
-        days.append(routes)
+        days.append([NodeRoute(stops) for stops in routes])
     return days
 
 

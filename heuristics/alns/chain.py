@@ -91,7 +91,7 @@ class Chain:
             (node * self.problem.days + day, day * self.problem.vehicles + vehicle, max(kg, 0.0))
             for day, routes in enumerate(plan)
             for vehicle, route in enumerate(routes)
-            for node, kg in route
+            for node, kg in route.stops
         ]
         visits, routes, kg = np.array(stops, dtype=float).reshape(-1, 3).T
         annealing.load_plan(
@@ -103,8 +103,8 @@ class Chain:
         plan: NodePlan = [[] for _ in range(days)]
         after, quantity = visits["after"].tolist(), visits["quantity"].tolist()
         for stop in np.flatnonzero((visits["route"] != NONE) & (visits["before"] == NONE)).tolist():
-            route: NodeRoute = []
-            plan[stop % days].append(route)
+            route: list[tuple[int, float]] = []
+            plan[stop % days].append(NodeRoute(route))
             while stop != NONE:
                 route.append((stop // days, quantity[stop]))
                 stop = after[stop]

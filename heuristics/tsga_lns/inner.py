@@ -121,7 +121,7 @@ def _order_by_nearness(routes: Routes, genes: Ints) -> None:
 @inner_kernel
 def _decode(routes: Routes, genes: Ints) -> int:
     """Lay out the routes and count them. While vehicles last, a stop that does not fit begins a route too."""
-    used, here, load, prefix = 0, routes.depot, 0.0, leave_depot(routes.vehicle)
+    used, here, load, prefix = 0, routes.depot, 0.0, leave_depot(routes.vehicle, 0.0)
     for place, gene in enumerate(genes):
         node = gene >> 1
         prefix, load = drive(routes, prefix, here, node).prefix, load + routes.quantity[node]
@@ -130,7 +130,7 @@ def _decode(routes: Routes, genes: Ints) -> int:
         ):
             routes.first[used] = here = routes.depot
             used, load = used + 1, routes.quantity[node]
-            prefix = drive(routes, leave_depot(routes.vehicle), here, node).prefix
+            prefix = drive(routes, leave_depot(routes.vehicle, 0.0), here, node).prefix
         link(routes, used - 1, here, node)
         here = node
     for route in range(used):

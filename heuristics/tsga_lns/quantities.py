@@ -34,7 +34,7 @@ def stock_cost(problem: Problem, quantities: Floats, excess_lost: Floats) -> flo
                 level -= sold
                 held += level + problem.opening_weight * sold
                 lost += problem.demand[node, scenario, day] - sold
-        cost += (problem.per_kg_held[node] * held + problem.per_kg_lost * lost) / scenarios
+        cost += (problem.per_kg_held[node] * held + problem.per_kg_lost[node] * lost) / scenarios
         excess = lost / scenarios - problem.max_lost[node]
         excess_lost[node] = excess if excess > _FORGIVEN_KG else 0.0
         for day in range(problem.days):

@@ -15,7 +15,7 @@ from lcirp.heuristics.tsga_lns.settings import PAPER, Settings, survivors
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.model.plan import NodeRoute, Plan, plan_from_nodes
+from lcirp.model.plan import Plan, plan_from_nodes
 from lcirp.model.problem import Problem, problem_of
 from lcirp.model.search import Search
 
@@ -110,7 +110,7 @@ class Router:
 
 
 def plan_of(instance: Instance, quantities: Floats, routings: Sequence[Routing]) -> Plan:
-    days: list[list[NodeRoute]] = [[] for _ in routings]
+    days: list[list[list[tuple[int, float]]]] = [[] for _ in routings]
     for routes, quantity, routing in zip(days, quantities.tolist(), routings, strict=True):
         for gene in routing.genes.tolist():
             if gene & 1:

@@ -103,7 +103,9 @@ def price_route(routes: Routes, route: int) -> None:
         routes.load[route] += routes.quantity[node]
         routes.route_of[node], node = route, routes.following[node]
     if first != routes.depot:
-        routes.cost[route], routes.back[route] = _finish(routes, leave_depot(routes.vehicle), node, first)
+        routes.cost[route], routes.back[route] = _finish(
+            routes, leave_depot(routes.vehicle, 0.0), node, first
+        )
 
 
 @inlined_kernel
@@ -112,7 +114,7 @@ def cheapest_insertion(routes: Routes, route: int, new: int) -> tuple[float, int
     vehicle, quantity = routes.vehicle, routes.quantity[new]
     here, node, ahead = routes.depot, routes.first[route], routes.load[route]
     load, breach_before = ahead + quantity, breach(vehicle, ahead, routes.back[route])
-    prefix, load_cost, back, best, best_after = leave_depot(vehicle), 0.0, 0.0, math.inf, here
+    prefix, load_cost, back, best, best_after = leave_depot(vehicle, 0.0), 0.0, 0.0, math.inf, here
     while True:
         step = drive(routes, prefix, here, new)
         if routes.timed or here == node:

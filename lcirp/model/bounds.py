@@ -17,11 +17,18 @@ def net_demand(problem: Problem) -> Floats:
     return np.asarray(np.diff(uncovered, axis=2, prepend=0.0))
 
 
+def largest_loads(problem: Problem) -> Floats:
+    """[retailer] The capacity of the largest vehicle that may call there."""
+    return np.asarray((problem.vehicle_types["capacity"][:, None] * problem.may_call).max(axis=0))
+
+
 def delivery_caps(problem: Problem) -> Floats:
     """[retailer, day] The most that is possible, and of use, to deliver."""
     earlier = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
     room = problem.max_stock[:, None] - np.maximum(problem.stock[:, None] - earlier, 0.0)
-    caps = np.minimum(np.minimum(room, problem.capacity), problem.depot_supply)
+    caps = (
+        np.minimum(np.minimum(room, largest_loads(problem)[:, None]), problem.depot_supply) * problem.is_open
+    )
     # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
     sellable = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].max(axis=1)
     surplus_pays = cost_of_keeping(problem) < 0
@@ -93,7 +100,7 @@ def _dijkstra(hours: Floats, service: Floats, opens: Floats) -> Floats:
 
 def earliest_return(problem: Problem) -> Floats:
     """[retailer] The hour before which no route that stops there can be back."""
-    waits = problem.vehicle.waits
+    waits = problem.vehicle_types[0].waits
     arrival, home = (hours[:-1] for hours in quickest_hours(problem, waits))
     unloading = np.maximum(arrival, problem.sites["opens"]) if waits else arrival
     return np.asarray(unloading + problem.sites["service_hours"] + home)
@@ -109,14 +116,15 @@ def has_windows(problem: Problem) -> bool:
 
 def depends_on_the_hour(problem: Problem) -> bool:
     """Whether any cost or rule does."""
-    closes = np.isfinite(problem.vehicle_types["latest_return"]).any()
+    types = problem.vehicle_types
+    closes = np.isfinite(np.minimum(types["latest_return"], types["max_hours"])).any()
     return bool(decays(problem) or has_windows(problem) or closes)
 
 
 def cost_of_losing(problem: Problem) -> Floats:
     """[retailer, day] The cost of a lost sale: its price, and holding the kg that it would have taken."""
     days_left = np.arange(problem.days, 0, -1) - problem.opening_weight
-    return problem.per_kg_held[:, None] * days_left + problem.per_kg_lost
+    return problem.per_kg_held[:, None] * days_left + problem.per_kg_lost[:, None]
 
 
 def constant_cost(problem: Problem) -> float:
@@ -124,6 +132,19 @@ def constant_cost(problem: Problem) -> float:
     asked = problem.demand.mean(axis=1).cumsum(axis=1)
     held = (problem.stock[:, None] - asked).sum(axis=1) + problem.opening_weight * asked[:, -1]
     return float(dot(problem.per_kg_held, held) + problem.depot_constant)
+
+
+def in_co2(problem: Problem) -> Problem:
+    """The problem with CO2 in place of its stock costs.
+
+    `constant_cost`, `cost_of_keeping` and `cost_of_losing` then give the freezers' emissions.
+    """
+    return problem._replace(
+        per_kg_held=np.full(problem.size, problem.co2_per_kg_held),
+        per_kg_lost=np.zeros(problem.size),
+        depot_per_kg=np.zeros(problem.days),
+        depot_constant=0.0,
+    )
 
 
 def bound_without_routes(problem: Problem) -> float:

@@ -21,7 +21,7 @@ _MOST_RETAILERS_NAMED = 10
 
 def why_infeasible(instance: Instance) -> list[str]:
     """Reasons, each enough alone, why no plan meets the service level. An empty list proves nothing."""
-    if instance.service.min_fill_rate == 0:
+    if not instance.min_fill_rate.any():
         return []
     demand = instance.demand.sum(axis=1).mean(axis=0)
     may_lose = instance.max_lost + 1e-12 * demand + TOLERANCE + 1e-9
@@ -73,7 +73,7 @@ def _out_of_reach(instance: Instance, needs: Floats) -> Iterator[str]:
 
 def _too_much_for_one_retailer(instance: Instance, demand: Floats, may_lose: Floats) -> Iterator[str]:
     """Filling a shop as far as possible every day loses the least, in every scenario at once."""
-    capacity = instance.fleet.capacity
+    capacity = max(vehicle.capacity for vehicle in instance.vehicles)
     level = np.broadcast_to(instance.opening_stock, (len(instance.demand), instance.size))
     lost, was_full = np.zeros(instance.size), np.zeros(instance.size, dtype=bool)
     for day in range(instance.days):
@@ -93,7 +93,7 @@ def _too_much_for_one_retailer(instance: Instance, demand: Floats, may_lose: Flo
 
 
 def _fleet_too_small(instance: Instance, needs: Floats) -> Iterator[str]:
-    vehicles, capacity = instance.fleet.vehicles, instance.fleet.capacity
+    vehicles, capacity = instance.fleet.vehicles, max(vehicle.capacity for vehicle in instance.vehicles)
     if vehicles is None or vehicles >= instance.size:
         return
     for day, need in enumerate(needs.sum(axis=1).tolist(), 1):

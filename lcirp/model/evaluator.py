@@ -1,6 +1,7 @@
 """The one place that prices a plan under the true, nonlinear model."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,11 +11,12 @@ from lcirp.model import frames
 from lcirp.model.arrays import dot
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.model.plan import Plan
-from lcirp.model.rates import Rates, rates_of
+from lcirp.model.plan import Plan, Route
+from lcirp.model.rates import Rates, fuel_rates, rates_of
 from lcirp.model.rules import Violation, broken_rules
 from lcirp.model.stock import Stock, follow_stock
 from lcirp.model.trips import Trip, drive
+from lcirp.model.vehicles import Vehicle
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -99,7 +101,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
     Raises:
         InputError: A stop is at a retailer or on a day that the instance does not have, or its quantity is
-            not finite.
+            not finite; or a route's departure is not finite, or its vehicle type is missing or unknown.
     """
     _check_fits(instance, plan)
     rates = rates_of(instance)
@@ -114,15 +116,15 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         for visit in trip.visits:
             delivered[trip.day - 1, instance.index[visit.retailer]] += visit.delivered
     stock = follow_stock(instance, rates, delivered)
-    litres = sum(trip.litres for trip in trips)
+    litres = _by_type(instance, trips, lambda trip: trip.litres)
+    on_the_road = sum(vehicle.per_litre * burnt for vehicle, burnt in litres)
+    emissions_kg = float(on_the_road + rates.emissions_per_kg_held * stock.held.sum())
     demand = float(instance.demand.sum()) / len(instance.demand)
     return Evaluation(
         costs=_costs(instance, rates, trips, stock),
-        emissions_kg=float(
-            instance.carbon.per_litre * litres + rates.emissions_per_kg_held * stock.held.sum()
-        ),
+        emissions_kg=emissions_kg,
         fill_rate=max(1 - float(stock.lost.sum()) / demand, 0.0) if demand > 0 else 1.0,
-        violations=list(broken_rules(instance, trips, stock)),
+        violations=list(broken_rules(instance, trips, stock, emissions_kg)),
         trips=trips,
         stock=stock,
         instance=instance,
@@ -131,28 +133,47 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
     service, held = instance.service, stock.held.sum(axis=0)
-    litres = sum(trip.litres for trip in trips)
+    litres = _by_type(instance, trips, lambda trip: trip.litres)
+    routes = _by_type(instance, trips, lambda trip: 1)
+    km = _by_type(instance, trips, lambda trip: trip.km)
+    hours = _by_type(instance, trips, lambda trip: trip.hours)
     visits = [visit for trip in trips for visit in trip.visits]
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
     costs = {
         "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
-        "shortage": rates.shortage_per_kg * stock.lost.sum(),
+        "shortage": sum(price * _lost_at(stock, rates, price) for price in np.unique(rates.shortage_per_kg)),
         "storage_decay": rates.decay_per_kg_held * held.sum(),
         "transit_decay": instance.product.price * sum(trip.spoiled_kg for trip in trips),
-        "dispatch": instance.fleet.dispatch_cost * len(trips),
-        "distance": instance.fleet.cost_per_km * sum(trip.km for trip in trips),
-        "fuel": instance.fuel.price * litres,
+        "dispatch": sum(vehicle.dispatch_cost * count for vehicle, count in routes),
+        "distance": sum(vehicle.cost_per_km * driven for vehicle, driven in km),
+        "fuel": sum(vehicle.fuel_price * burnt for vehicle, burnt in litres),
         "storage_carbon": rates.carbon_per_kg_held * held.sum(),
-        "transit_carbon": rates.carbon_per_litre * litres,
+        "transit_carbon": sum(fuel_rates(instance, v).carbon_per_litre * burnt for v, burnt in litres),
         "time_windows": sum(service.early_cost * v.early + service.late_cost * v.late for v in visits),
+        "labour": sum(vehicle.cost_per_hour * worked for vehicle, worked in hours),
     }
     return {part: float(value) for part, value in costs.items()}
+
+
+def _lost_at(stock: Stock, rates: Rates, price: float) -> float:
+    """The kg lost at the retailers that have this shortage cost."""
+    return float(np.compress(rates.shortage_per_kg == price, stock.lost, axis=1).sum())
+
+
+def _by_type(
+    instance: Instance, trips: tuple[Trip, ...], amount: Callable[[Trip], float]
+) -> list[tuple[Vehicle, float]]:
+    return [
+        (v, sum(amount(trip) for trip in trips if trip.vehicle_type == v.name)) for v in instance.vehicles
+    ]
 
 
 def _check_fits(instance: Instance, plan: Plan) -> None:
     for day, routes in enumerate(plan.days, 1):
         for vehicle, route in enumerate(routes, 1):
             where = f"day {day}, route {vehicle}"
+            if route.stops:
+                _check_vehicle(instance, route, where)
             for stop in route.stops:
                 if day > instance.days:
                     raise InputError(f"{where}: {instance.name} has only {instance.days} days")
@@ -160,3 +181,18 @@ def _check_fits(instance: Instance, plan: Plan) -> None:
                     raise InputError(f"{where}: {instance.name} has no retailer {stop.retailer!r}")
                 if not math.isfinite(stop.quantity):
                     raise InputError(f"{where}: expected a finite quantity, got {stop.quantity}")
+
+
+def _check_vehicle(instance: Instance, route: Route, where: str) -> None:
+    if route.departs is not None and not math.isfinite(route.departs):
+        raise InputError(f"{where}: expected a finite departure, got {route.departs}")
+    if route.vehicle_type not in instance.type_index:
+        raise InputError(f"{where}: {unknown_type(instance, route.vehicle_type)}")
+
+
+def unknown_type(instance: Instance, name: str | None) -> str:
+    """Why a route cannot have this vehicle type."""
+    if not instance.vehicle_types:
+        return f"expected no vehicle type, as {instance.name} has no [[vehicle_types]], got {name!r}"
+    names = ", ".join(repr(entry.name) for entry in instance.vehicle_types)
+    return f"expected a vehicle type, one of {names}, got {'none' if name is None else repr(name)}"

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
+from lcirp.model.arrays import Flags, Floats
 from lcirp.model.parameters import (
     Carbon,
     Depot,
@@ -17,8 +17,10 @@ from lcirp.model.parameters import (
     Product,
     Retailer,
     Service,
+    VehicleEntry,
 )
 from lcirp.model.reading import Reading
+from lcirp.model.vehicles import Vehicle, filled_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +37,9 @@ class Instance:
         depot: Its place, opening hours and stock.
         retailers: Each one's id, place, time window, demand and stock.
         km: The distance from each node to each other, [from, to].
-        fleet: The vehicles' number, capacity, speed and costs.
+        fleet: The vehicles' number, capacity, speed, costs and shifts.
         fuel: The fuel's price, and what driving and cooling burn.
-        carbon: The price of a kg of CO2, and the kg that a litre and a kWh emit.
+        carbon: The price of a kg of CO2, the kg that a litre and a kWh emit, and the cap.
         product: Its price, rate of decay, and costs of holding and of lost sales.
         freezer: The capacity and daily energy of a retailer's freezer.
         service: The costs of missing a window, and the least fill rate.
@@ -46,6 +48,8 @@ class Instance:
         lost_allowance: The kg that each retailer may lose, if that replaces `service.min_fill_rate`.
         origin: The source and settings that it was loaded with, which plan files record.
         reading: How its files were understood, which `lcirp check` shows.
+        vehicle_types: The types of vehicle as given, or none where all vehicles are alike.
+        driving_hours: The hours from each node to each other, or None for km over `fleet.speed`.
     """
 
     name: str
@@ -66,6 +70,8 @@ class Instance:
     # How it was loaded (source, settings, scenarios, ...), for the plan file.
     origin: dict[str, object] = field(default_factory=dict, repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
+    vehicle_types: tuple[VehicleEntry, ...] = field(default=(), repr=False)
+    driving_hours: Floats | None = field(default=None, repr=False)  # [from node, to node]
 
     @property
     def size(self) -> int:
@@ -80,7 +86,38 @@ class Instance:
     @cached_property
     def hours(self) -> Floats:
         """[from node, to node] The driving times."""
-        return self.km / self.fleet.speed
+        return self.km / self.fleet.speed if self.driving_hours is None else self.driving_hours
+
+    @cached_property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """Each type of vehicle, with the common keys filled in. There is at least one."""
+        return filled_in(self.vehicle_types, self.fleet, self.fuel, self.carbon)
+
+    @cached_property
+    def type_index(self) -> dict[str | None, int]:
+        """Each type's place in `vehicles`, by name. An only type also goes by None."""
+        index = {vehicle.name: number for number, vehicle in enumerate(self.vehicles)}
+        return index | {None: 0} if len(self.vehicles) == 1 else index
+
+    @cached_property
+    def may_call(self) -> Flags:
+        """[vehicle type, retailer]"""
+        wanted = [retailer.vehicle_types for retailer in self.retailers]
+        return np.array([[names is None or v.name in names for names in wanted] for v in self.vehicles])
+
+    @cached_property
+    def is_open(self) -> Flags:
+        """[day, retailer] Whether a visit is allowed."""
+        closed = [set(retailer.closed_days) for retailer in self.retailers]
+        return np.array([[day not in days for days in closed] for day in range(1, self.days + 1)])
+
+    @cached_property
+    def min_fill_rate(self) -> Floats:
+        """[retailer] Its own, or else the common one."""
+        common = self.service.min_fill_rate
+        return np.array(
+            [common if r.min_fill_rate is None else r.min_fill_rate for r in self.retailers], float
+        )
 
     @cached_property
     def mean_demand(self) -> Floats:
@@ -111,7 +148,7 @@ class Instance:
         """[retailer] The lost sales that the service level allows: over all days, the mean over scenarios."""
         if self.lost_allowance is not None:
             return self.lost_allowance
-        return np.asarray((1 - self.service.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0))
+        return np.asarray((1 - self.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0))
 
     def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
         return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

@@ -27,26 +27,31 @@ def with_tolerance(problem: Problem) -> Problem:
     """The problem with each limit as wide as the evaluator takes it. Its optimum bounds every plan."""
     vehicle_types = problem.vehicle_types.copy()
     vehicle_types["capacity"] += TOLERANCE
-    vehicle_types["latest_return"] += 1e-9  # the evaluator adds up the hours in another order
+    sites = problem.sites.copy()
+    for limits in (vehicle_types["latest_return"], vehicle_types["max_hours"], sites["deadline"]):
+        limits += 1e-9  # the evaluator adds up the hours in another order
+    vehicle_types["hour_margin"] = 0.0
     return problem._replace(
         vehicle_types=vehicle_types,
+        sites=sites,
+        co2_cap=problem.co2_cap + TOLERANCE,
         max_stock=problem.max_stock + TOLERANCE,
         max_lost=problem.max_lost + TOLERANCE,
         # The depot's limit is on the kg loaded, of which a part is allowed for decay.
-        depot_supply=problem.depot_supply + TOLERANCE * (1 - problem.vehicle.decay_rate),
+        depot_supply=problem.depot_supply + TOLERANCE * (1 - vehicle_types[0].decay_rate),
     )
 
 
 def units_of(problem: Problem) -> Units:
     """A typical delivery, and a part of a typical trip's cost. Medians ignore one huge figure."""
     kg = _median(np.minimum(problem.demand.mean(axis=1), problem.capacity)) or 1.0
-    vehicle, cost = problem.vehicle, problem.arcs[0]["cost"]
+    vehicle, cost = problem.vehicle_types[0], problem.arcs[0]["cost"]
     per_kg = problem.per_kg_held + vehicle.per_kg_km * _way_out(problem.km) - problem.depot_per_kg[-1]
     per_kg = per_kg + vehicle.decay_value * vehicle.decay_rate * _way_out(problem.hours)
     trip = _median(vehicle.per_route + _way_out(cost) + _way_out(cost.T) + kg * per_kg)
     # Where sales may be lost, and cost less than any trip, they make up the whole cost.
     may_lose = (problem.max_lost >= 0.5 * problem.demand.mean(axis=1).sum(axis=1)).all()
-    losing = kg * problem.days * problem.size * problem.per_kg_lost
+    losing = kg * problem.days * problem.size * _median(problem.per_kg_lost)
     hourly = max(vehicle.per_early_hour, vehicle.per_late_hour, vehicle.per_service_hour)
     money = (min(trip, losing) if may_lose else trip) or trip or losing or hourly or 1.0
     return Units(_power_of_two(kg), _power_of_two(money / _UNITS_A_TRIP))

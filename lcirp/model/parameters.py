@@ -12,10 +12,12 @@ LARGEST = 1e12
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+Count = Annotated[int, Field(strict=True, ge=0)]
+Name = Annotated[str, Field(strict=True, min_length=1)]
+Share = Annotated[Amount, Field(le=1)]
 Time = Annotated[Amount, BeforeValidator(to_hours)]
-Daily = Annotated[
-    tuple[Amount, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-]
+_ONE_OR_MANY = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Daily = Annotated[tuple[Amount, ...], _ONE_OR_MANY]
 
 
 class Section(BaseModel):
@@ -54,7 +56,7 @@ class Place(Section):
 
 
 class Depot(Place):
-    opens: Time = 0.0  # [τ0] every route leaves at this hour
+    opens: Time = 0.0  # [τ0] no route leaves before this hour
     stock: Amount | None = None  # absent: unlimited
     daily_supply: Amount = 0.0
     holding_cost: Amount = 0.0
@@ -68,13 +70,17 @@ class Depot(Place):
 
 
 class Retailer(Place):
-    id: Annotated[str, Field(strict=True, min_length=1)]
+    id: Name
     demand: Daily  # [r] one value for all days, or one a day
     demand_sd: Daily = (0.0,)
     stock: Amount = 0.0  # [I] on the first morning
     max_stock: Amount | None = None
     service_hours: Amount = 0.0  # [τs]
     holding_cost: Amount | None = None  # [h] absent: the product's
+    shortage_cost: Amount | None = None  # absent: the product's
+    min_fill_rate: Share | None = None  # absent: the service's
+    closed_days: Annotated[tuple[Annotated[Count, Field(ge=1)], ...], _ONE_OR_MANY] = ()  # from 1
+    vehicle_types: Annotated[tuple[Name, ...], _ONE_OR_MANY] | None = None  # that may call; absent: all
 
     @model_validator(mode="after")
     def _check_stock(self) -> Self:
@@ -84,12 +90,36 @@ class Retailer(Place):
 
 
 class Fleet(Section):
-    vehicles: Annotated[int, Field(strict=True, ge=0)] | None = None  # [K] absent: unlimited
+    vehicles: Count | None = None  # [K] absent: unlimited
     capacity: Amount = 250.0  # [M]
     speed: Positive = 50.0  # [v]
     curb_weight: Amount = 1900.0  # [w0]
     dispatch_cost: Amount = 200.0  # [φ]
     cost_per_km: Amount = 0.0
+    cost_per_hour: Amount = 0.0  # from departure to return
+    max_hours: Amount | None = None
+    departure: Literal["opening", "chosen"] = "opening"
+
+
+class VehicleEntry(Section):
+    """One of `[[vehicle_types]]`. A key that is absent comes from `[fleet]`, `[fuel]` or `[carbon]`."""
+
+    name: Name
+    vehicles: Count | None = None  # absent: unlimited
+    capacity: Amount | None = None
+    curb_weight: Amount | None = None
+    dispatch_cost: Amount | None = None
+    cost_per_km: Amount | None = None
+    cost_per_hour: Amount | None = None
+    max_hours: Amount | None = None
+    engine_coefficient: Amount | None = None
+    drag_coefficient: Amount | None = None
+    weight_coefficient: Amount | None = None
+    cooling_driving: Amount | None = None
+    cooling_unloading: Amount | None = None
+    cooling_waiting: Amount | None = None
+    fuel_price: Amount | None = None
+    per_litre: Amount | None = None
 
 
 class Fuel(Section):
@@ -106,6 +136,7 @@ class Carbon(Section):
     price: Amount = 2.0  # [Ce]
     per_litre: Amount = 2.621  # [ψ]
     per_kwh: Amount = 0.6  # [θ]
+    cap: Amount | None = None  # kg of CO2 over all days
 
 
 class Product(Section):
@@ -125,13 +156,15 @@ class Service(Section):
     early_cost: Amount = 15.0  # [ωe]
     late_cost: Amount = 15.0  # [ωl]
     early_arrival: Literal["wait", "serve"] = "wait"
-    min_fill_rate: Annotated[Amount, Field(le=1)] = 0.0
+    min_fill_rate: Share = 0.0
+    late_arrival: Literal["pay", "forbid"] = "pay"
 
 
 class Distances(Section):
     detour: Positive = 1.0
     round: Annotated[bool, Field(strict=True)] = False
     file: Annotated[str, Field(strict=True)] | None = None
+    hours_file: Annotated[str, Field(strict=True)] | None = None
 
 
 SECTIONS: dict[str, type[Section]] = {

@@ -1,27 +1,37 @@
 """The best quantities for fixed routes, by a linear program. On a fixed route nothing is approximated."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import highspy
 import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import cost_of_keeping, cost_of_losing, delivery_caps, net_demand
+from lcirp.model.bounds import (
+    constant_cost,
+    cost_of_keeping,
+    cost_of_losing,
+    delivery_caps,
+    in_co2,
+    net_demand,
+)
 from lcirp.model.numerics import in_units, units_of, with_tolerance
-from lcirp.model.plan import NodeRoute
+from lcirp.model.plan import NodeRoute, Tour
 from lcirp.model.problem import Problem
-from lcirp.model.route_step import extend, leave_depot
 from lcirp.model.rules import TOLERANCE
+from lcirp.model.tours import price_tour, timed_tours
 
 # Of the tolerance, so that a rounded quantity still lies within it.
 _USABLE = 0.999
 
 
 def best_quantities(
-    problem: Problem, days: Sequence[Sequence[Sequence[int]]], seconds: float = math.inf, whole: bool = False
+    problem: Problem,
+    days: Sequence[Sequence[Tour | Sequence[int]]],
+    seconds: float = math.inf,
+    whole: bool = False,
 ) -> list[list[NodeRoute]] | None:
-    """Load each day's routes of nodes, in whole kg if asked.
+    """Load each day's tours, in whole kg if asked. Bare nodes are a tour of the first type, at the opening.
 
     Routes that cannot keep the limits on kg exactly get as little of the rules' tolerance as they need.
     Gives None if that is not enough, or time runs out.
@@ -33,28 +43,51 @@ def best_quantities(
     lp.setOptionValue("time_limit", float(seconds))
     lp.setOptionValue("primal_feasibility_tolerance", 1e-7 if whole else 1e-10)
     costs, caps = cost_of_keeping(problem), np.zeros((problem.size, problem.days))
-    for day, routes in enumerate(days):
-        for route in routes:
-            costs[route, day] += list(_per_kg(problem, route))
-            caps[route, day] = wide.capacity
+    tours = [[_timed(problem, tour) for tour in of_day] for of_day in days]
+    co2, co2_left = cost_of_keeping(in_co2(problem)), problem.co2_cap - constant_cost(in_co2(problem))
+    for day, of_day in enumerate(tours):
+        for tour in of_day:
+            price = price_tour(problem, tour)
+            costs[tour.nodes, day] += price.per_kg
+            co2[tour.nodes, day] += price.co2_per_kg
+            co2_left -= price.co2
+            caps[tour.nodes, day] = wide.vehicle_types[tour.vehicle_type].capacity
     delivered = _add_columns(lp, costs, caps if whole else np.minimum(caps, delivery_caps(wide)))
     if whole:
         lp.setOptionValue("mip_rel_gap", 0.0)
         lp.changeColsIntegrality(caps.size, delivered.ravel().astype(np.int32), np.ones(caps.size, np.uint8))
-    for day, routes in enumerate(days):
-        for route in routes:
-            _add_rows(lp, delivered[route, day], [1.0], -np.inf, problem.capacity)
-    _add_stock(lp, problem, delivered)
+    for day, of_day in enumerate(tours):
+        for nodes, vehicle_type, _ in of_day:
+            _add_rows(lp, delivered[nodes, day], [1.0], -np.inf, problem.vehicle_types[vehicle_type].capacity)
+    lost = _add_stock(lp, problem, delivered)
+    if math.isfinite(co2_left):
+        co2_lost = np.broadcast_to(cost_of_losing(in_co2(problem))[:, None, :] / lost.shape[1], lost.shape)
+        columns, rates = np.r_[delivered.ravel(), lost.ravel()], np.r_[co2.ravel(), co2_lost.ravel()]
+        # In the unit of weight, so that the row has the tolerance of all the others.
+        _add_rows(lp, columns, (rates / units.kg).tolist(), -np.inf, co2_left / units.kg)
     first_depot_row = lp.getNumRow()
     for day in np.flatnonzero(np.isfinite(problem.depot_supply)).tolist():
         _add_rows(lp, delivered[:, : day + 1].ravel(), [1.0], -np.inf, problem.depot_supply[day])
     if not _solve(lp):
         tolerance = np.full(lp.getNumRow(), _USABLE * TOLERANCE / units.kg)
-        tolerance[first_depot_row:] *= 1 - problem.vehicle.decay_rate
+        tolerance[first_depot_row:] *= 1 - problem.vehicle_types[0].decay_rate
         if whole or not _solve_with_least_excess(lp, tolerance):
             return None
     kg = units.kg * np.array(lp.getSolution().col_value)[delivered]
-    return [[[(i, float(kg[i, day])) for i in r] for r in routes] for day, routes in enumerate(days)]
+    return [
+        [NodeRoute([(i, float(kg[i, day])) for i in t.nodes], t.vehicle_type, t.start) for t in of_day]
+        for day, of_day in enumerate(tours)
+    ]
+
+
+def _timed(problem: Problem, tour: Tour | Sequence[int]) -> Tour:
+    """A bound's tour may use the tolerance to leave a hair late. A plan's does not, if it can help it."""
+    if not isinstance(tour, Tour):
+        return Tour(tuple(tour))
+    if not problem.vehicle_types[tour.vehicle_type].chooses_departure:
+        return tour
+    exact = timed_tours(problem, tour.nodes, tour.vehicle_type)
+    return next((other for other in exact if abs(other.start - tour.start) < 2 * TOLERANCE), tour)
 
 
 def _solve(lp: highspy.Highs) -> bool:
@@ -77,8 +110,11 @@ def _solve_with_least_excess(lp: highspy.Highs, tolerance: Floats) -> bool:
     return _solve(lp)
 
 
-def _add_stock(lp: highspy.Highs, problem: Problem, delivered: Ints) -> None:
-    """Follow the delivered part of the stock; the opening stock is sold first, whatever the plan."""
+def _add_stock(lp: highspy.Highs, problem: Problem, delivered: Ints) -> Ints:
+    """Follow the delivered part of the stock, and give the columns of lost sales.
+
+    The opening stock is sold first, whatever the plan.
+    """
     net = net_demand(problem)
     scenarios = net.shape[1]
     per_lost = cost_of_losing(problem)[:, None, :] / scenarios
@@ -94,14 +130,7 @@ def _add_stock(lp: highspy.Highs, problem: Problem, delivered: Ints) -> None:
     limited = np.isfinite(problem.max_stock)
     _add_rows(lp, np.stack([closing, lost], axis=3)[limited], [1.0, -1], -np.inf, room[limited])
     _add_rows(lp, lost.reshape(problem.size, -1), [1 / scenarios], -np.inf, problem.max_lost)
-
-
-def _per_kg(problem: Problem, route: Sequence[int]) -> Iterator[float]:
-    prefix = leave_depot(problem.vehicle)
-    for here, node in zip([problem.size, *route], route, strict=False):
-        step = extend(prefix, problem.vehicle, problem.arcs[0][here][node], problem.sites[node])
-        prefix = step.prefix
-        yield step.per_kg
+    return lost
 
 
 def _add_columns(lp: highspy.Highs, costs: Floats, upper: Floats) -> Ints:

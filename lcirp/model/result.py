@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from lcirp.model import frames
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.model.plan import Plan
+from lcirp.model.plan import Plan, plan_format
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-PLAN_FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -111,7 +109,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of a plan file, ready for `json.dump`. docs/formats.md lists its keys."""
         return {
-            "format": PLAN_FORMAT,
+            "format": plan_format(self.plan),
             "instance": self.instance.name,
             "method": self.method,
             "status": self.status,

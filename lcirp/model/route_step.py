@@ -20,7 +20,8 @@ class Prefix(NamedTuple):
     km: float
     departure: float  # from the last stop
     cost: float
-    co2: float = 0.0
+    co2: float
+    start: float  # when it left the depot
 
 
 class Service(NamedTuple):
@@ -42,8 +43,8 @@ class Step(NamedTuple):
 
 
 @shared_kernel
-def leave_depot(vehicle: VehicleType) -> Prefix:
-    return Prefix(0.0, 0.0, vehicle.per_route, 0.0)
+def leave_depot(vehicle: VehicleType, start: float) -> Prefix:
+    return Prefix(0.0, start, vehicle.per_route, 0.0, start)
 
 
 @shared_kernel
@@ -65,14 +66,20 @@ def extend(prefix: Prefix, vehicle: VehicleType, arc: Arc, site: Site) -> Step:
     service = serve(vehicle, site, arrival)
     cost = prefix.cost + arc.cost + unloading_cost(vehicle, site) + service.window_cost
     co2 = vehicle.co2_per_service_hour * site.service_hours + vehicle.co2_per_early_hour * service.hours_early
-    per_kg = vehicle.per_kg_km * km + vehicle.decay_value * one_minus_exp(vehicle.decay_rate * arrival)
-    longer = Prefix(km, service.departure, cost, prefix.co2 + arc.co2 + co2)
+    spoiled = one_minus_exp(vehicle.decay_rate * (arrival - prefix.start))
+    per_kg = vehicle.per_kg_km * km + vehicle.decay_value * spoiled
+    longer = Prefix(km, service.departure, cost, prefix.co2 + arc.co2 + co2, prefix.start)
     return Step(longer, arrival, service, per_kg, vehicle.co2_per_kg_km * km)
 
 
 @shared_kernel
 def return_to_depot(prefix: Prefix, arc: Arc) -> Prefix:
     """The whole route. Its `departure` is the hour at which it is back."""
-    return Prefix(
-        prefix.km + arc.km, prefix.departure + arc.hours, prefix.cost + arc.cost, prefix.co2 + arc.co2
-    )
+    back = prefix.departure + arc.hours
+    return Prefix(prefix.km + arc.km, back, prefix.cost + arc.cost, prefix.co2 + arc.co2, prefix.start)
+
+
+@shared_kernel
+def last_return(vehicle: VehicleType, start: float) -> float:
+    """The hour by which a route must be back: the depot's closing, or the end of its shift."""
+    return min(vehicle.latest_return, start + vehicle.max_hours)

@@ -15,11 +15,19 @@ from lcirp.model.trips import Trip
 # The rules that a method must declare, each with the test of whether an instance uses it.
 RULES: dict[str, Callable[[Instance], bool]] = {
     "capacity": lambda instance: True,
-    "vehicles": lambda instance: instance.fleet.vehicles is not None,
+    "vehicles": lambda instance: (
+        {instance.fleet.vehicles, *(v.vehicles for v in instance.vehicles)} != {None}
+    ),
     "depot_closes": lambda instance: instance.depot.closes is not None,
     "max_stock": lambda instance: bool(np.isfinite(instance.max_stock).any()),
-    "min_fill_rate": lambda instance: instance.service.min_fill_rate > 0,
+    "min_fill_rate": lambda instance: bool(instance.min_fill_rate.any()),
     "depot_stock": lambda instance: instance.depot.stock is not None,
+    "fleet.departure": lambda instance: instance.fleet.departure == "chosen",
+    "fleet.max_hours": lambda instance: any(v.max_hours is not None for v in instance.vehicles),
+    "service.late_arrival": lambda instance: instance.service.late_arrival == "forbid",
+    "vehicle_types": lambda instance: len(instance.vehicles) > 1 or not instance.may_call.all(),
+    "closed_days": lambda instance: not instance.is_open.all(),
+    "carbon.cap": lambda instance: instance.carbon.cap is not None,
 }
 
 
@@ -38,27 +46,64 @@ class Violation:
         return self.message
 
 
-def broken_rules(instance: Instance, trips: Sequence[Trip], stock: Stock) -> tuple[Violation, ...]:
+def broken_rules(
+    instance: Instance, trips: Sequence[Trip], stock: Stock, emissions_kg: float
+) -> tuple[Violation, ...]:
     return (
         *(violation for trip in trips for violation in _on_route(instance, trip)),
+        *(violation for trip in trips for violation in _at_stops(instance, trip)),
         *_in_counts(instance, trips),
         *_in_stock(instance, stock),
+        *_in_emissions(instance, emissions_kg),
     )
 
 
 def _on_route(instance: Instance, trip: Trip) -> Iterator[Violation]:
     where = f"day {trip.day}, route {trip.vehicle}"
-    capacity, closes = instance.fleet.capacity, instance.depot.closes
+    vehicle = instance.vehicles[instance.type_index[trip.vehicle_type]]
+    capacity, opens, closes = vehicle.capacity, instance.depot.opens, instance.depot.closes
     if trip.delivered > capacity + TOLERANCE:
         message = f"{where} carries {trip.delivered:.10g} kg, above the capacity of {capacity:g} kg"
         yield Violation("capacity", message, trip.delivered - capacity, trip.day, trip.vehicle)
     if closes is not None and trip.back > closes + TOLERANCE:
         message = f"{where} is back at {format_time(trip.back)}; the depot closes at {format_time(closes)}"
         yield Violation("depot_closes", message, trip.back - closes, trip.day, trip.vehicle)
+    if trip.departs < opens or (trip.departs > opens and instance.fleet.departure == "opening"):
+        rule = "the depot opens at" if trip.departs < opens else 'fleet.departure = "opening" has it leave at'
+        message = f"{where} leaves at {_clock(trip.departs, opens)}; {rule} {format_time(opens)}"
+        yield Violation("departure", message, abs(trip.departs - opens), trip.day, trip.vehicle)
+    if vehicle.max_hours is not None and trip.hours > vehicle.max_hours + TOLERANCE:
+        message = f"{where} takes {trip.hours:.6g} hours, above its max_hours of {vehicle.max_hours:g}"
+        yield Violation("max_hours", message, trip.hours - vehicle.max_hours, trip.day, trip.vehicle)
+
+
+def _clock(hour: float, limit: float) -> str:
+    """The hour on the clock, or as a decimal where minutes would not tell it from its limit."""
+    return format_time(hour) if hour >= 0 and format_time(hour) != format_time(limit) else f"hour {hour:.4f}"
+
+
+def _at_stops(instance: Instance, trip: Trip) -> Iterator[Violation]:
+    where = f"day {trip.day}, route {trip.vehicle}"
+    may_call = instance.may_call[instance.type_index[trip.vehicle_type]]
     for visit in trip.visits:
+        node, place = instance.index[visit.retailer], (trip.day, trip.vehicle, visit.retailer)
         if visit.delivered < -TOLERANCE:
             message = f"{where} has a negative quantity, {visit.delivered:g} kg, for {visit.retailer}"
-            yield Violation("quantity", message, -visit.delivered, trip.day, trip.vehicle, visit.retailer)
+            yield Violation("quantity", message, -visit.delivered, *place)
+        if instance.service.late_arrival == "forbid" and visit.late > TOLERANCE:
+            closes = instance.retailers[node].closes or 0.0
+            arrival = _clock(visit.arrival, closes)
+            message = f"{where} reaches {visit.retailer} at {arrival}; it closes at {format_time(closes)}"
+            yield Violation("late_arrival", message, visit.late, *place)
+        if not instance.is_open[trip.day - 1, node]:
+            yield Violation(
+                "closed_days", f"{where} calls at {visit.retailer}, which is closed that day", 1, *place
+            )
+        if not may_call[node]:
+            message = (
+                f"{where} calls at {visit.retailer}, whose vehicle_types do not include {trip.vehicle_type}"
+            )
+            yield Violation("vehicle_types", message, 1, *place)
 
 
 def _in_counts(instance: Instance, trips: Sequence[Trip]) -> Iterator[Violation]:
@@ -72,6 +117,18 @@ def _in_counts(instance: Instance, trips: Sequence[Trip]) -> Iterator[Violation]
         if vehicles is not None and count > vehicles:
             message = f"day {day} has {count} routes, and fleet.vehicles is {vehicles}"
             yield Violation("vehicles", message, count - vehicles, day)
+    for (day, name), count in Counter((trip.day, trip.vehicle_type) for trip in trips).items():
+        vehicles = instance.vehicles[instance.type_index[name]].vehicles
+        if vehicles is not None and count > vehicles:
+            message = f"day {day} has {count} routes of the type {name}, and its vehicles is {vehicles}"
+            yield Violation("vehicles", message, count - vehicles, day)
+
+
+def _in_emissions(instance: Instance, emissions_kg: float) -> Iterator[Violation]:
+    cap = instance.carbon.cap
+    if cap is not None and emissions_kg > cap + TOLERANCE:
+        message = f"the plan emits {emissions_kg:.10g} kg of CO2, above the carbon.cap of {cap:.10g} kg"
+        yield Violation("carbon_cap", message, emissions_kg - cap)
 
 
 def _in_stock(instance: Instance, stock: Stock) -> Iterator[Violation]:
@@ -79,14 +136,13 @@ def _in_stock(instance: Instance, stock: Stock) -> Iterator[Violation]:
         name, peak, limit = instance.retailers[node].id, stock.peak[day, node], instance.max_stock[node]
         message = f"day {day + 1}: retailer {name} holds {peak:.10g} kg, above its max_stock of {limit:g} kg"
         yield Violation("max_stock", message, float(peak - limit), day + 1, retailer=name)
-    target = instance.service.min_fill_rate
     demand, lost = instance.demand.sum(axis=1).mean(axis=0), stock.lost.sum(axis=0)
     excess = lost - instance.max_lost
     for node in np.flatnonzero(excess > TOLERANCE).tolist():
         name = instance.retailers[node].id
         message = (
             f"retailer {name} loses {lost[node]:.6g} of {demand[node]:.6g} kg, "
-            f"more than a min_fill_rate of {target:g} allows"
+            f"more than a min_fill_rate of {instance.min_fill_rate[node]:g} allows"
         )
         yield Violation("min_fill_rate", message, float(excess[node]), retailer=name)
     if stock.depot_closing is not None:

@@ -109,7 +109,7 @@ def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
 
 def _why_unserved(result: Result) -> str:
     instance = result.instance
-    price = f"a lost kg costs {rates_of(instance).shortage_per_kg:g}"
+    price = f"a lost kg costs {rates_of(instance).shortage_per_kg.max():g}"
     ways = "raise product.shortage_cost, or require a service.min_fill_rate (1 serves all), with --set."
     in_full = replace(instance, service=instance.service.model_copy(update={"min_fill_rate": 1.0}))
     if reasons := why_infeasible(in_full):

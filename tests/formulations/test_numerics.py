@@ -85,7 +85,7 @@ def test_a_plan_keeps_the_limits_that_its_bound_lets_pass(method):
 
 def test_routes_get_only_as_much_of_the_tolerance_as_they_need():
     ((route,),) = best_quantities(problem_of(three_shops(2e-5)), [[[0, 1, 2]]])
-    assert 100 - 1e-8 <= sum(kg for _, kg in route) <= 100 + 2.1e-5
+    assert 100 - 1e-8 <= sum(kg for _, kg in route.stops) <= 100 + 2.1e-5
     assert best_quantities(problem_of(three_shops(5e-4)), [[[0, 1, 2]]]) is None
 
 

@@ -21,7 +21,7 @@ def test_hours_cost_and_carbon_are_the_evaluators(seed):
         zip(rng.permutation(6)[: 1 + seed % 6].tolist(), rng.uniform(0, 50, 6).round(3), strict=False)
     )
     evaluation, problem = lcirp.evaluate(instance, plan_from_nodes(instance, [[stops]])), problem_of(instance)
-    prefix, here, cost, co2 = leave_depot(problem.vehicle), 6, 0.0, 0.0
+    prefix, here, cost, co2 = leave_depot(problem.vehicle, 0.0), 6, 0.0, 0.0
     for (node, kg), visit in zip(stops, evaluation.trips[0].visits, strict=True):
         step = extend(prefix, problem.vehicle, problem.arcs[0][here][node], problem.sites[node])
         prefix, here, cost, co2 = step.prefix, node, cost + kg * step.per_kg, co2 + kg * step.co2_per_kg

@@ -79,7 +79,9 @@ def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
         np.zeros(size, np.bool_),
         new_loading(longest),
     )
-    stack.prefixes[0, 0], stack.prefixes[0, 1], stack.prefixes[0, 2], _ = leave_depot(day.network.vehicle)
+    stack.prefixes[0, 0], stack.prefixes[0, 1], stack.prefixes[0, 2], _, _ = leave_depot(
+        day.network.vehicle, 0.0
+    )
     for first in firsts:
         start, end = _bound(day, stack, 0, first, task.below), found.counts[1] + task.effort
         found.floors[first] = min(start, task.below)
@@ -138,7 +140,7 @@ def _last_node(stack: _Stack, depth: int) -> int:
 
 @inlined_kernel
 def _prefix(stack: _Stack, depth: int) -> Prefix:
-    return Prefix(stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], 0.0)
+    return Prefix(stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], 0.0, 0.0)
 
 
 @inlined_kernel
@@ -147,7 +149,7 @@ def _push(day: Day, stack: _Stack, depth: int, node: int) -> None:
     network, here, rises = day.network, _last_node(stack, depth - 1), day.duals.worth.rises[node]
     step = extend(_prefix(stack, depth - 1), network.vehicle, network.arcs[here][node], network.sites[node])
     stack.nodes[depth - 1], stack.per_kg[depth - 1] = node, step.per_kg
-    stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], _ = step.prefix
+    stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], _, _ = step.prefix
     stack.earned[depth] = stack.earned[depth - 1] + day.duals.arcs[here, node]
     old, new, per_unit = (
         stack.gains[depth - 1],

@@ -55,7 +55,7 @@ class Recombiner:
         """None of a plan's trips, or those far from a random retailer, or those far from a random day."""
         problem, rng = self.master.problem, self.rng
         numbered = (
-            (self.numbers.get(frozenset(dict(route))), day)
+            (self.numbers.get(frozenset(route.tour.nodes)), day)
             for day, routes in enumerate(plan)
             for route in routes
         )

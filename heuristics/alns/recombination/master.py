@@ -155,7 +155,7 @@ class Master:
         for trip in trips.tolist():
             kg = dot(values[self.trips == trip], self.loads[self.trips == trip])
             stops = zip(self.tours.nodes[trip // days].tolist(), kg.tolist(), strict=True)
-            plan[trip % days].append([(node, quantity) for node, quantity in stops if node < size])
+            plan[trip % days].append(NodeRoute([(node, kg) for node, kg in stops if node < size]))
         return plan
 
 

@@ -56,7 +56,7 @@ class Pool:
         """Add routes from another method, priced as if they were full."""
         vehicle, arcs = problem.vehicle, problem.arcs[0]
         for nodes in (nodes for nodes in routes if len(nodes) <= RECOMBINATION.most_stops):
-            prefix, rates = leave_depot(vehicle), []
+            prefix, rates = leave_depot(vehicle, 0.0), []
             for here, node in zip((problem.size, *nodes), nodes, strict=False):
                 step = extend(prefix, vehicle, arcs[here][node], problem.sites[node])
                 prefix = step.prefix

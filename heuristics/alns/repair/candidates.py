@@ -122,8 +122,8 @@ def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> 
     if route.count == 0:
         # The first stop pays only a share of a new route, and the rest by the kg, as if it will fill up.
         vehicle = state.vehicle_types[route.vehicle_type]
-        deferred = (1 - state.move.opening_share) * (candidate.fixed + leave_depot(vehicle).cost)
-        candidate.fixed += leave_depot(vehicle).cost - deferred
+        deferred = (1 - state.move.opening_share) * (candidate.fixed + leave_depot(vehicle, 0.0).cost)
+        candidate.fixed += leave_depot(vehicle, 0.0).cost - deferred
         candidate.per_kg += deferred / vehicle.capacity
     for size in range(SIZES):
         candidate.kg, candidate.cost = best[size].kg, insertion_cost(candidate, best[size].kg)
@@ -195,7 +195,7 @@ def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, 
     into, site = state.arcs_into[route.vehicle_type][node], state.retailers[node]
     here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
     # The prefix's cost is left at 0, so that a step gives only what the new stop adds.
-    prefix, on_board = Prefix(0.0, leave_depot(vehicle).departure, 0.0, 0.0), route.load
+    prefix, on_board = Prefix(0.0, leave_depot(vehicle, 0.0).departure, 0.0, 0.0, 0.0), route.load
     while True:
         there = node_at(state, after)
         step, onward, skipped = (
@@ -214,7 +214,7 @@ def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, 
             break
         visit = state.visits[after]
         here, before, after = there, after, visit.after
-        prefix, on_board = Prefix(visit.km, visit.departure, 0.0, 0.0), on_board - visit.quantity
+        prefix, on_board = Prefix(visit.km, visit.departure, 0.0, 0.0, 0.0), on_board - visit.quantity
     candidate.per_kg += best_per_kg
 
 

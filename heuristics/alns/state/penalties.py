@@ -28,7 +28,7 @@ def new_penalties(problem: Problem, trip_cost: float, kg_cost: float) -> Records
     harder to mend once broken.
     """
     # Below what a kg can gain, a penalty would only invite every vehicle to be overloaded.
-    gain = problem.per_kg_lost * problem.max_lost.any() - problem.depot_per_kg[0]
+    gain = problem.per_kg_lost.max() * problem.max_lost.any() - problem.depot_per_kg[0]
     load, hour = gain + 10 * kg_cost, trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)
     own_trip = trip_cost / (problem.demand.mean() or 1.0) + gain + problem.per_kg_held.max() * problem.days
     stock = 10 * max(own_trip, load)

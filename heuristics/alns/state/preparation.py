@@ -69,10 +69,8 @@ def _case(problem: Problem, trip_cost: float, to_neighbours: Floats) -> records.
         neighbour_cost=max(to_neighbours.mean() if to_neighbours.size else 0.0, 0.02 * trip_cost),
         kg_cost=trip_cost / full_load + problem.per_kg_held.mean(),
         step_days=QUANTITIES.step_days if scenarios > QUANTITIES.few_scenarios else 0.0,
-        **{
-            name: getattr(problem, name)
-            for name in ("days", "vehicles", "capacity", "opening_weight", "per_kg_lost")
-        },
+        per_kg_lost=problem.per_kg_lost.max(),
+        **{name: getattr(problem, name) for name in ("days", "vehicles", "capacity", "opening_weight")},
     )
 
 

@@ -66,7 +66,7 @@ def link(state: State, stop: int, index: int, before: int) -> None:
     after = route.first if before == NONE else state.visits[before].after
     detour = _join(state, route, before, stop) + _join(state, route, stop, after)
     if route.count == 0:
-        route.cost = leave_depot(vehicle).cost
+        route.cost = leave_depot(vehicle, 0.0).cost
         day.used = max(day.used, index - visit.day * state.case.vehicles + 1)
     else:
         detour -= state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost
@@ -122,7 +122,7 @@ def update_route(state: State, route: Route) -> None:
 @inner_kernel
 def _drive(state: State, route: Route) -> None:
     vehicle, arcs, move = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type], state.move
-    prefix, here, stop = leave_depot(vehicle), state.case.depot, route.first
+    prefix, here, stop = leave_depot(vehicle, 0.0), state.case.depot, route.first
     load_cost = early_cost = 0.0
     while stop != NONE:
         visit = state.visits[stop]

@@ -86,7 +86,7 @@ def sell_oldest_first(demand, stock, delivered):
 
 def as_solution(master, days, unit):
     """A plan's columns and lost sales. On the way it checks the caps by day of sale."""
-    problem, routes = master.problem, [(day, route) for day, of_day in enumerate(days) for route in of_day]
+    problem, routes = master.problem, [(day, r.stops) for day, of_day in enumerate(days) for r in of_day]
     lengths = np.array([len(route) for _, route in routes], np.int64)
     columns = empty_columns(lengths, master.sales.deliveries.sold_caps.shape[2])
     delivered, lost = np.zeros((2, problem.size, problem.days))
@@ -115,7 +115,7 @@ def good_plans(instance, seed):
         return
     for iterations in (0, 30, 100, 3000):
         if plan := lcirp.solve(instance, "alns", iterations=iterations, seed=iterations).plan:
-            orders = [[[node for node, _ in route] for route in day] for day in plan_to_nodes(instance, plan)]
+            orders = [[route.tour for route in day] for day in plan_to_nodes(instance, plan)]
             yield best_quantities(problem_of(instance), orders)
 
 

@@ -98,14 +98,14 @@ def cheapest_quantities(instance, routes):
     ]
     rows, ends = zip(*((row, end) for row, end in limits if end < math.inf), strict=True)
     held = problem.per_kg_held.repeat(instance.days)
-    costs = np.r_[per_kg, problem.per_kg_lost - problem.opening_weight * held, held]
+    costs = np.r_[per_kg, problem.per_kg_lost.repeat(instance.days) - problem.opening_weight * held, held]
     bounds = [(0, kg) for kg in (*most, *problem.demand.ravel(), *[None] * cells)]
     flow = np.c_[same, same, yesterday - same]
     kg = linprog(costs, rows, ends, flow, problem.demand.ravel() - opening, bounds).x
     return plan_from_nodes(
         instance,
         (
-            [[(node, kg[node * instance.days + day]) for node, _ in r] for r in rs]
+            [[(node, kg[node * instance.days + day]) for node, _ in r.stops] for r in rs]
             for day, rs in enumerate(routes)
         ),
     )

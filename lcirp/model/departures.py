@@ -1,0 +1,71 @@
+"""The hours at which a route may best leave the depot.
+
+Fix the order of the stops, and call a stop's *offset* the hours from departure to arrival if the vehicle
+never waits. The route's cost bends only where a departure meets `opens` − offset or `closes` − offset of some
+stop. Between two such hours it is concave, whatever the load, and the route's CO2 is linear. So the best
+departure is one of them, or the first or last that the rules allow.
+
+Until a stop becomes late, leaving later never costs more. Once no stop is early, it never costs less. Only
+the hours between these two are listed, and for most routes that is a single hour.
+"""
+
+from lcirp.model.arrays import Floats, Ints
+from lcirp.model.kernels import shared_kernel
+from lcirp.model.problem import Arc, Site, VehicleType
+from lcirp.model.records import Grid, Records
+
+
+@shared_kernel
+def list_departures(
+    vehicle: VehicleType, arcs: Grid[Arc], sites: Records[Site], nodes: Ints, hours: Floats
+) -> int:
+    """Put the departures worth trying into `hours`, which has room for two a stop, and give their number.
+
+    There is none if no departure keeps the deadlines, the shift and the depot's hours.
+    """
+    depot = here = len(sites)
+    offset = none_early = none_waits = 0.0
+    none_late = latest = vehicle.latest_return
+    for stop in range(len(nodes)):
+        site = sites[nodes[stop]]
+        offset += arcs[here][nodes[stop]].hours
+        if none_waits + offset > site.deadline:
+            return 0
+        hours[2 * stop], hours[2 * stop + 1] = site.opens - offset, site.closes - offset
+        none_early, none_late = max(none_early, site.opens - offset), min(none_late, site.closes - offset)
+        none_waits, latest = none_early if vehicle.waits else 0.0, min(latest, site.deadline - offset)
+        offset, here = offset + site.service_hours, nodes[stop]
+    offset += arcs[here][depot].hours
+    if offset > vehicle.max_hours or none_waits + offset > vehicle.latest_return:
+        return 0
+    earliest, latest = none_waits + offset - vehicle.max_hours, min(latest, vehicle.latest_return - offset)
+    if max(earliest, 0.0) > (latest if vehicle.chooses_departure else 0.0):
+        return 0
+    if not vehicle.chooses_departure:
+        hours[0] = 0.0
+        return 1
+    earliest, latest = _without_tolerance(earliest, latest, vehicle.hour_margin)
+    first = min(max(min(none_late, none_early), earliest), latest)
+    return _distinct_within(hours, 2 * len(nodes), first, min(max(none_early, earliest), latest))
+
+
+@shared_kernel
+def _without_tolerance(earliest: float, latest: float, margin: float) -> tuple[float, float]:
+    """The departures that need none of the rules' tolerance, or else one that needs little."""
+    if max(earliest + margin, 0.0) <= latest - margin:
+        return max(earliest + margin, 0.0), latest - margin
+    middle = max((earliest + latest) / 2, 0.0)
+    return middle, middle
+
+
+@shared_kernel
+def _distinct_within(hours: Floats, count: int, first: float, last: float) -> int:
+    kept = 0
+    for index in range(count):
+        hour, seen = min(max(hours[index], first), last), False
+        for other in range(kept):
+            seen |= hours[other] == hour
+        if not seen:
+            hours[kept] = hour
+            kept += 1
+    return kept
