@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import lcirp
+from lcirp import Plan, Route, Stop
 from lcirp.instances.document import build_instance
+from lcirp.model.parameters import VehicleEntry
 
 DATA = Path(__file__).with_name("data")
 EXAMPLES = ["paper-5x3", "fast-decay", "serve-early", "tight-supply", "uncertain"]
@@ -126,6 +128,107 @@ def tight_instance(seed, retailers, days):
         noise = generator.choice([-10.0, 0, 6, 12], (3, days, retailers))
         instance = replace(instance, scenarios=instance.mean_demand + noise)
     return instance
+
+
+def fleet_instance(seed, retailers=3, days=2):
+    """A random mix of the keys of real fleets. About one in four has no feasible plan.
+
+    Where departures are chosen under a cap, waiting burns nothing: else the best hour could lie between two
+    of those that enumeration tries.
+    """
+    draw, generator = random.Random(f"fleet-{seed}"), np.random.default_rng([seed, 1])
+    base = draw.choice([random_instance, tight_instance])(seed, retailers, days)
+    names = ["van", "truck", "electric"][: draw.choice([0, 0, 1, 2, 2, 3])]
+    departure, capped = draw.choice(["opening", "chosen", "chosen"]), draw.random() < 0.4
+    cooling = [0] if capped and departure == "chosen" else [0, 4]
+
+    def maybe(**choices):
+        drawn = {key: draw.choice(values) for key, values in choices.items()}
+        return {key: value for key, value in drawn.items() if value is not None}
+
+    def changed(section, **choices):
+        return section.model_validate(section.model_dump(exclude_unset=True) | maybe(**choices))
+
+    def retailer(given):
+        if given.opens is None and given.closes is None and draw.random() < 0.7:
+            opens = draw.choice([6, 7, 7, 8.5, 11])
+            given = changed(given, opens=[opens], closes=[None, opens, opens + 0.5, opens + 2])
+        return changed(
+            given,
+            service_hours=[None, None, 0.25],
+            shortage_cost=[None, None, None, 0, 40, 90],
+            min_fill_rate=[None] * 5 + [0, 0, 0.6, 1],
+            closed_days=[None] * 6 + [[draw.randint(1, days)]],
+            vehicle_types=[
+                None,
+                None,
+                None,
+                draw.sample(names, draw.randint(1, len(names))) if names else None,
+            ],
+        )
+
+    def vehicle_type(name):
+        own = maybe(
+            vehicles=[None, None, None, 1, 1, 2, 0],
+            capacity=[None, 40, 70, 150, 150, draw.choice([0, 300])],
+            curb_weight=[None, 0, 3500],
+            dispatch_cost=[None, 0, 60],
+            cost_per_km=[None, 0, 2],
+            cost_per_hour=[None, None, 0, 30],
+            max_hours=[None, None, None, 1.5, 3, 8],
+            engine_coefficient=[None, 0, 6e-4],
+            drag_coefficient=[None, 0],
+            weight_coefficient=[None, None, 0, 4e-7],
+            cooling_driving=[None, 0, 5],
+            cooling_unloading=[None, 0],
+            cooling_waiting=[None, *cooling],
+            fuel_price=[None, 0, 2],
+            per_litre=[None, None, 0, 0.9],
+        )
+        return VehicleEntry(name=name, **own)
+
+    instance = replace(
+        base,
+        name=f"fleet-{seed}",
+        depot=changed(base.depot, opens=[None, 4, 5.5], closes=[None, None, 10, 13]),
+        retailers=tuple(map(retailer, base.retailers)),
+        fleet=changed(
+            base.fleet,
+            departure=[departure],
+            max_hours=[None, None, None, 1.5, 2.5, 4, 7],
+            cost_per_hour=[0, 0, 22],
+            vehicles=[None, None, None, 2],
+        ),
+        fuel=changed(base.fuel, cooling_waiting=cooling),
+        product=changed(base.product, shortage_cost=[None, 30, 60], decay_rate=[None, None, 0.05]),
+        service=changed(
+            base.service,
+            late_arrival=["pay", "forbid"],
+            early_arrival=[None, None, None, "serve"],
+            late_cost=[None, 2],
+            min_fill_rate=[None, 0, 0],
+        ),
+        vehicle_types=tuple(map(vehicle_type, names)),
+    )
+    if draw.random() < 0.4:  # asymmetric, and with no triangle inequality
+        hours = generator.choice([0.25, 0.25, 0.5, 0.5, 1, 2], instance.km.shape)
+        instant = (instance.km == 0) & (generator.random(hours.shape) < 0.7) | np.eye(len(hours), dtype=bool)
+        instance = replace(instance, driving_hours=np.where(instant, 0.0, hours))
+    if capped:
+        instance = with_cap(instance, draw.choice([-0.01, 0, 0.2, 0.3, 0.45, 0.45, 0.6, 0.6, 0.8, 2]))
+    return instance
+
+
+def with_cap(instance, share):
+    """A cap this share of the way from the CO2 of no deliveries to that of a trip a day to each retailer."""
+    name = instance.vehicles[0].name
+    days = tuple(
+        tuple(Route((Stop(r.id, kg),), None, name) for r, kg in zip(instance.retailers, day, strict=True))
+        for day in instance.mean_demand.tolist()
+    )
+    least, direct = (lcirp.evaluate(instance, Plan(plan)).emissions_kg for plan in ((), days))
+    cap = max(least + share * (direct - least), 0.0)
+    return replace(instance, carbon=instance.carbon.model_copy(update={"cap": cap}))
 
 
 def in_other_units(instance, money=1.0, kg=1.0):
