@@ -10,6 +10,9 @@ from lcirp.instances.limits import MAX_LINES, MAX_RETAILERS, check_limit, check_
 from lcirp.instances.tables.sheet import SPACES
 from lcirp.instances.validation import Faults, shown
 from lcirp.model.errors import InputError
+from lcirp.model.parameters import LARGEST
+
+PENALTY_FACTOR = "dimacs.penalty_factor"
 
 _HEADER = ("nodes", "days", "capacity", "vehicles")
 _DEPOT = ("id", "x", "y", "stock", "daily_supply", "holding_cost")
@@ -58,6 +61,17 @@ def read_dimacs(path: Path) -> dict[str, Any]:
         "service": {"min_fill_rate": 1},
         "distances": {"round": True},
     }
+
+
+def allow_lost_sales(document: dict[str, Any], kind: str, factor: object) -> None:
+    """Let any sale be lost, at `factor` times the retailer's holding cost. `kind` is the file's format."""
+    if kind != "dimacs":
+        raise InputError(f"--set {PENALTY_FACTOR}: expected a DIMACS .dat instance")
+    if isinstance(factor, bool) or not isinstance(factor, int | float) or not 0 <= factor <= LARGEST:
+        raise InputError(f"--set {PENALTY_FACTOR}: expected a number of 0 or more, got {shown(factor)}")
+    document["service"]["min_fill_rate"] = 0
+    for retailer in document["retailers"]:
+        retailer["shortage_cost"] = factor * retailer["holding_cost"]
 
 
 def _read_line(number: int, fields: list[str], keys: tuple[str, ...], faults: Faults) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """The km between all nodes, the depot last."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,8 +9,14 @@ from lcirp.model.parameters import Distances, Place
 
 EARTH_RADIUS_KM = 6371.0088
 
+Measure = Callable[[Sequence[Place]], Floats]
 
-def km_between(places: Sequence[Place], distances: Distances) -> Floats:
+
+def km_between(places: Sequence[Place], distances: Distances, measure: Measure | None = None) -> Floats:
+    return rounded((measure or straight_km)(places) * distances.detour, distances)
+
+
+def straight_km(places: Sequence[Place]) -> Floats:
     """Straight or great-circle km. All places have the same kind of coordinates."""
     if places[0].x is not None:
         x, y = np.array([(place.x, place.y) for place in places], dtype=float).T
@@ -22,7 +28,7 @@ def km_between(places: Sequence[Place], distances: Distances) -> Floats:
             + np.cos(north[:, None]) * np.cos(north) * np.sin((east[:, None] - east) / 2) ** 2
         )
         km = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-    return rounded(km * distances.detour, distances)
+    return np.asarray(km)
 
 
 def rounded(km: Floats, distances: Distances) -> Floats:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator
 
-from lcirp.instances.distances import km_between, rounded
+from lcirp.instances.distances import Measure, km_between, rounded
 from lcirp.instances.entries import COORDINATES, Entry, check_entry, check_retailers, coordinate_kind
 from lcirp.instances.limits import check_size
 from lcirp.instances.tables.matrix import Nodes, read_matrix
@@ -42,9 +42,16 @@ class TableOptions(Section):
 
 
 def build_instance(
-    document: dict[str, Any], path: Path, settings: Collection[str] = (), reading: Reading | None = None
+    document: dict[str, Any],
+    path: Path,
+    settings: Collection[str] = (),
+    reading: Reading | None = None,
+    measure: Measure | None = None,
 ) -> Instance:
-    """Other files are sought beside `path`. `settings` are the keys that `--set` has changed."""
+    """Other files are sought beside `path`. `settings` are the keys that `--set` has changed.
+
+    `measure` gives the km of a file that lists them, or rounds them in its own way.
+    """
     faults = Faults(str(path), {key: f"--set {key}" for key in settings})
     reading = reading or Reading()
     document = _checked_top(document, reading, faults)
@@ -61,7 +68,7 @@ def build_instance(
     depot = _depot_entry(document["depot"], table.depot)
     sections["depot"] = check_entry(Depot, depot, faults)
     retailers, taken = check_retailers(table.retailers, document["retailer_defaults"], days, cut_days, faults)
-    if "file" not in document["distances"]:
+    if "file" not in document["distances"] and measure is None:
         _check_coordinates(depot, table, isinstance(document["retailers"], str), faults)
     _check_divisors(sections, faults)
     types = [
@@ -71,7 +78,7 @@ def build_instance(
     faults.raise_any()
     reading.retailer_defaults = dict(taken)
     _note_idle_defaults(settings, document["retailer_defaults"], reading)
-    km = _distances(sections, retailers, table, path, reading)
+    km = _distances(sections, retailers, table, path, reading, measure)
     name = document.get("name", path.stem)
     sections["vehicle_types"] = tuple(types)
     if (hours_file := sections["distances"].hours_file) is not None:
@@ -179,11 +186,16 @@ def _note_idle_defaults(settings: Collection[str], defaults: Mapping[str, Any], 
 
 
 def _distances(
-    sections: Mapping[str, Any], retailers: list[Retailer], table: RetailerTable, path: Path, reading: Reading
+    sections: Mapping[str, Any],
+    retailers: list[Retailer],
+    table: RetailerTable,
+    path: Path,
+    reading: Reading,
+    measure: Measure | None,
 ) -> Floats:
     distances = sections["distances"]
     if distances.file is None:
-        return km_between([*retailers, sections["depot"]], distances)
+        return km_between([*retailers, sections["depot"]], distances, measure)
     if distances.detour != 1:
         reading.note("distances.detour changes nothing: it applies to coordinates, not to distances.file.")
     nodes = Nodes([*(retailer.id for retailer in retailers), table.depot_id], table.depot_position)

@@ -10,10 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lcirp.instances.dimacs import read_dimacs
+from lcirp.instances.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
 from lcirp.instances.document import build_instance
 from lcirp.instances.files import read_text
 from lcirp.instances.limits import MAX_DAYS, MAX_RETAILERS, check_limit
+from lcirp.instances.routing.conversion import read_routing
+from lcirp.instances.routing.recognition import ROUTING_FORMATS, routing_format
 from lcirp.instances.scenarios import read_scenarios, sample_scenarios
 from lcirp.instances.settings import apply_settings, plain_value
 from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
@@ -47,8 +49,9 @@ def load(
 
     Args:
         source: A bundled name such as "paper-15", or the path of a TOML file, a retailer table (text or a
-            workbook; "book.xlsx#Sheet" names a sheet) or a DIMACS .dat file.
+            workbook; "book.xlsx#Sheet" names a sheet) or a DIMACS .dat, Solomon or VRPLIB file.
         settings: Values that replace the source's, as in `{"carbon.price": 0}`. None brings a default back.
+            `{"dimacs.penalty_factor": 100}` lets a DIMACS instance lose sales, at 100 times the holding cost.
         columns: The table's header for a key, as in `{"demand": "TOTAL_KG"}`. A key that starts with
             "scenarios." is about the scenario file.
         scenarios: How many demand scenarios to sample, or the path of a table of them. Without it, the
@@ -65,13 +68,19 @@ def load(
     settings = {key: plain_value(value) for key, value in (settings or {}).items()}
     columns, reading = dict(columns or {}), Reading()
     kind, document, path = _read_document(source, reading)
-    apply_settings(document, settings | _matrix_path(settings, path))
+    measure, routing_origin = None, dict[str, object]()
+    if kind in ROUTING_FORMATS:
+        document, measure, routing_origin = read_routing(path, kind, settings, reading)
+    if settings.get(PENALTY_FACTOR) is not None:
+        allow_lost_sales(document, kind, settings[PENALTY_FACTOR])
+    changes = {key: value for key, value in settings.items() if key != PENALTY_FACTOR}
+    apply_settings(document, changes | _matrix_path(settings, path))
     own = {key: header for key, header in columns.items() if not key.startswith(_SCENARIO_COLUMN)}
     if isinstance(named := document.setdefault("columns", {}), dict):
         named.update(own)
-    instance = build_instance(document, path, settings, reading)
+    instance = build_instance(document, path, settings, reading, measure)
     origin: dict[str, object] = {"source": Path(source).name, "source_format": kind, "settings": settings}
-    origin |= {"columns": columns} if columns else {}
+    origin |= routing_origin | ({"columns": columns} if columns else {})
     demand = None
     if isinstance(scenarios, str | PathLike):
         named = {key.removeprefix(_SCENARIO_COLUMN): columns[key] for key in columns if key not in own}
@@ -88,13 +97,15 @@ def load(
 
 
 def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, dict[str, Any], Path]:
-    """The kind of file, its keys, and its path as messages show it."""
+    """The kind of file, its keys, and its path as messages show it. A routing file is only recognised."""
     if source in BUNDLED:
         return "toml", _read_toml(BUNDLED_FOLDER / f"{source}.toml", reading), Path(source)
     path = split_sheet(Path(source))[0]
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(BUNDLED)}")
     reading.paths.append(path)
+    if kind := routing_format(path):
+        return kind, {}, path
     if path.suffix.lower() in TABLE_SUFFIXES:
         return "table", {"retailers": Path(source).name}, path
     if path.suffix.lower() == ".dat":

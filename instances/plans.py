@@ -11,6 +11,8 @@ from pydantic import BaseModel, BeforeValidator, Field
 
 from lcirp.instances.files import read_text
 from lcirp.instances.limits import MAX_DAYS, MAX_STOPS, check_limit
+from lcirp.instances.routing.recognition import is_routing_solution
+from lcirp.instances.routing.solution import read_solution
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.instances.tables.stops import read_plan_table
@@ -55,6 +57,7 @@ def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
 
     Args:
         source: The path of a JSON plan file, or of a text table or workbook with a row for each stop.
+            For a Solomon or VRPLIB instance, also that of a solution file.
         instance: The instance that the plan is for, which gives the retailers' ids and the number of days.
 
     Returns:
@@ -66,7 +69,9 @@ def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
     """
     path = Path(source)
     reading = Reading(instance.reading.encoding, instance.reading.decimal)
-    if split_sheet(path)[0].suffix.lower() in TABLE_SUFFIXES:
+    if is_routing_solution(path):
+        plan = read_solution(path, instance)
+    elif split_sheet(path)[0].suffix.lower() in TABLE_SUFFIXES:
         plan = read_plan_table(path, instance, reading)
     else:
         plan = plan_from_document(_read_json(path, reading), instance, str(path))

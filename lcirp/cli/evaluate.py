@@ -11,7 +11,8 @@ from lcirp.cli import options
 def evaluate(
     source: options.InstanceArgument,
     plan_file: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A plan file, or a CSV file or workbook with a row a stop.")
+        Path,
+        typer.Argument(metavar="PLAN", help="A plan file, a table with a row a stop, or a VRPLIB solution."),
     ],
     out: options.OutOption = None,
     settings: options.SettingsOption = None,

@@ -14,7 +14,7 @@ InstanceArgument = Annotated[
     typer.Argument(
         metavar="INSTANCE",
         help="A bundled name (paper-15, paper-5x3, paper-5x7, paper-8x7), a TOML file, "
-        "a retailer table (CSV or a workbook) or a DIMACS .dat file.",
+        "a retailer table (CSV or a workbook), or a DIMACS .dat, Solomon or VRPLIB file.",
     ),
 ]
 SettingsOption = Annotated[
