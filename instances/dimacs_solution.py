@@ -21,11 +21,12 @@ def check_dimacs(instance: Instance) -> None:
     """Refuse an instance whose plans and costs the format cannot state."""
     if instance.origin.get("source_format") != "dimacs":
         raise InputError(f"{instance.name}: a .txt solution is the DIMACS format, and needs a .dat instance")
-    problem = problem_of(instance)
+    problem, vehicle = problem_of(instance), instance.vehicles[0]
     other_costs = (
-        instance.fleet.dispatch_cost,
-        instance.fleet.cost_per_km - 1,
-        instance.fuel.price,
+        vehicle.dispatch_cost,
+        vehicle.cost_per_km - 1,
+        vehicle.cost_per_hour,
+        vehicle.fuel_price,
         instance.carbon.price,
         instance.product.price,
         instance.product.decay_rate,
@@ -33,7 +34,9 @@ def check_dimacs(instance: Instance) -> None:
     )
     for departs, what in (
         (instance.scenarios is not None, "scenarios"),
-        (instance.service.min_fill_rate < 1, "lost sales"),
+        ((instance.min_fill_rate < 1).any(), "lost sales"),
+        (len(instance.vehicles) > 1, "vehicle types"),
+        (instance.fleet.departure == "chosen", "departures"),
         (instance.fleet.vehicles is None, "an unlimited fleet"),
         (not np.array_equal(instance.km, instance.km.round()), "distances that are not whole"),
         (any(other_costs), "other costs than the distance and the closing stock"),

@@ -17,7 +17,9 @@ from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.instances.tables.stops import read_plan_table
 from lcirp.instances.validation import Faults, shown
+from lcirp.model.clock import to_hours
 from lcirp.model.errors import InputError
+from lcirp.model.evaluator import unknown_type
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Number
 from lcirp.model.plan import Plan, Route, Stop
@@ -29,14 +31,17 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+_Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+
+
 class _Stop(BaseModel):
-    retailer: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+    retailer: _Name
     quantity: Number
 
 
 class _Route(BaseModel):
-    departs: Number | None = None
-    vehicle_type: str | None = None
+    departs: Annotated[Number, BeforeValidator(to_hours)] | None = None
+    vehicle_type: _Name | None = None
     stops: Annotated[list[_Stop], Field(max_length=MAX_STOPS)]
 
 
@@ -53,7 +58,8 @@ class _PlanFile(BaseModel):
 def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
     """Read a plan, as lcirp wrote it or as a planner edited it.
 
-    Only the routes and quantities are read, and no rule is checked: `lcirp.evaluate` prices and checks them.
+    Only the routes are read, each with its quantities, departure and vehicle type. No rule is checked:
+    `lcirp.evaluate` prices and checks them.
 
     Args:
         source: The path of a JSON plan file, or of a text table or workbook with a row for each stop.
@@ -64,11 +70,11 @@ def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
         A plan with an entry for each of the instance's days. A day that the file leaves out has no routes.
 
     Raises:
-        InputError: The file cannot be read or holds no plan, or it names a retailer or a day that the
-            instance does not have.
+        InputError: The file cannot be read or holds no plan, or it names a retailer, a day or a vehicle
+            type that the instance does not have, or a route lacks its type where there are several.
     """
     path = Path(source)
-    reading = Reading(instance.reading.encoding, instance.reading.decimal)
+    reading = Reading(instance.reading.encoding, instance.reading.decimal, kg_per=instance.reading.kg_per)
     if is_routing_solution(path):
         plan = read_solution(path, instance)
     elif split_sheet(path)[0].suffix.lower() in TABLE_SUFFIXES:
@@ -107,6 +113,8 @@ def plan_from_document(document: object, instance: Instance, source: str) -> Pla
         if entry.day in days:
             faults.add(f"day {entry.day}", "expected each day once")
         for vehicle, route in enumerate(entry.routes, 1):
+            if route.stops and route.vehicle_type not in instance.type_index:
+                faults.add(f"day {entry.day}, route {vehicle}", unknown_type(instance, route.vehicle_type))
             for stop in route.stops:
                 if stop.retailer not in instance.index:
                     faults.add(f"day {entry.day}, route {vehicle}", names.unknown(stop.retailer))

@@ -9,6 +9,7 @@ import numpy as np
 from lcirp.model.arrays import Floats
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
+from lcirp.model.parameters import Retailer
 from lcirp.model.plan import Plan, Route
 from lcirp.model.result import Result
 
@@ -43,29 +44,46 @@ def replan(instance: Instance, demand: Floats, first: Result, solve: Solve) -> R
 def this_morning(instance: Instance, driven: Plan, seen: Floats) -> Instance:
     """The remaining days, from the deliveries and the demand of the days gone by, and nothing later."""
     gone, depot = len(seen), instance.depot
-    stock, lost = instance.opening_stock, np.zeros(instance.size)
+    stock, lost, emitted = instance.opening_stock, np.zeros(instance.size), 0.0
     if gone:
-        past = evaluate(replace(instance, days=gone, scenarios=seen[np.newaxis]), driven).stock
+        evaluation = evaluate(replace(instance, days=gone, scenarios=seen[np.newaxis]), driven)
+        past, emitted = evaluation.stock, evaluation.emissions_kg
         stock, lost = np.minimum(past.closing[-1], instance.max_stock), past.lost.sum(axis=0)
         if past.depot_closing is not None:
             depot = depot.model_copy(update={"stock": max(float(past.depot_closing[-1]), 0.0)})
-    forecast, spread = instance.mean_demand[gone:], instance.demand_sd[gone:]
-    retailers = tuple(
-        retailer.model_copy(update={"stock": kg, "demand": tuple(mean), "demand_sd": tuple(sd)})
-        for retailer, kg, mean, sd in zip(
-            instance.retailers, stock.tolist(), forecast.T.tolist(), spread.T.tolist(), strict=True
-        )
-    )
-    may_lose = (1 - instance.service.min_fill_rate) * (seen.sum(axis=0) + forecast.sum(axis=0)) - lost
-    return replace(
+    to_come = instance.mean_demand[gone:].sum(axis=0)
+    may_lose = (1 - instance.min_fill_rate) * (seen.sum(axis=0) + to_come) - lost
+    morning = replace(
         instance,
         days=instance.days - gone,
         depot=depot,
-        retailers=retailers,
+        retailers=tuple(_retailer(instance, node, gone, kg) for node, kg in enumerate(stock.tolist())),
         scenarios=None,
         service=instance.service.model_copy(update={"min_fill_rate": 0.0}),
-        lost_allowance=np.clip(may_lose, 0.0, forecast.sum(axis=0)),
+        lost_allowance=np.clip(may_lose, 0.0, to_come),
     )
+    return _with_cap_left(morning, emitted)
+
+
+def _retailer(instance: Instance, node: int, gone: int, stock: float) -> Retailer:
+    """The retailer as it is after so many days. The morning's `lost_allowance` carries its fill rate."""
+    retailer = instance.retailers[node]
+    changed = {
+        "stock": stock,
+        "demand": tuple(instance.mean_demand[gone:, node].tolist()),
+        "demand_sd": tuple(instance.demand_sd[gone:, node].tolist()),
+        "closed_days": tuple(day - gone for day in retailer.closed_days if day > gone),
+        "min_fill_rate": None,
+    }
+    return retailer.model_copy(update=changed)
+
+
+def _with_cap_left(morning: Instance, emitted: float) -> Instance:
+    """What is left of the cap, but no less than the freezers emit for the stock that is there already."""
+    if morning.carbon.cap is None:
+        return morning
+    left = max(morning.carbon.cap - emitted, evaluate(morning, Plan(())).emissions_kg)
+    return replace(morning, carbon=morning.carbon.model_copy(update={"cap": left}))
 
 
 def _with_concessions(morning: Instance, ahead: Plan, solve: Solve) -> Plan:

@@ -17,6 +17,7 @@ from lcirp.model.arrays import Floats
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
+from lcirp.model.rates import rates_of
 from lcirp.model.result import Progress, Result
 
 logger = logging.getLogger("lcirp")
@@ -62,7 +63,10 @@ class Simulation:
         """The instance's rules that a plan can keep on one demand and break on another."""
         present = {
             "max_stock": np.isfinite(self.instance.max_stock).any(),
-            "min_fill_rate": self.instance.service.min_fill_rate > 0,
+            "min_fill_rate": self.instance.min_fill_rate.any(),
+            # The freezers emit for what is not sold yet.
+            "carbon_cap": self.instance.carbon.cap is not None
+            and rates_of(self.instance).emissions_per_kg_held > 0,
         }
         return [rule for rule, applies in present.items() if applies]
 

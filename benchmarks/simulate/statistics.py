@@ -57,6 +57,7 @@ def _policy_row(simulation: Simulation, policy: str) -> dict[str, Any]:
         "breaks_a_rule": fmean(bool(outcome.broken) for outcome in outcomes),
         "breaks_max_stock": fmean("max_stock" in outcome.broken for outcome in outcomes),
         "breaks_min_fill_rate": fmean("min_fill_rate" in outcome.broken for outcome in outcomes),
+        "breaks_carbon_cap": fmean("carbon_cap" in outcome.broken for outcome in outcomes),
     }
 
 

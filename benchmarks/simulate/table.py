@@ -27,7 +27,7 @@ _SHOWN = {
     "emissions_kg": ("kg CO2", ",.0f"),
     "breaks_a_rule": ("breaks", ".1%"),
 }
-_COLUMNS = [*_SHOWN, "breaks_max_stock", "breaks_min_fill_rate"]
+_COLUMNS = [*_SHOWN, "breaks_max_stock", "breaks_min_fill_rate", "breaks_carbon_cap"]
 
 
 def policy_frame(simulation: Simulation) -> pd.DataFrame:
@@ -60,10 +60,10 @@ def _warnings(simulation: Simulation) -> Iterator[str]:
     if len(simulation.demand_rules) > 1:
         for row in policy_rows(simulation):
             if row.get("breaks_a_rule"):
-                yield (
-                    f"{row['policy']} breaks max_stock on {row['breaks_max_stock']:.1%} of its draws, "
-                    f"and min_fill_rate on {row['breaks_min_fill_rate']:.1%}."
+                first, *others = (
+                    f"{rule} on {row[f'breaks_{rule}']:.1%}" for rule in simulation.demand_rules
                 )
+                yield f"{row['policy']} breaks {first} of its draws, and {' and '.join(others)}."
 
 
 def _findings(simulation: Simulation) -> Iterator[str]:

@@ -12,7 +12,7 @@ from lcirp.instances.tables.cells import CellError, as_text, is_blank, looks_num
 from lcirp.instances.tables.columns import Column
 from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.table import Layout, Table
-from lcirp.instances.tables.times import clock_hours, split_compass, split_pair, split_window
+from lcirp.instances.tables.times import clock_hours, split_compass, split_pair, split_window, time_of_day
 from lcirp.instances.tables.vocabulary import DEPOT_NAMES, RETAILER_KEYS, TOTAL_NAMES, squash
 from lcirp.instances.validation import Faults, shown
 from lcirp.model.errors import InputError
@@ -28,7 +28,6 @@ _PAIRS = {
 }
 _PLACES = (*COORDINATES, "xy", "latlon", "lonlat")
 _LAYOUT = Layout("retailers", RETAILER_KEYS, ["id"], [_PLACES, ["demand"]], by_day=True, option="--column ")
-_LATEST_BARE_HOUR = 48
 _MOST_OTHER_ROWS = 100
 
 
@@ -206,16 +205,7 @@ def _number(table: Table, cell: Cell, column: Column) -> float:
 
 
 def _time(table: Table, cell: Cell, column: Column) -> float:
-    if (hours := clock_hours(cell)) is not None:
-        return hours
-    if not looks_numeric(cell):
-        raise CellError(f"expected a time such as 7:00, 7:00 AM or a number of hours, got {shown(cell)}")
-    hours = table.numbers.amount(cell, column.position, "time", column.unit)
-    if hours > _LATEST_BARE_HOUR and not column.unit and not as_text(cell)[-1].isalpha():
-        raise CellError(
-            f"{shown(cell)} is no hour of a day; write it as H:MM, or put (min) or (h) in the header"
-        )
-    return hours
+    return time_of_day(table.numbers, cell, column.position, column.unit)
 
 
 def _trim_depot(depot: Entry, given: Mapping[str, Any], reading: Reading, faults: Faults) -> None:

@@ -2,10 +2,12 @@
 
 import re
 
-from lcirp.instances.tables.cells import CellError, is_blank
+from lcirp.instances.tables.cells import CellError, Numbers, as_text, is_blank, looks_numeric
 from lcirp.instances.tables.sheet import Cell
 from lcirp.instances.tables.vocabulary import plain
 from lcirp.instances.validation import shown
+
+LATEST_BARE_HOUR = 48  # 830 is more likely 8:30, or minutes
 
 _CLOCK = re.compile(
     r"(?:(?:1899|1900|1970)-\d\d-\d\d[ t])?"  # the date that a program puts before a bare time
@@ -33,6 +35,21 @@ def clock_hours(cell: Cell) -> float | None:
         hours = hours % 12 + (12 if half_day == "pm" else 0)
     minutes = 30 if match["half"] else int(match["minutes"] or 0)
     return hours + minutes / 60 + float(match["seconds"] or 0) / 3600
+
+
+def time_of_day(
+    numbers: Numbers, cell: Cell, column: int, unit: str, latest: float = LATEST_BARE_HOUR
+) -> float:
+    if (hours := clock_hours(cell)) is not None:
+        return hours
+    if not looks_numeric(cell):
+        raise CellError(f"expected a time such as 7:00, 7:00 AM or a number of hours, got {shown(cell)}")
+    hours = numbers.amount(cell, column, "time", unit)
+    if hours > latest and not unit and not as_text(cell)[-1].isalpha():
+        raise CellError(
+            f"{shown(cell)} is no hour of a day; write it as H:MM, or put (min) or (h) in the header"
+        )
+    return hours
 
 
 def _half_day(match: re.Match[str]) -> str:

@@ -152,6 +152,9 @@ PLAN_KEYS = {
     "order": _key("count", "order stop sequence seq 顺序"),
     "shop": _RETAILER,
     "kg_delivered": _key("mass", "kgdelivered delivered 配送量", "quantity qty kg"),
+    "departs": _key("time", "departs 发车时间 发车时刻"),
+    "leaves_at": _key("time", "leavesat"),
+    "vehicle_type": _key("text", "vehicletype trucktype 车型 车辆类型"),
 }
 
 DEPOT_NAMES = ("warehouse", "dc", "distributioncentre", "distributioncenter", "配送中心", "仓库", "车场")

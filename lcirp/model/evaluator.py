@@ -32,7 +32,8 @@ class Evaluation:
         fill_rate: The share of all demand that is sold, from 0 to 1. It is 1 where there is no demand.
         violations: Each broken rule, with its `rule`, `message` and `excess`, and its `day`, `vehicle` and
             `retailer` where they apply.
-        trips: Each route that has a stop, as driven: its day, vehicle, timed visits, km and litres.
+        trips: Each route that has a stop, as driven: its day, vehicle, vehicle type, departure, timed
+            visits, km and litres.
         stock: The kg delivered, held and lost, by day and retailer.
         instance: The instance that the plan was priced on.
     """
@@ -63,15 +64,16 @@ class Evaluation:
         """A DataFrame with a row for each stop.
 
         The columns are day, vehicle, order, shop (the retailer's id), arrival, wait, departure, kg_loaded,
-        kg_delivered, early and late. Arrival and departure are hours since midnight; wait, early and late are
-        hours.
+        kg_delivered, early, late, and the route's departs and vehicle_type. Arrival and departure, at the
+        stop, and departs, from the depot, are hours since midnight; wait, early and late are hours.
         """
         return frames.frame(frames.StopRow, frames.stop_rows(self.trips))
 
     def routes_frame(self) -> "DataFrame":
         """A DataFrame with a row for each trip.
 
-        The columns are day, vehicle, stops, kg_delivered, km, litres and back, in hours since midnight.
+        The columns are day, vehicle, stops, kg_delivered, km, litres, back, departs and vehicle_type. Back
+        and departs are hours since midnight. The type is None where the instance declares none.
         """
         return frames.frame(frames.RouteRow, frames.route_rows(self.trips))
 

@@ -25,6 +25,8 @@ class StopRow(NamedTuple):
     kg_delivered: float
     early: float
     late: float
+    departs: float  # the route's, from the depot
+    vehicle_type: str | None
 
 
 class RouteRow(NamedTuple):
@@ -35,6 +37,8 @@ class RouteRow(NamedTuple):
     km: float
     litres: float
     back: float
+    departs: float
+    vehicle_type: str | None
 
 
 class StockRow(NamedTuple):
@@ -56,14 +60,14 @@ def stop_rows(trips: Iterable[Trip]) -> Iterator[StopRow]:
     for trip in trips:
         for order, visit in enumerate(trip.visits, 1):
             times, kg = (visit.arrival, visit.wait, visit.departure), (visit.shipped, visit.delivered)
-            yield StopRow(trip.day, trip.vehicle, order, visit.retailer, *times, *kg, visit.early, visit.late)
+            place, route = (trip.day, trip.vehicle, order, visit.retailer), (trip.departs, trip.vehicle_type)
+            yield StopRow(*place, *times, *kg, visit.early, visit.late, *route)
 
 
 def route_rows(trips: Iterable[Trip]) -> Iterator[RouteRow]:
     for trip in trips:
-        yield RouteRow(
-            trip.day, trip.vehicle, len(trip.visits), trip.delivered, trip.km, trip.litres, trip.back
-        )
+        totals = (len(trip.visits), trip.delivered, trip.km, trip.litres)
+        yield RouteRow(trip.day, trip.vehicle, *totals, trip.back, trip.departs, trip.vehicle_type)
 
 
 def stock_rows(instance: Instance, stock: Stock) -> Iterator[StockRow]:

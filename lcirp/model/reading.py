@@ -23,6 +23,7 @@ class Reading:
     default_days: bool = False
     retailer_defaults: dict[str, int] = field(default_factory=dict)  # how many retailers took each
     notes: list[str] = field(default_factory=list)  # each judgement that the user should know of
+    kg_per: dict[str, float] = field(default_factory=dict)  # the kg of a pallet, a case or an m3
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -64,11 +64,21 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
         side = "center" if len(name) < 5 else "left" if x < middle else "right"
         drawing.add_name(axes, x, y, name, transform=above, ha=side, color=colour, zorder=5)
     _frame_map(axes, points)
-    handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
-    if len(trips) <= _MOST_IN_LEGEND:
-        handles += [Line2D([], [], color=colour_of(t.vehicle), label=f"vehicle {t.vehicle}") for t in trips]
-    figure.legend(handles=handles, loc="lower left", ncols=5, frameon=False, fontsize=8, columnspacing=1)
+    _add_vehicles(figure, trips if len(trips) <= _MOST_IN_LEGEND else [])
     return figure
+
+
+def _label(trip: Trip) -> str:
+    return f"vehicle {trip.vehicle}" if trip.vehicle_type is None else f"{trip.vehicle}: {trip.vehicle_type}"
+
+
+def _add_vehicles(figure: Figure, trips: list[Trip]) -> None:
+    """The map's legend, in as many columns as the names of the types leave room for."""
+    handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
+    handles += [Line2D([], [], color=colour_of(t.vehicle), label=drawing.label_of(_label(t))) for t in trips]
+    column_inches = 0.2 + drawing.name_margin([_label(trip) for trip in trips])
+    columns, font = min(5, int(figure.get_figwidth() / column_inches)), {"family": drawing.fonts(), "size": 8}
+    figure.legend(handles=handles, loc="lower left", ncols=columns, frameon=False, prop=font, columnspacing=1)
 
 
 def _draw_trips(axes: Axes, instance: Instance, trips: list[Trip], points: Floats, size: float) -> None:
@@ -108,7 +118,8 @@ def _frame_map(axes: Axes, points: Floats) -> None:
 def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     """Draw when each vehicle drives, waits and unloads on one day.
 
-    Each stop has a lane that shows the retailer's window, and a cross marks a late arrival.
+    Each stop has a lane that shows the retailer's window, and a cross marks a late arrival. Each vehicle's
+    line starts when it leaves the depot.
 
     Args:
         subject: A result with a plan, or an evaluation.
@@ -126,12 +137,12 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
     lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
     figure = Figure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
-    axes = drawing.add_axes(
-        figure, drawing.name_margin(names) if named else 0.2, 0.7, 0.85, 0.4 if named else 0.55
-    )
+    left, right = drawing.name_margin(names) if named else 0.2, drawing.name_margin(list(map(_label, trips)))
+    axes = drawing.add_axes(figure, left, 0.7, max(right, 0.85), 0.4 if named else 0.55)
     drawing.add_title(axes, f"Timeline, day {day}", pad=6 if named else 20)
     axes.tick_params(labeltop=not named)  # a tall one is read from the top
-    start = instance.depot.opens
+    start = min((trip.departs for trip in trips), default=instance.depot.opens)
+    start = min(start, max(math.floor(start), instance.depot.opens))  # the full hour, if the depot is open
     end = max([start + 1, *(trip.back for trip in trips)])
     if instance.depot.closes is not None and instance.depot.closes - start < 1.5 * (end - start):
         end = max(end, instance.depot.closes)
@@ -141,7 +152,7 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     for trip in trips:
         side = {"transform": axes.get_yaxis_transform(), "va": "center"}
         if (len(trip.visits) + 1) * lane_inches >= 0.1:
-            middle, label = top + (len(trip.visits) - 1) / 2, f"vehicle {trip.vehicle}"
+            middle, label = top + (len(trip.visits) - 1) / 2, _label(trip)
             drawing.add_name(axes, 1.01, middle, label, color=colour_of(trip.vehicle), **side)
         for lane, visit in enumerate(trip.visits if named else (), top):
             drawing.add_name(axes, -0.015, lane, visit.retailer, ha="right", **side)
@@ -155,7 +166,7 @@ def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, w
     lines: dict[str, list[tuple[list[Point], str]]] = defaultdict(list)
     lane = 0
     for trip in trips:
-        colour, here = colour_of(trip.vehicle), (instance.depot.opens, lane - 0.5)
+        colour, here = colour_of(trip.vehicle), (trip.departs, lane - 0.5)
         for visit in trip.visits:
             retailer = instance.retailers[instance.index[visit.retailer]]
             if retailer.opens is not None or retailer.closes is not None:

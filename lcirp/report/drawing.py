@@ -62,9 +62,14 @@ def add_title(axes: Axes, title: str, pad: float = 6) -> None:
 
 def add_name(axes: Axes, x: float, y: float, name: str, **style: Any) -> None:
     """A user's text, cut short, in a font that has Chinese if the machine has one."""
-    name = f"{set_cell_size(name, _LONGEST_LABEL - 1)}…" if cell_len(name) > _LONGEST_LABEL else name
     style.setdefault("color", INK)
-    axes.text(x, y, plot_label(name), fontfamily=_fonts(), fontsize=8, usetex=False, **style)
+    axes.text(x, y, label_of(name), fontfamily=fonts(), fontsize=8, usetex=False, **style)
+
+
+def label_of(name: str) -> str:
+    return plot_label(
+        f"{set_cell_size(name, _LONGEST_LABEL - 1)}…" if cell_len(name) > _LONGEST_LABEL else name
+    )
 
 
 def name_margin(names: list[str]) -> float:
@@ -73,7 +78,7 @@ def name_margin(names: list[str]) -> float:
 
 
 @cache
-def _fonts() -> list[str]:
+def fonts() -> list[str]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1]]
 

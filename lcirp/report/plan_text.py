@@ -38,8 +38,7 @@ def _print_routes(evaluation: Evaluation) -> None:
         print_text()
         print_text(f"Day {day}" if trips else f"Day {day}: no deliveries", "bold")
         for trip in trips:
-            load = f"{summary.kg(trip.delivered)} kg, {trip.km:,.1f} km"
-            print_text(f"Vehicle {trip.vehicle}: {load}, back at {format_time(trip.back)}", indent=2)
+            print_text(f"{summary.vehicle_name(trip)}: {summary.trip_totals(trip)}", indent=2)
             stops = [
                 f"{v.retailer} ({format_time(v.arrival)}, {summary.kg(v.delivered)} kg)" for v in trip.visits
             ]

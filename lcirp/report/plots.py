@@ -68,7 +68,9 @@ def plot_emissions(subject: Result | Evaluation) -> Figure:
     axes.set_ylim(0, 1.2 * below.max() or 1)
     _day_axis(axes, len(days))
     axes.legend(loc="upper right", ncols=2, frameon=False, fontsize=8, borderaxespad=0)
-    drawing.add_title(axes, "Emissions by day, kg CO2")
+    cap = evaluation.instance.carbon.cap
+    in_all = "" if cap is None else f": {evaluation.emissions_kg:,.0f} in all, of a cap of {cap:,.0f}"
+    drawing.add_title(axes, f"Emissions by day, kg CO2{in_all}")
     return figure
 
 

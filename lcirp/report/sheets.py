@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +16,43 @@ from lcirp.model.wording import size_of
 from lcirp.report import summary
 
 _STOP_HEADERS = frames.StopRow._fields[: frames.StopRow._fields.index("early")]
-_TIMES = ("arrival", "wait", "departure", "back")
+# `departs` is the plan itself, in hours with every digit; `leaves_at` shows it to the driver.
+_FLEET_HEADERS = ("departs", "vehicle_type", "leaves_at")
+_ROUTE_HEADERS = (*frames.RouteRow._fields, "leaves_at")
+_TIMES = ("arrival", "wait", "departure", "back", "leaves_at")
+_TEXTS = ("shop", "part", "vehicle_type")
 _WHOLE = ("day", "vehicle", "order", "stops", "visits")
 _MOST_STOCK_ROWS = 50_000  # so that the workbook stays small enough to be read back
 
 
+def _stop_headers(evaluation: Evaluation) -> tuple[str, ...]:
+    """Without departures and types to tell, the sheet holds for any opening hour of the depot."""
+    instance = evaluation.instance
+    moved = any(trip.departs != instance.depot.opens for trip in evaluation.trips)
+    in_use = moved or instance.fleet.departure == "chosen" or instance.vehicle_types
+    return _STOP_HEADERS + _FLEET_HEADERS if in_use else _STOP_HEADERS
+
+
+def _cells(rows: Iterable[frames.StopRow | frames.RouteRow], headers: Sequence[str]) -> Iterator[list[Any]]:
+    for row in rows:
+        yield [getattr(row, "departs" if header == "leaves_at" else header) for header in headers]
+
+
+def _csv_text(header: str, value: Any) -> object:
+    """The kg delivered and the departure are the plan itself, so they keep every digit."""
+    if header in _TIMES:
+        return format_time(value)
+    if header in _TEXTS:
+        return csv_cell(value or "")
+    return f"{value:.2f}" if header == "kg_loaded" else value
+
+
 def write_csv(path: Path, evaluation: Evaluation) -> None:
-    text = io.StringIO()
+    text, headers = io.StringIO(), _stop_headers(evaluation)
     writer = csv.writer(text)
-    writer.writerow(_STOP_HEADERS)
-    for stop in frames.stop_rows(evaluation.trips):
-        times = map(format_time, (stop.arrival, stop.wait, stop.departure))
-        # The kg delivered are the plan itself, so they keep every digit.
-        writer.writerow([*stop[:3], csv_cell(stop.shop), *times, f"{stop.kg_loaded:.2f}", stop.kg_delivered])
+    writer.writerow(headers)
+    for cells in _cells(frames.stop_rows(evaluation.trips), headers):
+        writer.writerow(map(_csv_text, headers, cells))
     content = text.getvalue()
     write_text(path, content if content.isascii() else f"\ufeff{content}")  # Excel needs the mark for UTF-8
 
@@ -38,11 +62,13 @@ def write_workbook(path: Path, result: Result, evaluation: Evaluation) -> None:
 
     instance, content = result.instance, io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        stops = (stop[: len(_STOP_HEADERS)] for stop in frames.stop_rows(evaluation.trips))
-        _add_table(book, "Stops", _STOP_HEADERS, stops)
+        headers = _stop_headers(evaluation)
+        _add_table(book, "Stops", headers, _cells(frames.stop_rows(evaluation.trips), headers))
         _add_summary(book, result, evaluation)
         _add_table(book, "Costs", frames.CostRow._fields, frames.cost_rows(evaluation.costs))
-        _add_table(book, "Routes", frames.RouteRow._fields, frames.route_rows(evaluation.trips))
+        _add_table(
+            book, "Routes", _ROUTE_HEADERS, _cells(frames.route_rows(evaluation.trips), _ROUTE_HEADERS)
+        )
         _add_table(book, "Shops", summary.RetailerRow._fields, summary.retailer_rows(evaluation))
         if instance.size * instance.days <= _MOST_STOCK_ROWS:
             _add_table(book, "Stock", frames.StockRow._fields, frames.stock_rows(instance, evaluation.stock))
@@ -55,7 +81,9 @@ def _number_format(header: str) -> str:
         return "[h]:mm"
     if header in ("share", "fill_rate"):
         return "0.0%"
-    return "@" if header in ("shop", "part") else "0" if header in _WHOLE else "0.00"
+    if header in ("order", "departs"):  # a planner may type 1.5 to put a stop between two others, or 6:30
+        return "General"
+    return "@" if header in _TEXTS else "0" if header in _WHOLE else "0.00"
 
 
 def _add_table(book: Any, name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -63,17 +91,16 @@ def _add_table(book: Any, name: str, headers: Sequence[str], rows: Iterable[Sequ
     sheet.write_row(0, 0, headers, book.add_format({"bold": True, "bottom": 1}))
     sheet.freeze_panes(1, 0)
     for column, header in enumerate(headers):
-        # General, not "0", where a planner may type 1.5 to put a stop between two others.
-        style = book.add_format({"num_format": "General" if header == "order" else _number_format(header)})
-        sheet.set_column(
-            column, column, 26 if header in ("shop", "part") else max(len(header) + 4, 10), style
-        )
-    count = 0
+        style = book.add_format({"num_format": _number_format(header)})
+        sheet.set_column(column, column, 26 if header in _TEXTS else max(len(header) + 4, 10), style)
+    count, to_the_right = 0, book.add_format({"align": "right"})
     for count, row in enumerate(rows, 1):
         for column, (header, value) in enumerate(zip(headers, row, strict=True)):
-            if isinstance(value, int | float):
+            if header == "departs" and float(f"{value:.16g}") != value:  # XlsxWriter keeps 16 digits
+                sheet.write_string(count, column, repr(value), to_the_right)
+            elif isinstance(value, int | float):
                 sheet.write_number(count, column, value / 24 if header in _TIMES else value)
-            else:
+            elif value is not None:
                 _write_text(sheet, count, column, str(value))
     sheet.autofilter(0, 0, count, len(headers) - 1)
 
@@ -93,6 +120,8 @@ def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
     sheet = book.add_worksheet("Summary")
     sheet.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
+    read_back = ("day", "vehicle", "order", "shop", "kg_delivered", "departs", "vehicle_type")
+    *editable, last = (header for header in _stop_headers(evaluation) if header in read_back)
     rows: list[tuple[str, str | float | None]] = [
         ("Instance", f"{result.instance.name}: {size_of(result.instance)}"),
         ("Status", summary.verdict(result)),
@@ -101,10 +130,11 @@ def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
         ("Gap", result.gap),
         ("Fill rate", evaluation.fill_rate),
         ("Emissions, kg CO2", evaluation.emissions_kg),
+        ("Cap, kg CO2", result.instance.carbon.cap),
         *(("Broken rule", violation.message) for violation in evaluation.violations),
         *(("Note", note) for note in (*result.notes, *summary.remarks(result))),
         ("Note", summary.default_costs(result.instance)),
-        ("To edit", "Change day, vehicle, order, shop or kg_delivered in Stops, and run lcirp evaluate."),
+        ("To edit", f"Change {', '.join(editable)} or {last} in Stops, and run lcirp evaluate."),
     ]
     for row, (label, value) in enumerate(pair for pair in rows if pair[1] is not None):
         sheet.write_string(row, 0, label)

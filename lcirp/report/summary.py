@@ -1,24 +1,37 @@
 """What every form of report says about a result, in words and formatted figures."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lcirp.model.arrays import Floats
+from lcirp.model.clock import format_time
 from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.rates import rates_of
 from lcirp.model.result import Result
+from lcirp.model.rules import RULES, TOLERANCE
+from lcirp.model.trips import Trip
 from lcirp.model.wording import counted
 
 GIVEN_PLAN = "evaluate"  # the method of a result whose plan the user brought
 
 _NOTICED_KG = 0.005
 _MOST_RETAILERS_NAMED = 20
+_LONG_WAIT = 1.0  # hours on one route
 _MAIN_COSTS = ("fleet.dispatch_cost", "fuel.price", "carbon.price", "product.price")
 _OTHER_COSTS = ("product.holding_cost", "service.early_cost", "service.late_cost")
+# The rules of real fleets that can keep a delivery from a retailer, as a planner would say them.
+_FLEET_LIMITS = {
+    "fleet.max_hours": "max_hours",
+    "service.late_arrival": "the hard windows",
+    "closed_days": "closed_days",
+    "vehicle_types": "the vehicle types",
+    "carbon.cap": "carbon.cap",
+}
 
 
 class RetailerRow(NamedTuple):
@@ -39,6 +52,15 @@ def kg(value: float) -> str:
 
 def part_name(part: str) -> str:
     return part.replace("_", " ")
+
+
+def vehicle_name(trip: Trip) -> str:
+    return f"Vehicle {trip.vehicle}" + ("" if trip.vehicle_type is None else f" ({trip.vehicle_type})")
+
+
+def trip_totals(trip: Trip) -> str:
+    hours = f"leaves at {format_time(trip.departs)}, back at {format_time(trip.back)}"
+    return f"{kg(trip.delivered)} kg, {trip.km:,.1f} km, {hours}"
 
 
 def verdict(result: Result) -> str:
@@ -64,11 +86,13 @@ def figures(result: Result) -> dict[str, str]:
         return bound
     if result.method != GIVEN_PLAN:
         bound["Gap"] = "no bound" if result.gap is None else f"{result.gap:.{3 if result.gap < 1e-3 else 2}%}"
+    cap = result.instance.carbon.cap
     return {
         "Cost": f"{evaluation.cost:,.2f}",
         **bound,
         "Fill rate": fill_rate(evaluation.fill_rate),
         "Emissions": f"{evaluation.emissions_kg:,.1f} kg CO2",
+        **({} if cap is None else {"Carbon cap": f"{cap:,.1f} kg CO2"}),
         "Routes": f"{len(evaluation.trips):,}",
         "Distance": f"{sum(trip.km for trip in evaluation.trips):,.1f} km",
     }
@@ -82,14 +106,57 @@ def fill_rate(rate: float) -> str:
 def remarks(result: Result) -> list[str]:
     """What a planner should know before using the plan, or instead of one."""
     if result.evaluation is not None:
-        return _unserved(result, result.evaluation)
+        return [
+            *_types_used(result.evaluation),
+            *_unserved(result, result.evaluation),
+            *_waits(result.evaluation),
+        ]
+    instance = result.instance
     if result.status == "unknown":
-        return ["Allow more time with --time-limit, try another --method, or lower service.min_fill_rate."]
-    reasons = [reason for reason in why_infeasible(result.instance) if reason not in result.notes]
+        return [f"Allow more time with --time-limit, try another --method, or {_lower_demands(instance)}."]
+    reasons = [reason for reason in why_infeasible(instance) if reason not in result.notes]
+    rates = instance.min_fill_rate
+    if not rates.any():  # then only the cap can be the cause
+        return reasons
+    rate = f"a fill rate of {rates[0]:.4g}" if (rates == rates[0]).all() else "its fill rate"
+    within = f", within {_listed(limits, 'and')}" if (limits := _fleet_limits(instance)) else ""
     return [
         *reasons,
-        f"The fleet, the depot's hours and stock, and the shops' room cannot give every shop a fill rate of "
-        f"{result.instance.service.min_fill_rate:.4g}. Ease one of them, or lower service.min_fill_rate.",
+        f"The fleet, the depot's hours and stock, and the shops' room cannot give every shop {rate}{within}. "
+        f"Ease one of them, or {_lower_demands(instance)}.",
+    ]
+
+
+def _fleet_limits(instance: Instance) -> list[str]:
+    return [words for rule, words in _FLEET_LIMITS.items() if RULES[rule](instance)]
+
+
+def _listed(items: list[str], joint: str) -> str:
+    return f" {joint} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def _lower_demands(instance: Instance) -> str:
+    own = any(retailer.min_fill_rate for retailer in instance.retailers)
+    ways = ["lower service.min_fill_rate"] if instance.service.min_fill_rate or not own else []
+    ways += ["lower the shops' own min_fill_rate"] if own else []
+    return _listed(ways + ([] if instance.carbon.cap is None else ["raise carbon.cap"]), "or")
+
+
+def _types_used(evaluation: Evaluation) -> list[str]:
+    types, routes = evaluation.instance.vehicles, Counter(trip.vehicle_type for trip in evaluation.trips)
+    listed = ", ".join(f"{vehicle.name} {routes[vehicle.name]:,}" for vehicle in types)
+    return [f"Routes by vehicle type: {listed}."] if len(types) > 1 else []
+
+
+def _waits(evaluation: Evaluation) -> list[str]:
+    instance = evaluation.instance
+    waits = [sum(visit.wait for visit in trip.visits) for trip in evaluation.trips]
+    if instance.fleet.departure == "chosen" or max(waits, default=0.0) < _LONG_WAIT:
+        return []
+    return [
+        f"Vehicles wait loaded for {sum(waits):,.1f} hours in all, and up to {max(waits):,.1f} on one route. "
+        f"Every route leaves when the depot opens, at {format_time(instance.depot.opens)}. With "
+        'fleet.departure = "chosen" each leaves when it suits its windows: --set fleet.departure=chosen'
     ]
 
 
@@ -104,14 +171,19 @@ def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
     mean = "" if instance.scenarios is None else " on average"
     where = f"The plan leaves {kg(lost.sum())} kg of demand unserved{mean}, "
     where += f"at {counted(len(nodes), 'shop')}: {listed}{more}."
-    return [where] if result.method == GIVEN_PLAN else [where, _why_unserved(result)]
+    return [where] if result.method == GIVEN_PLAN else [where, _why_unserved(result, evaluation, nodes)]
 
 
-def _why_unserved(result: Result) -> str:
+def _why_unserved(result: Result, evaluation: Evaluation, nodes: list[int]) -> str:
     instance = result.instance
-    price = f"a lost kg costs {rates_of(instance).shortage_per_kg.max():g}"
+    prices = rates_of(instance).shortage_per_kg[nodes]
+    price = f"a lost kg costs {prices.min():g}" + (f" to {prices.max():g}" if np.ptp(prices) else "")
     ways = "raise product.shortage_cost, or require a service.min_fill_rate (1 serves all), with --set."
-    in_full = replace(instance, service=instance.service.model_copy(update={"min_fill_rate": 1.0}))
+    short = [instance.retailers[node] for node in nodes]
+    if any(retailer.shortage_cost is not None or retailer.min_fill_rate is not None for retailer in short):
+        ways += " A shop's own shortage_cost or min_fill_rate beats these."
+    retailers = tuple(retailer.model_copy(update={"min_fill_rate": 1.0}) for retailer in instance.retailers)
+    in_full = replace(instance, retailers=retailers)
     if reasons := why_infeasible(in_full):
         return (
             f"No plan can serve it all. {reasons[0]} More may be lost because that is cheaper: {price}. "
@@ -119,9 +191,27 @@ def _why_unserved(result: Result) -> str:
         )
     proven = result.status == "optimal"
     cheaper = "That is cheaper than serving it" if proven else "No cheaper plan that serves it was found"
-    if instance.fleet.vehicles is not None or instance.depot.stock is not None:
-        price += ", and the fleet or the depot may allow no more"
+    limits = _fleet_limits(instance)
+    if RULES["vehicles"](instance) or RULES["depot_stock"](instance):
+        limits = ["the fleet", "the depot", *limits]
+    if limits:
+        price += f", and {_listed(limits, 'or')} may allow no more"
+    if instance.carbon.cap is not None and evaluation.emissions_kg > instance.carbon.cap - 10 * TOLERANCE:
+        return f"The plan emits all that carbon.cap allows, and {price}. To lose less, raise the cap, {ways}"
     return f"{cheaper}: {price}. To change that, {ways}"
+
+
+def is_in_force(instance: Instance, path: str) -> bool:
+    """Whether a common key applies to anything: other keys may replace it, or every vehicle type its own."""
+    if path == "fleet.speed":
+        return instance.driving_hours is None
+    if path == "service.late_cost":
+        return instance.service.late_arrival == "pay"
+    section, _, key = path.partition(".")
+    key = "fuel_price" if path == "fuel.price" else key
+    if section not in ("fleet", "fuel", "carbon") or path == "fleet.vehicles" or not instance.vehicle_types:
+        return True
+    return any(getattr(entry, key, None) is None for entry in instance.vehicle_types)
 
 
 def default_costs(instance: Instance) -> str | None:
@@ -130,7 +220,9 @@ def default_costs(instance: Instance) -> str | None:
     def unset(paths: tuple[str, ...]) -> list[str]:
         sections = [(path, getattr(instance, path.split(".")[0]), path.split(".")[1]) for path in paths]
         return [
-            f"{path} {getattr(at, key):g}" for path, at, key in sections if key not in at.model_fields_set
+            f"{path} {getattr(at, key):g}"
+            for path, at, key in sections
+            if key not in at.model_fields_set and is_in_force(instance, path)
         ]
 
     main, others = unset(_MAIN_COSTS), unset(_OTHER_COSTS)
@@ -153,10 +245,11 @@ def retailer_rows(evaluation: Evaluation) -> list[RetailerRow]:
 
 
 def emissions_by_day(evaluation: Evaluation) -> dict[str, Floats]:
-    instance, litres = evaluation.instance, np.zeros(evaluation.instance.days)
+    instance, on_the_road = evaluation.instance, np.zeros(evaluation.instance.days)
     for trip in evaluation.trips:
-        litres[trip.day - 1] += trip.litres
+        vehicle = instance.vehicles[instance.type_index[trip.vehicle_type]]
+        on_the_road[trip.day - 1] += vehicle.per_litre * trip.litres
     return {
-        "vehicles": instance.carbon.per_litre * litres,
+        "vehicles": on_the_road,
         "freezers": rates_of(instance).emissions_per_kg_held * evaluation.stock.held.sum(axis=1),
     }

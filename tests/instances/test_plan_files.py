@@ -132,7 +132,7 @@ def one_stop(**changes):
         ("p.json", "[]", "the top level: expected a table of keys"),
         ("p.json", '{"days": null}', "found none"),
         ("p.json", '{"days": [], "days": []}', "given twice"),
-        ("p.json", '{"format": 2, "days": []}', "format: expected 1"),
+        ("p.json", '{"format": 3, "days": []}', "format: expected 1 or 2"),
         ("p.json", one_stop(retailer="9"), "day 1, route 1: expected the id of a retailer, got '9'"),
         (
             "p.json",
