@@ -1,0 +1,71 @@
+"""DIMACS instances with lost sales: alns beside the best published costs, and proofs of the small ones."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import pandas as pd
+
+import lcirp
+from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
+from lcirp.benchmarks.tables.table import Table
+from lcirp.instances.dimacs import PENALTY_FACTOR
+
+SUITE = [f"S_abs1n{n}_{k}_L{days}" for n, days, k in product((10, 30, 50), (3, 6), (2, 4))]
+FACTOR = 100
+SEARCH_SECONDS = 30
+MOST_RETAILERS_TO_PROVE = 10
+PUBLISHED_DIGITS = 6
+
+_FORMATS = dict.fromkeys(("cost", "bound", "best_found"), ",.2f")
+_FORMATS |= {"to best_found": "+.3%", "gap": ".3%", "seconds": ",.1f", "hgs_irp_seconds": ",.0f"}
+
+
+def tables(frame: pd.DataFrame) -> list[Table]:
+    """`frame` has a row for each run, with its case's published figures."""
+    as_published = frame["cost"].map(lambda cost: float(f"{cost:.{PUBLISHED_DIGITS}g}"))
+    frame = frame.assign(**{"to best_found": as_published / frame["best_found"] - 1})
+    search, proofs = frame[frame["runner"] == "alns"], frame[frame["runner"] == "auto"]
+    gaps = search["to best_found"]
+    searched = (
+        f"One core, {search['time_limit'].max():g} s a run. To best_found: "
+        f"mean {gaps.mean(skipna=False):+.4%}, worst {gaps.max(skipna=False):+.4%}; "
+        f"{(gaps < 0).sum()} of {len(gaps)} runs beat it and {(gaps == 0).sum()} match it. "
+        f"Costs are compared at the {PUBLISHED_DIGITS} digits that were published."
+    )
+    proven = (
+        f"One core, at most {proofs['time_limit'].max():g} s a case. Proven to within 0.01%: "
+        f"{(proofs['status'] == 'optimal').sum()} of {len(proofs)}. gap is to the proven bound."
+    )
+    common = ["cost", "best_found", "to best_found", "seconds"]
+    title = f"Lost sales at {FACTOR} times the holding cost: alns"
+    return [
+        Table(title, search[["case", "seed", *common, "hgs_irp_seconds"]], _FORMATS, searched),
+        Table("Proofs by auto", proofs[["case", "status", "bound", "gap", *common]], _FORMATS, proven),
+    ]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = suite_parser(__doc__, "holds the .dat files and lost_sales.csv", "lost-sales")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of alns a case (default: %(default)d)")
+    parser.add_argument("--proof-limit", type=float, default=300, help="seconds (default: %(default)g)")
+    options = parser.parse_args(arguments)
+    cases = {n: lcirp.load(options.folder / f"{n}.dat", settings={PENALTY_FACTOR: FACTOR}) for n in SUITE}
+    runs = [
+        Run(name, instance, "alns", SEARCH_SECONDS * options.time_factor, seed)
+        for (name, instance), seed in product(cases.items(), range(options.seeds))
+    ]
+    runs += [
+        Run(name, instance, "auto", options.proof_limit * options.time_factor)
+        for name, instance in cases.items()
+        if instance.size <= MOST_RETAILERS_TO_PROVE
+    ]
+    published = pd.read_csv(options.folder / "lost_sales.csv")
+    published = published[published["penalty_factor"] == FACTOR].set_index("instance")
+    if complete(runs, options.out, options.commit, options.half):
+        frame = pd.DataFrame([row_of(run, options.out) for run in runs]).join(published, on="case")
+        command = f"lost_sales DIMACS_FOLDER --seeds {options.seeds} --proof-limit {options.proof_limit:g}"
+        write_report(options.out, "lost-sales", tables(frame), runs, command)
+
+
+if __name__ == "__main__":
+    main()
