@@ -17,10 +17,11 @@ from lcirp.heuristics.alns.repair.dynamic_program import Table, mark_min_quantit
 from lcirp.heuristics.alns.state import penalties
 from lcirp.heuristics.alns.state.delta import commit, evaluate_move, roll_back, routes_changed
 from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, Delivery, State
+from lcirp.heuristics.alns.state.references import by_reference
 from lcirp.heuristics.alns.state.rng import happens, uniform
 from lcirp.heuristics.alns.state.routes import link, set_quantity, touch
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inner_kernel, kernel
+from lcirp.model.kernels import entry_kernel, inner_kernel
 from lcirp.model.records import Record, Records
 
 
@@ -48,11 +49,12 @@ class Workspace(NamedTuple):
     network: Network
 
 
-@kernel
+@entry_kernel
 def anneal(
     state: State, space: Workspace, first: int, end: int, log_temperature: float, cooling: float
 ) -> None:
     """Run iterations `first` to `end`, each at the temperature exp(log_temperature − cooling · iteration)."""
+    state, space = by_reference(state), by_reference(space)
     move, run = state.move, space.run
     for iteration in range(first, end):
         kind, move.work = choose_move(space.scores, move), 0.5
@@ -156,18 +158,20 @@ def _accept_as_it_is(state: State, space: Workspace) -> None:
     _accept(state, space)
 
 
-@kernel
+@entry_kernel
 def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     """Plan retailers that have no stops yet, one after another, over all days."""
+    state, space = by_reference(state), by_reference(space)
     state.move.first_day, state.move.end_day = 0, state.case.days
     for node in nodes:
         repair(state, space.table, node)
         _accept_as_it_is(state, space)
 
 
-@kernel
+@entry_kernel
 def load_plan(state: State, space: Workspace, stops: Ints, routes: Ints, quantities: Floats) -> None:
     """Append stops to routes, in the order given, and price every retailer."""
+    state, space = by_reference(state), by_reference(space)
     move = state.move
     move.first_day, move.end_day = 0, state.case.days
     for place in range(len(stops)):
@@ -179,9 +183,10 @@ def load_plan(state: State, space: Workspace, stops: Ints, routes: Ints, quantit
     _accept_as_it_is(state, space)
 
 
-@kernel
+@entry_kernel
 def optimize_around(state: State, space: Workspace, routes: Ints) -> None:
     """Optimize the quantities around each of these routes."""
+    state, space = by_reference(state), by_reference(space)
     move = state.move
     for index in routes:
         route = state.routes[index]
