@@ -19,11 +19,21 @@ class Method(NamedTuple):
 
 
 _BASIC = frozenset({"capacity", "vehicles", "depot_closes", "max_stock", "min_fill_rate", "depot_stock"})
+_FLEETS = frozenset(
+    {
+        "fleet.departure",
+        "fleet.max_hours",
+        "service.late_arrival",
+        "vehicle_types",
+        "closed_days",
+        "carbon.cap",
+    }
+)
 DECLARED = {
     "milp": Method("lcirp.formulations.milp", True, _BASIC),
     "branch-price": Method("lcirp.formulations.branch_price", True, _BASIC),
     "tsga-lns": Method("lcirp.heuristics.tsga_lns", False, _BASIC),
-    "alns": Method("lcirp.heuristics.alns", False, _BASIC),
+    "alns": Method("lcirp.heuristics.alns", False, _BASIC | _FLEETS),
 }
 EXACT_METHODS = tuple(name for name, method in DECLARED.items() if method.exact)
 HEURISTICS = tuple(name for name, method in DECLARED.items() if not method.exact)

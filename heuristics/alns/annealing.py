@@ -16,7 +16,7 @@ from lcirp.heuristics.alns.quantities.network import Network
 from lcirp.heuristics.alns.repair.dynamic_program import Table, mark_min_quantities, repair
 from lcirp.heuristics.alns.state import penalties
 from lcirp.heuristics.alns.state.delta import commit, evaluate_move, roll_back, routes_changed
-from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, Delivery, State
+from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, SavedDelivery, State
 from lcirp.heuristics.alns.state.references import by_reference
 from lcirp.heuristics.alns.state.rng import happens, uniform
 from lcirp.heuristics.alns.state.routes import link, set_quantity, touch
@@ -43,7 +43,7 @@ class Run(Record):
 class Workspace(NamedTuple):
     run: Run
     committed: Committed
-    best: Records[Delivery]  # [stop]
+    best: Records[SavedDelivery]  # [stop]
     scores: Records[Score]  # [kind of move]
     table: Table
     network: Network
@@ -101,6 +101,7 @@ def _expected_gain(state: State) -> float:
 
     A touched route would pay its dual, not the penalty, for overload that can move elsewhere, and earn a
     share of it for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
+    So does a part of the CO2 beyond the cap, and the CO2 that the move frees under it is put to use.
     """
     weight, index = state.penalties[penalties.LOAD].weight, state.move.routes
     gain = weight * state.penalties[penalties.LOAD].trial_shared
@@ -117,6 +118,10 @@ def _expected_gain(state: State) -> float:
     while node != NONE:
         gain += state.penalties[penalties.STOCK].weight * state.retailers[node].shortfall
         node = state.retailers[node].next_touched
+    if state.case.co2_cap < math.inf:
+        cap, dual = state.penalties[penalties.CARBON], state.move.carbon_dual
+        gain += max(cap.weight - QUANTITIES.resale_share * dual, 0.0) * cap.trial_shared
+        gain += dual * max(min(state.co2.committed, state.case.co2_cap) - state.co2.trial, 0.0)
     return gain
 
 
@@ -149,6 +154,9 @@ def _accept(state: State, space: Workspace) -> None:
                 visit.after,
                 visit.quantity,
             )
+            if visit.route != NONE:
+                route = state.routes[visit.route]
+                best.vehicle_type, best.start = route.vehicle_type, route.start
             run.changed, best.next_touched = best.next_touched, UNTOUCHED
 
 
@@ -163,6 +171,8 @@ def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     """Plan retailers that have no stops yet, one after another, over all days."""
     state, space = by_reference(state), by_reference(space)
     state.move.first_day, state.move.end_day = 0, state.case.days
+    if state.case.co2_cap < math.inf:
+        state.move.carbon_price = state.move.carbon_dual = state.penalties[penalties.CARBON].weight
     for node in nodes:
         repair(state, space.table, node)
         _accept_as_it_is(state, space)

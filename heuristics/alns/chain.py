@@ -1,19 +1,22 @@
 """One Markov chain of plans: the records that its kernels work on, and the way in and out of them."""
 
 import copy
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lcirp.heuristics.alns import annealing
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
 from lcirp.heuristics.alns.operators.selection import Score
 from lcirp.heuristics.alns.quantities.network import new_network
 from lcirp.heuristics.alns.repair.dynamic_program import new_table
-from lcirp.heuristics.alns.state.records import NONE, Committed, Delivery, State, Visit
-from lcirp.model.arrays import Ints
+from lcirp.heuristics.alns.state.penalties import CARBON
+from lcirp.heuristics.alns.state.records import NONE, Committed, Route, SavedDelivery, State
+from lcirp.model.arrays import Floats, Ints
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
-from lcirp.model.records import Records, new_record, new_records
+from lcirp.model.records import new_record, new_records
 
 NodePlan = list[list[NodeRoute]]
 _SHARED_FIELDS = State._fields.index("case")
@@ -24,11 +27,12 @@ class Chain:
         self.problem, self.empty, self.rng = problem, empty, rng
         self.state = state = copy.deepcopy(empty, self._shared())
         state.move.rng = int(rng.integers(2**63))
+        moves = len(MOVE_NAMES) - (len(problem.vehicle_types) == 1)
         self.space = annealing.Workspace(
             new_record(annealing.Run),
             Committed(state.visits.copy(), state.routes.copy(), state.retailers.copy()),
-            new_records(Delivery, len(state.visits)),
-            new_records(Score, len(MOVE_NAMES), weight=1 / len(MOVE_NAMES)),
+            new_records(SavedDelivery, len(state.visits)),
+            new_records(Score, moves, weight=1 / moves),
             new_table(problem.days),
             new_network(len(state.visits), problem.days),
         )
@@ -38,6 +42,8 @@ class Chain:
         """A chain that starts from another plan, with what this one has learnt."""
         chain = Chain(self.problem, self.empty, rng, plan)
         chain.space.scores[:], chain.space.run.margin = self.space.scores, self.space.run.margin
+        chain.state.penalties[CARBON].weight = self.state.penalties[CARBON].weight
+        chain.state.move.carbon_dual = self.state.move.carbon_dual
         return chain
 
     def fork(self) -> "Chain":
@@ -65,10 +71,12 @@ class Chain:
         return max(float(self.state.routes["count"].sum()) / max(len(self.routes_in_use()), 1), 1.0)
 
     def best_plan(self) -> NodePlan:
-        return self._read(self.space.best)
+        best = self.space.best
+        return self._read(np.asarray(best), best["vehicle_type"], best["start"])
 
     def current_plan(self) -> NodePlan:
-        return self._read(self.state.visits)
+        routes = np.append(self.state.routes, new_records(Route, 1))[self.state.visits["route"]]
+        return self._read(np.asarray(self.state.visits), routes["vehicle_type"], routes["start"])
 
     def insert(self, nodes: Ints) -> None:
         """Plan retailers that have no stops yet, greedily."""
@@ -87,24 +95,29 @@ class Chain:
         annealing.anneal(self.state, self.space, first, end, log_temperature, cooling)
 
     def _load(self, plan: NodePlan) -> None:
-        stops = [
-            (node * self.problem.days + day, day * self.problem.vehicles + vehicle, max(kg, 0.0))
-            for day, routes in enumerate(plan)
-            for vehicle, route in enumerate(routes)
-            for node, kg in route.stops
-        ]
+        """Stops that their day or vehicle does not allow are left out, and departures are chosen anew."""
+        problem, stops = self.problem, []
+        for day, of_day in enumerate(plan):
+            for index, route in enumerate(of_day, day * problem.vehicles):
+                self.state.routes[index].vehicle_type = route.vehicle_type
+                allowed = self.state.may_call[route.vehicle_type]
+                stops += [
+                    (node * problem.days + day, index, max(kg, 0.0))
+                    for node, kg in route.stops
+                    if allowed[node] and problem.is_open[node, day]
+                ]
         visits, routes, kg = np.array(stops, dtype=float).reshape(-1, 3).T
         annealing.load_plan(
             self.state, self.space, visits.astype(np.int64), routes.astype(np.int64), kg.copy()
         )
 
-    def _read(self, visits: Records[Delivery] | Records[Visit]) -> NodePlan:
+    def _read(self, visits: NDArray[Any], vehicle_types: Ints, starts: Floats) -> NodePlan:
         days = self.problem.days
         plan: NodePlan = [[] for _ in range(days)]
         after, quantity = visits["after"].tolist(), visits["quantity"].tolist()
         for stop in np.flatnonzero((visits["route"] != NONE) & (visits["before"] == NONE)).tolist():
             route: list[tuple[int, float]] = []
-            plan[stop % days].append(NodeRoute(route))
+            plan[stop % days].append(NodeRoute(route, int(vehicle_types[stop]), float(starts[stop])))
             while stop != NONE:
                 route.append((stop // days, quantity[stop]))
                 stop = after[stop]

@@ -65,6 +65,8 @@ class Moves(NamedTuple):
     """A delivery moved by one day disturbs the stock least."""
     quantities_only_share: float = 0.85
     """After whole districts move, repair would undo their pattern, so mostly only the quantities follow."""
+    refit_share: float = 0.3
+    """Of the routes that a move touches, which then try another vehicle type. Each try drives it again."""
 
 
 class Repair(NamedTuple):
@@ -84,6 +86,8 @@ class Repair(NamedTuple):
     """Free capacity is charged up to this share of its dual, as a retailer still to come may want it."""
     full_opening_share: float = 0.4
     """Of moves, in which a new route's first stop pays all of it. If it always did, few would open."""
+    free_carbon_share: float = 0.2
+    """Of moves from a plan within the cap, in which CO2 has no price, as the cap may not bind at all."""
     close_enough: float = 0.3
     """Of a day's demand: within this, the quantities before the move are better than a forecast's."""
     forecast_offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0, -0.4, 0.3, 0.6, 1.5)
@@ -113,6 +117,14 @@ class Quantities(NamedTuple):
     """Of the gains beyond the expected that the margin covers. Higher spends more time on poor moves."""
     scenario_margin_quantile: float = 0.88
     """Higher with scenarios, where the repair's quantities are only a forecast's."""
+    carbon_step: float = 1.2
+    """The first factor by which the price of CO2 changes to meet the cap. Each next one is its square."""
+    carbon_steps: int = 5
+    """By then the price has changed fifteenfold, and the last step goes all the way."""
+    carbon_learning: float = 0.1
+    """How far one move shifts the price that the next starts from: most moves are rolled back."""
+    most_program_cells: int = 5000
+    """Retailers × days × scenarios up to which a linear program loads the last plan in a moment."""
 
 
 class Adaptation(NamedTuple):

@@ -14,10 +14,11 @@ def usual_period(chain: Chain) -> int:
 
 
 def folded(chain: Chain, period: int) -> Problem:
-    """So many days of average demand, with empty retailers and an even share of the depot's supply."""
+    """So many days of average demand, with empty, open retailers and a share of the supply and CO2."""
     problem = chain.problem
     share = period / problem.days
     daily = chain.state.forecasts[:, 0, -1] / problem.days
+    delivered = np.maximum(daily * problem.days - problem.stock, 0).sum()
     return problem._replace(
         days=period,
         demand=np.repeat(daily[:, None, None], period, axis=2),
@@ -26,6 +27,8 @@ def folded(chain: Chain, period: int) -> Problem:
         depot_supply=problem.depot_supply[-1] / problem.days * np.arange(1, period + 1),
         depot_per_kg=problem.depot_per_kg[-period:].copy(),
         depot_constant=0.0,
+        is_open=np.ones((problem.size, period), bool),
+        co2_cap=problem.co2_cap * share * max(daily.sum() * problem.days / (delivered or np.inf), 1.0),
     )
 
 

@@ -135,7 +135,7 @@ class Population:
 
     def _count_moves(self, chain: Chain) -> None:
         scores, moves = np.asarray(chain.space.scores), self.search.statistics["alns"]["moves"]
-        for name, counts in zip(MOVE_NAMES, scores[list(COUNTS)].tolist(), strict=True):
+        for name, counts in zip(MOVE_NAMES, scores[list(COUNTS)].tolist(), strict=False):
             for kind, count in zip(COUNTS, counts, strict=True):
                 moves[name][kind] += count
         for kind in COUNTS:

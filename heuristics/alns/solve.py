@@ -8,11 +8,12 @@ import numpy as np
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import NodePlan
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
-from lcirp.heuristics.alns.parameters import SCHEDULE
+from lcirp.heuristics.alns.parameters import QUANTITIES, SCHEDULE
 from lcirp.heuristics.alns.population import COUNTS, Population
-from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
-from lcirp.model.plan import plan_to_nodes
+from lcirp.heuristics.alns.strategy import GRACE_SECONDS, can_deliver, first_plan, improve
+from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import Problem, problem_of
+from lcirp.model.quantities import best_quantities
 from lcirp.model.search import Search
 
 
@@ -35,6 +36,7 @@ def polish(search: Search) -> None:
         if can_deliver(problem):
             population.cool(population.chains, SCHEDULE.warm, SCHEDULE.cold, 1.0)
         population.offer()
+        _load_to_the_cap(population)
 
 
 def _begin(search: Search) -> tuple[Problem, np.random.Generator]:
@@ -51,9 +53,14 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
     budget = Budget(search)
     search.shared_plan()
     start, scenarios = _start_of(search), problem.demand.shape[1]
-    # A plan that meets a fill rate on a sample is far from meeting it on all the scenarios.
+    # A plan that meets a fill rate or a cap on a sample is far from meeting it on all the scenarios.
     free_to_lose = (problem.max_lost >= problem.demand.sum(axis=2).mean(axis=1) * (1 - 1e-12)).all()
-    if scenarios > 2 * SCHEDULE.sample and free_to_lose and can_deliver(problem):
+    if (
+        scenarios > 2 * SCHEDULE.sample
+        and free_to_lose
+        and problem.co2_cap == math.inf
+        and can_deliver(problem)
+    ):
         sample = problem.demand[:, rng.choice(scenarios, SCHEDULE.sample, replace=False)]
         smaller = problem._replace(demand=sample, max_lost=np.full(problem.size, np.inf))
         population = first_plan(budget, threads, smaller, rng, start)
@@ -67,6 +74,22 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
     if scenarios > 1 and can_deliver(problem):
         _refine_quantities(population)
     population.offer()
+    _load_to_the_cap(population)
+
+
+def _load_to_the_cap(population: Population) -> None:
+    """Prices on CO2 bring the quantities near the best under a cap. A linear program finishes them."""
+    search, best = population.search, population.best
+    if _loads_by_program(best.problem) and best.best_cost < math.inf and not search.interrupted:
+        tours = [[route.tour for route in routes] for routes in best.best_plan()]
+        if (
+            loaded := best_quantities(best.problem, tours, max(search.seconds_left, GRACE_SECONDS))
+        ) is not None:
+            search.offer(plan_from_nodes(search.instance, loaded))
+
+
+def _loads_by_program(problem: Problem) -> bool:
+    return problem.co2_cap < math.inf and problem.demand.size <= QUANTITIES.most_program_cells
 
 
 def _refine_quantities(population: Population) -> None:

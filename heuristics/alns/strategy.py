@@ -11,14 +11,14 @@ from lcirp.heuristics.alns.parameters import RECOMBINATION, SCHEDULE
 from lcirp.heuristics.alns.periods import folded, unfolded, usual_period
 from lcirp.heuristics.alns.population import Population
 from lcirp.heuristics.alns.recombination.pool import Pool
-from lcirp.heuristics.alns.state.preparation import empty_state
+from lcirp.heuristics.alns.state.preparation import empty_state, may_deliver
 from lcirp.model.problem import Problem
 
 GRACE_SECONDS = 0.3  # for the first plan, since loading the kernels can use up a short limit
 
 
 def can_deliver(problem: Problem) -> bool:
-    return problem.vehicles > 0 and problem.capacity > 0
+    return problem.vehicles > 0 and bool(may_deliver(problem).any())
 
 
 def first_plan(

@@ -8,7 +8,7 @@ variants of a move, so that no kind of neighbour is out of reach.
 from lcirp.heuristics.alns.parameters import MOVES
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.heuristics.alns.state.rng import below, happens, uniform
-from lcirp.heuristics.alns.state.routes import link, spare_route, unlink
+from lcirp.heuristics.alns.state.routes import link, may_stop, spare_route, unlink
 from lcirp.model.kernels import inner_kernel
 
 
@@ -147,12 +147,13 @@ def open_route(state: State, node: int, day: int) -> None:
         remove_strings(state, node, day if happens(move, 0.5) else other_day(state, day), 6.0)
         remove_queued_visits(state, NONE)
     remove_retailers(state, node, 1 + below(move, 8))
-    index = spare_route(state, day)
+    types = len(state.vehicle_types)
+    index = spare_route(state, day, below(move, types) if types > 1 else 0)
     if index == NONE:
         near = nearest_stop(state, node, day)
-        if near != NONE:
+        if near != NONE and may_stop(state, node, state.routes[state.visits[near].route]):
             link(state, stop, state.visits[near].route, near)
-    else:
+    elif may_stop(state, node, state.routes[index]):
         link(state, stop, index, NONE)
         state.routes[index].dual = 0.0
 

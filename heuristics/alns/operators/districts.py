@@ -59,7 +59,7 @@ def _insert_routes(state: State, start: int, end: int, day: int) -> None:
     for place in range(start + 1, end + 1):
         home = state.buffer[start].route
         if place == end or state.buffer[place].route != home:
-            index = spare_route(state, day)
+            index = spare_route(state, day, state.buffer[start].vehicle_type)
             if index != NONE:
                 insert_segment(state, start, place, index, NONE)
                 state.routes[index].dual = state.routes[home].dual

@@ -1,23 +1,27 @@
 """One move: destroy or shift a part of the plan, then repair the retailers that this disturbed."""
 
+import math
+
 from lcirp.heuristics.alns.operators import destroy
 from lcirp.heuristics.alns.operators.districts import repeat_days, swap_days
 from lcirp.heuristics.alns.operators.shifts import shift_route, shift_string
 from lcirp.heuristics.alns.operators.two_opt import two_opt
+from lcirp.heuristics.alns.operators.vehicles import change_type, refit_vehicles
 from lcirp.heuristics.alns.parameters import MOVES, REPAIR
 from lcirp.heuristics.alns.repair.dynamic_program import Table, repair
-from lcirp.heuristics.alns.state.penalties import LOAD, TIME, overtime
-from lcirp.heuristics.alns.state.records import NONE, TINY, Route, State
+from lcirp.heuristics.alns.state.penalties import CARBON, LOAD
+from lcirp.heuristics.alns.state.records import NONE, TINY, State
 from lcirp.heuristics.alns.state.rng import below, happens, uniform
-from lcirp.heuristics.alns.state.routes import link, unlink, update_route
+from lcirp.heuristics.alns.state.routes import guiding_cost, link, unlink
 from lcirp.model.kernels import inner_kernel
 
 MOVE_NAMES = (
     *("strings", "strings-all-days", "retailers", "close-route", "open-route"),
     *("shift-route", "shift-string", "repeat-days", "swap-days", "2-opt"),
+    "change-type",  # last, so that it can be left out where there is one type
 )
 STRINGS, STRINGS_ALL_DAYS, RETAILERS, CLOSE_ROUTE, OPEN_ROUTE = range(5)
-SHIFT_ROUTE, SHIFT_STRING, REPEAT_DAYS, SWAP_DAYS = range(5, 9)
+SHIFT_ROUTE, SHIFT_STRING, REPEAT_DAYS, SWAP_DAYS, TWO_OPT = range(5, 10)
 
 
 @inner_kernel
@@ -47,9 +51,13 @@ def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
         repeat_days(state, node, day)
     elif kind == SWAP_DAYS:
         swap_days(state, node, day)
-    else:
+    elif kind == TWO_OPT:
         two_opt(state, node, day, allowance)
+    else:
+        change_type(state, node, day)
     repair_queued(state, table)
+    if len(state.vehicle_types) > 1 and not move.must_optimize:
+        refit_vehicles(state)
 
 
 @inner_kernel
@@ -65,6 +73,10 @@ def _draw_settings(state: State) -> None:
     move.displacement_cost = state.penalties[LOAD].weight * uniform(move)
     move.opening_share = 1.0 if happens(move, REPAIR.full_opening_share) else uniform(move)
     move.lost_premium = state.case.kg_cost * 4 * uniform(move) ** 2
+    if state.case.co2_cap < math.inf:
+        cap = state.penalties[CARBON]
+        free = cap.committed_shared == 0 and happens(move, REPAIR.free_carbon_share)
+        move.carbon_price = 0.0 if free else cap.weight * uniform(move)
 
 
 @inner_kernel
@@ -108,15 +120,8 @@ def drop_idle_stops(state: State) -> None:
         visit = state.visits[stop]
         if visit.route != NONE and visit.quantity <= TINY:
             index, before = visit.route, visit.before
-            cost = _route_cost(state, state.routes[index])
+            cost = guiding_cost(state, state.routes[index])
             unlink(state, stop)
-            if _route_cost(state, state.routes[index]) > cost + TINY:
+            if guiding_cost(state, state.routes[index]) > cost + TINY:
                 link(state, stop, index, before)
         stop = visit.next_touched
-
-
-@inner_kernel
-def _route_cost(state: State, route: Route) -> float:
-    update_route(state, route)
-    late = overtime(state.vehicle_types[route.vehicle_type], route.back)
-    return route.cost + state.penalties[TIME].weight * late

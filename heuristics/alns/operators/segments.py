@@ -4,8 +4,9 @@ A stop belongs to one day, so a segment cannot be relinked as it is. `read_segme
 quantities in `State.buffer`, and `insert_segment` makes the stops for them on the day of their new route.
 """
 
+from lcirp.heuristics.alns.operators.destroy import enqueue
 from lcirp.heuristics.alns.state.records import NONE, State
-from lcirp.heuristics.alns.state.routes import link, set_quantity, unlink
+from lcirp.heuristics.alns.state.routes import link, may_stop, set_quantity, unlink
 from lcirp.model.kernels import inner_kernel
 
 
@@ -15,6 +16,7 @@ def read_segment(state: State, stop: int, length: int, forwards: bool, place: in
     while stop != NONE and length > 0:
         visit, held = state.visits[stop], state.buffer[place]
         held.node, held.route = visit.node, visit.route
+        held.vehicle_type = state.routes[visit.route].vehicle_type
         held.quantity, held.min_quantity = visit.quantity, visit.min_quantity
         following = visit.after if forwards else visit.before
         if remove:
@@ -25,9 +27,15 @@ def read_segment(state: State, stop: int, length: int, forwards: bool, place: in
 
 @inner_kernel
 def insert_segment(state: State, start: int, end: int, index: int, before: int) -> None:
-    """Link entries `start` to `end` of the buffer into a route behind `before`."""
+    """Link entries `start` to `end` of the buffer into a route behind `before`.
+
+    A retailer at which the route may not stop is queued for repair instead.
+    """
     day = state.routes[index].day
     for held in state.buffer[start:end]:
+        if not may_stop(state, held.node, state.routes[index]):
+            enqueue(state, held.node)
+            continue
         stop = held.node * state.case.days + day
         if stop == before:
             before = state.visits[stop].before

@@ -27,7 +27,7 @@ def shift_route(state: State, node: int, day: int) -> None:
     end = read_segment(state, state.routes[home].first, size, True, 0, not copying)
     for held in state.buffer[:end]:
         enqueue(state, held.node)
-    index, rival = spare_route(state, target), nearest_stop(state, node, target)
+    index, rival = spare_route(state, target, state.buffer[0].vehicle_type), nearest_stop(state, node, target)
     if rival != NONE and (index == NONE or happens(move, 0.5)):
         index = state.visits[rival].route
         rival_end = read_segment(state, state.routes[index].first, size, True, end, True)
@@ -69,7 +69,7 @@ def shift_string(state: State, node: int, day: int) -> None:
 def _cheapest_gap(state: State, first: int, last: int, day: int) -> tuple[int, int, bool]:
     """The route, the stop to follow and the direction for a string with these ends, by km alone."""
     arcs, near = state.arcs[0], nearest_stop(state, first, day)
-    index = spare_route(state, day)
+    index = spare_route(state, day, state.buffer[0].vehicle_type)
     if near != NONE and (index == NONE or happens(state.move, 0.8)):
         index = state.visits[near].route
     if index == NONE or state.routes[index].count == 0:

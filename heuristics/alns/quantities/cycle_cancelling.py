@@ -3,6 +3,8 @@
 Bellman-Ford finds a cycle of the residual network, or a path from SOURCE to SINK, whose arcs cost less than
 nothing. Sending kg along it improves the plan. When none is left, the quantities are optimal for these routes
 at mean demand, and the shortest distances are the duals that the repair prices capacity with.
+
+A cap on CO2 is no part of a flow, so it is met by putting a price on CO2.
 """
 
 import math
@@ -10,8 +12,8 @@ import math
 from lcirp.heuristics.alns.parameters import QUANTITIES
 from lcirp.heuristics.alns.quantities import network as flow
 from lcirp.heuristics.alns.quantities.network import FIRST_ROUTE, SINK, SOURCE, FlowArc, Network
-from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
-from lcirp.heuristics.alns.state.records import NONE, Committed, State
+from lcirp.heuristics.alns.state.penalties import CARBON, LOAD, STOCK
+from lcirp.heuristics.alns.state.records import NONE, TINY, Committed, State
 from lcirp.heuristics.alns.state.retailers import update_retailer
 from lcirp.heuristics.alns.state.routes import set_quantity
 from lcirp.model.kernels import inner_kernel
@@ -22,18 +24,57 @@ MOST_WORK = 1e5  # about a tenth of a second, so that a vast instance still look
 @inner_kernel
 def optimize_quantities(state: State, network: Network) -> bool:
     """Improve the quantities of an evaluated plan. True if no cycle is left, so that duals can be read."""
+    move = state.move
     flow.choose_nodes(state, network)
+    move.carbon_price = min(move.carbon_dual, state.penalties[CARBON].weight)
+    optimal = _cancel_cycles(state, network, math.inf)
+    if state.case.co2_cap < math.inf:
+        _approach_cap(state, network)
+    return optimal
+
+
+@inner_kernel
+def _cancel_cycles(state: State, network: Network, co2_goal: float) -> bool:
+    """Go on until the plan's CO2 meets a goal, or no cycle is left. True in the second case."""
     tolerance = 1e-12 * max(state.penalties[STOCK].weight, state.penalties[LOAD].weight)
     most_work = state.move.work + MOST_WORK
     for _ in range(QUANTITIES.most_cycles):
         flow.build_arcs(state, network)
-        end = _find_cycle(network, tolerance)
+        end, before = _find_cycle(network, tolerance), state.co2.trial
         state.move.work += 0.1 * network.extent.nodes_end
         if end == NONE:
+            for node in network.nodes[: network.extent.nodes_end]:
+                node.potential = node.distance
             return True
-        if not _cancel(state, network, end) or state.move.work > most_work:
+        kg = _cancel(state, network, end)
+        if (before < co2_goal) != (state.co2.trial < co2_goal):
+            _send(state, network, end, -kg * (state.co2.trial - co2_goal) / (state.co2.trial - before))
+            break
+        if kg == 0 or state.move.work > most_work:
             break
     return False
+
+
+@inner_kernel
+def _approach_cap(state: State, network: Network) -> None:
+    """Raise or lower the price of CO2, by ever larger steps, until the quantities meet the cap.
+
+    The changes that trade money for CO2 at the best rate so come first. The price stays between nothing and
+    the penalty, and where it ends is noted for the next move to start from.
+    """
+    move, cap, penalty = state.move, state.case.co2_cap, state.penalties[CARBON].weight
+    over, factor = state.co2.trial > cap, QUANTITIES.carbon_step
+    last = penalty if over else 0.0
+    for steps_left in range(QUANTITIES.carbon_steps, 0, -1):
+        if move.carbon_price == last or abs(state.co2.trial - cap) < TINY:
+            break
+        price = min(move.carbon_price * factor, penalty) if over else move.carbon_price / factor
+        move.carbon_price, factor = price if steps_left > 1 else last, factor * factor
+        for node in network.nodes[: network.extent.routes_end]:
+            node.stale = True
+        if not _cancel_cycles(state, network, cap):
+            break
+    move.carbon_dual += QUANTITIES.carbon_learning * (move.carbon_price - move.carbon_dual)
 
 
 @inner_kernel
@@ -43,8 +84,8 @@ def read_duals(state: State, committed: Committed, network: Network) -> None:
     for node in range(FIRST_ROUTE, extent.routes_end):
         index = nodes[node].route
         day = state.routes[index].day
-        state.days[day].dual = max(-nodes[flow.day_node(extent, day, SOURCE)].distance, 0.0)
-        dual = max(-nodes[node].distance - state.days[day].dual, 0.0)
+        state.days[day].dual = max(-nodes[flow.day_node(extent, day, SOURCE)].potential, 0.0)
+        dual = max(-nodes[node].potential - state.days[day].dual, 0.0)
         state.routes[index].dual = committed.routes[index].dual = dual
 
 
@@ -81,8 +122,8 @@ def _find_cycle(network: Network, tolerance: float) -> int:
 
 
 @inner_kernel
-def _cancel(state: State, network: Network, end: int) -> bool:
-    """Send load around a cycle for as long as that pays. False if it does not pay at all."""
+def _cancel(state: State, network: Network, end: int) -> float:
+    """Send load around a cycle for as long as that pays, and give the kg sent."""
     reach = limit = math.inf
     node = end
     while True:
@@ -91,27 +132,29 @@ def _cancel(state: State, network: Network, end: int) -> bool:
         if node in (end, SOURCE):
             break
     if reach == math.inf:
-        return False
+        return 0.0
     # A retailer that is on the cycle twice may meet its kink sooner than either arc foresaw.
     kg, tries = reach, 0
     while _send(state, network, end, kg) >= 0:
         _send(state, network, end, -kg)
         kg, tries = kg / 2, tries + 1
         if tries == 4:
-            return False
+            return 0.0
+    sent = kg
     while state.case.scenarios > 1 and tries == 0 and kg < limit:
         limit -= kg
         kg = min(2 * kg, limit)
         if _send(state, network, end, kg) >= 0:
             _send(state, network, end, -kg)
             break
-    return True
+        sent += kg
+    return sent
 
 
 @inner_kernel
 def _send(state: State, network: Network, end: int, kg: float) -> float:
     """Move kg along the cycle, and return the change of the penalized cost."""
-    change, node = 0.0, end
+    change, node, co2 = 0.0, end, state.co2.trial
     while True:
         arc = _arc_into(network, node)
         network.nodes[network.nodes[node].parent_row].stale = True
@@ -122,6 +165,8 @@ def _send(state: State, network: Network, end: int, kg: float) -> float:
                 visit = state.visits[stop]
                 set_quantity(state, stop, visit.quantity + added, visit.min_quantity)
                 change += visit.per_kg * added
+                vehicle = state.vehicle_types[state.routes[visit.route].vehicle_type]
+                state.co2.trial += vehicle.co2_per_kg_km * visit.km * added
         node = arc.tail
         if node in (end, SOURCE):
             break
@@ -132,15 +177,16 @@ def _send(state: State, network: Network, end: int, kg: float) -> float:
         if stop != NONE and state.retailers[state.visits[stop].node].stale:
             change += _update_in_network(state, network, state.visits[stop].node)
         if node in (end, SOURCE):
-            return change
+            return change + state.move.carbon_price * (state.co2.trial - co2)
 
 
 @inner_kernel
 def _update_in_network(state: State, network: Network, which: int) -> float:
     """Update a retailer, mark its routes' arcs stale, and give the change of its penalized cost."""
     retailer = state.retailers[which]
-    cost, shortfall = retailer.cost, retailer.shortfall
+    cost, co2, shortfall = retailer.cost, retailer.co2, retailer.shortfall
     update_retailer(state, which)
+    state.co2.trial += retailer.co2 - co2
     for day in range(network.extent.first_day, network.extent.end_day):
         index = state.visits[which * state.case.days + day].route
         node = NONE if index == NONE else flow.node_of(network, state.routes[index], index)

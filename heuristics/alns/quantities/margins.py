@@ -9,7 +9,7 @@ import math
 
 from lcirp.heuristics.alns.state.penalties import STOCK
 from lcirp.heuristics.alns.state.records import TINY, State
-from lcirp.heuristics.alns.state.retailers import lost_sale_cost, stock_cost
+from lcirp.heuristics.alns.state.retailers import holding_cost, lost_sale_cost, stock_cost
 from lcirp.model.kernels import inner_kernel
 
 
@@ -26,15 +26,16 @@ def _chord(state: State, node: int, source: int, target: int) -> tuple[float, fl
     """The mean slope over one step, for when kinks are too many to visit. Near a rule the step shrinks."""
     retailer = state.retailers[node]
     kg = state.case.step_days * retailer.daily_demand
-    cost, _, shortfall = stock_cost(state, node, source, target, kg)
+    cost, co2, _, shortfall = stock_cost(state, node, source, target, kg)
     broken = retailer.shortfall > 0
     for _ in range(10 if broken else 2):
         if (shortfall > 0) == broken:
             break
-        nearer_cost, _, nearer_shortfall = stock_cost(state, node, source, target, kg / 4)
+        nearer_cost, nearer_co2, _, nearer_shortfall = stock_cost(state, node, source, target, kg / 4)
         if broken and nearer_shortfall > 0:
             break
-        kg, cost, shortfall = kg / 4, nearer_cost, nearer_shortfall
+        kg, cost, co2, shortfall = kg / 4, nearer_cost, nearer_co2, nearer_shortfall
+    cost += state.move.carbon_price * (co2 - retailer.co2)
     return (cost - retailer.cost + state.penalties[STOCK].weight * (shortfall - retailer.shortfall)) / kg, kg
 
 
@@ -57,7 +58,9 @@ def _tangent(state: State, node: int, source: int, target: int) -> tuple[float, 
                 rate *= 1 - short
                 held += rate
             level = max(level - state.demand[node, day, scenario], 0.0)
-    slope = (retailer.per_kg_held * held + lost_sale_cost(case, retailer) * lost) / case.scenarios
+    price = state.move.carbon_price
+    slope = holding_cost(case, retailer, price) * held + lost_sale_cost(case, retailer, price) * lost
+    slope /= case.scenarios
     excess = float(over)
     if lost != 0:
         share = abs(lost) / case.scenarios

@@ -20,7 +20,7 @@ from lcirp.heuristics.alns.quantities.margins import marginal_cost
 from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
 from lcirp.heuristics.alns.state.records import NONE, TINY, Route, State
 from lcirp.heuristics.alns.state.rng import below
-from lcirp.heuristics.alns.state.routes import routes_used
+from lcirp.heuristics.alns.state.routes import carbon_cost, routes_used
 from lcirp.model.kernels import inner_kernel
 from lcirp.model.records import Grid, Record, Records, new_grid, new_record, new_records
 
@@ -44,6 +44,7 @@ class Node(Record):
     Attributes:
         arcs, stale: How many arcs its row has, and whether they must be built again.
         distance, parent_row, parent_arc: From SOURCE, and the arc that the shortest path comes by.
+        potential: Its distance when there was last no cycle.
         place: Of the arc to this node, in the row being built.
     """
 
@@ -54,6 +55,7 @@ class Node(Record):
     parent_arc: int
     place: int
     distance: float
+    potential: float
 
 
 class Margin(Record):
@@ -65,10 +67,11 @@ class Margin(Record):
 
 
 class CachedMargin(Margin):
-    """It holds while the retailer's `version` and the weight of its `penalty` stay the same."""
+    """It holds while the retailer's `version`, its `penalty` and the price of CO2 stay the same."""
 
     version: int = NONE
     penalty: float
+    carbon_price: float
 
 
 class FlowArc(Margin):
@@ -216,23 +219,25 @@ def _build_route_arcs(state: State, network: Network, node: int) -> None:
     excess = route.load - state.vehicle_types[route.vehicle_type].capacity
     _charge_limit(arcs[TAKE_ON], arcs[TAKE_OFF], excess, state.penalties[LOAD].weight)
     row.arcs, row.stale = FIRST_SHIFT, False
-    stop = route.first
+    stop, price, per_kg_km = route.first, state.move.carbon_price, carbon_cost(state, row.route)
     while stop != NONE:
         visit, margins = state.visits[stop], network.margins[stop]
         version, penalty = state.retailers[visit.node].version, state.penalties[STOCK].weight
-        if margins[0].version != version or margins[0].penalty != penalty:
-            margins[0].version, margins[0].penalty = version, penalty
+        if margins[0].version != version or margins[0].penalty != penalty or margins[0].carbon_price != price:
+            margins[0].version, margins[0].penalty, margins[0].carbon_price = version, penalty, price
             _work_out_margins(state, stop, margins)
-        _compete(arcs[MORE], margins[MORE], visit.per_kg, NONE, math.inf)
+        per_kg = visit.per_kg + per_kg_km * visit.km
+        _compete(arcs[MORE], margins[MORE], per_kg, NONE, math.inf)
         if visit.quantity > TINY:
-            _compete(arcs[LESS], margins[LESS], -visit.per_kg, stop, visit.quantity)
+            _compete(arcs[LESS], margins[LESS], -per_kg, stop, visit.quantity)
             for kind in range(LATER, EARLIER + 1):
                 if margins[kind].target != NONE:
                     other = state.visits[margins[kind].target]
                     head = node_of(network, state.routes[other.route], other.route)
                     if head != NONE:
                         arc = arcs[_place_of(row, arcs, node, network.nodes[head], head)]
-                        _compete(arc, margins[kind], other.per_kg - visit.per_kg, stop, visit.quantity)
+                        there = other.per_kg + (carbon_cost(state, other.route) * other.km if price else 0.0)
+                        _compete(arc, margins[kind], there - per_kg, stop, visit.quantity)
         stop = visit.after
     state.move.work += 0.03 * route.count
 

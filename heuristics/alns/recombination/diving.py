@@ -21,9 +21,8 @@ class Recombiner:
     def __init__(self, parent: Chain, tours: Tours) -> None:
         self.master = Master(parent.problem, parent.state, tours)
         self.rng = parent.rng.spawn(1)[0]
-        self.numbers = {
-            frozenset(nodes) - {parent.problem.size}: n for n, nodes in enumerate(tours.nodes.tolist())
-        }
+        sets = (frozenset(nodes) - {parent.problem.size} for nodes in tours.nodes.tolist())
+        self.numbers = {key: n for n, key in enumerate(zip(sets, tours.vehicle_type.tolist(), strict=True))}
         self.master.price(np.zeros(self.master.rows))
         self.moves = 0
 
@@ -55,7 +54,7 @@ class Recombiner:
         """None of a plan's trips, or those far from a random retailer, or those far from a random day."""
         problem, rng = self.master.problem, self.rng
         numbered = (
-            (self.numbers.get(frozenset(route.tour.nodes)), day)
+            (self.numbers.get((frozenset(route.tour.nodes), route.vehicle_type)), day)
             for day, routes in enumerate(plan)
             for route in routes
         )

@@ -24,6 +24,8 @@ HIGHS_OPTIONS = {"output_flag": False, "presolve": "off", "parallel": "off", "si
 class Master:
     """Rows: each retailer's demand of each day, its visits, its fill rate; each day's vehicles and supply.
 
+    Then come each day's vehicles of each type, if there are several, and the CO2, if it has a cap.
+
     Trips are numbered `tour * days + day`. Arrays by retailer have a last row of zeros, for the padding.
     """
 
@@ -36,18 +38,26 @@ class Master:
         self.bound_to_fill = np.append(required > 0, False)
         self._lay_out_cover(demand)
         cells = (size + 1) * days
-        self.visit_rows, self.fill_rows, self.fleet_rows, self.supply_rows, self.rows = np.cumsum(
-            [cells, cells, size + 1, days, days]
-        ).tolist()
+        several = len(problem.vehicle_types) > 1
+        of_types = np.tile(problem.vehicle_types["vehicles"], days * several)
+        co2_left = (
+            [problem.co2_cap - _co2_of_opening_stock(problem, state)] if problem.co2_cap < np.inf else []
+        )
+        ends = np.cumsum([cells, cells, size + 1, days, days, len(of_types), len(co2_left)]).tolist()
+        self.visit_rows, self.fill_rows, self.fleet_rows, self.supply_rows = ends[:4]
+        self.type_rows, self.co2_row, self.rows = ends[4:]
         supply = problem.depot_supply if self.scarce else np.full(days, np.inf)
-        upper = np.r_[np.ones(2 * cells), -required, 0, np.full(days, problem.vehicles), supply]
+        upper = np.r_[
+            np.ones(2 * cells), -required, 0, np.full(days, problem.vehicles), supply, of_types, co2_left
+        ]
         self.highs = highspy.Highs()
         for option, value in HIGHS_OPTIONS.items():
             self.highs.setOptionValue(option, value)
         self.highs.addRows(self.rows, np.full(self.rows, -np.inf), upper, 0, [], [], [])
         self.trips = np.zeros(0, np.int64)  # of each column; −1 for a missed fill rate
         self.loads = np.zeros((0, tours.nodes.shape[1]))  # [column, stop]
-        self.open = np.ones(len(tours.fixed) * days, bool)  # [trip]
+        self.closed = np.pad(~problem.is_open, ((0, 1), (0, 0)))  # [retailer, day]
+        self.open = ~self.closed[tours.nodes].any(axis=1).ravel()  # [trip]
         self.pivots = 0
         self._allow_missed_fill_rates(state)
 
@@ -65,6 +75,7 @@ class Master:
         room = np.append(np.minimum(problem.max_stock, problem.capacity), 0)[:, None, None]
         self.sellable = np.clip(room - (self.demand.cumsum(axis=2) - self.demand), 0, self.demand)
         self.worth = np.pad(gain[:, held], ((0, 1), (0, 0)))[:, None] - problem.depot_per_kg[:, None]
+        self.co2_by_days_held = problem.co2_per_kg_held * (held + problem.opening_weight)
         self.demand_row = np.arange(size + 1)[:, None, None] * days + np.minimum(sold_on, days - 1)
         self.share_per_kg = np.divide(1, self.demand, out=np.zeros_like(self.demand), where=self.demand > 0)
 
@@ -94,17 +105,34 @@ class Master:
         nodes, day = tours.nodes[trips // days], trips[:, None] % days
         worth = self.worth + duals[self.demand_row] * self.share_per_kg
         worth -= duals[self.fill_rows : self.fleet_rows, None, None]
-        worth += duals[self.supply_rows :][::-1].cumsum()[::-1, None]
+        worth += duals[self.supply_rows : self.type_rows][::-1].cumsum()[::-1, None]
         profit = worth[nodes, day] - tours.per_kg[trips // days, :, None]
-        kg = _fill_vehicles(profit, self.sellable[nodes, day], self.problem.capacity)
+        co2_price = -duals[self.co2_row :].sum()
+        if co2_price:
+            profit -= co2_price * self._co2_per_kg(trips)
+        capacity = self.problem.vehicle_types["capacity"][tours.vehicle_type[trips // days], None]
+        kg = _fill_vehicles(profit, self.sellable[nodes, day], capacity)
         reduced = tours.fixed[trips // days] - (profit * kg).sum(axis=(1, 2))
         reduced -= duals[self.fleet_rows + day[:, 0]]
         reduced -= duals[self.visit_rows + nodes * days + day].sum(axis=1)
+        reduced += co2_price * tours.co2[trips // days]
+        if self.type_rows < self.co2_row:
+            reduced -= duals[self._type_row(trips)]
         best = np.argsort(reduced, kind="stable")[: self.visit_rows // 2 + 20]
         best = best[reduced[best] < -1e-4 * tours.fixed.mean() - 1e-6]
         self.pivots += len(trips) // 30  # pricing so many takes about as long as a pivot
         self._add_trips(trips[best], kg[best])
         return bool(best.size)
+
+    def _type_row(self, trips: Ints) -> Ints:
+        tour, day = np.divmod(trips, self.problem.days)
+        return np.asarray(
+            self.type_rows + day * len(self.problem.vehicle_types) + self.tours.vehicle_type[tour]
+        )
+
+    def _co2_per_kg(self, trips: Ints) -> Floats:
+        """[trip, stop, days held]"""
+        return np.asarray(self.tours.co2_per_kg[trips // self.problem.days, :, None] + self.co2_by_days_held)
 
     def _add_trips(self, trips: Ints, kg: Floats) -> None:
         size, days, tours = self.problem.size, self.problem.days, self.tours
@@ -115,7 +143,15 @@ class Master:
         entries[column, self.fill_rows + nodes] = -loads * self.bound_to_fill[nodes]
         entries[column, self.fleet_rows + day] = self.problem.vehicles < size
         if self.scarce:
-            entries[:, self.supply_rows :] = loads.sum(axis=1)[:, None] * (np.arange(days) >= day)
+            entries[:, self.supply_rows : self.type_rows] = loads.sum(axis=1)[:, None] * (
+                np.arange(days) >= day
+            )
+        if self.type_rows < self.co2_row:
+            entries[column[:, 0], self._type_row(trips)] = 1
+        if self.co2_row < self.rows:
+            entries[:, self.co2_row] = tours.co2[trips // days] + (self._co2_per_kg(trips) * kg).sum(
+                axis=(1, 2)
+            )
         costs = tours.fixed[trips // days] + (tours.per_kg[trips // days] * loads).sum(axis=1)
         self._add_columns(costs - (self.worth[nodes, day] * kg).sum(axis=(1, 2)), entries, trips, loads)
 
@@ -138,7 +174,7 @@ class Master:
         taken: Flags = np.zeros((size + 1, days), bool)
         taken[self.tours.nodes[trips // days], trips[:, None] % days] = True
         taken[size] = False
-        self.open = ~taken[self.tours.nodes].any(axis=1).ravel()
+        self.open = ~(taken | self.closed)[self.tours.nodes].any(axis=1).ravel()
         self.open[trips] = True
         unloaded = np.setdiff1d(trips, self.trips[~self.loads.any(axis=1)])  # these keep the rows feasible
         self._add_trips(unloaded, np.zeros((len(unloaded), self.loads.shape[1], self.demand.shape[2])))
@@ -155,13 +191,23 @@ class Master:
         for trip in trips.tolist():
             kg = dot(values[self.trips == trip], self.loads[self.trips == trip])
             stops = zip(self.tours.nodes[trip // days].tolist(), kg.tolist(), strict=True)
-            plan[trip % days].append(NodeRoute([(node, kg) for node, kg in stops if node < size]))
+            vehicle_type = int(self.tours.vehicle_type[trip // days])
+            plan[trip % days].append(
+                NodeRoute([(node, kg) for node, kg in stops if node < size], vehicle_type)
+            )
         return plan
 
 
-def _fill_vehicles(profit: Floats, available: Floats, capacity: float) -> Floats:
+def _co2_of_opening_stock(problem: Problem, state: State) -> float:
+    left = np.maximum(problem.stock[:, None] - state.forecasts[:, 0, 1:], 0)
+    return float(
+        problem.co2_per_kg_held * (left.sum() + problem.opening_weight * (problem.stock - left[:, -1]).sum())
+    )
+
+
+def _fill_vehicles(profit: Floats, available: Floats, capacity: Floats) -> Floats:
     """[trip, stop, days held] a fractional knapsack for each trip."""
-    flat = profit.reshape(len(profit), -1)
+    flat = profit.reshape(len(profit), profit.shape[1] * profit.shape[2])
     trip, order = np.arange(len(flat))[:, None], np.argsort(-flat, axis=1, kind="stable")
     offered = np.where(flat > 0, available.reshape(flat.shape), 0)[trip, order]
     kg = np.empty_like(flat)

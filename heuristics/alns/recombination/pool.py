@@ -1,5 +1,6 @@
 """The short routes that the chains have driven, whatever the day and the quantities: *tours*."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.model.arrays import Floats, Ints
+from lcirp.model.plan import Tour
 from lcirp.model.problem import Problem
-from lcirp.model.route_step import extend, leave_depot, return_to_depot
+from lcirp.model.tours import price_tour, timed_tours
 
 
 class Tours(NamedTuple):
@@ -16,21 +18,27 @@ class Tours(NamedTuple):
 
     nodes: Ints  # [tour, stop]
     per_kg: Floats  # [tour, stop]
+    co2_per_kg: Floats  # [tour, stop]
     fixed: Floats  # [tour]
+    co2: Floats  # [tour]
+    vehicle_type: Ints  # [tour]
 
 
 class _Tour(NamedTuple):
     cost: float  # with the vehicle's load shared evenly
     nodes: list[int]
     per_kg: list[float]
+    co2_per_kg: list[float]
     fixed: float
+    co2: float
+    vehicle_type: int
 
 
 class Pool:
-    """Of each set of retailers, the cheapest order seen. The sets seen longest ago make way."""
+    """Of each set of retailers and vehicle type, the cheapest order seen. Those seen longest ago make way."""
 
     def __init__(self) -> None:
-        self._tours: dict[frozenset[int], _Tour] = {}
+        self._tours: dict[tuple[frozenset[int], int], _Tour] = {}
 
     def __len__(self) -> int:
         return len(self._tours)
@@ -38,36 +46,35 @@ class Pool:
     def harvest(self, state: State) -> None:
         visits, routes, days = state.visits, np.asarray(state.routes), int(state.case.days)
         short = (routes["count"] > 0) & (routes["count"] <= RECOMBINATION.most_stops)
-        after, quantity, per_kg = (visits[name].tolist() for name in ("after", "quantity", "per_kg"))
-        depot_per_kg = state.days["per_kg"].tolist()
-        chosen = routes[
-            short & (routes["back"] <= state.vehicle_types["latest_return"][routes["vehicle_type"]])
-        ]
-        for stop, cost, load in chosen[["first", "cost", "load"]].tolist():
-            nodes, rates = [], []
+        after, quantity, per_kg, km = (
+            visits[name].tolist() for name in ("after", "quantity", "per_kg", "km")
+        )
+        depot_per_kg, co2_per_kg_km = (
+            state.days["per_kg"].tolist(),
+            state.vehicle_types["co2_per_kg_km"].tolist(),
+        )
+        chosen = routes[short & (routes["overtime"] == 0)]
+        for stop, cost, load, co2, kind in chosen[["first", "cost", "load", "co2", "vehicle_type"]].tolist():
+            nodes, rates, co2_rates = [], [], []
             while stop != NONE:
                 nodes.append(stop // days)
                 rates.append(per_kg[stop] - depot_per_kg[stop % days])
+                co2_rates.append(co2_per_kg_km[kind] * km[stop])
                 cost -= per_kg[stop] * quantity[stop]
                 stop = after[stop]
-            self._add(_Tour(cost + load * sum(rates) / len(rates), nodes, rates, cost))
+            self._add(_Tour(cost + load * sum(rates) / len(rates), nodes, rates, co2_rates, cost, co2, kind))
 
-    def take_up(self, problem: Problem, routes: list[tuple[int, ...]]) -> None:
-        """Add routes from another method, priced as if they were full."""
-        vehicle, arcs = problem.vehicle, problem.arcs[0]
-        for nodes in (nodes for nodes in routes if len(nodes) <= RECOMBINATION.most_stops):
-            prefix, rates = leave_depot(vehicle, 0.0), []
-            for here, node in zip((problem.size, *nodes), nodes, strict=False):
-                step = extend(prefix, vehicle, arcs[here][node], problem.sites[node])
-                prefix = step.prefix
-                rates.append(step.per_kg)
-            route = return_to_depot(prefix, arcs[nodes[-1]][problem.size])
-            if route.departure <= vehicle.latest_return:
-                cost = route.cost + vehicle.capacity * sum(rates) / len(rates)
-                self._add(_Tour(cost, list(nodes), rates, route.cost))
+    def take_up(self, problem: Problem, routes: Sequence[Tour | tuple[int, ...]]) -> None:
+        """Add routes from another method, priced as if they were full. Bare nodes suit any type and hour."""
+        for tour in (tour for route in routes for tour in _short_tours(problem, route)):
+            price, kind = price_tour(problem, tour), tour.vehicle_type
+            rates, co2_rates = list(price.per_kg), list(price.co2_per_kg)
+            if price.in_time:
+                cost = price.cost + problem.vehicle_types[kind].capacity * sum(rates) / len(rates)
+                self._add(_Tour(cost, list(tour.nodes), rates, co2_rates, price.cost, price.co2, kind))
 
     def _add(self, tour: _Tour) -> None:
-        key = frozenset(tour.nodes)
+        key = frozenset(tour.nodes), tour.vehicle_type
         self._tours[key] = min(self._tours.pop(key, tour), tour)
         if len(self._tours) > RECOMBINATION.most_routes:
             del self._tours[next(iter(self._tours))]
@@ -78,5 +85,17 @@ class Pool:
         return Tours(
             np.array([tour.nodes + [depot] * (longest - len(tour.nodes)) for tour in tours]),
             np.array([tour.per_kg + [0.0] * (longest - len(tour.nodes)) for tour in tours]),
+            np.array([tour.co2_per_kg + [0.0] * (longest - len(tour.nodes)) for tour in tours]),
             np.array([tour.fixed for tour in tours]),
+            np.array([tour.co2 for tour in tours]),
+            np.array([tour.vehicle_type for tour in tours]),
         )
+
+
+def _short_tours(problem: Problem, route: Tour | tuple[int, ...]) -> list[Tour]:
+    if len(route.nodes if isinstance(route, Tour) else route) > RECOMBINATION.most_stops:
+        return []
+    if isinstance(route, Tour):
+        return [route]
+    allowed = np.flatnonzero(problem.may_call[:, route].all(axis=1)).tolist()
+    return [tour for vehicle_type in allowed for tour in timed_tours(problem, route, vehicle_type)]

@@ -11,8 +11,17 @@ from lcirp.heuristics.alns.parameters import REPAIR
 from lcirp.heuristics.alns.state.penalties import LOAD, TIME, overtime
 from lcirp.heuristics.alns.state.records import NONE, Route, State
 from lcirp.heuristics.alns.state.rng import below, happens
-from lcirp.heuristics.alns.state.routes import node_at, routes_used, spare_route, update_route
+from lcirp.heuristics.alns.state.routes import (
+    carbon_cost,
+    guiding_cost,
+    node_at,
+    routes_used,
+    spare_route,
+    update_route,
+)
+from lcirp.heuristics.alns.state.timing import best_departure, draft_route, list_draft_departures
 from lcirp.model.kernels import inner_kernel
+from lcirp.model.problem import Site, VehicleType
 from lcirp.model.records import Record, Records
 from lcirp.model.route_step import Prefix, extend, leave_depot, serve, unloading_cost
 
@@ -22,13 +31,16 @@ SIZES = 3  # of delivery: one, two and three days of demand. One more candidate 
 class Candidate(Record):
     """A place where a retailer could be inserted, and what a delivery there would cost.
 
-    The place is behind the stop `before` on `route`. The stop costs `fixed`, and each kg `per_kg`. The first
+    The place is behind the stop `before` on `route`, which has or gets `vehicle_type`.
+
+    The stop costs `fixed`, and each kg `per_kg`. The first
     `slack` kg fit in the vehicle as it is. Further kg displace others that could come on another day, and
     cost `displacement` more. Past `room` kg nothing can give way, and each costs `overload` more again.
     `cost` is that of `kg`, the size of delivery for which this is the best candidate so far.
     """
 
     route: int
+    vehicle_type: int
     before: int
     fixed: float
     per_kg: float
@@ -56,9 +68,9 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
     case, visit = state.case, state.visits[node * state.case.days + day]
     if visit.route != NONE:
         _price_capacity(state, visit.route, best[0])
-        best[0].per_kg += visit.per_kg
+        best[0].per_kg += visit.per_kg + carbon_cost(state, visit.route) * visit.km
         return 1
-    if day == state.move.banned_day:
+    if day == state.move.banned_day or not state.is_open[node * case.days + day]:
         return 0
     _choose_sizes(state, node, day, best)
     used = routes_used(state, day)
@@ -68,13 +80,17 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
                 _consider(state, node, index, best)
     else:
         _consider_nearby(state, node, day, best)
-    spare = spare_route(state, day) if state.move.may_open else NONE
-    if spare != NONE:
-        _consider(state, node, spare, best)
+    for vehicle_type in range(len(state.vehicle_types) if state.move.may_open else 0):
+        spare = spare_route(state, day, vehicle_type) if state.fleet[day, vehicle_type] > 0 else NONE
+        if spare != NONE:
+            _consider(state, node, spare, best)
     count = 0
     for size in range(SIZES):
-        if best[size].route != NONE and (count == 0 or best[size].route != best[count - 1].route):
-            best[count] = best[size]
+        this, last = best[size], best[max(count - 1, 0)]
+        if this.route != NONE and (
+            count == 0 or this.route != last.route or this.vehicle_type != last.vehicle_type
+        ):
+            best[count] = this
             count += 1
     return count
 
@@ -107,8 +123,10 @@ def _consider_nearby(state: State, node: int, day: int, best: Records[Candidate]
 
 @inner_kernel
 def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> bool:
-    """Let a route compete for each size. False if it is too full to be worth a look."""
+    """Let a route compete for each size. False if it may not call, or is too full to be worth a look."""
     route, candidate, hopeful = state.routes[index], best[SIZES], False
+    if not state.may_call[route.vehicle_type, node]:
+        return False
     _price_capacity(state, index, candidate)
     candidate.per_kg += state.days[route.day].per_kg
     for size in range(SIZES):
@@ -117,6 +135,8 @@ def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> 
         return False
     if state.case.distance_only:
         _place_by_distance(state, node, route, candidate)
+    elif state.case.chooses_departure:
+        _place_by_departure(state, node, route, candidate, best[1].kg)
     else:
         _place_by_time(state, node, route, candidate, best[1].kg)
     if route.count == 0:
@@ -140,7 +160,8 @@ def _price_capacity(state: State, index: int, candidate: Candidate) -> None:
     capacity = state.vehicle_types[route.vehicle_type].capacity
     dual = min(route.dual, penalty) if route.count > 0 else 0.0
     free, displacing = move.slack_share * dual, min(dual + move.displacement_cost, penalty)
-    candidate.route, candidate.before, candidate.fixed = index, NONE, 0.0
+    candidate.route, candidate.vehicle_type = index, route.vehicle_type
+    candidate.before, candidate.fixed = NONE, 0.0
     candidate.per_kg = free + 4 * move.slack_share * state.days[route.day].dual
     candidate.slack, candidate.displacement = max(capacity - route.load, 0.0), displacing - free
     candidate.room, candidate.overload = max(capacity - route.min_load, candidate.slack), penalty - displacing
@@ -194,21 +215,25 @@ def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, 
     vehicle, arcs = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type]
     into, site = state.arcs_into[route.vehicle_type][node], state.retailers[node]
     here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
+    price, late_price = state.move.carbon_price, state.penalties[TIME].weight
     # The prefix's cost is left at 0, so that a step gives only what the new stop adds.
-    prefix, on_board = Prefix(0.0, leave_depot(vehicle, 0.0).departure, 0.0, 0.0, 0.0), route.load
+    prefix, on_board = Prefix(0.0, 0.0, 0.0, 0.0, 0.0), route.load
     while True:
         there = node_at(state, after)
-        step, onward, skipped = (
-            extend(prefix, vehicle, into[here], site),
-            arcs[node][there],
-            arcs[here][there],
-        )
-        longer = into[here].km + onward.km - skipped.km
+        step = extend(prefix, vehicle, into[here], site)
+        onward, skipped = arcs[node][there], arcs[here][there]
+        longer, per_kg = into[here].km + onward.km - skipped.km, step.per_kg
         fixed = step.prefix.cost + (onward.cost - skipped.cost + vehicle.per_kg_km * on_board * longer)
-        if fixed + step.per_kg * kg - route.early_cost < least:
+        if price > 0:
+            fixed += price * (step.prefix.co2 + onward.co2 - skipped.co2)
+            fixed += price * vehicle.co2_per_kg_km * on_board * longer
+            per_kg += price * step.co2_per_kg
+        if step.arrival > site.deadline:
+            fixed += late_price * (step.arrival - site.deadline)
+        if fixed + per_kg * kg - route.early_cost < least:
             fixed += _delay_cost(state, route, after, step.prefix.departure + onward.hours, on_board)
-            if fixed + step.per_kg * kg < least and (before == NONE or not happens(state.move, REPAIR.blink)):
-                least, best_per_kg = fixed + step.per_kg * kg, step.per_kg
+            if fixed + per_kg * kg < least and (before == NONE or not happens(state.move, REPAIR.blink)):
+                least, best_per_kg = fixed + per_kg * kg, per_kg
                 candidate.before, candidate.fixed = before, fixed
         if after == NONE:
             break
@@ -224,12 +249,60 @@ def _delay_cost(state: State, route: Route, stop: int, arrival: float, on_board:
     vehicle, windows = state.vehicle_types[route.vehicle_type], state.case.windows
     delay = arrival - (route.back if stop == NONE else state.visits[stop].arrival)
     per_kg_hour = vehicle.decay_value * vehicle.decay_rate / (1 + vehicle.decay_rate * arrival)
-    cost = 0.0 if windows else per_kg_hour * on_board * delay
+    cost, later = 0.0 if windows else per_kg_hour * on_board * delay, 0.0
     while windows and stop != NONE and delay != 0:
         visit = state.visits[stop]
-        delayed = serve(vehicle, state.retailers[visit.node], visit.arrival + delay)
-        cost += delayed.window_cost - serve(vehicle, state.retailers[visit.node], visit.arrival).window_cost
+        site = state.retailers[visit.node]
+        delayed = serve(vehicle, site, visit.arrival + delay)
+        cost += delayed.window_cost - serve(vehicle, site, visit.arrival).window_cost
         cost += per_kg_hour * visit.quantity * delay
+        if site.deadline < math.inf:
+            later += max(visit.arrival + delay, site.deadline) - max(visit.arrival, site.deadline)
         delay, stop = delayed.departure - visit.departure, visit.after
-    later = overtime(vehicle, route.back + delay) - overtime(vehicle, route.back)
+    later += overtime(vehicle, 0.0, route.back + delay) - overtime(vehicle, 0.0, route.back)
     return cost + state.penalties[TIME].weight * later
+
+
+@inner_kernel
+def _place_by_departure(state: State, node: int, route: Route, candidate: Candidate, kg: float) -> None:
+    """The same where the route may leave at another hour. A place that could be the best is driven whole."""
+    vehicle, arcs, draft = (
+        state.vehicle_types[route.vehicle_type],
+        state.arcs[route.vehicle_type],
+        state.draft,
+    )
+    site, per_kg_km = state.retailers[node], vehicle.per_kg_km + carbon_cost(state, candidate.route)
+    now = guiding_cost(state, route) - state.days[route.day].per_kg * route.load
+    now += vehicle.per_route if route.count == 0 else 0.0
+    here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
+    prefix = Prefix(0.0, route.start, 0.0, 0.0, route.start)
+    draft_route(state, route, 0)
+    for place in range(route.count + 1):
+        there, step = node_at(state, after), extend(prefix, vehicle, arcs[here][node], site)
+        draft.nodes[place], draft.kg[place] = node, kg
+        at_least = arcs[here][node].cost + arcs[node][there].cost - arcs[here][there].cost
+        at_least += unloading_cost(vehicle, site) + per_kg_km * step.prefix.km * kg - route.early_cost
+        if before != NONE:
+            at_least += _lateness_cost(state, vehicle, state.retailers[here], arcs[here][node].hours, site)
+        if after != NONE:
+            at_least += _lateness_cost(state, vehicle, site, arcs[node][there].hours, state.retailers[there])
+        if at_least < least:
+            departures = list_draft_departures(state, route.vehicle_type, route.count + 1)
+            cost = best_departure(state, route.vehicle_type, route.count + 1, departures)[1] - now
+            if cost < least and (before == NONE or not happens(state.move, REPAIR.blink)):
+                least, best_per_kg = cost, step.per_kg + state.move.carbon_price * step.co2_per_kg
+                candidate.before, candidate.fixed = before, cost - best_per_kg * kg
+        if after != NONE:
+            visit = state.visits[after]
+            draft.nodes[place], draft.kg[place] = there, visit.quantity
+            here, before, after = there, after, visit.after
+            prefix = Prefix(visit.km, visit.departure, 0.0, 0.0, route.start)
+    candidate.per_kg += best_per_kg
+
+
+@inner_kernel
+def _lateness_cost(state: State, vehicle: VehicleType, first: Site, hours: float, second: Site) -> float:
+    """The least that is paid for being late at one stop, straight after another."""
+    arrival = (first.opens if vehicle.waits else 0.0) + first.service_hours + hours
+    forbidden = state.penalties[TIME].weight * max(arrival - second.deadline, 0.0)
+    return vehicle.per_late_hour * max(arrival - second.closes, 0.0) + forbidden

@@ -13,7 +13,7 @@ from lcirp.heuristics.alns.parameters import REPAIR
 from lcirp.heuristics.alns.repair.candidates import SIZES, Candidate, find_candidates, insertion_cost
 from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
 from lcirp.heuristics.alns.state.records import NONE, TINY, State
-from lcirp.heuristics.alns.state.retailers import lost_sale_cost
+from lcirp.heuristics.alns.state.retailers import holding_cost, lost_sale_cost
 from lcirp.heuristics.alns.state.routes import link, set_quantity
 from lcirp.model.arrays import Floats
 from lcirp.model.kernels import inner_kernel
@@ -101,16 +101,17 @@ def repair(state: State, table: Table, node: int) -> None:
 def _pass_fixed_days(state: State, node: int, label: Label, first_day: int, end_day: int) -> None:
     """Take a label through days whose deliveries are fixed."""
     retailer, forecast = state.retailers[node], state.forecasts[node, state.move.forecast]
-    penalty = state.penalties[STOCK].weight
+    penalty, price = state.penalties[STOCK].weight, state.move.carbon_price
+    per_kg_held, per_kg_lost = (
+        holding_cost(state.case, retailer, price),
+        lost_sale_cost(state.case, retailer, price),
+    )
     for day in range(first_day, end_day):
         covered = label.covered + state.visits[node * state.case.days + day].quantity
         label.covered = max(covered, forecast[day + 1])
         lost = label.covered - covered
         label.lost += lost
-        label.cost += (
-            retailer.per_kg_held * (label.covered - forecast[day + 1])
-            + lost_sale_cost(state.case, retailer) * lost
-        )
+        label.cost += per_kg_held * (label.covered - forecast[day + 1]) + per_kg_lost * lost
         label.cost += penalty * max(min(lost, label.lost - retailer.may_lose), 0.0)
         label.cost += state.penalties[LOAD].weight * max(covered - forecast[day] - retailer.max_stock, 0.0)
 
@@ -118,18 +119,24 @@ def _pass_fixed_days(state: State, node: int, label: Label, first_day: int, end_
 @inner_kernel
 def _open_stage(state: State, node: int, day: int, stage: Stage, candidates: Records[Candidate]) -> None:
     case, retailer, forecast = state.case, state.retailers[node], state.forecasts[node, state.move.forecast]
-    free_to_lose = retailer.may_lose == math.inf
-    stage.labels, stage.forecast, stage.per_kg_held = 0, forecast[day + 1], retailer.per_kg_held
-    stage.per_kg_lost = lost_sale_cost(case, retailer) + (0.0 if free_to_lose else state.move.lost_premium)
+    free_to_lose, price = retailer.may_lose == math.inf, state.move.carbon_price
+    stage.labels, stage.forecast, stage.per_kg_held = (
+        0,
+        forecast[day + 1],
+        holding_cost(case, retailer, price),
+    )
+    stage.per_kg_lost = lost_sale_cost(case, retailer, price) + (
+        0.0 if free_to_lose else state.move.lost_premium
+    )
     stage.may_lose, stage.penalty = retailer.may_lose, state.penalties[STOCK].weight
     cheapest = math.inf
     for index in range(stage.candidates):
         cheapest = min(cheapest, candidates[index].per_kg)
     stage.worth = (cheapest if stage.candidates else state.days[day].per_kg) + state.move.displacement_cost
     stage.top = forecast[day] + retailer.max_stock
-    if cheapest + retailer.per_kg_held * (case.days - day) >= 0:
+    if cheapest + stage.per_kg_held * (case.days - day) >= 0:
         last = day if free_to_lose else case.days
-        while last < case.days and cheapest + retailer.per_kg_held * (last - day) < stage.per_kg_lost:
+        while last < case.days and cheapest + stage.per_kg_held * (last - day) < stage.per_kg_lost:
             last += 1
         stage.top = min(stage.top, forecast[last])
 
@@ -220,6 +227,7 @@ def _apply(state: State, table: Table, node: int, index: int) -> None:
             candidate = table.candidates[day + 1][label.candidate]
             if state.visits[stop].route == NONE:
                 route = state.routes[candidate.route]
+                route.vehicle_type = candidate.vehicle_type
                 link(state, stop, candidate.route, candidate.before)
                 if route.count == 1:
                     capacity = state.vehicle_types[route.vehicle_type].capacity

@@ -17,7 +17,7 @@ from lcirp.heuristics.alns.state.penalties import (
 )
 from lcirp.heuristics.alns.state.records import NONE, TINY, UNTOUCHED, Committed, State, Touchable
 from lcirp.heuristics.alns.state.retailers import update_retailer
-from lcirp.heuristics.alns.state.routes import update_route
+from lcirp.heuristics.alns.state.routes import route_co2, update_route
 from lcirp.model.kernels import inner_kernel
 from lcirp.model.records import Records
 
@@ -27,21 +27,19 @@ Kind = TypeVar("Kind", bound=Touchable)
 @inner_kernel
 def evaluate_move(state: State, committed: Committed) -> float:
     """Bring what was touched up to date, fill in the trial totals, and give the cost with penalties."""
-    cost, penalties = state.cost, state.penalties
-    cost.trial = cost.committed
+    cost, co2, penalties = state.cost, state.co2, state.penalties
+    cost.trial, co2.trial = cost.committed, co2.committed
     for rule in range(RULE_COUNT):
-        penalties[rule].trial, penalties[rule].trial_shared = (
-            penalties[rule].committed,
-            shared_excess(rule, state),
-        )
+        penalties[rule].trial = penalties[rule].committed
     index = state.move.routes
     while index != NONE:
         route, old = state.routes[index], committed.routes[index]
         update_route(state, route)
-        vehicle = state.vehicle_types[route.vehicle_type]
+        vehicle, previous = state.vehicle_types[route.vehicle_type], state.vehicle_types[old.vehicle_type]
         cost.trial += route.cost - old.cost
+        co2.trial += route_co2(vehicle, route) - route_co2(previous, old)
         for rule in range(RULE_COUNT):
-            penalties[rule].trial += route_excess(rule, vehicle, route) - route_excess(rule, vehicle, old)
+            penalties[rule].trial += route_excess(rule, vehicle, route) - route_excess(rule, previous, old)
         index = route.next_touched
     node = state.move.retailers
     while node != NONE:
@@ -49,19 +47,27 @@ def evaluate_move(state: State, committed: Committed) -> float:
         if retailer.stale:
             update_retailer(state, node)
         cost.trial += retailer.cost - before.cost
+        co2.trial += retailer.co2 - before.co2
         for rule in range(RULE_COUNT):
             penalties[rule].trial += retailer_excess(rule, retailer) - retailer_excess(rule, before)
         node = retailer.next_touched
+    for rule in range(RULE_COUNT):
+        penalties[rule].trial_shared = shared_excess(rule, state)
     return penalized_cost(state, False)
 
 
 @inner_kernel
 def routes_changed(state: State, committed: Committed) -> bool:
-    """Whether a stop came, went or has another predecessor. If not, the move is rolled back unpriced."""
+    """Whether a stop came, went, or has another predecessor or vehicle type. If not, nothing is priced."""
     stop = state.move.visits
     while stop != NONE:
         new, old = state.visits[stop], committed.visits[stop]
         if (new.route == NONE) != (old.route == NONE) or new.before != old.before:
+            return True
+        if (
+            new.route != NONE
+            and state.routes[new.route].vehicle_type != committed.routes[old.route].vehicle_type
+        ):
             return True
         stop = new.next_touched
     return False
@@ -70,7 +76,7 @@ def routes_changed(state: State, committed: Committed) -> bool:
 @inner_kernel
 def commit(state: State, committed: Committed) -> None:
     """Make the move part of the plan. It must have been evaluated since its last change."""
-    move, state.cost.committed = state.move, state.cost.trial
+    move, state.cost.committed, state.co2.committed = state.move, state.cost.trial, state.co2.trial
     for rule in state.penalties:
         # Differences leave rounding behind, which a high weight would magnify.
         rule.committed = rule.trial if rule.unit * rule.trial > TINY / 2 else 0.0
@@ -87,12 +93,14 @@ def commit(state: State, committed: Committed) -> None:
 
 @inner_kernel
 def roll_back(state: State, committed: Committed) -> None:
-    """Undo the move. Days have no committed copy, so theirs is worked out from the touched routes."""
+    """Undo the move. Days and fleets have no committed copy, so the touched routes restore them."""
     move, index = state.move, state.move.routes
     while index != NONE:
         new, old = state.routes[index], committed.routes[index]
         day, vehicle = state.days[new.day], index - new.day * state.case.vehicles
         day.load += old.load - new.load
+        state.fleet[new.day, new.vehicle_type] += new.count > 0
+        state.fleet[new.day, old.vehicle_type] -= old.count > 0
         if old.count == 0:
             day.spare = min(day.spare, vehicle)
         else:

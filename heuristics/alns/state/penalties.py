@@ -11,31 +11,35 @@ from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inlined_kernel, inner_kernel
 from lcirp.model.problem import Problem, VehicleType
 from lcirp.model.records import Records, new_record, new_records
+from lcirp.model.route_step import last_return
 from lcirp.model.rules import TOLERANCE
 
 LOAD = 0  # kg beyond a vehicle's capacity or the depot's stock
-TIME = 1  # hours after the depot closes
+TIME = 1  # hours beyond a retailer's deadline, a shift or the depot's closing
 STOCK = 2  # kg beyond a retailer's max_stock or min_fill_rate
-RULE_COUNT = 3
+CARBON = 3  # kg of CO2 beyond the cap
+RULE_COUNT = 4
 # Kg beyond all rules together. Any excess is charged, so the tolerance is used only where the routes need it.
 FEASIBLE = 0.99 * TOLERANCE
 
 
-def new_penalties(problem: Problem, trip_cost: float, kg_cost: float) -> Records[Penalty]:
+def new_penalties(problem: Problem, trip_cost: float, trip_co2: float, kg_cost: float) -> Records[Penalty]:
     """Each weight starts high, so that the first plan keeps the rules if it can.
 
-    Overloads are the way between good plans, so half of all iterations may have one. The other rules are
-    harder to mend once broken.
+    Overloads and excess CO2 are the way between good plans, so half of all iterations may have them. The
+    other rules are harder to mend once broken.
     """
     # Below what a kg can gain, a penalty would only invite every vehicle to be overloaded.
-    gain = problem.per_kg_lost.max() * problem.max_lost.any() - problem.depot_per_kg[0]
+    gain = problem.per_kg_lost.max(where=problem.max_lost > 0, initial=0.0) - problem.depot_per_kg[0]
     load, hour = gain + 10 * kg_cost, trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)
     own_trip = trip_cost / (problem.demand.mean() or 1.0) + gain + problem.per_kg_held.max() * problem.days
     stock = 10 * max(own_trip, load)
+    carbon = 2 * (trip_cost + gain * trip_cost / kg_cost) / trip_co2
     penalties = new_records(Penalty, RULE_COUNT)
     penalties[LOAD] = new_record(Penalty, weight=load, floor=gain + kg_cost / 4, target_share=0.5)
     penalties[TIME] = new_record(Penalty, weight=1000 * hour, floor=hour, target_share=0.2, unit=1e4)
     penalties[STOCK] = new_record(Penalty, weight=stock, floor=stock, target_share=0.1)
+    penalties[CARBON] = new_record(Penalty, weight=carbon, floor=carbon / 1000, target_share=0.5)
     return penalties
 
 
@@ -45,15 +49,15 @@ def overload(vehicle: VehicleType, load: float) -> float:
 
 
 @inlined_kernel
-def overtime(vehicle: VehicleType, back: float) -> float:
-    return max(back - vehicle.latest_return, 0.0)
+def overtime(vehicle: VehicleType, start: float, back: float) -> float:
+    return max(back - last_return(vehicle, start), 0.0)
 
 
 @inlined_kernel
 def route_excess(rule: int, vehicle: VehicleType, route: Route) -> float:
     if rule == LOAD:
         return overload(vehicle, route.load)
-    return overtime(vehicle, route.back) if rule == TIME else 0.0
+    return route.overtime if rule == TIME else 0.0
 
 
 @inlined_kernel
@@ -63,7 +67,9 @@ def retailer_excess(rule: int, retailer: Retailer) -> float:
 
 @inner_kernel
 def shared_excess(rule: int, state: State) -> float:
-    """The excess that no one route or retailer has: the kg that the depot is short, summed over the days."""
+    """The excess that no one route or retailer has: the CO2, or the kg that the depot is short each day."""
+    if rule == CARBON:
+        return state.co2.trial - state.case.co2_cap if state.co2.trial > state.case.co2_cap + TINY else 0.0
     short = delivered = 0.0
     if rule == LOAD and state.case.scarce:
         for day in state.days:

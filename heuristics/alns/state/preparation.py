@@ -8,10 +8,12 @@ from lcirp.heuristics.alns.parameters import MOVES, QUANTITIES
 from lcirp.heuristics.alns.state import records
 from lcirp.heuristics.alns.state.forecasts import forecasts
 from lcirp.heuristics.alns.state.penalties import new_penalties
-from lcirp.model.arrays import Floats, dot
+from lcirp.model.arrays import Flags, Floats, dot
 from lcirp.model.bounds import decays, has_windows
 from lcirp.model.problem import Arc, Problem
 from lcirp.model.records import Grid, Records, new_record, new_records
+
+HOUR_HAIR = 2e-8  # more than `penalties.FEASIBLE` lets pass, and taken off each limit on hours
 
 
 def empty_state(problem: Problem) -> records.State:
@@ -20,9 +22,11 @@ def empty_state(problem: Problem) -> records.State:
     neighbours = np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, : MOVES.neighbours])
     case = _case(problem, trip_cost, np.take_along_axis(apart, neighbours[:, 1:6], axis=1))
     vehicle_types = problem.vehicle_types.copy()
-    vehicle_types["latest_return"] -= 2e-8  # more than `penalties.FEASIBLE` lets pass
+    for limit in ("latest_return", "max_hours", "hour_margin"):
+        vehicle_types[limit] -= HOUR_HAIR
     sold = problem.demand.sum(axis=2).mean(axis=1)
     constant = problem.depot_constant + problem.opening_weight * dot(problem.per_kg_held, sold)
+    constant_co2 = problem.opening_weight * problem.co2_per_kg_held * sold.sum()
     nodes, visit_days = np.divmod(np.arange(size * days), days)
     return records.State(
         vehicle_types=vehicle_types,
@@ -31,20 +35,35 @@ def empty_state(problem: Problem) -> records.State:
         demand=np.ascontiguousarray(problem.demand.transpose(0, 2, 1)),
         forecasts=cumulative,
         neighbours=neighbours,
+        may_call=may_deliver(problem),
+        is_open=problem.is_open.flatten(),
         case=case,
         move=new_record(records.Move),
         cost=new_record(records.Objective, committed=constant),
-        penalties=new_penalties(problem, trip_cost, case.kg_cost),
+        co2=new_record(records.Objective, committed=constant_co2),
+        penalties=new_penalties(problem, trip_cost, _round_trip_co2(problem), case.kg_cost),
         visits=new_records(records.Visit, size * days, node=nodes, day=visit_days),
         routes=new_records(
             records.Route, days * problem.vehicles, day=np.arange(days).repeat(problem.vehicles)
         ),
         retailers=_retailers(problem, may_lose),
         days=new_records(records.Day, days, supply=problem.depot_supply, per_kg=problem.depot_per_kg),
+        fleet=np.tile(vehicle_types["vehicles"], (days, 1)),
         queue=np.zeros(size, np.int64),
         buffer=new_records(records.Buffered, 2 * size),
         scratch=np.zeros((4, case.scenarios)),
+        draft=records.Draft(np.zeros(size, np.int64), np.zeros(size), np.zeros(2 * size)),
     )
+
+
+def may_deliver(problem: Problem) -> Flags:
+    """[vehicle type, retailer] Whether it may call, and can bring anything."""
+    return problem.may_call & (problem.vehicle_types["capacity"] > 0)[:, None]
+
+
+def _usual_type(problem: Problem) -> int:
+    """The type that sets the search's scales: the one that can bring the most to the most retailers."""
+    return int(np.argmax(problem.vehicle_types["capacity"] * problem.may_call.sum(axis=1)))
 
 
 def _transposed(problem: Problem) -> Records[Grid[Arc]]:
@@ -57,19 +76,23 @@ def _case(problem: Problem, trip_cost: float, to_neighbours: Floats) -> records.
     types, sites, scenarios = problem.vehicle_types, problem.sites, problem.demand.shape[1]
     early = sites["opens"].any() and (types["waits"].any() or types["per_early_hour"].any())
     windows = early or (np.isfinite(sites["closes"]).any() and types["per_late_hour"].any())
+    windows |= np.isfinite(sites["deadline"]).any()
     by_the_kg = types["per_kg_km"].any() or decays(problem)
+    limited = np.isfinite([*types["latest_return"], *types["max_hours"], problem.co2_cap]).any()
     full_load = min(problem.capacity, problem.demand.mean(axis=1).sum()) or 1.0
     return new_record(
         records.Case,
         depot=problem.size,
         scenarios=scenarios,
         windows=windows,
-        distance_only=not (windows or by_the_kg or np.isfinite(types["latest_return"]).any()),
+        distance_only=not (windows or by_the_kg or limited),
+        chooses_departure=early and types["chooses_departure"].any(),
         scarce=_can_run_out(problem),
         neighbour_cost=max(to_neighbours.mean() if to_neighbours.size else 0.0, 0.02 * trip_cost),
         kg_cost=trip_cost / full_load + problem.per_kg_held.mean(),
         step_days=QUANTITIES.step_days if scenarios > QUANTITIES.few_scenarios else 0.0,
-        per_kg_lost=problem.per_kg_lost.max(),
+        co2_cap=problem.co2_cap,
+        co2_per_kg_held=problem.co2_per_kg_held,
         **{name: getattr(problem, name) for name in ("days", "vehicles", "capacity", "opening_weight")},
     )
 
@@ -83,30 +106,44 @@ def _can_run_out(problem: Problem) -> bool:
 
 def round_trip_cost(problem: Problem) -> float:
     """About what it costs to send a vehicle to one retailer; never zero, since penalties scale by it."""
-    vehicle, sites, costs = problem.vehicle_types[0], problem.sites, problem.arcs[0]["cost"]
+    usual = _usual_type(problem)
+    vehicle, sites, costs = problem.vehicle_types[usual], problem.sites, problem.arcs[usual]["cost"]
     driving, hours = ((by_arc[-1, :-1] + by_arc[:-1, -1]).mean() for by_arc in (costs, problem.hours))
-    windows = vehicle.per_early_hour * sites["opens"].mean() + vehicle.per_late_hour * hours / 10
+    early = 0.0 if vehicle.chooses_departure else sites["opens"].mean()
+    windows = vehicle.per_early_hour * early + vehicle.per_late_hour * hours / 10
     unloading = (vehicle.per_service_hour * sites["service_hours"]).mean()
     return float(vehicle.per_route + driving + unloading + windows) or 1.0
+
+
+def _round_trip_co2(problem: Problem) -> float:
+    """The same in CO2, for the dirtiest type, with a night in the freezer for a day's demand."""
+    co2, types = problem.arcs["co2"], problem.vehicle_types
+    driving = (co2[:, -1, :-1] + co2[:, :-1, -1]).mean(axis=1)
+    unloading = types["co2_per_service_hour"] * problem.sites["service_hours"].mean()
+    return float((driving + unloading).max() + problem.co2_per_kg_held * problem.demand.mean()) or 1.0
 
 
 def _retailers(problem: Problem, may_lose: Floats) -> Records[records.Retailer]:
     daily = problem.demand.mean(axis=(1, 2))
     given = {name: problem.sites[name] for name in np.asarray(problem.sites).dtype.names or ()}
-    given |= {name: getattr(problem, name) for name in ("stock", "max_stock", "max_lost", "per_kg_held")}
+    for name in ("stock", "max_stock", "max_lost", "per_kg_held", "per_kg_lost"):
+        given[name] = getattr(problem, name)
+    given["deadline"] = given["deadline"] - HOUR_HAIR
     daily[daily == 0] = 1.0
     return new_records(records.Retailer, problem.size, may_lose=may_lose, daily_demand=daily, **given)
 
 
 def _costs_between(problem: Problem) -> Floats:
     """[retailer, retailer] What it would cost to serve one straight after the other, in the better order."""
-    vehicle, costs = problem.vehicle_types[0], problem.arcs[0]["cost"]
+    vehicle, costs = problem.vehicle_types[_usual_type(problem)], problem.arcs[_usual_type(problem)]["cost"]
     apart: Floats = costs[:-1, :-1].copy() if costs.any() else 1e-6 * problem.km[:-1, :-1]
     if has_windows(problem):
         opens, closes = problem.sites["opens"], problem.sites["closes"]
         hours = problem.hours[:-1, :-1] + problem.sites["service_hours"][:, None]
         apart += vehicle.per_early_hour * np.maximum(opens - closes[:, None] - hours, 0) / 4
-        apart += vehicle.per_late_hour * np.maximum(opens[:, None] + hours - closes, 0)
+        # Forbidden lateness counts as much as driving for so long.
+        forbidden = np.isfinite(problem.sites["deadline"]) * apart.sum() / (hours.sum() or 1.0)
+        apart += (vehicle.per_late_hour + forbidden) * np.maximum(opens[:, None] + hours - closes, 0)
     apart = np.minimum(apart, apart.T)
     np.fill_diagonal(apart, -1.0)
     return apart

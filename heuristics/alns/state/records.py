@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lcirp.model.arrays import Floats, Ints
+from lcirp.model.arrays import Flags, Floats, Ints
 from lcirp.model.problem import Arc, Site, VehicleType
 from lcirp.model.records import Grid, Record, Records
 
@@ -27,6 +27,7 @@ class Case(Record):
     Attributes:
         depot: Its node, which is also the number of retailers.
         distance_only: Whether a route costs just its arcs and stops, whatever the hour and the load.
+        chooses_departure: Whether a route may leave later than the depot opens, and could gain by it.
         scarce: Whether the depot can run out.
         capacity: Of the largest vehicle.
         neighbour_cost: About what it costs to drive on to a neighbour; the unit of temperature.
@@ -40,10 +41,12 @@ class Case(Record):
     vehicles: int
     windows: bool
     distance_only: bool
+    chooses_departure: bool
     scarce: bool
     capacity: float
     opening_weight: float
-    per_kg_lost: float
+    co2_cap: float
+    co2_per_kg_held: float
     neighbour_cost: float
     kg_cost: float
     step_days: float
@@ -60,6 +63,13 @@ class Delivery(Touchable):
     before: int = NONE
     after: int = NONE
     quantity: float
+
+
+class SavedDelivery(Delivery):
+    """A delivery of the best plan, with its route's vehicle type and departure."""
+
+    vehicle_type: int
+    start: float
 
 
 class Visit(Delivery):
@@ -88,11 +98,15 @@ class Route(Touchable):
     """A vehicle on a day, at index `day * vehicles + vehicle`.
 
     Attributes:
+        vehicle_type: It may change only while the route is empty.
         stale: Whether its hours and cost must be worked out again.
+        load_sets_start: Whether its best departure depends on its quantities.
         seen: The stamp of the last scan that met it, so that a scan takes each route once.
         network_node: Its node in the network of quantities, if that node still names it.
         min_load: The sum of its stops' `min_quantity`.
-        back: The hour of its return.
+        start, back: The hours of its departure and return.
+        overtime: Its hours beyond the retailers' deadlines, its shift and the depot's closing.
+        co2, kg_km: What it would emit if it were empty, and the km that its load travels.
         early_cost: What it pays for being early, which is the most that a delay could save.
         dual: The worth of one more kg of its capacity.
     """
@@ -103,12 +117,17 @@ class Route(Touchable):
     last: int = NONE
     count: int
     stale: bool
+    load_sets_start: bool
     seen: int
     network_node: int
     cost: float
     load: float
     min_load: float
+    start: float
     back: float
+    overtime: float
+    co2: float
+    kg_km: float
     early_cost: float
     dual: float
 
@@ -117,7 +136,7 @@ class Retailer(Site, Touchable):
     """A retailer's data, and what its stock costs under the plan.
 
     Attributes:
-        stale: Whether `cost`, `lost` and `shortfall` must be worked out again.
+        stale: Whether `cost`, `co2`, `lost` and `shortfall` must be worked out again.
         version: Changes with its quantities, so that marginal costs can be cached.
         queued: Whether it waits for repair. The queue is ordered by `priority`.
         may_lose: The kg of its forecast that its fill rate lets it lose.
@@ -131,9 +150,11 @@ class Retailer(Site, Touchable):
     max_stock: float
     max_lost: float
     per_kg_held: float
+    per_kg_lost: float
     daily_demand: float
     may_lose: float
     cost: float
+    co2: float
     lost: float
     shortfall: float
     priority: float
@@ -157,7 +178,7 @@ class Day(Record):
 
 
 class Objective(Record):
-    """A plan's true cost, or its kg or hours beyond one rule: with the move, and before it."""
+    """A plan's true cost, its CO2, or its kg or hours beyond one rule: with the move, and before it."""
 
     trial: float
     committed: float
@@ -188,6 +209,7 @@ class Buffered(Record):
 
     node: int
     route: int
+    vehicle_type: int
     quantity: float
     min_quantity: float
 
@@ -208,6 +230,8 @@ class Move(Record):
         displacement_cost: What it pays, beyond the dual, for a kg that displaces another stop's.
         opening_share: The share of a new route's cost that its first stop pays.
         lost_premium: What it pays extra for a kg lost under a fill rate.
+        carbon_price: What the repair and the quantities now pay for a kg of CO2, on account of the cap.
+        carbon_dual: The price at which the quantities have lately met the cap.
     """
 
     visits: int = NONE
@@ -228,6 +252,16 @@ class Move(Record):
     displacement_cost: float
     opening_share: float
     lost_premium: float
+    carbon_price: float
+    carbon_dual: float
+
+
+class Draft(NamedTuple):
+    """A route's stops in a row, for choosing its departure."""
+
+    nodes: Ints
+    kg: Floats
+    departures: Floats
 
 
 class State(NamedTuple):
@@ -239,18 +273,23 @@ class State(NamedTuple):
     demand: Floats  # [retailer, day, scenario]
     forecasts: Floats  # [retailer, forecast, day] the demand planned for, summed over the days before
     neighbours: Ints  # [retailer, rank], itself first
+    may_call: Flags  # [vehicle type, retailer]
+    is_open: Flags  # [stop]
     # Each chain has its own copy of the fields from here on.
     case: Case
     move: Move
     cost: Objective
+    co2: Objective
     penalties: Records[Penalty]  # [rule]
     visits: Records[Visit]
     routes: Records[Route]
     retailers: Records[Retailer]
     days: Records[Day]
+    fleet: Ints  # [day, vehicle type] the vehicles that have no route
     queue: Ints  # the retailers that wait for repair
     buffer: Records[Buffered]
     scratch: Floats  # [4, scenario]
+    draft: Draft
 
 
 class Committed(NamedTuple):

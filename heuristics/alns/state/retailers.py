@@ -1,12 +1,14 @@
 """What a retailer's stock costs under its deliveries, and how far it is beyond its rules."""
 
 from lcirp.heuristics.alns.state.records import NONE, TINY, Case, Retailer, State
-from lcirp.model.kernels import inner_kernel
+from lcirp.model.kernels import inlined_kernel, inner_kernel
 
 
 @inner_kernel
-def stock_cost(state: State, node: int, source: int, target: int, kg: float) -> tuple[float, float, float]:
-    """The cost, the lost sales and the kg beyond the retailer's rules, as means over the scenarios.
+def stock_cost(
+    state: State, node: int, source: int, target: int, kg: float
+) -> tuple[float, float, float, float]:
+    """The cost, the CO2, the lost sales and the kg beyond the retailer's rules, as means over the scenarios.
 
     They are for its quantities with `kg` moved from day `source` to day `target`; either may be NONE.
     """
@@ -31,20 +33,26 @@ def stock_cost(state: State, node: int, source: int, target: int, kg: float) -> 
     for scenario in range(scenarios):
         held, lost, over = held + all_held[scenario], lost + all_lost[scenario], over + all_over[scenario]
     lost /= scenarios
-    cost = retailer.per_kg_held * held / scenarios + lost_sale_cost(case, retailer) * lost
+    cost = retailer.per_kg_held * held / scenarios + lost_sale_cost(case, retailer, 0.0) * lost
+    co2 = case.co2_per_kg_held * (held / scenarios - case.opening_weight * lost)
     shortfall = over + max(lost - retailer.max_lost, 0.0)
-    return cost, lost, shortfall if shortfall > TINY else 0.0
+    return cost, co2, lost, shortfall if shortfall > TINY else 0.0
 
 
-@inner_kernel
-def lost_sale_cost(case: Case, retailer: Retailer) -> float:
+@inlined_kernel
+def holding_cost(case: Case, retailer: Retailer, carbon_price: float) -> float:
+    return retailer.per_kg_held + carbon_price * case.co2_per_kg_held
+
+
+@inlined_kernel
+def lost_sale_cost(case: Case, retailer: Retailer, carbon_price: float) -> float:
     """A kg that is not sold is also not held on the day of its sale."""
-    return case.per_kg_lost - retailer.per_kg_held * case.opening_weight
+    return retailer.per_kg_lost - holding_cost(case, retailer, carbon_price) * case.opening_weight
 
 
 @inner_kernel
 def update_retailer(state: State, node: int) -> None:
     retailer = state.retailers[node]
-    retailer.cost, retailer.lost, retailer.shortfall = stock_cost(state, node, NONE, NONE, 0.0)
+    retailer.cost, retailer.co2, retailer.lost, retailer.shortfall = stock_cost(state, node, NONE, NONE, 0.0)
     state.move.stamp += 1
     retailer.version, retailer.stale = state.move.stamp, False

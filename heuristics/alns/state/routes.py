@@ -5,8 +5,11 @@ difference to the route's cost. Where hours or loads cost money that is not the 
 marked stale, and `update_route` drives it again when its figures are next needed.
 """
 
+from lcirp.heuristics.alns.state.penalties import TIME, overtime
 from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Route, State, Touchable
+from lcirp.heuristics.alns.state.timing import best_departure, draft_route, list_draft_departures
 from lcirp.model.kernels import inlined_kernel, inner_kernel
+from lcirp.model.problem import VehicleType
 from lcirp.model.route_step import extend, leave_depot, return_to_depot, unloading_cost
 
 
@@ -29,6 +32,8 @@ def set_quantity(state: State, stop: int, quantity: float, min_quantity: float) 
     added = quantity - visit.quantity
     route.load += added
     route.cost += added * visit.per_kg
+    route.kg_km += added * visit.km
+    route.stale |= route.load_sets_start
     route.min_load += min_quantity - visit.min_quantity
     state.days[visit.day].load += added
     visit.quantity, visit.min_quantity, retailer.stale = quantity, min_quantity, True
@@ -58,6 +63,14 @@ def node_at(state: State, stop: int) -> int:
     return state.case.depot if stop == NONE else state.visits[stop].node
 
 
+@inlined_kernel
+def may_stop(state: State, node: int, route: Route) -> bool:
+    """Whether the retailer is open on the route's day, and takes its type of vehicle."""
+    return bool(
+        state.is_open[node * state.case.days + route.day] and state.may_call[route.vehicle_type, node]
+    )
+
+
 @inner_kernel
 def link(state: State, stop: int, index: int, before: int) -> None:
     """Put a stop with no quantity yet on route `index`, behind the stop `before`."""
@@ -67,6 +80,7 @@ def link(state: State, stop: int, index: int, before: int) -> None:
     detour = _join(state, route, before, stop) + _join(state, route, stop, after)
     if route.count == 0:
         route.cost = leave_depot(vehicle, 0.0).cost
+        state.fleet[visit.day, route.vehicle_type] -= 1
         day.used = max(day.used, index - visit.day * state.case.vehicles + 1)
     else:
         detour -= state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost
@@ -89,18 +103,25 @@ def unlink(state: State, stop: int) -> None:
     route.count -= 1
     route.stale = route.count > 0 and not state.case.distance_only
     if route.count == 0:
-        route.cost = route.load = route.min_load = route.back = route.early_cost = 0.0
+        route.cost = route.load = route.min_load = route.early_cost = route.co2 = route.kg_km = 0.0
+        route.start = route.back = route.overtime = 0.0
+        state.fleet[visit.day, route.vehicle_type] += 1
         day.spare = min(day.spare, visit.route - visit.day * state.case.vehicles)
     visit.route = visit.before = visit.after = NONE
 
 
 @inner_kernel
-def spare_route(state: State, day: int) -> int:
-    """An empty route of the day, or NONE."""
+def spare_route(state: State, day: int, vehicle_type: int) -> int:
+    """An empty route of the day, or NONE. It has this type of vehicle, or else the next one that is free."""
     today, vehicles = state.days[day], state.case.vehicles
     while today.spare < vehicles and state.routes[day * vehicles + today.spare].count > 0:
         today.spare += 1
-    return day * vehicles + today.spare if today.spare < vehicles else NONE
+    if today.spare == vehicles:
+        return NONE
+    while state.fleet[day, vehicle_type] == 0:  # a day has no more routes than its types have vehicles
+        vehicle_type = (vehicle_type + 1) % len(state.vehicle_types)
+    state.routes[day * vehicles + today.spare].vehicle_type = vehicle_type
+    return day * vehicles + today.spare
 
 
 @inner_kernel
@@ -122,21 +143,50 @@ def update_route(state: State, route: Route) -> None:
 @inner_kernel
 def _drive(state: State, route: Route) -> None:
     vehicle, arcs, move = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type], state.move
-    prefix, here, stop = leave_depot(vehicle, 0.0), state.case.depot, route.first
-    load_cost = early_cost = 0.0
+    if state.case.chooses_departure:
+        _choose_departure(state, route)
+    prefix, here, stop = leave_depot(vehicle, route.start), state.case.depot, route.first
+    load_cost = early_cost = late = kg_km = 0.0
     while stop != NONE:
         visit = state.visits[stop]
-        move.visits = touch(visit, stop, move.visits)
-        step = extend(prefix, vehicle, arcs[here][visit.node], state.retailers[visit.node])
+        move.visits, site = touch(visit, stop, move.visits), state.retailers[visit.node]
+        step = extend(prefix, vehicle, arcs[here][visit.node], site)
         visit.km, visit.arrival, visit.departure = step.prefix.km, step.arrival, step.prefix.departure
         visit.per_kg = step.per_kg + state.days[visit.day].per_kg
         load_cost += visit.per_kg * visit.quantity
+        kg_km += visit.km * visit.quantity
         early_cost += vehicle.per_early_hour * step.service.hours_early
+        late += max(step.arrival - site.deadline, 0.0)
         prefix, here, stop = step.prefix, visit.node, visit.after
     whole = return_to_depot(prefix, arcs[here][state.case.depot])
-    route.cost, route.back, route.early_cost, route.stale = (
-        whole.cost + load_cost,
-        whole.departure,
-        early_cost,
-        False,
-    )
+    route.cost, route.co2, route.kg_km = whole.cost + load_cost, whole.co2, kg_km
+    route.back, route.overtime = whole.departure, late + overtime(vehicle, route.start, whole.departure)
+    route.early_cost, route.stale = early_cost, False
+
+
+@inner_kernel
+def _choose_departure(state: State, route: Route) -> None:
+    draft_route(state, route, NONE)
+    departures = list_draft_departures(state, route.vehicle_type, route.count)
+    route.start, route.load_sets_start = state.draft.departures[0], departures > 1
+    if departures > 1:
+        route.start = best_departure(state, route.vehicle_type, route.count, departures)[0]
+
+
+@inlined_kernel
+def route_co2(vehicle: VehicleType, route: Route) -> float:
+    return route.co2 + vehicle.co2_per_kg_km * route.kg_km
+
+
+@inlined_kernel
+def carbon_cost(state: State, index: int) -> float:
+    """What the present price of CO2 adds for carrying a kg one km on a route."""
+    return state.move.carbon_price * state.vehicle_types[state.routes[index].vehicle_type].co2_per_kg_km
+
+
+@inner_kernel
+def guiding_cost(state: State, route: Route) -> float:
+    """A route's cost, with the present prices of its overtime and its CO2."""
+    update_route(state, route)
+    co2 = route_co2(state.vehicle_types[route.vehicle_type], route)
+    return route.cost + state.penalties[TIME].weight * route.overtime + state.move.carbon_price * co2

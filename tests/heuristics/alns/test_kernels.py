@@ -3,17 +3,19 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from cases import random_instance, varied_instances
+from cases import fleet_instance, random_instance, varied_instances
 from scipy.optimize import linprog
 
 import lcirp
 from lcirp.heuristics.alns.chain import Chain
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
-from lcirp.heuristics.alns.state.penalties import LOAD, STOCK, TIME
+from lcirp.heuristics.alns.state.penalties import CARBON, LOAD, STOCK, TIME
 from lcirp.heuristics.alns.state.preparation import empty_state
+from lcirp.heuristics.alns.strategy import can_deliver
 from lcirp.model.plan import plan_from_nodes
 from lcirp.model.problem import problem_of
 
@@ -23,6 +25,12 @@ def chain_of(instance, seed=0):
     chain = Chain(problem, empty_state(problem), np.random.default_rng(seed), [])
     chain.insert(np.arange(instance.size))
     return chain
+
+
+@cache
+def all_instances():
+    fleets = (fleet_instance(seed, retailers=2 + seed % 7, days=1 + seed % 3) for seed in range(40))
+    return [*varied_instances(), *(instance for instance in fleets if can_deliver(problem_of(instance)))]
 
 
 def assert_books_agree(instance, chain):
@@ -35,7 +43,11 @@ def assert_books_agree(instance, chain):
     refund = instance.depot.holding_cost * excess["depot_stock"]
     assert chain.state.cost.committed + refund == pytest.approx(evaluation.cost, rel=1e-8, abs=1e-3)
     assert rules[LOAD].committed == pytest.approx(excess["capacity"], abs=1e-3)
-    assert rules[TIME].committed == pytest.approx(excess["depot_closes"], abs=5e-3)
+    assert chain.state.co2.committed == pytest.approx(evaluation.emissions_kg) or not instance.carbon.cap
+    assert rules[CARBON].committed_shared == pytest.approx(excess["carbon_cap"], abs=1e-3)
+    # A route that overruns both its shift and the depot's hours is charged for the worse.
+    overruns = excess["depot_closes"], excess["max_hours"]
+    assert max(overruns) - 5e-3 <= rules[TIME].committed - excess["late_arrival"] <= sum(overruns) + 5e-3
     if chain.state.case.scarce:
         short = excess["depot_stock"] * (1 - instance.product.decay_rate)
         assert rules[LOAD].committed_shared == pytest.approx(short, abs=1e-3)
@@ -44,16 +56,19 @@ def assert_books_agree(instance, chain):
     assert rules[STOCK].committed >= excess["min_fill_rate"] + excess["max_stock"] - 1e-3
     if not excess["max_stock"]:
         assert rules[STOCK].committed == pytest.approx(excess["min_fill_rate"], abs=1e-3)
-    assert not {"one_visit", "vehicles", "quantity"} & {violation.rule for violation in evaluation.violations}
+    never = {"one_visit", "vehicles", "quantity", "departure", "closed_days", "vehicle_types"}
+    assert not never & {violation.rule for violation in evaluation.violations}
 
 
 @pytest.mark.parametrize("move", MOVE_NAMES)
 def test_the_kept_cost_is_the_evaluators_after_every_move(move):
     outcomes = Counter()
-    for seed, instance in enumerate(varied_instances()):
+    for seed, instance in enumerate(all_instances()):
         chain = chain_of(instance, seed)
         scores = chain.space.scores
-        scores["weight"] = [name == move for name in MOVE_NAMES]
+        if move not in MOVE_NAMES[: len(scores)]:
+            continue
+        scores["weight"] = [name == move for name in MOVE_NAMES[: len(scores)]]
         for iteration in range(16):
             # Hot, so that broken rules are kept too; then cold, so that moves are undone.
             chain.anneal(0, 1, math.log(1e6 if iteration % 2 else 1e-3), 0.0)
@@ -64,7 +79,7 @@ def test_the_kept_cost_is_the_evaluators_after_every_move(move):
 
 
 def test_the_best_plan_costs_what_the_chain_says_after_a_long_run():
-    for seed, instance in enumerate(varied_instances()):
+    for seed, instance in enumerate(all_instances()):
         chain = chain_of(instance, seed)
         chain.anneal(0, 2100, math.log(chain.state.case.neighbour_cost), 1e-3)
         assert_books_agree(instance, chain)
