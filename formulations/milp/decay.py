@@ -1,4 +1,7 @@
-"""Decay in transit, Q · g(τ) with g(τ) = 1 − exp(−λτ) concave [7], under-estimated piece by piece."""
+"""Decay in transit, Q · g(τ) with g(τ) = 1 − exp(−λτ) concave [7], under-estimated piece by piece.
+
+Here τ is the hours in transit, from the route's departure to the stop.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
@@ -21,7 +24,7 @@ def add_decay(
     segments = {}
     for i, retailer in enumerate(instance.retailers if network.decays else (), 1):
         extra = [hour - instance.depot.opens for hour in breakpoints.get(retailer.id, ())]
-        segments[i] = _cut(network.first_arrival[i], network.last_arrival[i], extra)
+        segments[i] = _cut(network.first_arrival[i], network.longest_transit[i], extra)
     spans = {(i, k): span for i in segments for k, span in enumerate(segments[i], 1)}
     model.decaying_stops = pyo.Set(initialize=list(segments))
     model.segments = pyo.Set(dimen=2, initialize=list(spans))
@@ -69,9 +72,24 @@ def add_decay_by_arc(model: pyo.ConcreteModel, network: Network, instance: Insta
     @constraint(model, model.days, model.decaying_stops)
     def decay_by_arc(t: int, j: int) -> Expression:
         """[7] spoiled ≥ Σ_i g(the soonest arrival from i) · Q_ij"""
-        soonest = {i: network.first_leave[i] + network.hours[i, j] for i in model.before[j]}
+        soonest = {i: network.least_elapsed[i] + network.hours[i, j] for i in model.before[j]}
         shares = {i: spoiled_share(instance.product.decay_rate, hour) for i, hour in soonest.items()}
         return model.spoiled[t, j] >= sum(share * model.deliver_by[t, i, j] for i, share in shares.items())
+
+
+def add_decay_by_day(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
+    """A third under-estimate, for chosen departures: they leave few waits, and the others are then weak."""
+    longest = float(network.longest_transit[1:].max())
+    if not (network.chooses_departure and network.decays and longest > 0):
+        return
+    slope = spoiled_share(instance.product.decay_rate, longest) / longest
+    hours = network.service_hours[:, None] + network.hours
+
+    @constraint(model, model.days)
+    def decay_by_day(t: int) -> Expression:
+        """[7] Σ_j spoiled_j ≥ the slope of g's longest chord · Σ_ij (service_i + hours_ij) · w_ij"""
+        on_board = sum(hours[i, j] * model.cargo[t, i, j] for i, j in model.loaded_arcs)
+        return sum(model.spoiled[t, j] for j in model.decaying_stops) >= slope * on_board
 
 
 def _choose_segments(model: pyo.ConcreteModel, network: Network, pieces: dict[int, range]) -> None:
@@ -84,7 +102,7 @@ def _choose_segments(model: pyo.ConcreteModel, network: Network, pieces: dict[in
     def arrival_by_segment(t: int, i: int) -> Expression:
         """[7] Σ_k (start_k · z_k + δ_k) = τ"""
         starts = sum(model.segment_start[i, k] * model.in_segment[t, i, k] for k in pieces[i])
-        return starts + sum(model.delay[t, i, k] for k in pieces[i]) == model.arrival[t, i]
+        return starts + sum(model.delay[t, i, k] for k in pieces[i]) == model.transit[t, i]
 
     @constraint(model, model.days, model.decaying_stops)
     def delivery_by_segment(t: int, i: int) -> Expression:

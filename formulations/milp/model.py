@@ -6,7 +6,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
-from lcirp.formulations.milp import costs, decay, inventory, routing, timing
+from lcirp.formulations.milp import costs, decay, fleet, inventory, routing, shifts, timing
 from lcirp.formulations.milp.network import network_of
 from lcirp.formulations.milp.size import MAX_ARCS_BUILT, too_large
 from lcirp.model.errors import TooLargeError
@@ -19,13 +19,14 @@ def build_model(
 ) -> pyo.ConcreteModel:
     """The MILP for the instance's demand, be it the mean or scenarios.
 
-    Node 0 is the depot; retailers, days and scenarios count from 1, in the instance's order.
+    Node 0 is the depot; retailers, days, scenarios and vehicle types count from 1, in the instance's order.
     The objective never exceeds a plan's true cost, and equals it where each arrival is a breakpoint of the
     decay term.
 
     Args:
         instance: From `lcirp.load` or `lcirp.generate`.
-        breakpoints: More breakpoints: hours since midnight, by retailer id.
+        breakpoints: More breakpoints: hours since midnight, by retailer id. Where departures are chosen,
+            each is the depot's opening plus the hours in transit.
 
     Returns:
         An unsolved model, whose variables and constraints docs/milp.md lists.
@@ -53,14 +54,18 @@ def model_of(
     routing.add_loads(model, network)
     routing.add_subtour_rows(model, network)
     routing.add_route_totals(model)
-    timing.add_clock(model, network, problem)
+    timing.add_clock(model, network)
     timing.add_time_windows(model, network)
+    fleet.add_vehicle_types(model, network, problem)
+    shifts.add_shifts(model, network, problem)
     decay.add_decay(model, network, instance, breakpoints)
     decay.add_decay_by_arc(model, network, instance)
+    decay.add_decay_by_day(model, network, instance)
     inventory.add_stock(model, instance)
     inventory.add_stock_rules(model, instance, problem)
     inventory.add_sales_by_delivery_day(model, problem)
     costs.add_costs(model, network, instance)
+    costs.add_carbon_cap(model, problem)
     return model
 
 

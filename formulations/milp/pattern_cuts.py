@@ -1,8 +1,9 @@
 """The convex hull of one retailer's visit days and lost sales.
 
 A pattern of visit days loses at least what it would lose if every visit filled the shop. A pattern that then
-still misses the fill rate is impossible. The relaxation keeps these rules only on average over fractional
-visits; a small linear program finds a plane that lies below every possible pattern, and above the solution.
+still misses the fill rate, or calls on a closed day, is impossible. The relaxation keeps these rules only on
+average over fractional visits; a small linear program finds a plane that lies below every possible pattern,
+and above the solution.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from scipy.optimize import linprog
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, cut_of
 from lcirp.model.arrays import Floats, dot
+from lcirp.model.bounds import largest_loads
 from lcirp.model.problem import Problem
 
 # All 2^days patterns are listed.
@@ -29,7 +31,9 @@ def pattern_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterat
     # Without a fill rate, the shares say nearly as much.
     for node in np.flatnonzero(problem.max_lost < problem.demand.mean(axis=1).sum(axis=1)).tolist():
         losses = _least_losses(problem, node, every)
-        possible = losses <= problem.max_lost[node] + _ROUNDING
+        possible = (losses <= problem.max_lost[node] + _ROUNDING) & (every <= problem.is_open[node]).all(
+            axis=1
+        )
         if not possible.any():
             continue
         patterns, losses, visits = every[possible], losses[possible], solution[columns.visit[:, node]]
@@ -43,9 +47,9 @@ def pattern_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterat
 def _least_losses(problem: Problem, node: int, patterns: Floats) -> Floats:
     """[pattern] The mean lost sales if each visit brings all that fits, in each scenario."""
     stock = np.full((len(patterns), problem.demand.shape[1]), problem.stock[node])
-    lost = np.zeros_like(stock)
+    lost, load = np.zeros_like(stock), largest_loads(problem)[node]
     for day, demand in enumerate(problem.demand[node].T):
-        stock = np.minimum(stock + problem.capacity * patterns[:, day, None], problem.max_stock[node])
+        stock = np.minimum(stock + load * patterns[:, day, None], problem.max_stock[node])
         lost += np.maximum(demand - stock, 0.0)
         stock = np.maximum(stock - demand, 0.0)
     return np.asarray(lost.mean(axis=1))

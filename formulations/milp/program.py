@@ -13,7 +13,7 @@ from lcirp.model.numerics import Units
 
 # Variables that are weights, or weights times hours.
 _IN_KG = {
-    *("deliver", "cargo", "deliver_by", "spoiled", "segment_kg", "kg_hours"),
+    *("deliver", "cargo", "cargo_with", "deliver_by", "spoiled", "segment_kg", "kg_hours"),
     *("closing", "lost", "share", "depot_closing"),
 }
 # Variables whose number depends on the breakpoints. They come last, so that cuts outlive a new breakpoint.

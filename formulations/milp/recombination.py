@@ -8,7 +8,7 @@ mean demand and relaxes `max_stock`, so its routes are a proposal, still to be l
 import highspy
 import numpy as np
 
-from lcirp.formulations.milp.insertion import Order, Price
+from lcirp.formulations.milp.insertion import Price, Route
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import cost_of_keeping, cost_of_losing, net_demand, sale_caps
 from lcirp.model.problem import Problem
@@ -21,17 +21,17 @@ _NEARLY_WHOLE = 0.9
 _ROUNDING = 1e-6
 
 
-def recombine(problem: Problem, pool: dict[Order, Price], penalty: float) -> list[list[Order]]:
+def recombine(problem: Problem, pool: dict[Route, Price], penalty: float) -> list[list[Route]]:
     """Each day's routes. `penalty` is the price of each kg lost beyond the fill rate."""
-    master, orders = _Master(problem, pool, penalty), list(pool)
-    days: list[list[Order]] = [[] for _ in range(problem.days)]
+    master, routes = _Master(problem, pool, penalty), list(pool)
+    days: list[list[Route]] = [[] for _ in range(problem.days)]
     master.generate(_ROUNDS_AT_THE_ROOT)
     master.shorten_lists()
     while used := master.unfixed_routes():
         for rank, ((day, route), amount) in enumerate(used):
             if rank == 0 or amount > _NEARLY_WHOLE:
                 master.fix(day, route)
-                days[day].append(orders[route])
+                days[day].append(routes[route])
         master.generate(_ROUNDS_AFTER_FIXING)
     return days
 
@@ -39,15 +39,17 @@ def recombine(problem: Problem, pool: dict[Order, Price], penalty: float) -> lis
 class _Master:
     """Routes are padded to one length with the depot, which has no demand and no dual."""
 
-    def __init__(self, problem: Problem, pool: dict[Order, Price], penalty: float) -> None:
-        size, days, longest = problem.size, problem.days, max(map(len, pool))
+    def __init__(self, problem: Problem, pool: dict[Route, Price], penalty: float) -> None:
+        size, days, longest = problem.size, problem.days, max(len(order) for order, _ in pool)
         self._problem, self._keeping = problem, cost_of_keeping(problem)
-        self._stops = np.array([order + (size,) * (longest - len(order)) for order in pool])
+        self._stops = np.array([order + (size,) * (longest - len(order)) for order, _ in pool])
+        self._types = np.array([kind for _, kind in pool])
         self._per_kg = np.array([p.per_kg + (0.0,) * (longest - len(p.per_kg)) for p in pool.values()])
         self._empty = np.array([price.empty for price in pool.values()])
         self._caps = _with_depot(sale_caps(problem).mean(axis=1)[..., :-1])  # [node, day delivered, day sold]
-        self._allowed = [np.arange(len(pool)) for _ in range(days)]
-        self._reduced_costs = [self._empty] * days
+        closed = _with_depot(1.0 - problem.is_open)[self._stops].sum(axis=1)
+        self._allowed = [np.flatnonzero(closed[:, day] == 0) for day in range(days)]
+        self._reduced_costs = [self._empty[routes] for routes in self._allowed]
         self._columns: list[tuple[int, int]] = []  # (day, route)
         self._fixed: set[tuple[int, int]] = set()
         self._lp = highspy.Highs()
@@ -57,7 +59,11 @@ class _Master:
             self._add_rows(net, net),
             self._add_rows(0.0, np.ones(net.shape)),
         )
-        self._fleet_rows = self._add_rows(0.0, np.full(days, float(problem.vehicles)))
+        # [day, type, limit] A route counts in the whole fleet, and in its own type if there are several.
+        self._fleet_rows = self._add_rows(0.0, np.full((days, 1, 1), float(problem.vehicles)))
+        if len(problem.vehicle_types) > 1:
+            own = self._add_rows(0.0, np.ones((days, 1, 1)) * problem.vehicle_types["vehicles"][:, None])
+            self._fleet_rows = np.concatenate(np.broadcast_arrays(self._fleet_rows, own), axis=2)
         self._depot_rows = self._add_rows(0.0, problem.depot_supply)
         fill_rows = self._add_rows(-np.inf, problem.max_lost)
         for (node, day), cost in np.ndenumerate(cost_of_losing(problem)):
@@ -77,7 +83,8 @@ class _Master:
             self._lp.run()
 
     def shorten_lists(self) -> None:
-        self._allowed = [np.argsort(costs, kind="stable")[:_SHORTLIST] for costs in self._reduced_costs]
+        for day, costs in enumerate(self._reduced_costs):
+            self._allowed[day] = self._allowed[day][np.argsort(costs, kind="stable")[:_SHORTLIST]]
 
     def unfixed_routes(self) -> list[tuple[tuple[int, int], float]]:
         """The (day, route)s in use, and how much, most first."""
@@ -105,15 +112,19 @@ class _Master:
 
     def _price(self, day: int, duals: Floats) -> None:
         routes = self._allowed[day]
+        if not len(routes):
+            return
         stops, charge = self._stops[routes], self._keeping[:, day] - duals[self._depot_rows[day:]].sum()
         worth = _with_depot(duals[self._demand_rows[:, day:]] - charge[:, None])
         paying = np.flatnonzero(((worth > 0) & (self._caps[:, day, day:] > 0)).any(axis=0))
         gains = worth[:, paying][stops] - self._per_kg[routes, :, None]
-        kg = _fill(gains, self._caps[:, day, day + paying][stops], self._problem.capacity)
+        capacity = self._problem.vehicle_types["capacity"][self._types[routes], None]
+        kg = _fill(gains, self._caps[:, day, day + paying][stops], capacity)
         earned = (gains * kg).sum(axis=(1, 2)) + _with_depot(duals[self._visit_rows[:, day]])[stops].sum(
             axis=1
         )
-        reduced = self._reduced_costs[day] = self._empty[routes] - earned - duals[self._fleet_rows[day]]
+        per_vehicle = duals[self._fleet_rows[day]].sum(axis=1)[self._types[routes]]
+        reduced = self._reduced_costs[day] = self._empty[routes] - earned - per_vehicle
         for best in np.argsort(reduced, kind="stable")[:_COLUMNS_A_DAY]:
             if reduced[best] < -_ROUNDING:
                 sold = np.zeros((stops.shape[1], self._problem.days - day))
@@ -128,13 +139,14 @@ class _Master:
             sold.sum(axis=1),
         )
         cost = self._empty[route] + (kg * (per_kg + self._keeping[nodes, day])).sum()
+        fleet_rows = self._fleet_rows[day, self._types[route]]
         rows = [
             self._demand_rows[nodes, day:].ravel(),
             self._visit_rows[nodes, day],
-            self._fleet_rows[day : day + 1],
+            fleet_rows,
             self._depot_rows[day:],
         ]
-        values = [sold.ravel(), np.ones(len(nodes) + 1), np.full(sold.shape[1], kg.sum())]
+        values = [sold.ravel(), np.ones(len(nodes) + len(fleet_rows)), np.full(sold.shape[1], kg.sum())]
         self._add_column(cost, np.concatenate(rows), np.concatenate(values))
         self._columns.append((day, route))
 
@@ -149,7 +161,7 @@ class _Master:
         return first + np.arange(upper.size).reshape(upper.shape)
 
 
-def _fill(gains: Floats, caps: Floats, capacity: float) -> Floats:
+def _fill(gains: Floats, caps: Floats, capacity: Floats) -> Floats:
     """[route, stop, day sold] Each vehicle's best load: the kg that gain most go in first."""
     offered = np.where(gains > 0, caps, 0.0).reshape(len(gains), -1)
     order = np.argsort(-gains.reshape(offered.shape), axis=1, kind="stable")

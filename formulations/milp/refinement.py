@@ -13,10 +13,12 @@ from lcirp.formulations.milp.decay import SHORTEST_SEGMENT
 from lcirp.formulations.milp.highs import branch_and_cut
 from lcirp.formulations.milp.model import model_of
 from lcirp.formulations.milp.program import Program, compile_model
+from lcirp.formulations.milp.retiming import timings
 from lcirp.formulations.milp.root import Root
 from lcirp.formulations.milp.start import starts
 from lcirp.formulations.milp.values import set_start
 from lcirp.model.evaluator import Evaluation, evaluate
+from lcirp.model.instance import Instance
 from lcirp.model.numerics import units_of, with_tolerance
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import problem_of
@@ -48,6 +50,18 @@ def refine(search: Search) -> None:
         strict, search.exhausted = True, False
 
 
+def _free_to_lose_the_tolerance(instance: Instance) -> Instance:
+    """At full service only the tolerance can be lost.
+
+    HiGHS may fix so thin a range at its dear end, and its bound would then be too high by the price of that.
+    """
+    retailers = (
+        retailer if allowance else retailer.model_copy(update={"shortage_cost": 0.0})
+        for retailer, allowance in zip(instance.retailers, instance.max_lost, strict=True)
+    )
+    return replace(instance, retailers=tuple(retailers))
+
+
 class _Rounds:
     """Models have the limits that the evaluator accepts, so that their bounds hold for every plan."""
 
@@ -55,13 +69,7 @@ class _Rounds:
         self._search, self._instance = search, search.instance
         self._problem = problem_of(search.instance)
         self._wide, self._units = with_tolerance(self._problem), units_of(self._problem)
-        # At full service only the tolerance can be lost. HiGHS may fix so thin a range at its dear end, and
-        # its bound would then be too high by the price of that.
-        self._modelled, product = search.instance, search.instance.product
-        if not self._problem.max_lost.any():
-            self._modelled = replace(
-                search.instance, product=product.model_copy(update={"shortage_cost": 0.0})
-            )
+        self._modelled = _free_to_lose_the_tolerance(search.instance)
         self._breakpoints: dict[str, list[float]] = defaultdict(list)
         self._incumbent: Evaluation | None = None  # the model's best solution, truly priced
         self._objective = math.inf
@@ -98,11 +106,13 @@ class _Rounds:
     def add_breakpoints(self, evaluation: Evaluation | None) -> bool:
         """Whether any of the plan's arrivals was new."""
         added = False
-        for visit in (visit for trip in (evaluation.trips if evaluation else ()) for visit in trip.visits):
-            hours = self._breakpoints[visit.retailer]
-            if all(abs(visit.arrival - hour) > SHORTEST_SEGMENT for hour in hours):
-                hours.append(visit.arrival)
-                added = True
+        for trip in evaluation.trips if evaluation else ():
+            for visit in trip.visits:
+                hours = self._breakpoints[visit.retailer]
+                arrival = visit.arrival - (trip.departs - self._instance.depot.opens)  # had it left at once
+                if all(abs(arrival - hour) > SHORTEST_SEGMENT for hour in hours):
+                    hours.append(arrival)
+                    added = True
         return added
 
     def _program(self) -> Program:
@@ -112,9 +122,9 @@ class _Rounds:
         """The model's kg suit its approximate decay and use the tolerance, so only its routes are offered."""
         search, instance = self._search, self._instance
         self._incumbent, self._objective = evaluate(instance, plan_from_nodes(instance, days)), objective
-        orders = [[route.tour for route in routes] for routes in days]
-        if (loaded := best_quantities(self._problem, orders, search.seconds_left)) is not None:
-            search.offer(plan_from_nodes(instance, loaded))
+        for tours in timings(self._problem, days):
+            if (loaded := best_quantities(self._problem, tours, search.seconds_left)) is not None:
+                search.offer(plan_from_nodes(instance, loaded))
 
     def _too_coarse(self) -> bool:
         """Whether the model under-prices its plan by so much that solving on cannot close the gap."""

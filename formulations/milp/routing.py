@@ -1,4 +1,4 @@
-"""Routes and loads. Vehicles are identical, so an arc has a day and no vehicle."""
+"""Routes and loads. An arc has a day and no vehicle; `fleet.py` tells the types apart."""
 
 import math
 from itertools import combinations, permutations
@@ -18,7 +18,13 @@ def add_routes(model: pyo.ConcreteModel, network: Network, problem: Problem) -> 
     model.before = pyo.Set(nodes, initialize={j: [i for i in nodes if (i, j) in model.arcs] for j in nodes})
     model.after = pyo.Set(nodes, initialize={i: [j for j in nodes if (i, j) in model.arcs] for i in nodes})
     model.drive = pyo.Var(model.days, model.arcs, domain=pyo.Binary, doc="x: the arc is driven")
-    model.visit = pyo.Var(model.days, model.retailers, domain=pyo.Binary, doc="y: at most one visit [19]")
+    model.visit = pyo.Var(
+        model.days,
+        model.retailers,
+        domain=pyo.Binary,
+        bounds=lambda _, t, i: (0, int(problem.is_open[i - 1, t - 1])),
+        doc="y: at most one visit [19], and none on a closed day",
+    )
     model.routes = pyo.Var(
         model.days, domain=pyo.Integers, bounds=(0, problem.vehicles), doc="at most K [21]"
     )
@@ -68,6 +74,7 @@ def add_route_totals(model: pyo.ConcreteModel) -> None:
 
 
 def add_loads(model: pyo.ConcreteModel, network: Network) -> None:
+    capacity = max(network.capacity.values())
     model.loaded_arcs = pyo.Set(dimen=2, initialize=[(i, j) for i, j in model.arcs if j != 0])
     model.deliver = pyo.Var(model.days, model.retailers, domain=pyo.NonNegativeReals, doc="Q, kg")
     model.cargo = pyo.Var(
@@ -88,4 +95,4 @@ def add_loads(model: pyo.ConcreteModel, network: Network) -> None:
     @constraint(model, model.days, model.loaded_arcs)
     def vehicle_capacity(t: int, i: int, j: int) -> Expression:
         """[18] w_ij ≤ M · x_ij"""
-        return model.cargo[t, i, j] <= network.capacity * model.drive[t, i, j]
+        return model.cargo[t, i, j] <= capacity * model.drive[t, i, j]

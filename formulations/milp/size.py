@@ -10,8 +10,10 @@ MAX_DEMAND_VALUES = 100_000
 
 def too_large(instance: Instance, most_arcs: int = MAX_ARCS_SOLVED) -> str | None:
     """Why the instance is too large, or None."""
+    types = len(instance.vehicles)
+    arcs = "retailers² × days × vehicle types" if types > 1 else "retailers² × days"
     for count, limit, what in (
-        (instance.size**2 * instance.days, most_arcs, "retailers² × days"),
+        (instance.size**2 * instance.days * types, most_arcs, arcs),
         (instance.demand.size, MAX_DEMAND_VALUES, "retailers × days × scenarios"),
     ):
         if count > limit:

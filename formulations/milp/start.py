@@ -5,6 +5,7 @@ Threshold accepting decides whether the result stays. Now and then a linear prog
 or recombines the routes seen. The search is bounded by counted work, so it repeats on any machine.
 """
 
+import math
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ from itertools import chain
 
 import numpy as np
 
-from lcirp.formulations.milp.insertion import Insertion, Order, Router
+from lcirp.formulations.milp.insertion import Insertion, Route, Router
 from lcirp.formulations.milp.lot_sizing import LotSizer, visit_costs
 from lcirp.formulations.milp.recombination import recombine
+from lcirp.formulations.milp.surcharge import emissions, with_surcharge
 from lcirp.model.arrays import Floats
 from lcirp.model.numerics import in_units, units_of
 from lcirp.model.plan import NodeRoute
@@ -39,11 +41,16 @@ _NOISE = 0.1
 _PHASES_A_DIVE, _POOL_STOPS = 5, 8000
 # The largest part of a trip that the retailers still to come are counted on to pay.
 _SHARING = 1.0
+# Under a carbon cap: the searches, the first surcharge on a route's share of the CO2 in units of money, which
+# is about half a trip, and its growth until the cap is kept.
+_SURCHARGES, _FIRST_SURCHARGE, _SURCHARGE_GROWTH = 6, 32, 4
+
+Days = list[list[NodeRoute]]
 
 
 @dataclass
 class _Solution:
-    routes: list[list[Order]]  # by day
+    routes: list[list[Route]]  # by day
     kg: Floats  # [day, retailer]
     stock_costs: Floats  # [retailer]
     cost: float = np.inf
@@ -51,16 +58,45 @@ class _Solution:
     def without(self, nodes: list[int], days: range) -> "_Solution":
         routes, kg = self.routes.copy(), self.kg.copy()
         for day in days:
-            shorter = (tuple(node for node in order if node not in nodes) for order in routes[day])
-            routes[day] = [order for order in shorter if order]
+            shorter = ((tuple(i for i in order if i not in nodes), kind) for order, kind in routes[day])
+            routes[day] = [route for route in shorter if route[0]]
             kg[day, nodes] = 0.0
         return _Solution(routes, kg, self.stock_costs.copy())
 
 
-def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iterator[list[list[NodeRoute]]]:
+def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iterator[Days]:
     """Loaded routes that keep the limits on kg: a first plan, and then one for each phase that gains."""
-    search = _RuinAndRecreate(problem, seed)
     budget = min(_WORK_A_PAIR * (problem.size * problem.days) ** 2, _MOST_WORK)
+    if math.isfinite(problem.co2_cap):
+        return _under_the_cap(problem, seed, budget, should_stop)
+    return _plans(problem, seed, budget, should_stop)
+
+
+def _under_the_cap(
+    problem: Problem, seed: int, budget: int, should_stop: Callable[[], bool]
+) -> Iterator[Days]:
+    """Short searches without the cap, at surcharges on CO2 that close in on the least that keeps it."""
+    surcharge, too_low, enough = 0.0, 0.0, math.inf
+    for _ in range(_SURCHARGES):
+        found = list(_plans(with_surcharge(problem, surcharge), seed, budget // _SURCHARGES, should_stop))
+        if not found:
+            return
+        if (
+            days := best_quantities(problem, [[route.tour for route in day] for day in found[-1]])
+        ) is not None:
+            yield days
+        if (co2 := emissions(problem, found[-1])) > problem.co2_cap:
+            too_low = surcharge
+        else:
+            enough = surcharge
+        if enough == 0 or should_stop():
+            return
+        first = _FIRST_SURCHARGE * units_of(problem).money * sum(map(len, found[-1])) / (co2 or 1.0)
+        surcharge = (too_low + enough) / 2 if enough < math.inf else _SURCHARGE_GROWTH * surcharge or first
+
+
+def _plans(problem: Problem, seed: int, budget: int, should_stop: Callable[[], bool]) -> Iterator[Days]:
+    search = _RuinAndRecreate(problem, seed)
     phases = min(1 + budget // (_PHASE_WORK + _PHASE_WORK_A_DEMAND * problem.demand.size), _MOST_PHASES)
     loaded_best = None
     for phase in range(phases + 1):
@@ -73,12 +109,8 @@ def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iter
         search.reload_current()
         if search.best is not loaded_best:
             loaded_best = search.best
-            if (days := _load(problem, search.best.routes)) is not None:
+            if (days := search.load(search.best.routes)) is not None:
                 yield days
-
-
-def _load(problem: Problem, routes: list[list[Order]]) -> list[list[NodeRoute]] | None:
-    return best_quantities(problem, [[list(order) for order in day] for day in routes])
 
 
 class _RuinAndRecreate:
@@ -86,9 +118,11 @@ class _RuinAndRecreate:
         self._in_kg, self._units = problem, units_of(problem)
         self._problem = problem = in_units(problem, self._units)
         self._rng, self._router, self._days_planned = random.Random(seed), Router(problem), 0
-        self._pool: dict[Order, None] = {}  # every route of a candidate, oldest first
+        self._pool: dict[Route, None] = {}  # every route of a candidate, oldest first
         nodes = list(range(problem.size))
-        self._trip = sorted(self._router.price((node,)).empty for node in nodes)[problem.size // 2] or 1.0
+        self._trip = (
+            sorted(self._router.price(((node,), 0)).empty for node in nodes)[problem.size // 2] or 1.0
+        )
         self._sizers = [LotSizer(problem, node, _PENALTY * self._trip) for node in nodes]
         self._neighbours = np.argsort((problem.km + problem.km.T)[:-1, :-1], axis=1, kind="stable").tolist()
         empty = _Solution(
@@ -122,15 +156,18 @@ class _RuinAndRecreate:
 
     def dive(self) -> None:
         """Small steps seldom change which retailers share days and vehicles; a dive chooses all anew."""
-        longest = max(map(len, self._pool), default=1)
-        orders = [*list(self._pool)[-(_POOL_STOPS // longest) :], *chain(*self.best.routes)]
-        pool = {order: price for order in orders if (price := self._router.price(order)).in_time}
+        longest = max((len(order) for order, _ in self._pool), default=1)
+        routes = [*list(self._pool)[-(_POOL_STOPS // longest) :], *chain(*self.best.routes)]
+        pool = {route: price for route in routes if (price := self._router.price(route)).in_time}
         loaded = self._loaded(recombine(self._problem, pool, _PENALTY * self._trip)) if pool else None
         if loaded is not None and loaded.cost < self._current.cost + self._trip:
             self._accept(loaded)
 
-    def _loaded(self, routes: list[list[Order]]) -> _Solution | None:
-        if (days := _load(self._in_kg, routes)) is None:
+    def load(self, routes: list[list[Route]]) -> Days | None:
+        return best_quantities(self._in_kg, [list(map(self._router.tour, day)) for day in routes])
+
+    def _loaded(self, routes: list[list[Route]]) -> _Solution | None:
+        if (days := self.load(routes)) is None:
             return None
         kg = np.zeros_like(self._current.kg)
         for day, loaded in enumerate(days):
@@ -148,7 +185,7 @@ class _RuinAndRecreate:
         """Some of one route's, some neighbours, or any."""
         rng, size = self._rng, self._problem.size
         count, kind = rng.randint(1, min(_MOST_REMOVED, size)), rng.randrange(3)
-        routes = [order for day in days for order in self._current.routes[day]]
+        routes = [order for day in days for order, _ in self._current.routes[day]]
         if kind == 0 and routes:
             order = rng.choice(routes)
             first = rng.randint(0, max(len(order) - _MOST_REMOVED, 0))
@@ -167,7 +204,7 @@ class _RuinAndRecreate:
             found = self._router.insertions(
                 solution.routes[day], solution.kg[day].tolist(), node, sizer.usual_kg
             )
-            insertions[day] = list(found)
+            insertions[day] = list(found) if self._problem.is_open[node, day] else []
             visits[day] = self._as_charged(insertions[day], sharing)
         spare = self._problem.depot_supply - solution.kg.sum(axis=1).cumsum()
         supply = np.minimum.accumulate(spare[::-1])[::-1]
@@ -176,12 +213,12 @@ class _RuinAndRecreate:
         self._days_planned += len(days) + 1
         for day in (day for day in days if kg[day] > 0):
             chosen = insertions[day][int(visit_costs(visits[day], kg[day : day + 1]).argmin())]
-            solution.routes[day][chosen.route : chosen.route + 1] = [chosen.order]
+            solution.routes[day][chosen.number : chosen.number + 1] = [chosen.route]
 
     def _as_charged(self, insertions: list[Insertion], sharing: float) -> Floats:
         """A full load pays `sharing` of a trip as rent for its room, and a new route earns as much."""
         rent, rows = sharing * self._trip, []
-        for fixed, per_kg, room, _, order in insertions:
+        for fixed, per_kg, room, _, (order, _) in insertions:
             blurred = fixed * (1 + _NOISE * (2 * self._rng.random() - 1))
             charged = max(blurred - rent, 0.0) if len(order) == 1 else blurred
             rows.append((charged, per_kg + rent / self._problem.capacity, room))
@@ -190,9 +227,9 @@ class _RuinAndRecreate:
     def _priced(self, solution: _Solution) -> _Solution:
         solution.cost = float(solution.stock_costs.sum())
         for routes, kg in zip(solution.routes, solution.kg.tolist(), strict=True):
-            for order in routes:
-                self._pool[order] = None
+            for route in routes:
+                self._pool[route] = None
                 # Without the triangle inequality, a route can be late for having lost a stop.
-                late = not self._router.price(order).in_time
-                solution.cost += self._router.cost(order, kg) + late * _PENALTY * self._trip
+                late = not self._router.price(route).in_time
+                solution.cost += self._router.cost(route, kg) + late * _PENALTY * self._trip
         return solution

@@ -1,4 +1,4 @@
-"""The hour at each stop, carried along the arcs as a flow. Hours count from the departure."""
+"""The hour at each stop, carried along the arcs as a flow. Hours count from the depot's opening."""
 
 import math
 
@@ -6,13 +6,14 @@ import pyomo.environ as pyo
 
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.model.problem import Problem
 
 
-def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> None:
+def add_clock(model: pyo.ConcreteModel, network: Network) -> None:
     # Where no cost or rule depends on the hour, these sets are empty.
     model.timed_stops = pyo.Set(initialize=list(model.retailers) if network.timed else [])
-    model.timed_arcs = pyo.Set(dimen=2, initialize=[(i, j) for i, j in model.arcs if i in model.timed_stops])
+    # An arc out of the depot has an hour of its own only where departures are chosen.
+    left = {*model.timed_stops, *([0] if network.chooses_departure else [])}
+    model.timed_arcs = pyo.Set(dimen=2, initialize=[(i, j) for i, j in model.arcs if i in left])
     hours = pyo.NonNegativeReals
     model.leave = pyo.Var(model.days, model.timed_arcs, domain=hours, doc="when the arc is entered, or 0")
     model.arrival = pyo.Var(model.days, model.timed_stops, domain=hours, doc="τ, or 0 without a visit")
@@ -34,21 +35,19 @@ def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> N
     @constraint(model, model.days, model.timed_stops)
     def arrive_after_driving(t: int, j: int) -> Expression:
         """[23] τ_j = Σ_i (leave_ij + hours_ij · x_ij)"""
-        left = sum(model.leave[t, i, j] for i in model.before[j] if i != 0)
+        set_out = sum(model.leave[t, i, j] for i in model.before[j] if i in left)
         driven = sum(network.hours[i, j] * model.drive[t, i, j] for i in model.before[j])
-        return model.arrival[t, j] == left + driven
+        return model.arrival[t, j] == set_out + driven
 
     @constraint(model, model.days, model.timed_stops)
     def leave_after_unloading(t: int, i: int) -> Expression:
         """[23] Σ_j leave_ij = τ_i + wait_i + service_i · y_i"""
-        stay = (model.early[t, i] if problem.vehicle.waits else 0) + network.service_hours[i] * model.visit[
-            t, i
-        ]
+        stay = hours_at_stop(model, network, t, i)
         return sum(model.leave[t, i, j] for j in model.after[i]) == model.arrival[t, i] + stay
 
     @constraint(model, model.days, model.timed_arcs)
     def back_before_the_depot_closes(t: int, i: int, j: int) -> Expression:
-        """[22] leave_ij ≤ (the last hour that still allows a return) · x_ij"""
+        """[22] leave_ij ≤ (the last hour that still allows a return, and keeps a hard window) · x_ij"""
         return model.leave[t, i, j] <= network.last_leave[i, j] * model.drive[t, i, j]
 
     @constraint(model, model.days, model.timed_arcs)
@@ -57,11 +56,16 @@ def add_clock(model: pyo.ConcreteModel, network: Network, problem: Problem) -> N
         return model.leave[t, i, j] >= network.first_leave[i] * model.drive[t, i, j]
 
 
+def hours_at_stop(model: pyo.ConcreteModel, network: Network, t: int, i: int) -> Expression:
+    return (model.early[t, i] if network.waits else 0) + network.service_hours[i] * model.visit[t, i]
+
+
 def add_time_windows(model: pyo.ConcreteModel, network: Network) -> None:
     """By arc, so that the relaxation cannot offset an early arrival against a late one."""
 
     def reached(t: int, i: int, j: int) -> Expression:
-        return (model.leave[t, i, j] if i != 0 else 0) + network.hours[i, j] * model.drive[t, i, j]
+        left = model.leave[t, i, j] if i != 0 or network.chooses_departure else 0
+        return left + network.hours[i, j] * model.drive[t, i, j]
 
     @constraint(model, model.days, model.timed_entries)
     def hours_early(t: int, i: int, j: int) -> Expression:
