@@ -31,7 +31,7 @@ _FLEETS = frozenset(
 )
 DECLARED = {
     "milp": Method("lcirp.formulations.milp", True, _BASIC | _FLEETS),
-    "branch-price": Method("lcirp.formulations.branch_price", True, _BASIC),
+    "branch-price": Method("lcirp.formulations.branch_price", True, _BASIC | _FLEETS),
     "tsga-lns": Method("lcirp.heuristics.tsga_lns", False, _BASIC),
     "alns": Method("lcirp.heuristics.alns", False, _BASIC | _FLEETS),
 }

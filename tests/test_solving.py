@@ -12,7 +12,7 @@ import pytest
 from cases import DATA, example
 
 import lcirp
-from lcirp.formulations.branch_price import catalogue
+from lcirp.formulations.branch_price import enumeration
 from lcirp.methods import DECLARED, EXACT_METHODS, METHODS
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.search import Options, Search
@@ -106,7 +106,7 @@ def test_auto_passes_over_an_exact_method_that_lacks_a_rule(monkeypatch):
 
 
 def test_branch_price_turns_to_search_when_the_catalogue_outgrows_memory(monkeypatch):
-    monkeypatch.setattr(catalogue, "MEMORY_BYTES", 0)
+    monkeypatch.setattr(enumeration, "MEMORY_BYTES", 0)
     result = lcirp.solve(example("tight-supply"), "branch-price")
     assert (result.status, "root_rounds" in result.statistics) == ("optimal", True)
 

@@ -10,6 +10,7 @@ from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.pricing import RouteDays
 from lcirp.formulations.branch_price.rows import Row
+from lcirp.model.problem import Problem
 
 # The rules' tolerance lets a count stay a little off a whole number. Branching on so little comes last.
 NEARLY_WHOLE = 1e-3
@@ -44,9 +45,9 @@ class Ban:
             case "alone":
                 allowed = (shared == 0) | (members == self.members)
             case "not_route":
-                allowed = routes != self.route
+                allowed = catalogue.group_of(routes) != self.route
             case "only_route":
-                allowed = (members != self.members) | (routes == self.route)
+                allowed = (members != self.members) | (catalogue.group_of(routes) == self.route)
         return np.concatenate([route_days[:first], route_days[first:end][allowed], route_days[end:]])
 
 
@@ -60,13 +61,22 @@ class Branch:
     change: float = 0.0  # of that count, signed
 
 
+def open_route_days(problem: Problem, catalogue: Catalogue) -> RouteDays:
+    """All that call at no retailer on a day when it is closed."""
+    route_days = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
+    for day, is_open in enumerate(problem.is_open.T):
+        if closed := sum(1 << node for node in np.flatnonzero(~is_open).tolist()):
+            route_days = Ban("none", day, closed).apply(route_days, catalogue)
+    return route_days
+
+
 def weights_by_route(solution: Solution, catalogue: Catalogue) -> dict[tuple[int, int], float]:
-    """By (day, route), over all its loadings."""
+    """By (day, route), over all its loadings and all of its group."""
     weights: dict[tuple[int, int], float] = defaultdict(float)
-    for route_day, weight in zip(
-        solution.columns.route_days.tolist(), solution.weights.tolist(), strict=True
-    ):
-        weights[divmod(route_day, len(catalogue.fixed))] += weight
+    days = solution.columns.days
+    routes = catalogue.group_of(solution.columns.route_days - days * len(catalogue.fixed))
+    for day, route, weight in zip(days.tolist(), routes.tolist(), solution.weights.tolist(), strict=True):
+        weights[day, route] += weight
     return weights
 
 

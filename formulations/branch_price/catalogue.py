@@ -1,165 +1,151 @@
-"""Every route that some loading could prefer. All days share it."""
+"""A list of routes with their costs, which all days share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.bit_tables import MOST_BITS
-from lcirp.formulations.branch_price.labels import (
-    Network,
-    Paths,
-    Spans,
-    close_sets,
-    empty_paths,
-    extend_sets,
-    sift_routes,
-)
-from lcirp.formulations.branch_price.size import MEMORY_BYTES, bytes_needed
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import depends_on_the_hour, quickest_hours
-from lcirp.model.errors import TooLargeError
+from lcirp.formulations.branch_price.network import Network
+from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.departures import list_departures
 from lcirp.model.kernels import kernel
-from lcirp.model.problem import Problem
+from lcirp.model.plan import Tour
 from lcirp.model.route_step import extend, leave_depot, return_to_depot
 
-_PATHS_A_SLICE = 12_000
-_TOO_MANY = "branch-price: the routes worth keeping are too many to list"
-
-
 Nodes = NDArray[np.int16]
-
-
-class Catalogue(NamedTuple):
-    """A route's stops, in order, are entries `first[route]` to `first[route + 1]` of the flat arrays."""
-
-    members: Ints  # [route] a bit for each retailer; 0 where a mask is too short for them
-    fixed: Floats  # [route]
-    first: Ints
-    nodes: Nodes
-    per_kg: Floats
-    least_per_kg: Floats  # [retailer] on any route
-
-    def stops(self, route: int) -> list[int]:
-        return [int(node) for node in self.nodes[self.first[route] : self.first[route + 1]]]
 
 
 class StoppedError(Exception):
     """Time is up, or the user has interrupted."""
 
 
-def network_of(problem: Problem, caps: Floats) -> Network:
-    """`caps` is the largest delivery to each retailer."""
-    hours_home, timed = quickest_hours(problem)[1], depends_on_the_hour(problem)
-    return Network(problem.vehicle, problem.arcs[0], problem.sites, caps, hours_home, timed)
+class Catalogue(NamedTuple):
+    """A route is an order of stops, a vehicle type and a departure. Those of one type stand together.
+
+    Its stops are entries `first[route]` to `first[route + 1]` of the flat arrays. Without a cap on CO2, the
+    arrays of CO2 are empty.
+    """
+
+    members: Ints  # [route] a bit for each retailer; 0 where a mask is too short for them
+    types: Ints
+    starts: Floats
+    fixed: Floats
+    co2: Floats
+    nodes: Nodes  # [stop]
+    per_kg: Floats
+    co2_per_kg: Floats
+    first: Ints
+    least_per_kg: Floats  # [retailer] on any route
+    least_co2_per_kg: Floats
+    # [route] The first with its stops and type, where a plan may leave between their departures; else empty.
+    groups: Ints
+
+    def stops(self, route: int) -> list[int]:
+        return [int(node) for node in self.nodes[self.first[route] : self.first[route + 1]]]
+
+    def tour(self, route: int) -> Tour:
+        return Tour(tuple(self.stops(route)), int(self.types[route]), float(self.starts[route]))
+
+    def group_of(self, routes: NDArray[np.integer]) -> NDArray[np.integer]:
+        """The tree never parts the routes of a group."""
+        return self.groups[routes] if len(self.groups) else routes
+
+    def with_their_groups(self, route_days: NDArray[np.integer], chosen: Flags) -> Flags:
+        if not len(self.groups):
+            return chosen
+        routes = route_days % len(self.groups)
+        groups = route_days - routes + self.groups[routes]
+        return np.isin(groups, groups[chosen])
 
 
-def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bool]) -> Catalogue:
-    """Every set of retailers, in each order that no other dominates."""
-    network = network_of(problem, caps)
-    sets = np.arange(1 << problem.size)
-    sizes = np.bitwise_count(sets)
-    spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
-    paths, spans.length[0] = empty_paths(1, 0), 1
-    paths.km[0], paths.departure[0], paths.fixed[0], _, _ = leave_depot(problem.vehicle, 0.0)
-    routes: list[Paths] = []
-    route_count = 0
-    for stops in range(1, problem.size + 1):
-        layer, longer, path_count = sets[sizes == stops], [], len(paths.fixed)
-        for extended, closed in _extend_in_slices(network, layer, paths, spans):
-            longer.append(extended)
-            routes.append(closed)
-            path_count, route_count = path_count + len(extended.fixed), route_count + len(closed.fixed)
-            if bytes_needed(problem.size, problem.days, path_count, route_count) > MEMORY_BYTES:
-                raise TooLargeError(_TOO_MANY)
-            if should_stop():
-                raise StoppedError
-        del paths
-        paths = Paths._make(np.concatenate(field) for field in zip(*longer, strict=True))
-        spans.first[layer] = np.cumsum(spans.length[layer]) - spans.length[layer]
-    del paths
-    return _flatten(routes, problem.size)
-
-
-def _extend_in_slices(
-    network: Network, layer: Ints, shorter: Paths, spans: Spans
-) -> Iterator[tuple[Paths, Paths]]:
-    stops, room = shorter.order.shape[1] + 1, _PATHS_A_SLICE
-    while len(layer):
-        trial, out, closed = (empty_paths(room, stops) for _ in range(3))
-        done, written = extend_sets(network, layer, shorter, spans, trial, out)
-        if done < 0:
-            raise TooLargeError(_TOO_MANY)
-        if done == 0:
-            room *= 2
-            continue
-        extended = _first(out, written)
-        yield extended, _first(closed, close_sets(network, extended, trial, closed))
-        layer = layer[done:]
-
-
-def _first(paths: Paths, count: int) -> Paths:
-    return Paths._make(field[:count].copy() for field in paths)
-
-
-def _flatten(routes: list[Paths], size: int) -> Catalogue:
-    lengths = np.concatenate([np.full(len(part.fixed), part.order.shape[1]) for part in routes])
-    nodes = np.concatenate([part.order.ravel() for part in routes]).astype(np.int16)
-    per_kg = np.concatenate([_as_visited(part).ravel() for part in routes])
-    members, fixed = (
-        np.concatenate(field) for field in zip(*((p.members, p.fixed) for p in routes), strict=True)
+def blank_catalogue(network: Network, lengths: Ints) -> Catalogue:
+    """Room for routes of one type, with so many stops each."""
+    first, routes, size = np.r_[0, np.cumsum(lengths)], len(lengths), len(network.sites)
+    return Catalogue(
+        members=np.zeros(routes, np.int64),
+        types=np.full(routes, network.vehicle_type),
+        starts=np.zeros(routes),
+        fixed=np.zeros(routes),
+        co2=np.zeros(routes * network.capped),
+        nodes=np.zeros(first[-1], np.int16),
+        per_kg=np.zeros(first[-1]),
+        co2_per_kg=np.zeros(first[-1] * network.capped),
+        first=first,
+        least_per_kg=np.zeros(size),
+        least_co2_per_kg=np.zeros(size),
+        groups=np.zeros(0, np.int64),
     )
-    return Catalogue(members, fixed, np.r_[0, np.cumsum(lengths)], nodes, per_kg, _least(nodes, per_kg, size))
 
 
-def _as_visited(paths: Paths) -> Floats:
-    """[path, position] The cost of a kg."""
-    per_kg = np.empty_like(paths.per_kg)
-    np.put_along_axis(per_kg, np.argsort(paths.order, axis=1, kind="stable"), paths.per_kg, axis=1)
-    return per_kg
+def joined(parts: Sequence[Catalogue]) -> Catalogue:
+    """One catalogue of them all, with the least that a kg costs at each retailer."""
+    fields = {name: [getattr(part, name) for part in parts] for name in Catalogue._fields}
+    offsets = np.cumsum([0, *map(len, fields["fixed"])])
+    fields["groups"] = [groups + offset for groups, offset in zip(fields["groups"], offsets, strict=False)]
+    fields["first"] = [np.r_[0, np.concatenate([np.diff(first) for first in fields["first"]]).cumsum()]]
+    whole = Catalogue(**{name: np.concatenate(arrays) for name, arrays in fields.items()})
+    size = len(parts[0].least_per_kg)
+    return whole._replace(
+        least_per_kg=_least(whole.nodes, whole.per_kg, size),
+        least_co2_per_kg=_least(whole.nodes, whole.co2_per_kg, size),
+    )
 
 
 def _least(nodes: Nodes, per_kg: Floats, size: int) -> Floats:
     least = np.full(size, per_kg.max(initial=0.0))
-    np.minimum.at(least, nodes, per_kg)
+    np.minimum.at(least, nodes[: len(per_kg)], per_kg)
     return least
 
 
-def catalogue_of(network: Network, stops: Nodes) -> Catalogue:
+def catalogue_of(network: Network, stops: Nodes, starts: Floats) -> Catalogue:
     """Just these routes. `stops` is [route, position], padded with −1. A retailer may come twice."""
-    first, nodes = np.r_[0, (stops >= 0).sum(axis=1).cumsum()], stops[stops >= 0]
-    fixed, per_kg = np.zeros(len(stops)), np.zeros(len(nodes))
-    _drive(network, first, nodes, fixed, per_kg)
-    members = np.zeros(len(stops), np.int64)
+    catalogue = blank_catalogue(network, (stops >= 0).sum(axis=1))
+    catalogue.nodes[:], catalogue.starts[:] = stops[stops >= 0], starts
+    _drive(network, catalogue)
     if len(network.sites) <= MOST_BITS and len(stops):
-        members = np.bitwise_or.reduceat(1 << nodes.astype(np.int64), first[:-1])
-    return Catalogue(members, fixed, first, nodes, per_kg, _least(nodes, per_kg, len(network.sites)))
+        catalogue.members[:] = np.bitwise_or.reduceat(1 << catalogue.nodes.astype(int), catalogue.first[:-1])
+    return catalogue
 
 
-def undominated(network: Network, stops: Nodes) -> Catalogue:
-    """Like `catalogue_of`, less each route that another over the same retailers dominates."""
-    lengths, routes = (stops >= 0).sum(axis=1), [empty_paths(0, 1)]
-    for length in np.unique(lengths).tolist():
-        part = catalogue_of(network, stops[lengths == length, :length])
-        by_set = np.argsort(part.members, kind="stable")
-        order, per_kg = part.nodes.reshape(-1, length)[by_set], part.per_kg.reshape(-1, length)[by_set]
-        per_kg = np.take_along_axis(per_kg, np.argsort(order, axis=1, kind="stable"), axis=1)
-        unused = np.zeros(len(order))
-        every = Paths(part.members[by_set], order.astype(np.int8), per_kg, part.fixed[by_set], unused, unused)
-        trial, kept = empty_paths(len(order), length), empty_paths(len(order), length)
-        routes.append(_first(kept, sift_routes(network, every, trial, kept)))
-    return _flatten(routes, len(network.sites))
+def departures_of(network: Network, stops: Nodes) -> tuple[Ints, Floats]:
+    """Each line of `stops` with each departure worth trying. A line that cannot be in time has none."""
+    stops, none = np.ascontiguousarray(stops), (np.zeros(0, np.int64), np.zeros(0))
+    count = _write_departures(network, stops, *none)
+    lines, starts = np.zeros(count, np.int64), np.zeros(count)
+    _write_departures(network, stops, lines, starts)
+    return lines, starts
 
 
 @kernel
-def _drive(network: Network, first: Ints, nodes: Nodes, fixed: Floats, per_kg: Floats) -> None:
+def _write_departures(network: Network, stops: Nodes, lines: Ints, starts: Floats) -> int:
+    """As many as there is room for. Gives how many there are."""
+    hours, count = np.zeros(2 * stops.shape[1]), 0
+    for line in range(len(stops)):
+        length = 0
+        while length < stops.shape[1] and stops[line, length] >= 0:
+            length += 1
+        listed = list_departures(network.vehicle, network.arcs, network.sites, stops[line][:length], hours)
+        for start in hours[:listed]:
+            if count < len(lines):
+                lines[count], starts[count] = line, start
+            count += 1
+    return count
+
+
+@kernel
+def _drive(network: Network, catalogue: Catalogue) -> None:
     depot = len(network.sites)
-    for route in range(len(fixed)):
-        prefix, here = leave_depot(network.vehicle, 0.0), depot
-        for stop in range(first[route], first[route + 1]):
-            step = extend(
-                prefix, network.vehicle, network.arcs[here][nodes[stop]], network.sites[nodes[stop]]
-            )
-            prefix, per_kg[stop], here = step.prefix, step.per_kg, nodes[stop]
-        fixed[route] = return_to_depot(prefix, network.arcs[here][depot]).cost
+    for route in range(len(catalogue.fixed)):
+        prefix, here = leave_depot(network.vehicle, catalogue.starts[route]), depot
+        for stop in range(catalogue.first[route], catalogue.first[route + 1]):
+            node = catalogue.nodes[stop]
+            step = extend(prefix, network.vehicle, network.arcs[here][node], network.sites[node])
+            prefix, catalogue.per_kg[stop], here = step.prefix, step.per_kg, node
+            if network.capped:
+                catalogue.co2_per_kg[stop] = step.co2_per_kg
+        whole = return_to_depot(prefix, network.arcs[here][depot])
+        catalogue.fixed[route] = whole.cost
+        if network.capped:
+            catalogue.co2[route] = whole.co2

@@ -6,6 +6,7 @@ import numpy as np
 
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.kernels import kernel
+from lcirp.model.plan import Tour
 
 
 class Columns(NamedTuple):
@@ -14,7 +15,10 @@ class Columns(NamedTuple):
     route_days: Ints
     days: Ints
     members: Ints  # a bit for each retailer, as in the catalogue
+    types: Ints
+    starts: Floats
     costs: Floats  # on the road, and of keeping the kg to the end
+    co2: Floats  # on the road; 0 without a cap
     first: Ints
     nodes: Ints
     kg: Floats
@@ -28,9 +32,12 @@ class Columns(NamedTuple):
     def stops(self, column: int) -> tuple[int, ...]:
         return tuple(self.nodes[self.first[column] : self.first[column + 1]].tolist())
 
+    def tour(self, column: int) -> Tour:
+        return Tour(self.stops(column), int(self.types[column]), float(self.starts[column]))
+
     def take(self, chosen: Ints) -> "Columns":
         first, stops = _stops_of(self.first, chosen)
-        by_column, by_stop = self[:4], self[5:]
+        by_column, by_stop = self[:-4], self[-3:]
         return Columns._make(
             [*(f.take(chosen) for f in by_column), first, *(f.take(stops, 0) for f in by_stop)]
         )
@@ -42,13 +49,11 @@ class Columns(NamedTuple):
 
 def empty_columns(lengths: Ints, sale_days: int) -> Columns:
     """With so many stops each."""
-    (route_days, days, members), first = (
-        np.zeros((3, len(lengths)), np.int64),
-        np.zeros(len(lengths) + 1, np.int64),
-    )
+    route_days, days, members, types = np.zeros((4, len(lengths)), np.int64)
+    (starts, costs, co2), first = np.zeros((3, len(lengths))), np.zeros(len(lengths) + 1, np.int64)
     lengths.cumsum(out=first[1:])
     nodes, kg, sold = np.zeros(first[-1], np.int64), np.zeros(first[-1]), np.zeros((first[-1], sale_days))
-    return Columns(route_days, days, members, np.zeros(len(lengths)), first, nodes, kg, sold)
+    return Columns(route_days, days, members, types, starts, costs, co2, first, nodes, kg, sold)
 
 
 @kernel

@@ -5,13 +5,22 @@ from collections import defaultdict
 import numpy as np
 
 from lcirp.formulations.branch_price.branches import NEARLY_WHOLE, Ban, Branch, weights_by_route
-from lcirp.formulations.branch_price.counts import ALL_ROUTES, ROUTES_OF_DAY, VISIT_OF_DAY, Counts
+from lcirp.formulations.branch_price.counts import (
+    ALL_ROUTES,
+    ROUTES_OF_DAY,
+    TYPE_OF_DAY,
+    VISIT_OF_DAY,
+    Counts,
+)
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import BRANCHING
 from lcirp.formulations.branch_price.relaxation import Position, Relaxer
 from lcirp.formulations.branch_price.rows import VISIT, new_row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
+from lcirp.model.arrays import dot
+from lcirp.model.plan import Tour
+from lcirp.model.rules import TOLERANCE
 
 _SETS_TRIED = 3
 
@@ -31,7 +40,11 @@ class Diver:
 
     def _dive(self, here: Position) -> None:
         slack = 3 * self._relaxer.slack(here.node)
-        while choices := self._round_a_count(here.solution) or self._fix_a_set(here.solution):
+        while (
+            choices := self._round_a_count(here.solution)
+            or self._fix_a_set(here.solution)
+            or self._fix_a_route(here.solution)
+        ):
             if (following := self._step(here, choices, slack)) is None:
                 return
             here = following
@@ -56,7 +69,7 @@ class Diver:
     def _round_a_count(self, solution: Solution) -> list[Branch]:
         values = self._counts.of(solution)
         off = np.abs(values - values.round())
-        for kind in (ALL_ROUTES, ROUTES_OF_DAY, VISIT_OF_DAY):
+        for kind in (ALL_ROUTES, ROUTES_OF_DAY, TYPE_OF_DAY, VISIT_OF_DAY):
             counts = np.flatnonzero((self._counts.kinds == kind) & (off > NEARLY_WHOLE))
             if len(counts):
                 count = int(counts[values[counts].argmax() if kind == VISIT_OF_DAY else off[counts].argmin()])
@@ -79,14 +92,38 @@ class Diver:
             for day, members in sorted(undecided, key=lambda key: -weights[key])[:_SETS_TRIED]
         ]
 
+    def _fix_a_route(self, solution: Solution) -> list[Branch]:
+        """With one vehicle type and no cap, any route over a set keeps the rules, so this is spared."""
+        problem, catalogue = self._master.problem, self._master.catalogue
+        if len(problem.vehicle_types) == 1 and problem.co2_cap == np.inf:
+            return []
+        weights = weights_by_route(solution, catalogue)
+        undecided = [key for key, weight in weights.items() if NEARLY_WHOLE < weight < 1 - NEARLY_WHOLE]
+        return [
+            Branch(bans=(Ban("only_route", day, int(catalogue.members[route]), route),))
+            for day, route in sorted(undecided, key=lambda key: -weights[key])[:_SETS_TRIED]
+        ]
+
     def offer_routes(self, solution: Solution) -> None:
         """Offer the solution's heaviest routes that fit together."""
         catalogue = self._master.catalogue
-        days: list[list[list[int]]] = [[] for _ in range(self._master.problem.days)]
+        days: list[list[Tour]] = [[] for _ in range(self._master.problem.days)]
         visited = [0] * len(days)
         weights = weights_by_route(solution, catalogue)
         for day, route in sorted(weights, key=lambda key: -weights[key]):
             if weights[day, route] > NEARLY_WHOLE and not visited[day] & catalogue.members[route]:
                 visited[day] |= catalogue.members[route]
-                days[day].append(catalogue.stops(route))
+                days[day].append(self._tour(solution, day, route))
         self._search.offer(days)
+
+    def _tour(self, solution: Solution, day: int, route: int) -> Tour:
+        """A mix of departures stands for their mean. A hair later, less waiting keeps it within the cap."""
+        catalogue, columns = self._master.catalogue, solution.columns
+        tour = catalogue.tour(route)
+        if not len(catalogue.groups):
+            return tour
+        ours = (columns.days == day) & (catalogue.groups[columns.route_days % len(catalogue.fixed)] == route)
+        starts, weights = columns.starts[ours], solution.weights[ours]
+        co2_an_hour = self._master.problem.vehicle_types[tour.vehicle_type].co2_per_early_hour
+        later = 3 * TOLERANCE / min(co2_an_hour or 1.0, 1.0)
+        return tour._replace(start=float(min(dot(starts, weights) / weights.sum() + later, starts.max())))

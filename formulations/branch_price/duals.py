@@ -6,9 +6,11 @@ import numpy as np
 
 from lcirp.formulations.branch_price.rows import (
     CAPPED,
+    EMITS,
     ENTER,
     KG,
     LOST,
+    OF_TYPE,
     PAIR,
     ROUTE,
     SOLD,
@@ -29,7 +31,7 @@ class Deliveries(NamedTuple):
     caps: Floats
     sold_caps: Floats  # [day, retailer, day sold]; the last axis is empty with scenarios
     other_caps: Floats  # of the kg that have no day of sale
-    capacity: float
+    capacities: Floats  # [vehicle type]
 
 
 class Worth(NamedTuple):
@@ -51,8 +53,9 @@ class SetDuals(NamedTuple):
 
 class PricingDuals(NamedTuple):
     weight: float  # of the true costs: 1, or 0 when only feasibility is asked
-    capacity: float
-    per_route: Floats  # [day] a worth, as all of these are
+    per_co2: float  # the price of a kg emitted on the road
+    capacities: Floats  # [vehicle type]
+    per_route: Floats  # [day, vehicle type] a worth, as all that follow are
     per_visit: Floats  # [day, retailer]
     per_lost: Floats  # [retailer, day]
     sets: SetDuals
@@ -63,6 +66,7 @@ class PricingDuals(NamedTuple):
 class _Sums(NamedTuple):
     """The duals, added up by what their terms measure."""
 
+    per_co2: Floats  # [day]
     per_route: Floats
     per_visit: Floats
     per_lost: Floats
@@ -74,9 +78,10 @@ class _Sums(NamedTuple):
 @kernel
 def pricing_duals(rows: Rows, duals: Floats, deliveries: Deliveries, weight: float) -> PricingDuals:
     days, size, sale_days = deliveries.sold_caps.shape
-    per_route, per_visit, per_lost = np.zeros(days), np.zeros((days, size)), np.zeros((size, days))
+    per_co2, per_route = np.zeros(days), np.zeros((days, len(deliveries.capacities)))
+    per_visit, per_lost = np.zeros((days, size)), np.zeros((size, days))
     per_kg, per_sold = np.zeros((days, size)), np.zeros((days, size, sale_days))
-    sums = _Sums(per_route, per_visit, per_lost, per_kg, per_sold, np.zeros((days, size), np.int64))
+    sums = _Sums(per_co2, per_route, per_visit, per_lost, per_kg, per_sold, np.zeros((days, size), np.int64))
     count, most_kinks = _add_up(rows, duals, sums)
     sets = SetDuals(
         np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count)
@@ -95,7 +100,9 @@ def pricing_duals(rows: Rows, duals: Floats, deliveries: Deliveries, weight: flo
                 pieces = _split(worth, deliveries, day, node, gain, per_sold[day, node])
             if most_kinks > _ROUGH_PIECES:
                 _roughen(worth, rough, day, node, pieces)
-    return PricingDuals(weight, deliveries.capacity, per_route, per_visit, per_lost, sets, worth, rough)
+    return PricingDuals(
+        weight, per_co2[0], deliveries.capacities, per_route, per_visit, per_lost, sets, worth, rough
+    )
 
 
 @kernel
@@ -128,7 +135,12 @@ def _add_up(rows: Rows, duals: Floats, sums: _Sums) -> tuple[int, int]:
             term = rows.terms[index]
             worth = duals[row] * term.coefficient
             if term.kind == ROUTE:
-                sums.per_route[term.day] += worth
+                for vehicle_type in range(sums.per_route.shape[1]):
+                    sums.per_route[term.day, vehicle_type] += worth
+            elif term.kind == OF_TYPE:
+                sums.per_route[term.day, term.who] += worth
+            elif term.kind == EMITS:
+                sums.per_co2[term.day] -= worth
             elif term.kind == VISIT:
                 sums.per_visit[term.day, term.who] += worth
             elif term.kind == LOST:

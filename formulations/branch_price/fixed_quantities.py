@@ -4,13 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError, build_catalogue
+from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.size import too_large_for_a_catalogue
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.errors import TooLargeError
+from lcirp.model.errors import TooLargeError, UnsupportedRuleError
 from lcirp.model.kernels import kernel
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.model.problem import Problem, problem_of
+from lcirp.model.rules import RULES
 from lcirp.model.search import Search
 
 
@@ -21,6 +23,9 @@ def route_exactly(search: Search, quantities: Floats) -> None:
     """
     if reason := too_large_for_a_catalogue(search.instance):
         raise TooLargeError(reason)
+    for rule in ("fleet.departure", "vehicle_types", "carbon.cap"):
+        if RULES[rule](search.instance):
+            raise UnsupportedRuleError(f"{search.instance.name}: exact routing does not support {rule}")
     problem = problem_of(search.instance)
     with suppress(StoppedError):
         catalogue = build_catalogue(problem, quantities.max(axis=0).astype(float), search.should_stop)

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lcirp.formulations.branch_price.network import Network
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
-from lcirp.model.problem import Arc, Site, VehicleType
-from lcirp.model.records import Grid, Records
+from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
 from lcirp.model.route_step import Prefix, extend, return_to_depot
 
 # Orders that differ only by rounding count as equal.
@@ -32,17 +31,7 @@ class Paths(NamedTuple):
     fixed: Floats
     departure: Floats  # from the last stop
     km: Floats
-
-
-class Network(NamedTuple):
-    """What the routes of one vehicle type depend on."""
-
-    vehicle: VehicleType
-    arcs: Grid[Arc]
-    sites: Records[Site]
-    caps: Floats  # [retailer] the largest delivery on any day
-    hours_home: Floats  # [retailer] by the quickest way
-    timed: bool  # whether any cost or rule depends on the hour
+    co2: Floats  # [path, member] of a kg, and last of the empty vehicle; no columns without a cap
 
 
 class Spans(NamedTuple):
@@ -52,10 +41,10 @@ class Spans(NamedTuple):
     length: Ints
 
 
-def empty_paths(count: int, stops: int) -> Paths:
-    shape = (count, stops)
-    numbers = (np.zeros(count) for _ in range(3))
-    return Paths(np.zeros(count, np.int64), np.zeros(shape, np.int8), np.zeros(shape), *numbers)
+def empty_paths(network: Network, count: int, stops: int) -> Paths:
+    shape, (fixed, departure, km) = (count, stops), np.zeros((3, count))
+    members, co2 = np.zeros(count, np.int64), np.zeros((count, (stops + 1) * network.capped))
+    return Paths(members, np.zeros(shape, np.int8), np.zeros(shape), fixed, departure, km, co2)
 
 
 @kernel
@@ -70,7 +59,7 @@ def extend_sets(
     for done in range(len(sets)):
         members, first = sets[done], written
         for last in range(len(network.sites)):
-            if members >> last & 1:
+            if members >> last & 1 and network.may_call[last]:
                 before = members ^ (1 << last)
                 if written + spans.length[before] > len(out.fixed):
                     return done, first
@@ -91,6 +80,8 @@ def close_sets(network: Network, paths: Paths, trial: Paths, out: Paths) -> int:
         if route.departure <= network.vehicle.latest_return:
             _copy(paths, path, trial, count)
             trial.fixed[count] = route.cost
+            if network.capped:
+                trial.co2[count, -1] = route.co2
             count += 1
         if path + 1 == len(paths.fixed) or paths.members[path + 1] != paths.members[path]:
             written, count = _keep_undominated(network, trial, count, out, written, False), 0
@@ -98,21 +89,25 @@ def close_sets(network: Network, paths: Paths, trial: Paths, out: Paths) -> int:
 
 
 @kernel
-def sift_routes(network: Network, routes: Paths, trial: Paths, out: Paths) -> int:
-    """Like `close_sets`, for routes that are home already."""
-    written = count = 0
+def sift_routes(network: Network, routes: Paths, kept: Ints) -> int:
+    """Put the undominated routes into `kept`, and count them. They come by set, the cheapest first."""
+    count = first = 0
     for route in range(len(routes.fixed)):
-        _copy(routes, route, trial, count)
-        count += 1
-        last = route + 1 == len(routes.fixed) or routes.members[route + 1] != routes.members[route]
-        if last or count == _MOST_ROUTES_COMPARED:
-            written, count = _keep_undominated(network, trial, count, out, written, False), 0
-    return written
+        if route and routes.members[route] != routes.members[route - 1]:
+            first = count
+        for other in kept[first : min(count, first + _MOST_ROUTES_COMPARED)]:
+            if _dominates(network, routes, other, routes, route, False):
+                break
+        else:
+            kept[count] = route
+            count += 1
+    return count
 
 
 @inlined_kernel
 def _prefix(paths: Paths, path: int) -> Prefix:
-    return Prefix(paths.km[path], paths.departure[path], paths.fixed[path], 0.0, 0.0)
+    co2 = paths.co2[path, -1] if paths.co2.shape[1] else 0.0
+    return Prefix(paths.km[path], paths.departure[path], paths.fixed[path], co2, 0.0)
 
 
 @inlined_kernel
@@ -125,12 +120,18 @@ def _extend(network: Network, shorter: Paths, spans: Spans, before: int, last: i
         step = extend(_prefix(shorter, path), network.vehicle, arc, network.sites[last])
         if step.prefix.departure + network.hours_home[last] > network.vehicle.latest_return + _SAME_HOUR:
             continue
+        if step.arrival > network.sites[last].deadline:
+            continue
         for position in range(stops):
             trial.order[count, position] = shorter.order[path, position]
             trial.per_kg[count, position + (position >= rank)] = shorter.per_kg[path, position]
         trial.members[count], trial.order[count, stops] = before | 1 << last, last
         trial.per_kg[count, rank] = step.per_kg
         trial.km[count], trial.departure[count], trial.fixed[count], _, _ = step.prefix
+        if network.capped:
+            for position in range(stops):
+                trial.co2[count, position + (position >= rank)] = shorter.co2[path, position]
+            trial.co2[count, rank], trial.co2[count, -1] = step.co2_per_kg, step.prefix.co2
         count += 1
     return count
 
@@ -172,7 +173,27 @@ def _dominates(network: Network, ours: Paths, a: int, theirs: Paths, b: int, goe
         worst_kg = max(worst_kg, dearer)
         all_full += dearer * network.caps[node]
     worst = min(worst_kg * network.vehicle.capacity, all_full) + network.vehicle.per_early_hour * early
-    return bool(ours.fixed[a] + worst <= theirs.fixed[b] + _SAME_COST)
+    if ours.fixed[a] + worst > theirs.fixed[b] + _SAME_COST:
+        return False
+    further_km = max(ours.km[a] - theirs.km[b], 0.0) if goes_on else 0.0
+    return not network.capped or _emits_no_more(
+        network, ours.members[a], ours.co2[a], theirs.co2[b], further_km, early
+    )
+
+
+@inner_kernel
+def _emits_no_more(
+    network: Network, members: int, ours: Floats, theirs: Floats, further_km: float, hours_early: float
+) -> bool:
+    """The same test on CO2, for a path that has come so much further and may be so much more early."""
+    vehicle, worst_kg, all_full, rank = network.vehicle, 0.0, 0.0, 0
+    for node in range(len(network.sites)):
+        more = vehicle.co2_per_kg_km * further_km
+        if members >> node & 1:
+            more, rank = max(ours[rank] - theirs[rank], 0.0), rank + 1
+        worst_kg, all_full = max(worst_kg, more), all_full + more * network.caps[node]
+    worst = min(worst_kg * vehicle.capacity, all_full) + vehicle.co2_per_early_hour * hours_early
+    return bool(ours[-1] + worst <= theirs[-1] + _SAME_COST)
 
 
 @inlined_kernel
@@ -180,5 +201,7 @@ def _copy(source: Paths, row: int, target: Paths, place: int) -> None:
     for position in range(source.order.shape[1]):
         target.order[place, position] = source.order[row, position]
         target.per_kg[place, position] = source.per_kg[row, position]
+    for position in range(source.co2.shape[1]):
+        target.co2[place, position] = source.co2[row, position]
     target.members[place], target.fixed[place] = source.members[row], source.fixed[row]
     target.departure[place], target.km[place] = source.departure[row], source.km[row]

@@ -15,6 +15,7 @@ from lcirp.model.kernels import inlined_kernel, kernel
 class Loading(NamedTuple):
     """By stop."""
 
+    per_kg: Floats  # what a kg costs on the road, at the duals
     kg: Floats
     pieces: Ints  # of `Worth` that it gets, the last perhaps in part
     gain: Floats  # of a kg of its next piece
@@ -22,19 +23,34 @@ class Loading(NamedTuple):
 
 @kernel
 def new_loading(size: int) -> Loading:
-    return Loading(np.zeros(size), np.zeros(size, np.int64), np.zeros(size))
+    return Loading(np.zeros(size), np.zeros(size), np.zeros(size, np.int64), np.zeros(size))
 
 
 @inlined_kernel
-def load(
-    nodes: Nodes, per_kg: Floats, duals: PricingDuals, worth: Worth, day: int, loading: Loading
-) -> tuple[float, float]:
+def empty_cost(catalogue: Catalogue, route: int, duals: PricingDuals) -> float:
+    """What the route costs at the duals before any kg, visit or row is counted."""
+    cost = duals.weight * catalogue.fixed[route]
+    return float(cost + duals.per_co2 * catalogue.co2[route] if duals.per_co2 else cost)
+
+
+@inlined_kernel
+def price_kg(catalogue: Catalogue, route: int, duals: PricingDuals, loading: Loading) -> None:
+    """Set the loading's costs a kg to the route's."""
+    first, end = catalogue.first[route], catalogue.first[route + 1]
+    for stop in range(first, end):
+        loading.per_kg[stop - first] = duals.weight * catalogue.per_kg[stop]
+    for stop in range(first, end if duals.per_co2 else first):
+        loading.per_kg[stop - first] += duals.per_co2 * catalogue.co2_per_kg[stop]
+
+
+@inlined_kernel
+def load(nodes: Nodes, capacity: float, worth: Worth, day: int, loading: Loading) -> tuple[float, float]:
     """Fill the vehicle with the pieces that gain most. Gives the gain, and that of a kg more of capacity."""
-    kg, pieces, gain = loading
+    per_kg, kg, pieces, gain = loading
     for stop in range(len(nodes)):
         pieces[stop], kg[stop] = 0, 0.0
-        gain[stop] = worth.per_kg[day, nodes[stop], 0] - duals.weight * per_kg[stop]
-    room, total, most = duals.capacity, 0.0, 0.0
+        gain[stop] = worth.per_kg[day, nodes[stop], 0] - per_kg[stop]
+    room, total, most = capacity, 0.0, 0.0
     while room > 0:
         chosen, most = -1, 0.0
         for stop in range(len(nodes)):
@@ -46,7 +62,7 @@ def load(
         total, room = total + most * taken, room - taken
         kg[chosen] += taken
         pieces[chosen] += 1
-        gain[chosen] = worth.per_kg[day, nodes[chosen], pieces[chosen]] - duals.weight * per_kg[chosen]
+        gain[chosen] = worth.per_kg[day, nodes[chosen], pieces[chosen]] - per_kg[chosen]
     return total, most
 
 
@@ -66,17 +82,22 @@ def _fill(
 ) -> None:
     """`keeping` is a kg's cost off the road."""
     routes, worth, loading = len(catalogue.fixed), duals.worth, new_loading(len(columns.nodes))
+    capped = len(catalogue.co2) > 0
     for column in range(len(route_days)):
         day, route = route_days[column] // routes, route_days[column] % routes
-        first, end = catalogue.first[route], catalogue.first[route + 1]
-        nodes, per_kg = catalogue.nodes[first:end], catalogue.per_kg[first:end]
-        load(nodes, per_kg, duals, worth, day, loading)
+        first = catalogue.first[route]
+        nodes = catalogue.nodes[first : catalogue.first[route + 1]]
+        price_kg(catalogue, route, duals, loading)
+        load(nodes, duals.capacities[catalogue.types[route]], worth, day, loading)
         columns.route_days[column], columns.days[column] = route_days[column], day
         columns.members[column], columns.costs[column] = catalogue.members[route], catalogue.fixed[route]
+        columns.types[column], columns.starts[column] = catalogue.types[route], catalogue.starts[route]
+        columns.co2[column] = catalogue.co2[route] if capped else 0.0
         for place in range(len(nodes)):
             stop, node, left = columns.first[column] + place, nodes[place], loading.kg[place]
             columns.nodes[stop], columns.kg[stop] = node, left
-            columns.costs[column] += (per_kg[place] + keeping[day, node]) * left
+            columns.costs[column] += (catalogue.per_kg[first + place] + keeping[day, node]) * left
+            columns.co2[column] += catalogue.co2_per_kg[first + place] * left if capped else 0.0
             for piece in range(loading.pieces[place]):
                 part = min(worth.kg[day, node, piece], left)
                 left -= part
@@ -87,12 +108,11 @@ def _fill(
 @kernel
 def kg_prices(catalogue: Catalogue, days: Ints, duals: PricingDuals) -> Floats:
     """[stop] What a further kg would cost, with each route on its day. On a full one, room has a price."""
-    prices, loading = duals.weight * catalogue.per_kg, new_loading(len(catalogue.nodes))
+    prices, loading = np.zeros(len(catalogue.nodes)), new_loading(len(catalogue.nodes))
     for route, day in enumerate(days):
-        first, end = catalogue.first[route], catalogue.first[route + 1]
-        room = load(
-            catalogue.nodes[first:end], catalogue.per_kg[first:end], duals, duals.worth, day, loading
-        )[1]
-        for stop in range(first, end):
-            prices[stop] += room
+        nodes = catalogue.nodes[catalogue.first[route] : catalogue.first[route + 1]]
+        price_kg(catalogue, route, duals, loading)
+        room = load(nodes, duals.capacities[catalogue.types[route]], duals.worth, day, loading)[1]
+        for place in range(len(nodes)):
+            prices[catalogue.first[route] + place] = loading.per_kg[place] + room
     return prices

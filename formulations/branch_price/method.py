@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from lcirp.formulations.branch_price.bit_tables import MOST_BITS
-from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError, build_catalogue
+from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.parameters import SEARCHING
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.search.diving import Dive

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.formulations.branch_price.loading import load, new_loading
+from lcirp.formulations.branch_price.loading import empty_cost, load, new_loading, price_kg
 from lcirp.formulations.branch_price.screening import MULTIPLIERS, gain_tables, most_gain
 from lcirp.formulations.branch_price.set_worth import set_tables, set_worth
 from lcirp.model.arrays import Floats, Ints
@@ -75,27 +75,32 @@ def scan(
     loading, width = new_loading(size), parts_of(size)[1]
     sums = np.zeros(MULTIPLIERS)
     refined = duals.rough_worth.kg.shape[2] < duals.worth.kg.shape[2]
-    day, members, ceiling, from_sets = -1, 0, 0.0, 0.0
+    day, vehicle_type, members, ceiling, from_sets = -1, -1, 0, 0.0, 0.0
     tables, sets = np.zeros((0, 0, 0)), set_tables(duals.sets, size, day)
     for index in range(len(route_days)):
         if route_days[index] >= (day + 1) * routes:
-            day, members = route_days[index] // routes, 0
-            tables, sets = gain_tables(duals, catalogue.least_per_kg, day), set_tables(duals.sets, size, day)
+            day, vehicle_type = route_days[index] // routes, -1
+            sets = set_tables(duals.sets, size, day)
         route = route_days[index] - day * routes
+        if vehicle_type < 0 or (len(duals.capacities) > 1 and catalogue.types[route] != vehicle_type):
+            vehicle_type, members = catalogue.types[route], 0
+            tables = gain_tables(duals, catalogue, day, vehicle_type)
         if catalogue.members[route] != members:
             members = catalogue.members[route]
             ceiling, from_sets = most_gain(tables, members, width, sums), set_worth(sets, members, width)
-        reduced[index] = duals.weight * catalogue.fixed[route] - from_sets - ceiling
+        empty = empty_cost(catalogue, route, duals) - from_sets
+        reduced[index] = empty - ceiling
         if reduced[index] >= enough:
             continue
-        first, end = catalogue.first[route], catalogue.first[route + 1]
-        nodes, per_kg = catalogue.nodes[first:end], catalogue.per_kg[first:end]
-        empty = duals.weight * catalogue.fixed[route] - from_sets - duals.per_route[day]
+        nodes = catalogue.nodes[catalogue.first[route] : catalogue.first[route + 1]]
+        price_kg(catalogue, route, duals, loading)
+        capacity = duals.capacities[vehicle_type]
+        empty -= duals.per_route[day, vehicle_type]
         for stop in range(len(nodes)):
             empty -= duals.per_visit[day, nodes[stop]]
-        cost = empty - load(nodes, per_kg, duals, duals.rough_worth, day, loading)[0]
+        cost = empty - load(nodes, capacity, duals.rough_worth, day, loading)[0]
         if cost < 0 and refined:
-            cost = empty - load(nodes, per_kg, duals, duals.worth, day, loading)[0]
+            cost = empty - load(nodes, capacity, duals.worth, day, loading)[0]
         reduced[index] = cost
         if cost < 0:
             _note(catalogue, best, day, route, cost)

@@ -147,6 +147,7 @@ class Relaxer:
         if node.is_root:
             search.raise_bound(node.bound)
         useful = priced.reduced <= search.cost * (1 + 1e-9) - priced.bound
+        useful = self._master.catalogue.with_their_groups(node.route_days, useful)
         node.route_days, reduced, node.core = node.route_days[useful], priced.reduced[useful], None
         if len(reduced) > 3 * size:
             node.core = node.route_days[reduced <= np.partition(reduced, size)[size]]

@@ -24,6 +24,8 @@ SOLD = 5  # the kg for `who` that are sold on the day `place`
 CAPPED = 6  # the mean of min(kg for `who`, cap) over the row's line `place` of caps; its coefficient is > 0
 LOST = 7  # no column's: the mean lost sales of `who` on the day
 ENTER = 8  # its visits to `who` from a node that has no such term in this row on this day
+OF_TYPE = 9  # 1 if its vehicle is of the type `who`
+EMITS = 10  # its kg of CO2 on the road; the coefficient is < 0, and the same on all days
 
 
 class Term(Record):
@@ -173,7 +175,7 @@ def _add_row(rows: Rows, row: int, columns: Columns, index: _Index, line: Floats
         if term.kind == LOST:
             line[1 + term.who * days + term.day] += term.coefficient
             continue
-        of_route = term.kind == ROUTE or term.kind == TOUCH or term.kind == PAIR
+        of_route = term.kind == ROUTE or term.kind == TOUCH or term.kind == PAIR or term.kind >= OF_TYPE
         cell = term.day * (size + 1) + (size if of_route else term.who)
         for entry in range(index.first[cell], index.first[cell + 1]):
             stop = index.stops[entry]
@@ -193,6 +195,8 @@ def _measure(rows: Rows, row: int, term: Term, columns: Columns, index: _Index, 
             total += min(kg, rows.caps[rows.first_line[row] + term.place, scenario])
         return float(total / rows.caps.shape[1])
     column = index.column_of[stop]
+    if term.kind >= OF_TYPE:
+        return float(columns.co2[column] if term.kind == EMITS else columns.types[column] == term.who)
     if term.kind == ENTER:
         inside = stop > columns.first[column] and index.entered[term.day, columns.nodes[stop - 1]] == row
         return 0.0 if inside else 1.0

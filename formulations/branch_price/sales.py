@@ -47,6 +47,10 @@ def sales_of(problem: Problem) -> Sales:
     return SalesByDay(problem) if problem.demand.shape[1] == 1 else SalesByScenario(problem)
 
 
+def _capacities(problem: Problem) -> Floats:
+    return problem.vehicle_types["capacity"].copy()
+
+
 class SalesByDay:
     """Each column's kg are split by their day of sale."""
 
@@ -55,7 +59,7 @@ class SalesByDay:
         keeping, caps = cost_of_keeping(problem).T.copy(), sale_caps(problem)[:, 0].transpose(1, 0, 2)
         unsold = np.where(keeping < 0, caps[:, :, -1], 0.0)
         self.deliveries = Deliveries(
-            keeping, delivery_caps(problem).T.copy(), caps[:, :, :-1].copy(), unsold, problem.capacity
+            keeping, delivery_caps(problem).T.copy(), caps[:, :, :-1].copy(), unsold, _capacities(problem)
         )
         before = problem.demand[:, 0].cumsum(axis=1) - problem.demand[:, 0]
         self._room = problem.max_stock[:, None] - np.maximum(problem.stock[:, None] - before, 0.0)
@@ -118,7 +122,9 @@ class SalesByScenario:
     def __init__(self, problem: Problem) -> None:
         self._problem, caps = problem, delivery_caps(problem).T.copy()
         no_days = np.zeros((*caps.shape, 0))
-        self.deliveries = Deliveries(cost_of_keeping(problem).T.copy(), caps, no_days, caps, problem.capacity)
+        self.deliveries = Deliveries(
+            cost_of_keeping(problem).T.copy(), caps, no_days, caps, _capacities(problem)
+        )
         self._sale_caps = sale_caps(problem)[..., :-1]
 
     def first_rows(self) -> Iterator[Row]:

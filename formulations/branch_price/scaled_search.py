@@ -7,7 +7,7 @@ import numpy as np
 
 from lcirp.formulations.branch_price.size import most_scenarios
 from lcirp.model.numerics import in_units, units_of, with_tolerance
-from lcirp.model.plan import Plan, plan_from_nodes
+from lcirp.model.plan import Plan, Tour, plan_from_nodes
 from lcirp.model.problem import Problem, problem_of
 from lcirp.model.quantities import best_quantities
 from lcirp.model.search import Search
@@ -42,8 +42,8 @@ class ScaledSearch:
     def raise_bound(self, bound: float) -> None:
         self.run.raise_bound(min(bound, self.ceiling) * self._units.money)
 
-    def offer(self, days: Sequence[Sequence[Sequence[int]]]) -> Plan | None:
-        """Offer each day's routes of nodes, with the best quantities for them. Gives that plan, if any."""
+    def offer(self, days: Sequence[Sequence[Tour]]) -> Plan | None:
+        """Offer each day's tours, with the best quantities for them. Gives that plan, if any."""
         if (loaded := best_quantities(self._exact, days, self.run.seconds_left)) is None:
             return None
         self.run.offer(plan := plan_from_nodes(self.run.instance, loaded))

@@ -7,6 +7,7 @@ on its own, so a set's ceiling is a sum, read from tables.
 import numpy as np
 
 from lcirp.formulations.branch_price.bit_tables import parts_of
+from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.duals import PricingDuals
 from lcirp.model.arrays import Floats
 from lcirp.model.kernels import inlined_kernel, kernel
@@ -15,18 +16,19 @@ MULTIPLIERS = 16
 
 
 @kernel
-def gain_tables(duals: PricingDuals, least_per_kg: Floats, day: int) -> Floats:
+def gain_tables(duals: PricingDuals, catalogue: Catalogue, day: int, vehicle_type: int) -> Floats:
     """[part of the bits, those bits, multiplier]"""
-    size = len(least_per_kg)
+    size, capacity = len(catalogue.least_per_kg), duals.capacities[vehicle_type]
     kg, gains = duals.rough_worth.kg[day], duals.rough_worth.per_kg[day].copy()
     for node in range(size):
+        least = duals.weight * catalogue.least_per_kg[node] + duals.per_co2 * catalogue.least_co2_per_kg[node]
         for piece in range(gains.shape[1]):
-            gains[node, piece] -= duals.weight * least_per_kg[node]
+            gains[node, piece] -= least
     multipliers = _spread_multipliers(gains.ravel())
     parts, width = parts_of(size)
     tables = np.zeros((parts, 1 << width, MULTIPLIERS))
     for level in range(MULTIPLIERS):
-        tables[0, 0, level] = multipliers[level] * duals.capacity + duals.per_route[day]
+        tables[0, 0, level] = multipliers[level] * capacity + duals.per_route[day, vehicle_type]
     alone = np.zeros(MULTIPLIERS)
     for node in range(size):
         for level in range(MULTIPLIERS):

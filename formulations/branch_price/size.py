@@ -42,12 +42,14 @@ def too_large_for_a_catalogue(instance: Instance) -> str | None:
 
 def estimated_bytes(instance: Instance) -> float:
     paths, routes = (kept * 2.0**instance.size for kept in _KEPT_FOR_A_SET[instance.service.early_arrival])
-    return bytes_needed(instance.size, instance.days, paths, routes)
+    routes *= len(instance.vehicles)
+    return bytes_needed(instance.size, instance.days, paths, routes, instance.carbon.cap is not None)
 
 
-def bytes_needed(retailers: int, days: int, paths: float, routes: float) -> float:
+def bytes_needed(retailers: int, days: int, paths: float, routes: float, capped: bool) -> float:
     """With so many paths in two neighbouring layers, and so many routes in all."""
     stops = retailers / 2 + 1
-    building = 2 * paths * (32 + 9 * stops)
+    co2 = 8 * (stops + 1) * capped
+    building = 2 * paths * (32 + 9 * stops + co2)
     pricing = 48 * routes * days
-    return max(building, pricing) + 2 * routes * (32 + 10 * stops)
+    return max(building, pricing) + 2 * routes * (40 + 10 * stops + co2)

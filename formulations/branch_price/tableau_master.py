@@ -156,9 +156,10 @@ class TableauMaster(Master):
     def _add_direct_trips(self) -> None:
         """To each retailer on each day, full of its earliest demand. They spare rounds of pricing."""
         catalogue, rows = self.catalogue, np.arange(len(self.rows))
-        direct = np.flatnonzero(np.bitwise_count(catalogue.members[: self.problem.size]) == 1)
-        route_days = np.arange(self.problem.days)[:, None] * len(catalogue.fixed) + direct
-        self.add_columns(route_days.ravel(), self.pricing_duals(self.penalty / (1.0 + rows)))
+        direct = np.flatnonzero(np.diff(catalogue.first) == 1)
+        days, trips = self.problem.is_open[catalogue.nodes[catalogue.first[direct]]].T.nonzero()
+        route_days = days * len(catalogue.fixed) + direct[trips]
+        self.add_columns(route_days, self.pricing_duals(self.penalty / (1.0 + rows)))
 
     def _matrix(self, rows: Rows) -> Floats:
         return entries(rows, self.columns, self.problem.size, self.problem.days)

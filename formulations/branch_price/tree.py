@@ -6,9 +6,7 @@ import weakref
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from lcirp.formulations.branch_price.branches import Branch, is_plan
+from lcirp.formulations.branch_price.branches import Branch, is_plan, open_route_days
 from lcirp.formulations.branch_price.branching import Brancher, Split
 from lcirp.formulations.branch_price.counts import Counts
 from lcirp.formulations.branch_price.cutting import Cutter
@@ -38,7 +36,7 @@ class Tree:
         counts, self._cutter = Counts(master.problem), Cutter(search, master, self._relaxer)
         self._brancher = Brancher(master, self._relaxer, counts)
         self._diver = Diver(search, master, self._relaxer, counts)
-        route_days = np.arange(master.problem.days * len(master.catalogue.fixed), dtype=np.int32)
+        route_days = open_route_days(master.problem, master.catalogue)
         self._open = [_Node(search.bound, 0, Relaxation(route_days, search.bound), master.save())]
         self._closed_bound, self._made, self._saved_bytes = math.inf, 0, _Tally()
 

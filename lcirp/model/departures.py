@@ -9,7 +9,10 @@ Until a stop becomes late, leaving later never costs more. Once no stop is early
 the hours between these two are listed, and for most routes that is a single hour.
 """
 
-from lcirp.model.arrays import Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from lcirp.model.arrays import Floats
 from lcirp.model.kernels import shared_kernel
 from lcirp.model.problem import Arc, Site, VehicleType
 from lcirp.model.records import Grid, Records
@@ -17,7 +20,7 @@ from lcirp.model.records import Grid, Records
 
 @shared_kernel
 def list_departures(
-    vehicle: VehicleType, arcs: Grid[Arc], sites: Records[Site], nodes: Ints, hours: Floats
+    vehicle: VehicleType, arcs: Grid[Arc], sites: Records[Site], nodes: NDArray[np.integer], hours: Floats
 ) -> int:
     """Put the departures worth trying into `hours`, which has room for two a stop, and give their number.
 

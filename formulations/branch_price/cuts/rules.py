@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcirp.formulations.branch_price.master import Master, Solution
-from lcirp.formulations.branch_price.rows import KG, LOST, ROUTE, VISIT, Row, at_most
-from lcirp.model.bounds import net_demand
+from lcirp.formulations.branch_price.rows import EMITS, KG, LOST, OF_TYPE, ROUTE, VISIT, Row, at_most
+from lcirp.model.bounds import constant_cost, cost_of_keeping, cost_of_losing, in_co2, net_demand
 from lcirp.model.problem import Problem
 
 
@@ -32,8 +32,25 @@ def _rule_rows(problem: Problem) -> Iterator[Row]:
     for day in days:
         if problem.vehicles < problem.size:
             yield at_most([(ROUTE, day, 0, 0, 1.0)], problem.vehicles, lasting=True)
+        for index, vehicles in enumerate(problem.vehicle_types["vehicles"].tolist()):
+            if 0 < vehicles < problem.vehicles:
+                yield at_most([(OF_TYPE, day, index, 0, 1.0)], vehicles, lasting=True)
         if np.isfinite(problem.depot_supply[day]):
             delivered = [(KG, earlier, node, 0, 1.0) for earlier in range(day + 1) for node in nodes]
             yield at_most(delivered, problem.depot_supply[day])
     for node in np.flatnonzero(problem.max_lost < net_demand(problem).mean(axis=1).sum(axis=1)).tolist():
         yield at_most([(LOST, day, node, 0, 1.0) for day in days], problem.max_lost[node], lasting=True)
+    if np.isfinite(problem.co2_cap):
+        yield _co2_row(problem)
+
+
+def _co2_row(problem: Problem) -> Row:
+    """CO2 on the road and in the freezers ≤ the cap, in units of about one trip's."""
+    stored, out = in_co2(problem), problem.arcs["co2"][:, -1, :-1]
+    by_term = {KG: cost_of_keeping(stored), LOST: cost_of_losing(stored)}
+    unit = float(max(np.median(out), by_term[KG].max())) or 1.0
+    unit = min(unit, 1 + problem.co2_cap)  # forbidden arcs must not set it
+    terms = [(EMITS, day, 0, 0, 1 / unit) for day in range(problem.days)]
+    for kind, rates in by_term.items():
+        terms += [(kind, day, node, 0, rates[node, day] / unit) for node, day in np.argwhere(rates).tolist()]
+    return at_most(terms, (problem.co2_cap - constant_cost(stored)) / unit, lasting=True)

@@ -6,6 +6,9 @@ that gives it, and the best value with any other successor.
 
 A state stands for every hour of its bucket, and takes each cost at the hour where it is least. A drive from
 one bucket can end in either of two, so the tables hold the lesser of each bucket and the next.
+
+Where a route chooses its departure, the hour does not say how long a kg has been on board. Decay is then
+charged as fuel is: for each kg on board, at a rate an hour that is never too high.
 """
 
 from typing import NamedTuple
@@ -13,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lcirp.formulations.branch_price.labels import Network
+from lcirp.formulations.branch_price.network import Network
 from lcirp.formulations.branch_price.search.grid import Grid, UnitWorth
 from lcirp.model.arrays import Floats
 from lcirp.model.exponential import one_minus_exp
@@ -48,6 +51,18 @@ def new_completions(grid: Grid, size: int) -> Completions:
 @inlined_kernel
 def bucket_of(grid: Grid, hour: float) -> int:
     return int(min(hour / grid.bucket_hours, grid.buckets - 1))
+
+
+@inlined_kernel
+def decay_chord(network: Network, grid: Grid) -> tuple[float, float]:
+    """A rate for a kg and an hour that is nowhere above the true decay, and the hours for which that holds.
+
+    Decay is concave in the hours, so its chord lies below it.
+    """
+    vehicle = network.vehicle
+    hours = min(vehicle.max_hours, grid.buckets * grid.bucket_hours)
+    rate = vehicle.decay_value * one_minus_exp(vehicle.decay_rate * hours) / hours
+    return rate if vehicle.chooses_departure else 0.0, hours
 
 
 @kernel
@@ -99,7 +114,7 @@ def _leave(
         home = duals.weight * arcs[depot].cost
     if not again:
         best[:], second[:], successor[:] = home, home, depot
-    changed = not again
+    changed, decay = not again, decay_chord(network, grid)[0] if vehicle.chooses_departure else 0.0
     for other in grid.next_stops[node]:
         arc = arcs[other]
         arrival, cost = departure + arc.hours, duals.weight * arc.cost - duals.arcs[node, other]
@@ -108,7 +123,11 @@ def _leave(
             continue
         if arrival + network.sites[other].service_hours + network.hours_home[other] > latest:
             continue
+        if arrival > network.sites[other].deadline:
+            continue
         fuel = duals.weight * vehicle.per_kg_km * arc.km * grid.unit_kg
+        if decay and not (grid.open_ended and reached == grid.buckets - 1):  # else the chord may have ended
+            fuel += duals.weight * decay * (network.sites[node].service_hours + arc.hours) * grid.unit_kg
         theirs, their_second = tables.best[reached, other], tables.second[reached, other]
         their_successor = tables.successor[reached, other]
         for units in range(len(best)):
@@ -131,17 +150,23 @@ def _arrive(
     """Add the stop itself, with each number of units, to the cost of leaving it."""
     vehicle, site, soonest = network.vehicle, network.sites[node], bucket * grid.bucket_hours
     last = np.inf if bucket == grid.buckets - 1 else soonest + grid.bucket_hours
-    window = vehicle.per_early_hour * max(site.opens - last, 0.0)
-    window += vehicle.per_late_hour * max(soonest - site.closes, 0.0)
+    early = max(site.opens - last, 0.0)
+    window = vehicle.per_early_hour * early + vehicle.per_late_hour * max(soonest - site.closes, 0.0)
     cost = duals.weight * (window + unloading_cost(vehicle, site)) - duals.worth.empty[node]
     decay = duals.weight * vehicle.decay_value * one_minus_exp(vehicle.decay_rate * soonest) * grid.unit_kg
+    waiting = 0.0  # the decay of a unit that stays on board
+    if vehicle.chooses_departure:
+        decay, waiting = (
+            0.0,
+            duals.weight * decay_chord(network, grid)[0] * early * vehicle.waits * grid.unit_kg,
+        )
     best, second, successor = (
         scratch.best[line, node],
         scratch.second[line, node],
         scratch.successor[line, node],
     )
     best[:], second[:] = np.inf, np.inf
-    for units in range(grid.units + 1):
+    for units in range(grid.units + 1 if soonest <= site.deadline + HOUR_ROUNDING else 0):
         _merge(
             (best[units:], second[units:], successor[units:]),
             (scratch.best[0, node], scratch.second[0, node], scratch.successor[0, node]),
@@ -149,7 +174,10 @@ def _arrive(
         )
         if duals.worth.rises[node, units] <= decay:
             break
-        cost += decay - duals.worth.rises[node, units]
+        cost += decay - waiting - duals.worth.rises[node, units]
+    for units in range(grid.units + 1 if waiting else 0):
+        best[units] += waiting * units
+        second[units] += waiting * units
 
 
 @inner_kernel

@@ -2,6 +2,9 @@
 
 A path keeps its true hours and costs, and its best gain for each number of units. Whole routes get their
 true loading. If the search runs out of effort, the bounds of the paths left over still bound all routes.
+
+Where routes choose their departure, a path is driven as if no retailer had a window, and `windows.py` bounds
+what the windows add. A whole route is then priced at each departure that can be the best.
 """
 
 from typing import NamedTuple
@@ -9,25 +12,37 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.formulations.branch_price.catalogue import Nodes
-from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.formulations.branch_price.labels import Network
+from lcirp.formulations.branch_price.duals import Worth
 from lcirp.formulations.branch_price.loading import Loading, load, new_loading
-from lcirp.formulations.branch_price.search.completion import HOUR_ROUNDING, Completions, DayDuals, bucket_of
+from lcirp.formulations.branch_price.network import Network
+from lcirp.formulations.branch_price.search.completion import (
+    HOUR_ROUNDING,
+    Completions,
+    DayDuals,
+    bucket_of,
+    decay_chord,
+)
 from lcirp.formulations.branch_price.search.grid import Grid
+from lcirp.formulations.branch_price.search.windows import Windows, add_window, soonest_arrival
 from lcirp.model.arrays import Flags, Floats, Ints
+from lcirp.model.departures import list_departures
 from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.model.problem import Site
+from lcirp.model.records import Records
 from lcirp.model.route_step import Prefix, extend, leave_depot, return_to_depot
 
 
 class Day(NamedTuple):
-    """All that the search of one day reads."""
+    """All that the search of one day and vehicle type reads."""
 
     day: int
     network: Network
     grid: Grid
-    exact: PricingDuals
+    worth: Worth
     duals: DayDuals
     tables: Completions
+    path_sites: Records[Site]  # as a path meets them: without windows, if its departure is open
+    stopped: Flags  # one, which another thread may set
 
 
 class Task(NamedTuple):
@@ -60,7 +75,9 @@ class _Stack(NamedTuple):
     children: Nodes  # [stops, child] the next stops that are yet to be tried
     bounds: Floats  # likewise
     waiting: Ints  # how many those are
+    windows: Windows
     recent: Flags  # [retailer] scratch
+    departures: Floats  # likewise
     loading: Loading  # likewise
 
 
@@ -76,7 +93,9 @@ def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
         np.zeros((longest + 1, size), np.int16),
         np.zeros((longest + 1, size)),
         np.zeros(longest + 1, np.int64),
+        Windows(np.zeros(longest + 1), np.zeros((longest + 1, day.grid.buckets)), np.zeros(longest + 1)),
         np.zeros(size, np.bool_),
+        np.zeros(2 * longest),
         new_loading(longest),
     )
     stack.prefixes[0, 0], stack.prefixes[0, 1], stack.prefixes[0, 2], _, _ = leave_depot(
@@ -102,7 +121,8 @@ def _explore(day: Day, task: Task, below: float, end: int, stack: _Stack, found:
     depth, floor = 0, below
     while depth >= 0:
         node, bound = _pop_best(stack, depth)
-        if not bound < below or found.counts[1] == end or found.counts[0] == len(found.reduced):
+        spent = found.counts[1] == end or found.counts[0] == len(found.reduced) or day.stopped[0]
+        if spent or not bound < below:
             floor, depth = min(floor, bound), depth - 1
             continue
         depth += 1
@@ -147,7 +167,9 @@ def _prefix(stack: _Stack, depth: int) -> Prefix:
 def _push(day: Day, stack: _Stack, depth: int, node: int) -> None:
     """Make `node` the path's stop number `depth`, and merge its units into the best loading."""
     network, here, rises = day.network, _last_node(stack, depth - 1), day.duals.worth.rises[node]
-    step = extend(_prefix(stack, depth - 1), network.vehicle, network.arcs[here][node], network.sites[node])
+    step = extend(_prefix(stack, depth - 1), network.vehicle, network.arcs[here][node], day.path_sites[node])
+    if network.vehicle.chooses_departure:
+        add_window(network, day.grid, stack.windows, depth, node, step.arrival)
     stack.nodes[depth - 1], stack.per_kg[depth - 1] = node, step.per_kg
     stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], _, _ = step.prefix
     stack.earned[depth] = stack.earned[depth - 1] + day.duals.arcs[here, node]
@@ -174,10 +196,32 @@ def _close(day: Day, stack: _Stack, depth: int, below: float) -> float:
     empty = weight * route.cost - stack.earned[depth]
     if route.departure > network.vehicle.latest_return or empty - stack.gains[depth, -1] >= below:
         return np.inf
-    gain, _ = load(
-        stack.nodes[:depth], stack.per_kg[:depth], day.exact, day.exact.worth, day.day, stack.loading
+    if network.vehicle.chooses_departure:
+        if empty + weight * stack.windows.least[depth] - stack.gains[depth, -1] >= below:
+            return np.inf
+        return _at_best_departure(day, stack, depth)
+    for stop in range(depth):
+        stack.loading.per_kg[stop] = weight * stack.per_kg[stop]
+    return float(
+        empty - load(stack.nodes[:depth], network.vehicle.capacity, day.worth, day.day, stack.loading)[0]
     )
-    return float(empty - gain)
+
+
+@inner_kernel
+def _at_best_departure(day: Day, stack: _Stack, depth: int) -> float:
+    """The route's true reduced cost."""
+    network, weight, nodes, least = day.network, day.duals.weight, stack.nodes[:depth], np.inf
+    vehicle, depot = network.vehicle, len(network.sites)
+    for start in stack.departures[
+        : list_departures(vehicle, network.arcs, network.sites, nodes, stack.departures)
+    ]:
+        prefix, here = leave_depot(vehicle, start), depot
+        for stop in range(depth):
+            step = extend(prefix, vehicle, network.arcs[here][nodes[stop]], network.sites[nodes[stop]])
+            prefix, here, stack.loading.per_kg[stop] = step.prefix, nodes[stop], weight * step.per_kg
+        empty = weight * return_to_depot(prefix, network.arcs[here][depot]).cost - stack.earned[depth]
+        least = min(least, empty - load(nodes, vehicle.capacity, day.worth, day.day, stack.loading)[0])
+    return least
 
 
 @inlined_kernel
@@ -217,21 +261,60 @@ def _branch(day: Day, stack: _Stack, depth: int, memory: int, below: float) -> N
 @inlined_kernel
 def _bound(day: Day, stack: _Stack, depth: int, node: int, below: float) -> float:
     """On the routes that go on to `node`. It may be rough from `below` on."""
-    network, tables, here, weight = day.network, day.tables, _last_node(stack, depth), day.duals.weight
-    prefix, arc, full = _prefix(stack, depth), network.arcs[here][node], day.grid.units
+    network, here, weight = day.network, _last_node(stack, depth), day.duals.weight
+    prefix, arc = _prefix(stack, depth), network.arcs[here][node]
     arrival = prefix.departure + arc.hours
-    home = arrival + network.sites[node].service_hours + network.hours_home[node]
-    if home > network.vehicle.latest_return + HOUR_ROUNDING:
+    if _too_late(network, node, arrival):
         return np.inf
-    bucket = bucket_of(day.grid, arrival)
     cost = weight * (prefix.cost + arc.cost) - stack.earned[depth] - day.duals.arcs[here, node]
+    fuel = weight * network.vehicle.per_kg_km * (prefix.km + arc.km) * day.grid.unit_kg
+    if network.vehicle.chooses_departure:
+        return _over_departures(day, stack, depth, node, (arrival, cost, fuel), below)
+    return _completed(day, stack, depth, node, (arrival, cost, fuel), below)
+
+
+@inlined_kernel
+def _too_late(network: Network, node: int, arrival: float) -> bool:
+    site, vehicle = network.sites[node], network.vehicle
+    home = arrival + site.service_hours + network.hours_home[node]
+    return bool(home > vehicle.latest_return + HOUR_ROUNDING or arrival > site.deadline)
+
+
+# On reaching the next stop: the hour, the reduced cost so far, and what each unit on board has cost.
+_Arrival = tuple[float, float, float]
+
+
+@inner_kernel
+def _over_departures(day: Day, stack: _Stack, depth: int, node: int, at: _Arrival, below: float) -> float:
+    """The least of `_completed` over the buckets in which the route may leave."""
+    (offset, cost, per_unit), network, grid, weight = at, day.network, day.grid, day.duals.weight
+    shortest = offset + network.sites[node].service_hours + network.hours_home[node]
+    if shortest > network.vehicle.max_hours + HOUR_ROUNDING:
+        return np.inf
+    (decay, hours), least = decay_chord(network, grid), np.inf
+    per_unit += weight * decay * min(offset, hours) * grid.unit_kg
+    for bucket in range(bucket_of(grid, stack.windows.no_wait[depth]), grid.buckets):
+        arrival = soonest_arrival(grid, stack.windows, depth, bucket, offset)
+        if _too_late(network, node, arrival):
+            break
+        if stack.windows.costs[depth, bucket] < np.inf:
+            so_far = cost + weight * stack.windows.costs[depth, bucket]
+            bound = _completed(day, stack, depth, node, (arrival, so_far, per_unit), min(least, below))
+            least = min(least, bound)
+    return least
+
+
+@inlined_kernel
+def _completed(day: Day, stack: _Stack, depth: int, node: int, at: _Arrival, below: float) -> float:
+    """Share the vehicle between the path's stops and the best way on."""
+    (arrival, cost, per_unit), tables, full = at, day.tables, day.grid.units
+    bucket = bucket_of(day.grid, arrival)
     rough = cost - stack.gains[depth, full] + tables.least[bucket, node]
     if rough >= below:
         return float(rough)
-    fuel, least = weight * network.vehicle.per_kg_km * (prefix.km + arc.km) * day.grid.unit_kg, np.inf
-    barred = here if depth else -1
+    barred, least = stack.nodes[depth - 1] if depth else -1, np.inf
     for units in range(full + 1):
         one, two = tables.best[bucket, node, units], tables.second[bucket, node, units]
         ahead = two if tables.successor[bucket, node, units] == barred else one
-        least = min(least, ahead + fuel * units - stack.gains[depth, full - units])
+        least = min(least, ahead + per_unit * units - stack.gains[depth, full - units])
     return float(cost + least)

@@ -43,7 +43,7 @@ class Dive:
                 break
             self._drop_rivals()
             if left < 0.2 * count + 2:  # what is left may be better lost
-                plan = self._search.offer([[stops for on, stops in self._fixed if on == day] for day in days])
+                plan = self._search.offer([[tour for on, tour in self._fixed if on == day] for day in days])
         run.promising_plan = plan
 
     def _generate(self) -> Solution:
@@ -63,17 +63,21 @@ class Dive:
     def _open_weights(self, solution: Solution) -> dict[RouteOfDay, float]:
         weights: dict[RouteOfDay, float] = defaultdict(float)
         for column, day in enumerate(solution.columns.days.tolist()):
-            weights[day, solution.columns.stops(column)] += solution.weights[column]
+            weights[day, solution.columns.tour(column)] += solution.weights[column]
         return {
-            (day, stops): weight
-            for (day, stops), weight in weights.items()
-            if weight > _LEAST_WEIGHT and not self._taken[day, stops[0]]
+            (day, tour): weight
+            for (day, tour), weight in weights.items()
+            if weight > _LEAST_WEIGHT and not self._taken[day, tour.nodes[0]]
         }
 
     def _fix(self, route: RouteOfDay) -> None:
-        day, stops = route
-        free_vehicle = sum(on == day for on, _ in self._fixed) < self._master.problem.vehicles
-        if free_vehicle and not self._taken[day, list(stops)].any():
+        (day, (stops, vehicle_type, _)), problem = route, self._master.problem
+        out = [tour.vehicle_type for on, tour in self._fixed if on == day]
+        free = (
+            len(out) < problem.vehicles
+            and out.count(vehicle_type) < problem.vehicle_types[vehicle_type].vehicles
+        )
+        if free and not self._taken[day, list(stops)].any():
             self._taken[day, list(stops)] = True
             self._fixed.append(route)
             self._master.add_rows([new_row([(VISIT, day, stops[0], 0, 1.0)], 1, lasting=True)])
@@ -83,5 +87,5 @@ class Dive:
         clashes = self._taken[columns.days[columns.column_of], columns.nodes]
         kept = np.bincount(columns.column_of, clashes, len(columns.days)) == 0
         for column in np.flatnonzero(~kept).tolist():
-            kept[column] = (int(columns.days[column]), columns.stops(column)) in fixed
+            kept[column] = (int(columns.days[column]), columns.tour(column)) in fixed
         self._master.keep_columns(kept)

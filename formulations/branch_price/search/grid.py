@@ -11,9 +11,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from lcirp.formulations.branch_price.duals import Deliveries, Worth
+from lcirp.formulations.branch_price.network import Network
 from lcirp.formulations.branch_price.parameters import GridSize
 from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import depends_on_the_hour, earliest_return
+from lcirp.model.bounds import earliest_return
 from lcirp.model.kernels import inlined_kernel, kernel
 from lcirp.model.problem import Problem
 
@@ -42,21 +43,25 @@ class UnitWorth(NamedTuple):
     rises: Floats  # [retailer, unit] of each further one; 0 from `units` on
 
 
-def grid_of(problem: Problem, deliveries: Deliveries, wanted: GridSize) -> Grid:
-    next_stops, timed = _likeliest_first(problem)[:, : wanted.neighbours].copy(), depends_on_the_hour(problem)
-    states = wanted.steps / (max(next_stops.size, 1) * problem.days)
+def grid_of(problem: Problem, network: Network, deliveries: Deliveries, wanted: GridSize) -> Grid:
+    next_stops, timed = _likeliest_first(network)[:, : wanted.neighbours].copy(), network.timed
+    capacity = float(network.vehicle.capacity)
+    states = wanted.steps / (max(next_stops.size, 1) * problem.days * len(problem.vehicle_types))
     daily = problem.demand.mean(axis=1)
-    typical = np.median(daily[daily > 0]) if daily.any() else problem.capacity
-    fine = min(wanted.units_a_day * problem.capacity / typical, wanted.units[1])
+    typical = np.median(daily[daily > 0]) if daily.any() else capacity
+    fine = min(wanted.units_a_day * capacity / typical, wanted.units[1])
     # Too few steps are taken from the units and the buckets alike. Without buckets there are passes.
     share = states / (fine * (wanted.buckets[1] if timed else problem.size))
     units = _units(
-        problem, deliveries, int(max(fine * min(share**0.5 if timed else share, 1), wanted.units[0]))
+        problem,
+        deliveries,
+        capacity,
+        int(max(fine * min(share**0.5 if timed else share, 1), wanted.units[0])),
     )
-    unit_kg = problem.capacity / units
+    unit_kg = capacity / units
     if not timed:
         return Grid(units, unit_kg, 1, 1.0, True, problem.size, next_stops)
-    buckets, latest = int(np.clip(states / (units + 1), *wanted.buckets)), problem.vehicle.latest_return
+    buckets, latest = int(np.clip(states / (units + 1), *wanted.buckets)), network.vehicle.latest_return
     trips = earliest_return(problem)
     trip = min(trips.max(), _TRIPS * np.median(trips))  # a forbidden arc must not stretch the buckets
     opens, service = problem.sites["opens"], problem.sites["service_hours"]
@@ -67,25 +72,26 @@ def grid_of(problem: Problem, deliveries: Deliveries, wanted: GridSize) -> Grid:
     return Grid(units, unit_kg, buckets, float(bucket_hours), bool(hours < latest), int(most), next_stops)
 
 
-def _likeliest_first(problem: Problem) -> Ints:
+def _likeliest_first(network: Network) -> Ints:
     """[retailer, rank] The others, by the cost of the arc and of the least that their windows clash."""
-    sites, vehicle = problem.sites, problem.vehicle
-    hours = sites["service_hours"][:, None] + problem.hours[:-1, :-1]
+    sites, vehicle = network.sites, network.vehicle
+    hours = sites["service_hours"][:, None] + network.arcs["hours"][:-1, :-1]
     early = sites["opens"] - (sites["closes"][:, None] + hours)
     late = sites["opens"][:, None] + hours - sites["closes"]
-    costs = problem.arcs[0]["cost"]
     costs = (
-        costs[:-1, :-1]
+        network.arcs["cost"][:-1, :-1]
         + vehicle.per_early_hour * early.clip(min=0)
         + vehicle.per_late_hour * late.clip(min=0)
     )
+    costs[(sites["opens"][:, None] * vehicle.waits + hours > sites["deadline"]) | ~network.may_call] = np.inf
     np.fill_diagonal(costs, -np.inf)
     return np.argsort(costs, axis=1, kind="stable")[:, 1:]
 
 
-def _units(problem: Problem, deliveries: Deliveries, most: int) -> int:
+def _units(problem: Problem, deliveries: Deliveries, capacity: float, most: int) -> int:
     """The fewest that divide every day's demand, since rounding then loses nothing. Or else `most`."""
-    sizes = np.unique(np.r_[deliveries.sold_caps.ravel(), deliveries.caps.ravel()]) / problem.capacity
+    sizes = np.unique(np.r_[deliveries.sold_caps.ravel(), deliveries.caps.ravel()]) / capacity
+    sizes = sizes.clip(max=1)
     for units in range(1, most + 1 if problem.demand.shape[1] == 1 else 0):
         if (np.abs(sizes * units - (sizes * units).round()) < _NEAR / 10).all():
             return units

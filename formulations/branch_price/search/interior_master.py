@@ -25,8 +25,9 @@ class InteriorMaster(Master):
 
     def __init__(self, search: ScaledSearch) -> None:
         problem, self._search = search.problem, search
-        costs = problem.arcs[0]["cost"]
-        trip_cost = problem.vehicle.per_route + float(np.median(costs[-1, :-1] + costs[:-1, -1]))
+        costs = problem.arcs["cost"]
+        trips = problem.vehicle_types["per_route"] + np.median(costs[:, -1, :-1] + costs[:, :-1, -1], axis=1)
+        trip_cost = float(trips.mean())
         super().__init__(problem, trip_cost, search.should_stop)
         self.penalty, self._shape = SEARCHING.first_penalty * (trip_cost + 64), (problem.size, problem.days)
         self.add_rows(list(self.sales.first_rows()))

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from lcirp.formulations.branch_price.catalogue import Catalogue, undominated
+from lcirp.formulations.branch_price.catalogue import Catalogue, joined
+from lcirp.formulations.branch_price.enumeration import grouped, undominated
+from lcirp.formulations.branch_price.network import departures_mix
 from lcirp.formulations.branch_price.parameters import SEARCHING
 from lcirp.formulations.branch_price.search.pricer import Pricer, Round
 
@@ -31,7 +33,12 @@ def list_routes(
         if (found := pricer.list_routes(proof, within, most, effort)) is None:
             break
         best = found[0], cutoff if within == gap else proof.bound + within
-        if within == gap or len(found[0]) > most / 2 or found[1] > most_paths / 2:
+        count = sum(map(len, found[0]))
+        if within == gap or count > most / 2 or found[1] > most_paths / 2:
             break
-        within *= _GROWTH if len(found[0]) > most / 30 else _GROWTH**2
-    return best and Listing(undominated(pricer.network, best[0]), best[1])
+        within *= _GROWTH if count > most / 30 else _GROWTH**2
+    if best is None:
+        return None
+    # A plan between two departures needs both, even where another order dominates one of them.
+    routes_of = grouped if departures_mix(pricer.problem) else undominated
+    return Listing(joined(list(map(routes_of, pricer.networks, best[0]))), best[1])

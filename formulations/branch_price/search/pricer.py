@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, wait
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from lcirp.formulations.branch_price.catalogue import Nodes, StoppedError, catalogue_of, network_of
+from lcirp.formulations.branch_price.catalogue import Nodes, StoppedError, catalogue_of, departures_of
 from lcirp.formulations.branch_price.columns import Columns
 from lcirp.formulations.branch_price.duals import PricingDuals, arc_worth
 from lcirp.formulations.branch_price.loading import kg_prices, loaded
 from lcirp.formulations.branch_price.master import Master, Solution
+from lcirp.formulations.branch_price.network import Network, networks_of, with_co2_price
 from lcirp.formulations.branch_price.parameters import FINE_GRID, ROUGH_GRID, SEARCHING
 from lcirp.formulations.branch_price.rows import Rows
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
@@ -22,13 +23,14 @@ from lcirp.formulations.branch_price.search.grid import grid_of, unit_worth
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.bounds import bound_without_routes, paying_caps
 from lcirp.model.errors import SolverError
+from lcirp.model.plan import Tour
 
 NEGATIVE = -1e-6  # a reduced cost
 _PASSES = 7
 _OTHER_DAYS = 0.1  # in visits
 _STEPS_A_SLICE = 5e6  # paths × retailers, between looks at the clock
 
-RouteOfDay = tuple[int, tuple[int, ...]]
+RouteOfDay = tuple[int, Tour]
 
 
 class Duals(NamedTuple):
@@ -73,16 +75,17 @@ class Round(NamedTuple):
 
 class Pricer:
     def __init__(self, search: ScaledSearch, master: Master, threads: Executor) -> None:
-        self._search, self._master, self._threads, self._stopped = search, master, threads, False
-        problem = self._problem = master.problem
-        self.network = network_of(problem, paying_caps(problem).max(axis=1))
+        self._search, self._master, self._threads, self._stopped = search, master, threads, np.zeros(1, bool)
+        problem = self.problem = master.problem
+        self.networks = networks_of(problem, paying_caps(problem).max(axis=1))
         self._off_road, deliveries = bound_without_routes(problem), master.sales.deliveries
-        self.grid = grid_of(problem, deliveries, FINE_GRID)
-        self._rough_grid = grid_of(problem, deliveries, ROUGH_GRID)
-        self._prices, arcs = np.zeros((problem.days, problem.size)), problem.arcs[0]["cost"]
-        # [first stop] No route costs less. The way home may lead past other retailers.
-        home = shortest_path(csgraph_from_dense(arcs.T, null_value=np.inf), "D", indices=problem.size)
-        self._least_trips = problem.vehicle.per_route + arcs[-1, :-1] + home[:-1]
+        self._grids = [grid_of(problem, network, deliveries, FINE_GRID) for network in self.networks]
+        self._rough_grids = [grid_of(problem, network, deliveries, ROUGH_GRID) for network in self.networks]
+        self._prices = np.zeros((problem.days, problem.size))
+        self._least_trips = np.min([_least_trips(network) for network in self.networks], axis=0)
+        self._path_sites = problem.sites.copy()
+        if self.networks[0].vehicle.chooses_departure:
+            self._path_sites["opens"], self._path_sites["closes"] = 0.0, np.inf
 
     def duals(self, by_row: Floats) -> Duals:
         """Of the master's rows as they are now."""
@@ -98,7 +101,11 @@ class Pricer:
         stops = np.full((len(columns.days), np.diff(columns.first).max(initial=0)), -1, np.int16)
         stops[column, np.arange(len(column)) - columns.first[column]] = columns.nodes
         pricing = self._master.pricing_duals(solution.duals)
-        prices = kg_prices(catalogue_of(self.network, stops), columns.days, pricing)
+        prices = np.zeros(len(column))
+        for network in self.networks:
+            ours = columns.types == network.vehicle_type
+            catalogue = catalogue_of(network, stops[ours], columns.starts[ours])
+            prices[ours[column]] = kg_prices(catalogue, columns.days[ours], pricing)
         (total, count), visits = np.zeros((2, *self._prices.shape)), (columns.days[column], columns.nodes)
         np.add.at(total, visits, solution.weights[column] * prices)
         np.add.at(count, visits, solution.weights[column])
@@ -106,65 +113,82 @@ class Pricer:
         self._prices = (total + _OTHER_DAYS * usual) / (count + _OTHER_DAYS)
 
     def price(self, duals: Duals, how: Pricing) -> Round:
-        size, below = self._problem.size, SEARCHING.nearly * self._master.trip_cost if how.rough else NEGATIVE
+        size, below = self.problem.size, SEARCHING.nearly * self._master.trip_cost if how.rough else NEGATIVE
         task = Task(below * (1 + duals.margin), False, how.memory, how.effort, 1 if how.rough else _PASSES)
-        days = self._each_day(partial(self._search_day, duals, how.rough, task, 2 * size))
-        floors = np.array([found.floors for found in days])
+        by_type = self._each_day(partial(self._search_day, duals, how.rough, task, 2 * size))
+        floors = np.min([[found.floors for found in days] for days in by_type], axis=0)
         bound, more_margin = (-np.inf, 0.0) if how.rough else self._bound(duals, floors)
-        stops, reduced = (np.concatenate(field) for field in zip(*(found[:2] for found in days), strict=True))
-        day_of = np.arange(len(days)).repeat(2 * size)
-        lines = np.flatnonzero(reduced < task.below)
-        lines = lines[np.unique(np.column_stack([day_of[lines], stops[lines]]), axis=0, return_index=True)[1]]
+        columns, every = [], [found for days in by_type for found in days]
+        for network, days in zip(self.networks, by_type, strict=True):
+            stops, reduced = (np.concatenate(field) for field in zip(*(f[:2] for f in days), strict=True))
+            day_of, lines = np.arange(len(days)).repeat(2 * size), np.flatnonzero(reduced < task.below)
+            lines = lines[np.unique(np.c_[day_of[lines], stops[lines]], axis=0, return_index=True)[1]]
+            columns.append(self._columns(network, stops[lines], day_of[lines], duals))
         return Round(
             duals,
             floors,
             bound,
             more_margin,
-            self._columns(stops[lines], day_of[lines], duals),
-            sum(int(found.counts[1]) for found in days),
-            all((found.floors >= found.reduced[:size]).all() for found in days),
+            reduce(Columns.joined, columns),
+            sum(int(found.counts[1]) for found in every),
+            all((found.floors >= found.reduced[:size]).all() for found in every),
         )
 
-    def list_routes(self, proof: Round, within: float, most: int, effort: int) -> tuple[Nodes, int] | None:
-        """The routes of every plan less than `within` above the proof's bound, and the paths tried.
+    def list_routes(
+        self, proof: Round, within: float, most: int, effort: int
+    ) -> tuple[list[Nodes], int] | None:
+        """Each type's orders in any plan less than `within` above the proof's bound, and the paths tried.
 
-        None if a day has more than `most`, or the effort was too little.
+        None if a day has more than `most` of one type, or the effort was too little.
         """
         duals = proof.duals._replace(margin=proof.duals.margin + proof.more_margin)
-        task = Task(within * (1 + duals.margin), True, self._problem.size, effort)
-        days = self._each_day(partial(self._search_day, duals, False, task, most))
-        if any((found.floors < task.below).any() for found in days):
+        task = Task(within * (1 + duals.margin), True, self.problem.size, effort)
+        by_type = self._each_day(partial(self._search_day, duals, False, task, most))
+        every = [found for days in by_type for found in days]
+        if any((found.floors < task.below).any() for found in every):
             return None
-        stops = np.concatenate([found.stops[: found.counts[0]] for found in days])
-        return _distinct(stops), sum(int(found.counts[1]) for found in days)
+        orders = [_distinct(np.concatenate([f.stops[: f.counts[0]] for f in days])) for days in by_type]
+        return orders, sum(int(found.counts[1]) for found in every)
 
     def columns_of(self, routes: Sequence[RouteOfDay], duals: Duals) -> Columns:
-        """Each with its best loading."""
-        stops = np.full((len(routes), self._problem.size), -1, np.int16)
-        for line, (_, route) in enumerate(routes):
-            stops[line, : len(route)] = route
-        return self._columns(stops, np.array([day for day, _ in routes], np.int64), duals)
-
-    def prepare(self, duals: Duals, day: int, rough: bool = False) -> Day:
-        """The day's duals by arc, and its completion bound."""
-        size, grid, pricing = (
-            self._problem.size,
-            self._rough_grid if rough else self.grid,
-            _with_margin(duals),
+        """Each that keeps the rules, at each departure worth trying, with its best loading."""
+        problem, columns = self.problem, []
+        stops = np.full((len(routes), problem.size), -1, np.int16)
+        days, types = np.zeros((2, len(routes)), np.int64)
+        for line, (day, tour) in enumerate(routes):
+            stops[line, : len(tour.nodes)], days[line], types[line] = tour.nodes, day, tour.vehicle_type
+        allowed = problem.may_call[types[:, None], stops] & problem.is_open[stops, days[:, None]] | (
+            stops < 0
         )
+        for network in self.networks:
+            ours = allowed.all(axis=1) & (types == network.vehicle_type)
+            columns.append(self._columns(network, stops[ours], days[ours], duals))
+        return reduce(Columns.joined, columns)
+
+    def prepare(self, duals: Duals, day: int, network: Network, rough: bool = False) -> Day:
+        """The day's duals by arc, and its completion bound."""
+        size, pricing = self.problem.size, _with_margin(duals)
+        grid, weight = (self._rough_grids if rough else self._grids)[network.vehicle_type], pricing.weight
         arcs = arc_worth(duals.rows, duals.by_row, size, day)
         arcs[:, :size] += pricing.per_visit[day] - duals.tolls[day]
-        arcs[size] += pricing.per_route[day]
-        by_arc = DayDuals(
-            pricing.weight, arcs, unit_worth(pricing.worth, day, pricing.weight * self._prices[day], grid)
-        )
-        tables = new_completions(grid, size)
-        complete(self.network, grid, by_arc, new_completions(grid._replace(buckets=3), size), tables)
-        return Day(day, self.network, grid, pricing, by_arc, tables)
+        arcs[size] += pricing.per_route[day, network.vehicle_type]
+        arcs[:, np.flatnonzero(~(network.may_call & self.problem.is_open[:, day]))] = -np.inf
+        worth = unit_worth(pricing.worth, day, weight * self._prices[day], grid)
+        if pricing.per_co2:
+            network, weight = with_co2_price(network, weight, pricing.per_co2), 1.0
+        by_arc, tables = DayDuals(weight, arcs, worth), new_completions(grid, size)
+        complete(network, grid, by_arc, new_completions(grid._replace(buckets=3), size), tables)
+        return Day(day, network, grid, pricing.worth, by_arc, tables, self._path_sites, self._stopped)
 
-    def _columns(self, stops: Nodes, days: Ints, duals: Duals) -> Columns:
-        route_days, deliveries = days * len(stops) + np.arange(len(stops)), self._master.sales.deliveries
-        return loaded(catalogue_of(self.network, stops), route_days, _with_margin(duals), deliveries)
+    def _columns(self, network: Network, stops: Nodes, days: Ints, duals: Duals) -> Columns:
+        lines, starts = departures_of(network, stops)
+        route_days, deliveries = (
+            days[lines] * len(lines) + np.arange(len(lines)),
+            self._master.sales.deliveries,
+        )
+        return loaded(
+            catalogue_of(network, stops[lines], starts), route_days, _with_margin(duals), deliveries
+        )
 
     def _bound(self, duals: Duals, floors: Floats) -> tuple[float, float]:
         """The best bound with any more margin, and how much that is. `floors` is [day, first stop]."""
@@ -172,7 +196,7 @@ class Pricer:
         def bound_with(more: float) -> float:
             # A day has only so many routes, and no two have the same first stop.
             least = np.sort(np.minimum(floors + more * duals.pricing.weight * self._least_trips, 0))
-            total, margin = least[:, : self._problem.vehicles].sum(), duals.margin + more
+            total, margin = least[:, : self.problem.vehicles].sum(), duals.margin + more
             return float(duals._replace(margin=margin).bound + total / (1 + margin))
 
         # The best is where a floor just reaches zero. The lowest floors count most.
@@ -180,31 +204,42 @@ class Pricer:
         ranks = np.unique(np.geomspace(1, len(kinks), 30).astype(int)) - 1
         return max((bound_with(more), more) for more in [0.0, *kinks[ranks].tolist()])
 
-    def _search_day(self, duals: Duals, rough: bool, task: Task, lines: int, day: int) -> Found:
-        size, ready = self._problem.size, self.prepare(duals, day, rough)
+    def _search_day(
+        self, duals: Duals, rough: bool, task: Task, lines: int, day: int, network: Network
+    ) -> Found:
+        size, ready = self.problem.size, self.prepare(duals, day, network, rough)
         longest = size if task.memory >= size else max(size, SEARCHING.longest_walk)
         stops, floors = np.zeros((lines, longest), np.int16), np.full(size, -np.inf)
         found = Found(stops, np.full(lines, task.below), floors, np.zeros(2, np.int64))
         count = max(int(_STEPS_A_SLICE / size / task.effort), 1)
         for first in range(0, size, count):
-            if self._stopped or (task.listing and (floors[:first] < task.below).any()):
+            if self._stopped[0] or (task.listing and (floors[:first] < task.below).any()):
                 break
             search(ready, task, np.arange(first, min(first + count, size)), found)
         return found
 
-    def _each_day(self, work: Callable[[int], Found]) -> list[Found]:
-        """This thread only watches the clock."""
-        days = [self._threads.submit(work, day) for day in range(self._problem.days)]
+    def _each_day(self, work: Callable[[int, Network], Found]) -> list[list[Found]]:
+        """[vehicle type][day] This thread only watches the clock."""
+        days = range(self.problem.days)
+        by_type = [[self._threads.submit(work, day, network) for day in days] for network in self.networks]
+        every = [job for jobs in by_type for job in jobs]
         try:
-            while wait(days, timeout=0.1).not_done:
+            while wait(every, timeout=0.1).not_done:
                 if self._search.should_stop():
                     raise StoppedError
         except BaseException:
-            self._stopped = True
-            for day in days:
-                day.cancel()
+            self._stopped[0] = True
+            for job in every:
+                job.cancel()
             raise
-        return [day.result() for day in days]
+        return [[job.result() for job in jobs] for jobs in by_type]
+
+
+def _least_trips(network: Network) -> Floats:
+    """[first stop] No route costs less. The way home may lead past other retailers."""
+    arcs = network.arcs["cost"]
+    home = shortest_path(csgraph_from_dense(arcs.T, null_value=np.inf), "D", indices=len(arcs) - 1)
+    return np.asarray(network.vehicle.per_route + arcs[-1, :-1] + home[:-1])
 
 
 def _with_margin(duals: Duals) -> PricingDuals:

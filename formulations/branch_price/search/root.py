@@ -25,6 +25,7 @@ from lcirp.formulations.branch_price.search.pricer import NEGATIVE, Pricer, Pric
 from lcirp.formulations.branch_price.search.proving import Prover
 from lcirp.formulations.branch_price.search.smoothing import Centre
 from lcirp.model.arrays import Floats
+from lcirp.model.plan import Tour
 
 _MOST_ROUNDS = 400  # of one stage; rounding could offer the same columns for ever
 _LAST_TRIES = 4
@@ -44,7 +45,8 @@ class Root:
         memories = [*(memory for memory in SEARCHING.memories if memory < size), max(size, 2)]
         # At these duals, each trip is full of its retailer's earliest demand.
         duals = self._pricer.duals(1e4 * self._master.penalty / (1.0 + np.arange(len(self._master.rows))))
-        trips = [(day, (node,)) for day in range(self._problem.days) for node in range(size)]
+        direct = [Tour((node,), index) for index, node in np.argwhere(self._problem.may_call).tolist()]
+        trips = [(day, tour) for day in range(self._problem.days) for tour in direct]
         self._master.add_columns(self._pricer.columns_of(trips, duals))
         while memories:
             before, memory = self.prover.bound, memories.pop(0)
@@ -137,7 +139,7 @@ class Root:
 
     def _share(self) -> None:
         columns = self._master.cheapest_columns()
-        routes = dict.fromkeys(_without_returns(columns, column) for column in range(len(columns.days)))
+        routes = dict.fromkeys(_without_returns(columns, column).nodes for column in range(len(columns.days)))
         self._search.run.promising_routes = list(routes)[: SEARCHING.shared_routes][::-1]
 
 
@@ -146,8 +148,8 @@ def _few_walks(solution: Solution) -> bool:
     return bool(walks.sum() <= SEARCHING.few_walks * solution.weights.sum())
 
 
-def _without_returns(columns: Columns, column: int) -> tuple[int, ...]:
-    return tuple(dict.fromkeys(columns.stops(column)))
+def _without_returns(columns: Columns, column: int) -> Tour:
+    return Tour(tuple(dict.fromkeys(columns.stops(column))), int(columns.types[column]))
 
 
 def _returns_after(columns: Columns) -> Floats:

@@ -1,21 +1,22 @@
 """The dominance rule and the pricing kernels, each against brute force."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from cases import random_instance
-from enumeration import price_route, ways_to_route
+from cases import fleet_instance, random_instance
+from enumeration import price_route, route_rates, ways_to_route
 
 import lcirp
 from lcirp.formulations.branch_price import route_exactly
-from lcirp.formulations.branch_price.catalogue import build_catalogue
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.pricing import Best, scan
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.model.plan import plan_from_nodes
+from lcirp.model.plan import Tour, plan_from_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
 
@@ -42,6 +43,30 @@ def test_no_ordering_beats_the_catalogue(seed):
                 per_kg = per_kg[np.argsort(catalogue.stops(route))]
                 kept = np.minimum(kept, catalogue.fixed[route] + loadings @ per_kg)
             np.testing.assert_allclose(kept, every, rtol=1e-9, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_ordering_beats_the_catalogue_of_a_fleet_in_cost_and_co2_at_once(seed):
+    instance = fleet_instance(seed, retailers=4, days=1)
+    instance = replace(instance, fleet=instance.fleet.model_copy(update={"departure": "opening"}))
+    instance = replace(instance, carbon=instance.carbon.model_copy(update={"cap": 1e6}))
+    problem, random = problem_of(instance), np.random.default_rng(seed)
+    catalogue, kept = catalogue_of(problem), defaultdict(list)
+    for route, members in enumerate(catalogue.members.tolist()):
+        tour, stops = catalogue.tour(route), slice(*catalogue.first[route : route + 2])
+        rates = route_rates(instance, tour)
+        assert rates[:, -1] == pytest.approx([catalogue.fixed[route], catalogue.co2[route]])
+        assert rates[:, tour.nodes] == pytest.approx(
+            np.array([catalogue.per_kg, catalogue.co2_per_kg])[:, stops]
+        )
+        kept[members, tour.vehicle_type].append(rates)
+    for index in np.flatnonzero(problem.vehicle_types["vehicles"]).tolist():
+        shares = np.vstack([np.zeros(4), np.eye(4), random.dirichlet(np.ones(4), 10)])
+        loadings = np.c_[problem.vehicle_types[index].capacity * shares, np.ones(len(shares))].T
+        for order in (order for size in range(1, 5) for order in permutations(range(4), size)):
+            if (rates := route_rates(instance, Tour(order, index))) is not None:
+                ours = np.array(kept[sum(1 << node for node in order), index]) @ loadings
+                assert (ours <= rates @ loadings + 1e-7).all(axis=1).any(axis=0).all()
 
 
 @pytest.mark.parametrize("scenarios", [None, 30])

@@ -9,7 +9,6 @@ from cases import tight_instance
 from enumeration import best_routes
 
 import lcirp
-from lcirp.formulations.branch_price.catalogue import build_catalogue
 from lcirp.formulations.branch_price.columns import empty_columns
 from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
 from lcirp.formulations.branch_price.cuts.entries import EntryCuts
@@ -17,6 +16,7 @@ from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
 from lcirp.formulations.branch_price.cuts.rules import Rules
 from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.loading import loaded
 from lcirp.formulations.branch_price.pricing import new_best, scan
 from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer

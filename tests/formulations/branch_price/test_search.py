@@ -4,31 +4,34 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
-from cases import random_instance, tight_instance
+from cases import fleet_instance, random_instance, tight_instance
 from cross_check import prove
 from enumeration import best_routes, tiny_case
 
 import lcirp
 from lcirp.formulations.branch_price import scaled_search
-from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue, catalogue_of
+from lcirp.formulations.branch_price.catalogue import StoppedError
 from lcirp.formulations.branch_price.columns import empty_columns
 from lcirp.formulations.branch_price.cuts.connectivity import connectivity_cuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.parameters import GridSize
 from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
-from lcirp.formulations.branch_price.rows import ENTER, ROUTE, VISIT, entries, new_row
+from lcirp.formulations.branch_price.rows import EMITS, ENTER, OF_TYPE, ROUTE, VISIT, entries, new_row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.search import pricer as pricing
 from lcirp.formulations.branch_price.search import root
-from lcirp.formulations.branch_price.search.completion import bucket_of
+from lcirp.formulations.branch_price.search.depth_first import Found, Task
+from lcirp.formulations.branch_price.search.depth_first import search as search_day
 from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
 from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.model.bounds import delivery_caps
+from lcirp.model.plan import Tour
 from lcirp.model.search import Options, Search
 
 SIZE, DAYS = 5, 3
@@ -42,12 +45,16 @@ class Case:
         random = np.random.default_rng(seed)
         units, buckets = (int(random.choice(choices)) for choices in ([1, 3, 7, 40], [2, 9, 150]))
         monkeypatch.setattr(pricing, "FINE_GRID", GridSize(1e9, None, 1, (units, units), (buckets, buckets)))
-        search = ScaledSearch(Search(random_instance(seed, SIZE, DAYS), Options()))
+        draw = random_instance if seed % 5 < 2 else fleet_instance
+        search = ScaledSearch(Search(draw(seed, SIZE, DAYS), Options()))
         problem, master = search.problem, InteriorMaster(search)
+        if problem.co2_cap < math.inf:
+            master.add_rows([new_row([(EMITS, day, 0, 0, -0.02) for day in range(DAYS)], 0.0)])
         for day in range(DAYS):
             inside = random.choice(SIZE, 3, replace=False).tolist()
             rows = [[(ENTER, day, node, 0, 1.0) for node in inside], [(ROUTE, day, 0, 0, random.normal())]]
             rows += [[(VISIT, day, node, 0, random.normal())] for node in range(SIZE)]
+            rows += [[(OF_TYPE, day, index, 0, random.normal())] for index in range(1, len(problem.arcs))]
             master.add_rows([new_row(terms, 0.0) for terms in rows])
         if problem.demand.shape[1] > 1:
             nothing = master.solve(1e-3)
@@ -63,15 +70,20 @@ class Case:
         tolls, margin = random.exponential(10, (DAYS, SIZE)) * (seed % 3 == 1), 0.2 * (seed % 4 == 1)
         self.duals = self.duals._replace(tolls=tolls, margin=margin)
         every = [route for stops in range(1, SIZE + 1) for route in permutations(range(SIZE), stops)]
-        self.routes = [route for route in every if back_at(problem, route) <= problem.vehicle.latest_return]
-        self.problem, self.reduced = problem, np.zeros((DAYS, len(self.routes)))
+        self.routes = [Tour(route, index) for route in every for index in range(len(problem.arcs))]
+        self.problem, self.master = problem, master
+        self.reduced, line = (
+            np.full((DAYS, len(self.routes)), math.inf),
+            {t: n for n, t in enumerate(self.routes)},
+        )
         for day in range(DAYS):
             columns = pricer.columns_of([(day, route) for route in self.routes], self.duals)
             matrix = entries(master.packed, columns, SIZE, DAYS)[:, 1 + SIZE * DAYS :]
-            self.reduced[day] = columns.costs - self.duals.by_row @ matrix + margin * master.on_road(columns)
-            self.reduced[day] += [tolls[day, list(route)].sum() for route in self.routes]
-        self.master = master
-        self.firsts = np.array([route[0] for route in self.routes])
+            reduced = columns.costs - self.duals.by_row @ matrix + margin * master.on_road(columns)
+            reduced += np.bincount(columns.column_of, tolls[day, columns.nodes], len(reduced))
+            lines = [line[columns.tour(column)._replace(start=0)] for column in range(len(reduced))]
+            np.minimum.at(self.reduced[day], lines, reduced)
+        self.firsts = np.array([route.nodes[0] for route in self.routes])
 
     def least(self, day, first):
         return self.reduced[day, self.firsts == first].min(initial=math.inf)
@@ -80,28 +92,18 @@ class Case:
         return np.array([[min(self.least(day, first), 0) for first in range(SIZE)] for day in range(DAYS)])
 
 
-def back_at(problem, route):
-    hour = 0.0
-    for here, node in zip((SIZE, *route), route, strict=False):
-        hour += problem.hours[here, node]
-        hour = (
-            max(hour, problem.sites["opens"][node] * problem.vehicle.waits)
-            + problem.sites["service_hours"][node]
-        )
-    return hour + problem.hours[route[-1], SIZE]
-
-
 @pytest.mark.parametrize("seed", range(150))
 def test_the_completion_bound_never_passes_the_least_reduced_cost(seed, monkeypatch):
-    case = Case(seed, monkeypatch)
-    vehicle, loads = case.problem.vehicle, np.arange(case.pricer.grid.units + 1) * case.pricer.grid.unit_kg
-    for day in range(DAYS):
-        ready = case.pricer.prepare(case.duals, day)
-        for first, arc in enumerate(case.problem.arcs[0][SIZE][:SIZE]):
-            ahead = ready.tables.best[bucket_of.py_func(ready.grid, arc["hours"]), first]
-            out = vehicle.per_route + arc["cost"] + vehicle.per_kg_km * arc["km"] * loads
-            bound = (ready.duals.weight * out + ahead).min() - ready.duals.arcs[SIZE, first]
-            assert bound <= case.least(day, first) + 1e-7
+    """With no effort, the floors are that bound at the first stops."""
+    case, task = Case(seed, monkeypatch), Task(math.inf, False, SIZE, effort=0)
+    for day, network in product(range(DAYS), case.pricer.networks):
+        found = Found(
+            np.zeros((2 * SIZE, SIZE), np.int16), np.zeros(2 * SIZE), np.zeros(SIZE), np.zeros(2, int)
+        )
+        search_day(case.pricer.prepare(case.duals, day, network), task, np.arange(SIZE), found)
+        ours = np.array([route.vehicle_type == network.vehicle_type for route in case.routes])
+        for first in range(SIZE):
+            assert found.floors[first] <= case.reduced[day, ours & (case.firsts == first)].min() + 1e-7
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -133,7 +135,7 @@ def test_margins_and_tolls_keep_the_bound_below_the_optimum(seed):
         proof = pricer.price(duals, Pricing(2, int(random.choice([1, 100]))))
         gap = optimum / search._units.money - proof.bound
         assert gap >= -1e-7
-        listed = pricer.list_routes(proof, gap + 1e-6, 1000, 10_000)[0].tolist()
+        listed = pricer.list_routes(proof, gap + 1e-6, 1000, 10_000)[0][0].tolist()
         assert {tuple(route) for day in best for route in day} <= {
             tuple(n for n in line if n >= 0) for line in listed
         }
@@ -147,12 +149,12 @@ def test_a_list_holds_just_the_routes_within_its_reach(seed, monkeypatch):
         case.pricer.price(case.duals, Pricing(SIZE, 1))._replace(more_margin=0),
         case.reduced.min(axis=0),
     )
-    within = float(np.median(least)) + 1e-4 if len(least) else 1.0
-    stops, _ = case.pricer.list_routes(proof, within / (1 + case.duals.margin), 1000, 10_000)
+    within = float(np.median(least[least < math.inf])) + 1e-4 if least.min() < math.inf else 1.0
+    orders, _ = case.pricer.list_routes(proof, within / (1 + case.duals.margin), 1000, 10_000)
     wanted = {route for route, reduced in zip(case.routes, least, strict=True) if reduced < within}
-    catalogue = catalogue_of(case.pricer.network, stops)
-    assert {tuple(catalogue.stops(route)) for route in range(len(stops))} == wanted
-    if len(wanted) > 3 * DAYS:
+    listed = {Tour(tuple(line[line >= 0].tolist()), index) for index, of in enumerate(orders) for line in of}
+    assert listed == wanted
+    if len(wanted) > 3 * DAYS * len(orders):
         assert case.pricer.list_routes(proof, within / (1 + case.duals.margin), 2, 10_000) is None
 
 

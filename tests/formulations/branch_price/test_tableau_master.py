@@ -6,7 +6,8 @@ from cross_check import assert_proves, prove
 
 import lcirp
 from lcirp.formulations.branch_price import tableau_master
-from lcirp.formulations.branch_price.catalogue import StoppedError, build_catalogue
+from lcirp.formulations.branch_price.catalogue import StoppedError
+from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.model.problem import problem_of
 
 
