@@ -50,12 +50,11 @@ def check_entry(model: type[Kind], entry: Entry, faults: Faults) -> Kind | None:
     return None
 
 
-def check_retailers(
+def take_defaults(
     entries: Sequence[Entry], defaults: Mapping[str, Any], days: int, cut_days: bool, faults: Faults
-) -> tuple[list[Retailer], Counter[str]]:
-    """The retailers, and how many took each default."""
-    retailers, taken = [], Counter[str]()
-    first_places: dict[str, str] = {}
+) -> Counter[str]:
+    """Fill in what the retailers lack, and count how many took each default."""
+    taken = Counter[str]()
     for entry in entries:
         values = entry.values
         for key in defaults.keys() - values.keys():
@@ -67,16 +66,26 @@ def check_retailers(
                 values[key] = _by_day(entry, key, defaults.get(key, 0.0), days, cut_days, faults)
         if type(values.get("id")) is int:
             values["id"] = str(values["id"])
-        if isinstance(name := values.get("id"), str):
+    return +taken
+
+
+def check_retailers(entries: Sequence[Entry], faults: Faults) -> list[Retailer]:
+    retailers = []
+    first_places: dict[str, str] = {}
+    for entry in entries:
+        if isinstance(name := entry.values.get("id"), str):
             if name in first_places:
-                earlier = f"it is also in {first_places[name]}" if "id" in entry.cells else "got it again"
+                in_table = (
+                    f"it is also in {first_places[name]}. If the rows are orders, they need a column of dates"
+                )
+                earlier = in_table if "id" in entry.cells else "got it again"
                 faults.add(
                     entry.place_of("id"), f"duplicate id {name!r}: expected each id once, but {earlier}"
                 )
             first_places.setdefault(name, entry.place)
         if retailer := check_entry(Retailer, entry, faults):
             retailers.append(retailer)
-    return retailers, +taken
+    return retailers
 
 
 def _by_day(entry: Entry, key: str, default: Any, days: int, cut_days: bool, faults: Faults) -> list[Any]:

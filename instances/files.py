@@ -13,6 +13,11 @@ from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
 
 
+def beside(path: Path, name: str) -> Path:
+    """A file that the one at `path` names."""
+    return path.parent / name.replace("\\", "/")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:

@@ -13,10 +13,12 @@ from typing import Any
 from lcirp.instances.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
 from lcirp.instances.document import build_instance
 from lcirp.instances.files import read_text
+from lcirp.instances.in_force import idle_settings
 from lcirp.instances.limits import MAX_DAYS, MAX_RETAILERS, check_limit
 from lcirp.instances.routing.conversion import read_routing
 from lcirp.instances.routing.recognition import ROUTING_FORMATS, routing_format
 from lcirp.instances.scenarios import read_scenarios, sample_scenarios
+from lcirp.instances.sense import doubts
 from lcirp.instances.settings import apply_settings, plain_value
 from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.instances.validation import shown
@@ -30,6 +32,7 @@ BUNDLED = ("paper-15", "paper-5x3", "paper-5x7", "paper-8x7")
 logger = logging.getLogger("lcirp")
 
 _SCENARIO_COLUMN = "scenarios."
+_PATH_KEYS = ("distances.file", "distances.hours_file", "vehicle_types")
 _MOST_KEYS_EACH = 50
 _MOST_TOML_VALUES = MAX_RETAILERS * (2 * MAX_DAYS + _MOST_KEYS_EACH)
 
@@ -53,7 +56,7 @@ def load(
         settings: Values that replace the source's, as in `{"carbon.price": 0}`. None brings a default back.
             `{"dimacs.penalty_factor": 100}` lets a DIMACS instance lose sales, at 100 times the holding cost.
         columns: The table's header for a key, as in `{"demand": "TOTAL_KG"}`. A key that starts with
-            "scenarios." is about the scenario file.
+            "scenarios." is about the scenario file, and one with "vehicle_types." about the table of types.
         scenarios: How many demand scenarios to sample, or the path of a table of them. Without it, the
             instance is planned on its mean demand.
         scenario_seed: The seed of sampled scenarios.
@@ -74,7 +77,7 @@ def load(
     if settings.get(PENALTY_FACTOR) is not None:
         allow_lost_sales(document, kind, settings[PENALTY_FACTOR])
     changes = {key: value for key, value in settings.items() if key != PENALTY_FACTOR}
-    apply_settings(document, changes | _matrix_path(settings, path))
+    apply_settings(document, changes | _typed_paths(settings, path))
     own = {key: header for key, header in columns.items() if not key.startswith(_SCENARIO_COLUMN)}
     if isinstance(named := document.setdefault("columns", {}), dict):
         named.update(own)
@@ -91,9 +94,13 @@ def load(
         origin |= {"scenarios": int(scenarios), "scenario_seed": int(scenario_seed)}
         if not instance.demand_sd.any():
             reading.note("Every scenario is the mean demand, since demand_sd is 0 for every retailer.")
+    instance = replace(instance, scenarios=demand, origin=origin)
+    if kind in ("table", "toml") and source not in BUNDLED:
+        reading.notes += doubts(instance)
+    reading.notes += idle_settings(instance, settings)
     for note in reading.notes:
         logger.warning(note)
-    return replace(instance, scenarios=demand, origin=origin)
+    return instance
 
 
 def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, dict[str, Any], Path]:
@@ -113,12 +120,14 @@ def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, 
     return "toml", _read_toml(path, reading), path
 
 
-def _matrix_path(settings: Mapping[str, object], path: Path) -> dict[str, object]:
+def _typed_paths(settings: Mapping[str, object], path: Path) -> dict[str, object]:
     """A path typed in a command starts from the working folder, and failing that from the instance's."""
-    name = settings.get("distances.file")
-    if isinstance(name, str) and path.parent != Path() and os.path.exists(split_sheet(Path(name))[0]):
-        return {"distances.file": os.path.abspath(name)}
-    return {}
+    names = {key: name for key in _PATH_KEYS if isinstance(name := settings.get(key), str) and name}
+    return {
+        key: os.path.abspath(name)
+        for key, name in names.items()
+        if path.parent != Path() and os.path.exists(split_sheet(Path(name))[0])
+    }
 
 
 def _read_toml(path: Path, reading: Reading) -> dict[str, Any]:

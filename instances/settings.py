@@ -9,17 +9,26 @@ from typing import Any
 import numpy as np
 
 from lcirp.instances.document import TableOptions, misplaced_key
+from lcirp.instances.fleet import TYPE_PREFIX
+from lcirp.instances.tables.units import COUNTED
+from lcirp.instances.unmodelled import not_modelled
+from lcirp.instances.validation import unknown_key
 from lcirp.model.errors import InputError
-from lcirp.model.parameters import SECTIONS, Retailer
+from lcirp.model.parameters import SECTIONS, Retailer, VehicleEntry
 
 _KEYS = [
     "name",
     "days",
+    "first_weekday",
+    "vehicle_types",
+    "depot.id",
     *(f"{name}.{key}" for name, section in SECTIONS.items() for key in section.model_fields),
     *(f"retailer_defaults.{key}" for key in Retailer.model_fields if key != "id"),
     *(f"tables.{key}" for key in TableOptions.model_fields),
+    *(f"tables.kg_per.{unit}" for unit in COUNTED),
 ]
-_TEXT_KEYS = ("name", "distances.file", "tables.encoding")
+_TYPE_KEYS = [key for key in VehicleEntry.model_fields if key != "name"]
+_TEXT_KEYS = ("name", "depot.id", "distances.file", "distances.hours_file", "tables.encoding")
 
 
 def parse_settings(texts: Iterable[str]) -> dict[str, object]:
@@ -49,6 +58,8 @@ def plain_value(value: object) -> object:
         return value.tolist()
     if isinstance(value, list | tuple):
         return [plain_value(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain_value(item) for key, item in value.items()}
     if isinstance(value, datetime.time):
         return value.isoformat("seconds")
     return os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -56,11 +67,15 @@ def plain_value(value: object) -> object:
 
 def apply_settings(document: dict[str, Any], settings: Mapping[str, object]) -> None:
     """A value of None takes the key out, which brings its default back."""
-    if unknown := [f"--set {path}: {_unknown(path)}" for path in settings if path not in _KEYS]:
+    if unknown := [f"--set {path}: {_unknown(path)}" for path in settings if not _is_known(path)]:
         raise InputError("\n  ".join(unknown))
     for path, value in settings.items():
-        section, _, key = path.rpartition(".")
-        table = document.setdefault(section, {}) if section else document
+        if path.startswith(TYPE_PREFIX):
+            continue  # the types may be in a table, which is read later
+        *sections, key = path.split(".")
+        table: Any = document
+        for section in sections:
+            table = table.setdefault(section, {}) if isinstance(table, dict) else None
         if not isinstance(table, dict):
             continue  # reported with the file's other faults
         if value is None:
@@ -69,8 +84,17 @@ def apply_settings(document: dict[str, Any], settings: Mapping[str, object]) -> 
             table[key] = value
 
 
+def _is_known(path: str) -> bool:
+    section, _, key = path.rpartition(".")
+    return path in _KEYS or (section.startswith(TYPE_PREFIX) and key in _TYPE_KEYS)
+
+
 def _unknown(path: str) -> str:
-    section = path.rpartition(".")[0]
+    section, _, key = path.rpartition(".")
+    if path.startswith(TYPE_PREFIX):
+        return unknown_key(key, _TYPE_KEYS) if "." in section else "expected vehicle_types.NAME.KEY"
+    if cause := not_modelled(key):
+        return f"unknown key: {cause}"
     siblings = [known for known in _KEYS if known.startswith(f"{section}.")]
     return misplaced_key(path, siblings or _KEYS)
 

@@ -1,15 +1,18 @@
 """Checking a section of input, with every fault worded as place, expectation and value."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from lcirp.instances.unmodelled import not_modelled
 from lcirp.model.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_MOST_LISTED = 8
 _MOST_FAULTS_SHOWN = 100
 _MOST_FAULTS_SOUGHT = 1000
 _EXPECTED = {
@@ -21,6 +24,7 @@ _EXPECTED = {
     "string_too_short": "text that is not empty",
     "model_type": "a table of keys",
     "list_type": "a list",
+    "dict_type": "a table of keys",
     "greater_than_equal": "{ge:g} or more",
     "greater_than": "more than {gt:g}",
     "less_than_equal": "{le:g} or less",
@@ -36,7 +40,9 @@ class Faults:
     def __init__(self, source: str, renamed: Mapping[str, str] | None = None) -> None:
         self.source = source
         self.found: dict[str, None] = {}
+        self.context: list[str] = []  # how the file was read: its sheet, its header row
         self._renamed = renamed or {}
+        self._other_files: list[str] = []
 
     def add(self, place: str, cause: str) -> None:
         self.found[f"{self._renamed.get(place, place)}: {cause}"] = None
@@ -54,15 +60,28 @@ class Faults:
             self.add(".".join(filter(None, (place, key))) or "the top level", cause)
         return valid
 
+    @contextmanager
+    def of_another_file(self, source: str) -> Iterator["Faults"]:
+        """If the block refuses that file, the refusal joins these faults and the caller goes on."""
+        try:
+            yield Faults(source)
+        except InputError as error:
+            self._other_files.append(str(error))
+
     def raise_any(self) -> None:
+        if messages := [*filter(None, [self._message()]), *self._other_files]:
+            raise InputError("\n".join(dict.fromkeys(messages)))
+
+    def _message(self) -> str:
         found = list(self.found)
-        if len(found) == 1:
-            raise InputError(f"{self.source}: {found[0]}")
-        if found:
-            count = f"{len(found):,} faults" + (" or more" if len(found) >= _MOST_FAULTS_SOUGHT else "")
-            if len(found) > _MOST_FAULTS_SHOWN:
-                count += f", of which the first {_MOST_FAULTS_SHOWN} are"
-            raise InputError("\n  ".join([f"{self.source}: {count}", *found[:_MOST_FAULTS_SHOWN]]))
+        in_file = not all(fault.startswith("--set") for fault in found)
+        source = f"{self.source} ({'; '.join(self.context)})" if self.context and in_file else self.source
+        if len(found) <= 1:
+            return "".join(f"{source}: {fault}" for fault in found)
+        count = f"{len(found):,} faults" + (" or more" if len(found) >= _MOST_FAULTS_SOUGHT else "")
+        if len(found) > _MOST_FAULTS_SHOWN:
+            count += f", of which the first {_MOST_FAULTS_SHOWN} are"
+        return "\n  ".join([f"{source}: {count}", *found[:_MOST_FAULTS_SHOWN]])
 
 
 def validated(model: type[Model], value: object) -> tuple[Model | None, list[tuple[str, str]]]:
@@ -79,6 +98,13 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def first_few(items: Iterable[str]) -> str:
+    """A list for a warning, which must stay short."""
+    listed = list(items)
+    more = f" and {len(listed) - _MOST_LISTED:,} more" if len(listed) > _MOST_LISTED else ""
+    return ", ".join(item[:100] for item in listed[:_MOST_LISTED]) + more
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=0.7)
     return f"; did you mean {close[0]}?" if close else ""
@@ -86,6 +112,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
     known = list(known)
+    if cause := not_modelled(key):
+        return f"unknown key: {cause}"
     return "unknown key" + (suggestion(key.lower(), known) or f"; expected {', '.join(known)}")
 
 

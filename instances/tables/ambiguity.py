@@ -6,10 +6,13 @@ from contextlib import suppress
 
 from lcirp.instances.entries import Entry
 from lcirp.instances.tables.cells import CellError, as_text
-from lcirp.instances.tables.columns import Column
+from lcirp.instances.tables.columns import Column, option_for
 from lcirp.instances.tables.sheet import Row
 from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.times import split_window
+from lcirp.instances.tables.units import UNITS
+from lcirp.instances.tables.vocabulary import plain
+from lcirp.instances.validation import shown
 
 _LONGEST_LIKELY_SERVICE = 2  # hours
 _BARE = re.compile(r"\d+([.,]\d+)?")
@@ -19,6 +22,7 @@ def check_ambiguities(table: Table, rows: Sequence[Row], retailers: Sequence[Ent
     _check_service(table, rows)
     _check_bare_times(table, rows)
     _check_degrees(table, retailers)
+    _check_bare_amounts(table)
 
 
 def _bare_numbers(table: Table, rows: Sequence[Row], *keys: str) -> Iterator[tuple[str, Column, str, float]]:
@@ -32,7 +36,7 @@ def _bare_numbers(table: Table, rows: Sequence[Row], *keys: str) -> Iterator[tup
 
 
 def _with_unit(column: Column, unit: str) -> str:
-    return f"--column '{column.key}={column.header} ({unit})'"
+    return option_for("--column ", column.key, f"{column.header} ({unit})")
 
 
 def _check_service(table: Table, rows: Sequence[Row]) -> None:
@@ -85,5 +89,31 @@ def _check_degrees(table: Table, retailers: Sequence[Entry]) -> None:
             "If they are degrees, head them longitude and latitude."
         )
     else:
-        ways = ", ".join(f"--column '{key}={column.header}'" for key in ("latlon", "lonlat", "xy"))
-        table.faults.add(retailers[0].cells["x"], f"are these degrees or km? Say which with one of {ways}")
+        ways = ", ".join(option_for("--column ", key, column.header) for key in ("latlon", "lonlat", "xy"))
+        ways = (
+            f"with one of {ways}"
+            if column.key == "xy"
+            else "by heading them latitude and longitude, or x and y"
+        )
+        table.faults.add(retailers[0].cells["x"], f"are these degrees or km? Say which {ways}")
+
+
+def _check_bare_amounts(table: Table) -> None:
+    """Amounts with no unit are kg, which is doubtful where a title or another column has tonnes."""
+    amounts = [columns[0] for columns in table.columns.values() if columns[0].kind == "mass"]
+    stated = [(column.unit, column.header) for column in amounts]
+    stated += [(word, title) for title in table.titles for word in _units_in(title)]
+    unit, text = next(((u, text) for u, text in stated if u and UNITS["mass"][u] != 1), ("", ""))
+    for column in (c for c in amounts if unit and not c.unit and "unit" not in table.columns):
+        way_out = f"put ({unit}) in each day's header" if column.daily else f"use {_with_unit(column, unit)}"
+        table.note(
+            f"{shown(column.header)} has no unit and is read as kg, though {shown(text)} has another. "
+            f"If that holds here too, {way_out}"
+        )
+
+
+def _units_in(title: str) -> list[str]:
+    """A lone letter is a unit only after `in`, a colon or a bracket."""
+    pattern = r"(?:\bin |[:(\[] ?)([^\W\d_]+3?)|\b([a-z]{4,})"
+    words = (marked or long for marked, long in re.findall(pattern, plain(title)))
+    return [word for word in words if word in UNITS["mass"]]

@@ -4,12 +4,13 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from itertools import islice
 
 from lcirp.instances.tables.sheet import Cell
-from lcirp.instances.tables.vocabulary import BASE_UNITS, UNITS, plain, squash
+from lcirp.instances.tables.units import BASE_UNITS, MONEY_KINDS, UNITS, ask_for_kg, factor_of, unit_for
+from lcirp.instances.tables.vocabulary import plain, squash
 from lcirp.instances.validation import shown
 from lcirp.model.parameters import LARGEST
 
@@ -20,7 +21,7 @@ _GROUPED = {  # by decimal mark
     )
     for mark, other in (".,", ",.")
 }
-_NUMBER_AND_UNIT = re.compile(r"[$€£¥]? ?([-+]?[\d.,' ’]*\d\.?(?:e[-+]?\d+)?) ?(\D*)")
+_NUMBER_AND_UNIT = re.compile(r"[$€£¥]? ?([-+]?[\d.,' ’]*\d\.?(?:e[-+]?\d+)?) ?(\D*|m3|ft3)")
 _CELLS_SAMPLED = 100_000
 
 
@@ -62,11 +63,16 @@ class Numbers:
     """Reads one file's numbers. `1,250` has two readings, and the file's other numbers must settle which."""
 
     def __init__(
-        self, cells: Callable[[], Iterable[tuple[int, Cell]]], delimiter: str, decimal: str | None
+        self,
+        cells: Callable[[], Iterable[tuple[int, Cell]]],
+        delimiter: str,
+        decimal: str | None,
+        kg_per: Mapping[str, float] | None = None,
     ) -> None:
         self._cells = cells  # all that should hold numbers, each with its column
         self._delimiter = delimiter
         self._decimal = decimal
+        self._kg_per = kg_per or {}
         self._settled: dict[int, str] = {}  # each column's decimal mark, once it was needed
 
     def read(self, cell: Cell, column: int, kind: str = "count", unit: str = "") -> float:
@@ -80,7 +86,11 @@ class Numbers:
         else:
             value, unit = self._parse(cell, column, kind, unit)
         if unit:
-            value = float(f"{value * UNITS[kind][unit]:.15g}")  # so that 0.0355 t is 35.5 kg exactly
+            if (factor := factor_of(kind, unit, self._kg_per)) is None:
+                raise CellError(
+                    f"expected a number of {BASE_UNITS[kind]}, got {shown(cell)}; {ask_for_kg(unit)}"
+                )
+            value = float(f"{value * factor:.15g}")  # so that 0.0355 t is 35.5 kg exactly
         if not abs(value) <= LARGEST:
             limit = f"a number up to {LARGEST:g}" if math.isfinite(value) else "a finite number"
             raise CellError(f"expected {limit}, got {shown(cell)}")
@@ -100,8 +110,8 @@ class Numbers:
         values = _values(match[1].strip()) if match else {}
         if match is None or not values:
             raise CellError(f"expected a number, got {shown(cell) if cell else 'a blank'}")
-        if match[2] not in ("", "°") and not (kind == "money" and match[2] in "$€£¥元"):
-            unit = squash(match[2])
+        if match[2] not in ("", "°") and (kind not in MONEY_KINDS or unit_for(kind, squash(match[2]))):
+            unit = unit_for(kind, squash(match[2]))
             if unit not in UNITS.get(kind, {}):
                 wanted = f"a number of {BASE_UNITS[kind]}" if kind in BASE_UNITS else "a number"
                 raise CellError(f"expected {wanted}, got {shown(cell)}")

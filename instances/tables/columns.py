@@ -1,16 +1,20 @@
 """Which column holds each key, and in which unit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lcirp.instances.tables.headers import DAILY_KEYS, Meaning, order_of_days, split_unit, unit_in
 from lcirp.instances.tables.sheet import column_letter
-from lcirp.instances.tables.vocabulary import BASE_UNITS, UNITS, Key, squash
+from lcirp.instances.tables.units import BASE_UNITS, UNITS, ask_for_kg, factor_of, is_counted
+from lcirp.instances.tables.vocabulary import Key, squash
 from lcirp.instances.validation import shown, suggestion, unknown_key
 
 _USUAL_UNITS = {"mass": "kg, t, g or lb", "duration": "h, min or s", "length": "km, m or mi"}
 _CLOCK_FORMS = ("hhmm", "hmm", "hhmmss", "hmmss")
+_LONGER_THAN_A_DAY = re.compile("week|wk|month|year|annu|周|月|年")
 
 
 class Column(NamedTuple):
@@ -23,39 +27,80 @@ class Column(NamedTuple):
     daily: bool = False
 
 
-def choose_columns(
-    names: Sequence[str],
-    meanings: Sequence[Meaning | None],
-    keys: Mapping[str, Key],
-    named: Mapping[str, str],
-    problems: list[str],
-) -> dict[str, list[Column]]:
+@dataclass
+class Choice:
+    """Chooses the columns of one table, and keeps what it could not settle."""
+
+    names: Sequence[str]
+    meanings: Sequence[Meaning | None]
+    keys: Mapping[str, Key]
+    option: str  # how a user names a column, up to the key
+    kg_per: Mapping[str, float]
+    problems: list[str] = field(default_factory=list)
+    unsettled: set[str] = field(default_factory=set)  # the keys that have a problem
+    notes: list[str] = field(default_factory=list)
+
+    def refuse(self, key: str, problem: str) -> None:
+        self.problems.append(problem)
+        self.unsettled.add(key)
+
+
+def choose_columns(choice: Choice, named: Mapping[str, str]) -> dict[str, list[Column]]:
     """Each key's column, or its columns in order of days. What `named` says beats any header."""
-    chosen = {key: _named(key, header, names, meanings, keys, problems) for key, header in named.items()}
+    chosen = {key: _named(choice, key, header) for key, header in named.items()}
     taken = {column.position for columns in chosen.values() for column in columns}
     fitting: dict[str, dict[int, Meaning]] = defaultdict(dict)
-    for index, meaning in enumerate(meanings):
+    for index, meaning in enumerate(choice.meanings):
         if meaning and meaning.key not in chosen and index not in taken:
             fitting[meaning.key][index] = meaning
     for key, found in fitting.items():
         chosen[key] = []
-        for index in _best(key, found, names, problems):
-            meaning, kind = found[index], keys[key].kind
-            known = meaning.unit in UNITS.get(kind, {})
-            if meaning.unit not in ("", *_CLOCK_FORMS) and not known and kind in _USUAL_UNITS:
-                problems.append(
-                    f"column {column_letter(index)}, {shown(names[index])}: expected a unit such as "
-                    f"{_USUAL_UNITS[kind]}; convert it, or take its numbers as {BASE_UNITS[kind]} with "
-                    f"--column '{key}={names[index]}'"
-                )
-            unit = meaning.unit if known else ""
-            chosen[key].append(
-                Column(index, names[index], key, kind, unit, meaning.rank == 0, bool(meaning.day))
+        for index in _best(choice, key, found):
+            meaning, kind = found[index], choice.keys[key].kind
+            column = Column(
+                index, choice.names[index], key, kind, meaning.unit, meaning.rank == 0, bool(meaning.day)
             )
+            chosen[key].append(_with_known_unit(choice, column, was_named=False))
     return {key: columns for key, columns in chosen.items() if columns}
 
 
-def _best(key: str, found: Mapping[int, Meaning], names: Sequence[str], problems: list[str]) -> list[int]:
+def _with_known_unit(choice: Choice, column: Column, was_named: bool) -> Column:
+    """A header's brackets may hold a unit that cannot be converted, or no unit at all."""
+    kind, unit = column.kind, column.unit
+    about = f"column {column_letter(column.position)}, {shown(column.header)}"
+    if unit in UNITS.get(kind, {}):
+        if factor_of(kind, unit, choice.kg_per) is not None:
+            return column
+        if not any(ask_for_kg(unit) in problem for problem in choice.problems):
+            choice.refuse(column.key, f"{about}: {ask_for_kg(unit)}")
+    elif unit in ("", *_CLOCK_FORMS) or kind not in BASE_UNITS:
+        pass
+    elif kind in ("mass", "per mass") and _LONGER_THAN_A_DAY.search(unit):
+        choice.refuse(column.key, f"{about}: expected a unit such as kg, for one day; convert it")
+    elif was_named or kind not in _USUAL_UNITS:
+        if kind not in ("time", "window"):
+            choice.notes.append(
+                f"{about}: its brackets hold no known unit, so it is read as {BASE_UNITS[kind]}."
+            )
+    else:
+        base = BASE_UNITS[kind]
+        option = option_for(choice.option, column.key, f"{column.header} ({base})")
+        way_out = f"if its numbers are {base}, say so with {option}"
+        choice.refuse(
+            column.key, f"{about}: expected a unit such as {_USUAL_UNITS[kind]}; convert it, or {way_out}"
+        )
+    return column._replace(unit="")
+
+
+def option_for(option: str, key: str, header: str) -> str:
+    """The option that names a column, quoted for a shell."""
+    flag, _, prefix = option.partition(" ")
+    quote = '"' if "'" in header else "'"
+    return f"{flag} {quote}{prefix}{key}={header}{quote}"
+
+
+def _best(choice: Choice, key: str, found: Mapping[int, Meaning]) -> list[int]:
+    names = choice.names
     days = {index: meaning.day for index, meaning in found.items() if meaning.day}
     rank = min((meaning.rank for meaning in found.values() if not meaning.day), default=None)
     whole = [index for index, meaning in found.items() if not meaning.day and meaning.rank == rank]
@@ -66,9 +111,10 @@ def _best(key: str, found: Mapping[int, Meaning], names: Sequence[str], problems
             ",".join(names[i] if distinct else column_letter(i) for i in indexes[:40])
             for indexes in rivals[:4]
         ]
-        problems.append(
+        choice.refuse(
+            key,
             f"the columns {', '.join(column_letter(indexes[0]) for indexes in rivals)} could each be {key}; "
-            "choose with " + " or ".join(f"--column '{key}={way}'" for way in ways)
+            "choose with " + " or ".join(option_for(choice.option, key, way) for way in ways),
         )
         return []
     if not days:
@@ -76,9 +122,10 @@ def _best(key: str, found: Mapping[int, Meaning], names: Sequence[str], problems
     order = order_of_days(list(days.values()))
     if order is None:
         headers = ",".join(names[index] for index in list(days)[:40])
-        problems.append(
+        choice.refuse(
+            key,
             f"expected a {key} column for each day in turn, from the first; add those that are missing, "
-            f"or take these as days 1 to {len(days)} with --column '{key}={headers}'"
+            f"or take these as days 1 to {len(days)} with {option_for(choice.option, key, headers)}",
         )
     return [list(days)[position] for position in order or []]
 
@@ -103,39 +150,31 @@ def _named_column(header: str, names: Sequence[str], letters: bool) -> tuple[int
     return (spelled.index(text.strip()), unit) if text.strip() in spelled else None
 
 
-def _named(
-    key: str,
-    header: str,
-    names: Sequence[str],
-    meanings: Sequence[Meaning | None],
-    keys: Mapping[str, Key],
-    problems: list[str],
-) -> list[Column]:
-    if key not in keys:
-        problems.append(f"--column {key}: {unknown_key(key, keys)}")
+def _named(choice: Choice, key: str, header: str) -> list[Column]:
+    names, given = choice.names, f"{choice.option}{key}"
+    if key not in choice.keys:
+        choice.refuse(key, f"{given}: {unknown_key(key, choice.keys)}")
         return []
     if not header:  # the way to leave a column out
         return []
-    found, kind = named_columns(header, names), keys[key].kind
+    found, kind = named_columns(header, names), choice.keys[key].kind
     if not found or (len(found) > 1 and key not in DAILY_KEYS):
         hint = suggestion(header, names) or f"; the headers are {', '.join(filter(None, names[:30]))}"
-        problems.append(f"--column {key}={header}: expected the header of a column{hint}")
+        choice.refuse(key, f"{given}={header}: expected the header of a column{hint}")
         return []
     columns = []
     for index, added in found:
-        meaning = meanings[index]
-        unit = added or (meaning.unit if meaning else "") or unit_in(names[index], kind)
-        if unit not in UNITS.get(kind, {}):
-            if added:
-                problems.append(
-                    f"--column {key}={header}: expected a unit such as {_USUAL_UNITS.get(kind, 'h')}"
-                )
-            unit = ""
-        columns.append(Column(index, names[index], key, kind, unit, True, len(found) > 1))
+        meaning = choice.meanings[index]
+        if added and added not in UNITS.get(kind, {}):
+            choice.refuse(key, f"{given}={header}: expected a unit such as {_USUAL_UNITS.get(kind, 'h')}")
+            added = ""
+        own = meaning.unit if meaning and (meaning.unit or meaning.day) else unit_in(names[index], kind)
+        column = Column(index, names[index], key, kind, added or own, True, len(found) > 1)
+        columns.append(_with_known_unit(choice, column, was_named=True))
     return columns
 
 
-def describe(column: Column, siblings: Sequence[Column]) -> str:
+def describe(column: Column, siblings: Sequence[Column], kg_per: Mapping[str, float]) -> str:
     """How the column's cells are taken, for `lcirp check`."""
     base = BASE_UNITS.get(column.kind, "")
     how = {
@@ -145,8 +184,14 @@ def describe(column: Column, siblings: Sequence[Column]) -> str:
         "pair": "x and y, km",
         "degrees": "degrees",
         "degree pair": "degrees",
-        "money": "a kg a day",
+        "share": "a share or a percentage",
+        "days": "a list of days",
+        "names": "a list of names",
+        "date": "the day of the order",
+        "unit": "the unit of the row's amounts",
     }.get(column.kind, base or "number")
-    if column.unit and UNITS[column.kind][column.unit] != 1:
-        how = f"{column.unit}, converted to {base}"
+    if column.unit and base and (factor := factor_of(column.kind, column.unit, kg_per)) != 1:
+        how = f"{'per ' * column.kind.startswith('per')}{column.unit}, converted to {base}"
+        how += f" at {factor:g} kg each" if column.kind == "mass" and is_counted(column.unit) else ""
+    how += " a day" if column.key == "holding_cost" else ""
     return f"day {siblings.index(column) + 1}, {how}" if column.daily else how

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -12,6 +12,7 @@ from statistics import median
 from lcirp.instances.decoding import encoding_of
 from lcirp.instances.limits import MAX_LINE_LENGTH, MAX_LINES, check_limit
 from lcirp.instances.tables.sheet import SPACES, Row, Sheet
+from lcirp.instances.tables.spaced import splitter
 from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
 
@@ -30,7 +31,11 @@ def read_delimited(content: bytes, path: Path, reading: Reading) -> Sheet:
         raise InputError(f"{path}: expected a table, but this is a web page or XML; save it as xlsx or CSV")
     delimiter = _delimiter(start[:-1] or start)
     form = f"{encoding.removesuffix('-sig')} text, separated by {_DELIMITERS[delimiter]}"
-    return Sheet(path, partial(_rows, content, encoding, delimiter, path), form, delimiter=delimiter)
+    if delimiter == " ":
+        rows = partial(_spaced_rows, content, encoding, splitter(start[:-1]), path)
+    else:
+        rows = partial(_rows, content, encoding, delimiter, path)
+    return Sheet(path, rows, form, delimiter=delimiter)
 
 
 def _lines(content: bytes, encoding: str, path: Path) -> Iterator[str]:
@@ -53,9 +58,17 @@ def _delimiter(lines: list[str]) -> str:
     for mark in "\t;|，":
         if counts[mark] > 0 and counts[","] <= 2 * counts[mark] + 1:
             return mark
-    if counts[","] == 0 and counts[" "] > 0 and re.fullmatch(r"\S+( +[-\d.:]+){2,}", bare[-1]):
+    if counts[","] == 0 and counts[" "] > 0 and re.search(r"\S( +[-\d.:]+){2}", bare[-1][:1000]):
         return " "
     return max(",\t;|", key=lambda mark: (counts[mark], sum(mark in line for line in bare)))
+
+
+def _spaced_rows(
+    content: bytes, encoding: str, split: Callable[[str], list[str]], path: Path
+) -> Iterator[Row]:
+    for number, line in enumerate(_lines(content, encoding, path), 1):
+        if line != _END and any(cells := [cell.strip(SPACES) for cell in split(line)]):
+            yield Row(number, [*cells])
 
 
 def _rows(content: bytes, encoding: str, delimiter: str, path: Path) -> Iterator[Row]:

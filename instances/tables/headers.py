@@ -4,30 +4,23 @@ import datetime
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from string import ascii_lowercase
 from typing import NamedTuple
 
-from lcirp.instances.tables.vocabulary import UNITS, Key, plain, squash
+from lcirp.instances.tables.units import UNITS, is_counted, unit_for
+from lcirp.instances.tables.vocabulary import LOOSE, Key, plain, squash
+from lcirp.instances.tables.weekdays import WEEKDAY
 
 DAILY_KEYS = ("demand", "demand_sd")
 
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-_WEEKDAYS = (
-    "monday|mon|(?:周|星期)一",
-    "tuesday|tues|tue|(?:周|星期)二",
-    "wednesday|wed|(?:周|星期)三",
-    "thursday|thurs|thur|thu|(?:周|星期)四",
-    "friday|fri|(?:周|星期)五",
-    "saturday|sat|(?:周|星期)六",
-    "sunday|sun|(?:周|星期)[日天]",
-)
-_WEEKDAY = re.compile("|".join(f"({names})" for names in _WEEKDAYS))
 _NUMBERED = re.compile(r"第([一二三四五六七八九十])[天日]|(?:day|period|[dt]|第)?(\d{1,3})[天日]?")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"\d{{1,4}}(?:[-/.年月]\d{{1,4}}){{1,2}}日?"
-    rf"|\d\d?[- ]{_MONTH}(?:[- ]\d{{4}})?|{_MONTH}[- ]\d\d?(?:,? \d{{4}})?"
+    rf"|\d\d?[- ]{_MONTH}(?:[- ]\d{{4}}|-\d\d\b)?|{_MONTH}[- ]\d\d?(?:,? \d{{4}})?"
 )
-_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y")
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y", "%d %b %y")
 
 
 class Day(NamedTuple):
@@ -45,15 +38,21 @@ class Meaning(NamedTuple):
 
 def meaning_of(header: str, keys: Mapping[str, Key], by_day: bool = False) -> Meaning | None:
     header = plain(header[:120])
-    fitting = (
-        Meaning(k, keys[k].names[name], unit)
-        for k, name, unit in _readings(header, keys)
-        if name in keys[k].names
-    )
-    whole = next(fitting, None)
+    whole = next(_meanings(header, keys), None)
     if by_day and (whole is None or whole.unit not in ("", *UNITS.get(keys[whole.key].kind, {}))):
         return _daily_meaning(header, keys) or whole  # the brackets of "Demand (Mon)" hold no unit
     return whole
+
+
+def _meanings(header: str, keys: Mapping[str, Key]) -> Iterator[Meaning]:
+    for key, name, unit in _readings(header, keys):
+        about = keys[key]
+        if name not in about.names:
+            continue
+        unit = unit_for(about.kind, unit)
+        if name not in about.with_unit or unit in UNITS[about.kind]:
+            # A column in kg beats one of the same goods in pallets.
+            yield Meaning(key, about.names[name] + LOOSE // 2 * is_counted(unit), unit)
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -69,7 +68,8 @@ def unit_in(header: str, kind: str) -> str:
     """The unit of a header whose name we do not know, as in `TOTAL_KG`."""
     name, bracketed = split_unit(header)
     last = squash((re.findall(r"[^\W_]+", name) or [""])[-1])
-    return bracketed or (last if last in UNITS.get(kind, {}) else "")
+    ends = [last, *(last[-length:] for length in (3, 2, 1) if not last.isascii())]  # Chinese has no spaces
+    return unit_for(kind, bracketed) or next((end for end in ends if end in UNITS.get(kind, {})), "")
 
 
 def _readings(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str, str]]:
@@ -78,30 +78,37 @@ def _readings(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str, 
     forms = dict.fromkeys([(squash(header), ""), (squash(bare), bracketed)])
     yield from ((key, name, unit) for name, unit in forms for key in keys)
     words = re.findall(r"[a-z]+", bare)
+    endings = {name: [name[-length:] for length in range(min(len(name), 20), 0, -1)] for name, _ in forms}
     for name, unit in reversed(forms):
         for key, about in keys.items():
-            for suffix in filter(name.endswith, UNITS.get(about.kind, {})):
-                if suffix in words or len(suffix) > 1 or not suffix.isascii():  # "times" are not seconds
-                    yield key, name.removesuffix(suffix), unit or suffix
-                    yield key, name.removesuffix(f"in{suffix}"), unit or suffix
+            for suffix in filter(UNITS.get(about.kind, {}).__contains__, endings[name]):
+                if (
+                    suffix in words or suffix not in ascii_lowercase or len(suffix) > 1
+                ):  # "times" are not seconds
+                    for joint in ("", "in", "per"):
+                        yield key, name.removesuffix(joint + suffix), unit or suffix
     yield from ((key, name.removesuffix("s"), unit) for name, unit in forms for key in keys)
 
 
 def _daily_meaning(header: str, keys: Mapping[str, Key]) -> Meaning | None:
     for day, rest in _days_in(header):
         name, unit = split_unit(rest)
-        if not squash(name) or squash(name) in UNITS["mass"].keys() - {"g"}:
+        if not squash(name) or (squash(name) in UNITS["mass"] and squash(name) not in ("g", "l", "ld")):
             return Meaning("demand", 1, unit or squash(name), day)
         if meaning := meaning_of(rest, {key: keys[key] for key in DAILY_KEYS}):
             return meaning._replace(day=day)
     return None
 
 
+def date_in(text: str) -> str | None:
+    return match[0] if (match := _DATE.search(text)) else None
+
+
 def _days_in(header: str) -> Iterator[tuple[Day, str]]:
     """Each day that the header could name, and the header without it."""
     if date := _DATE.search(header):
-        yield Day("date", date=date[0]), _WEEKDAY.sub("", header.replace(date[0], "").replace("00:00:00", ""))
-    if weekday := _WEEKDAY.search(header):
+        yield Day("date", date=date[0]), WEEKDAY.sub("", header.replace(date[0], "").replace("00:00:00", ""))
+    if weekday := WEEKDAY.search(header):
         yield Day("weekday", weekday.lastindex or 0), header.replace(weekday[0], "", 1)
     header = re.sub(r"(day|period|第)[\s_-]+", r"\1", header)
     if numbered := _NUMBERED.search(header):
@@ -119,11 +126,29 @@ def order_of_days(days: Sequence[Day]) -> list[int] | None:
     numbers = [day.number for day in days]
     if days[0].kind == "weekday":
         return _order_of_weekdays(numbers)
-    for numbers in _ordinals(days) if days[0].kind == "date" else [[day.number for day in days]]:
+    for numbers in (
+        date_numbers([day.date for day in days]) if days[0].kind == "date" else [[day.number for day in days]]
+    ):
         first = min(numbers) if days[0].kind == "date" else 1
         if sorted(numbers) == list(range(first, first + len(days))):
             return sorted(range(len(days)), key=numbers.__getitem__)
     return None
+
+
+def weekdays_of(headers: Sequence[str]) -> list[int] | None:
+    """The weekday of each day's column, where every header names it or gives a date with its year."""
+    days = [{day.kind: day for day, _ in _days_in(plain(header))} for header in headers]
+    named = [WEEKDAY.search(plain(header)) for header in headers]
+    if all(named):
+        return [match.lastindex or 0 for match in named if match]
+    if not all("date" in kinds for kinds in days):
+        return None
+    readings = {
+        tuple(numbers)
+        for numbers in date_numbers([kinds["date"].date for kinds in days], years=[""])
+        if all(later - earlier == 1 for earlier, later in pairwise(numbers))
+    }
+    return [(number - 1) % 7 + 1 for number in readings.pop()] if len(readings) == 1 else None
 
 
 def _order_of_weekdays(numbers: list[int]) -> list[int] | None:
@@ -137,10 +162,10 @@ def _order_of_weekdays(numbers: list[int]) -> list[int] | None:
     return None
 
 
-def _ordinals(days: Sequence[Day]) -> Iterator[list[int]]:
+def date_numbers(texts: Sequence[str], years: Sequence[str] = ("", " 2023", " 2024")) -> Iterator[list[int]]:
     """The dates as day numbers, in each form that fits them all: 01/02 may be in either month."""
-    dates = [" ".join(re.findall(r"\d+|[a-z]+", day.date)) for day in days]
-    for year in ("", " 2023", " 2024"):
+    dates = [" ".join(re.findall(r"\d+|[a-z]+", text)) for text in texts]
+    for year in years:
         for form in _DATE_FORMS:
             try:
                 yield [datetime.datetime.strptime(date + year, form).toordinal() for date in dates]

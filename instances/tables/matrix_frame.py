@@ -1,13 +1,12 @@
 """Where a matrix lies in its sheet, among titles, labels and remarks."""
 
-import re
 from typing import NamedTuple
 
 from lcirp.instances.limits import MAX_RETAILERS
 from lcirp.instances.tables.cells import as_text, is_blank, looks_numeric
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.sheet import Cell, Row, Sheet
-from lcirp.instances.tables.vocabulary import UNITS, squash
+from lcirp.instances.tables.times import is_duration
 from lcirp.model.errors import InputError
 
 _LONGEST_SIDE = MAX_RETAILERS + 100
@@ -19,7 +18,7 @@ class Frame(NamedTuple):
     columns: list[int]
     top: Row | None  # the row of labels
     left: int | None  # the column of labels
-    unit: str
+    captions: list[str]  # the corner, then titles and remarks
     ignored: list[int]
 
 
@@ -33,12 +32,12 @@ class _Outline(NamedTuple):
 def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
     titles, head, starts, columns = _outline(sheet, names, size)
     if not head:
-        return Frame({}, [], None, None, "", [])
+        return Frame({}, [], None, None, [], [])
     first = head[0]
     worded = [
         index
         for index in columns
-        if not any(looks_numeric(row.at(index)) and names.find(row.at(index)) is None for row in head[1:])
+        if not any(_is_value(row.at(index)) and names.find(row.at(index)) is None for row in head[1:])
         and any(_is_word(row.at(index)) for row in head[1:])
     ]
     side = next((i for i in worded if _are_ids([row.at(i) for row in head[1:]], names)), columns[0])
@@ -51,7 +50,7 @@ def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
     else:
         rows = {row.number: row.at(side) for row in sheet.rows() if row.number in starts}
     corner, across, down = first.at(side), [first.at(index) for index in others], list(rows.values())[1:]
-    bare_corner = not looks_numeric(corner) and across == down
+    bare_corner = not _is_value(corner) and across == down
     top = _are_labels(across, names, len(rows) > size or bare_corner)
     left = _are_labels(down, names, len(others) >= size or bare_corner)
     if top and left and across[-1] == "" and names.find(corner) is not None:  # no corner cell, as R writes
@@ -61,7 +60,7 @@ def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
     if top:
         del rows[first.number]
     columns = others if left else sorted([side, *others])
-    return Frame(rows, columns, first if top else None, side if left else None, _unit(titles), ignored)
+    return Frame(rows, columns, first if top else None, side if left else None, titles[::-1], ignored)
 
 
 def _outline(sheet: Sheet, names: Names, size: int) -> _Outline:
@@ -83,8 +82,12 @@ def _outline(sheet: Sheet, names: Names, size: int) -> _Outline:
     return outline._replace(columns=sorted(used))
 
 
+def _is_value(cell: Cell) -> bool:
+    return looks_numeric(cell) or is_duration(cell)
+
+
 def _is_word(cell: Cell) -> bool:
-    return not looks_numeric(cell) and cell not in ("", "-")
+    return not _is_value(cell) and cell not in ("", "-")
 
 
 def _are_ids(cells: list[Cell], names: Names) -> bool:
@@ -98,8 +101,3 @@ def _are_labels(cells: list[Cell], names: Names, has_room: bool) -> bool:
     """
     cells = [cell for cell in cells if cell != ""]
     return 2 * sum(map(_is_word, cells)) > len(cells) or (has_room and _are_ids(cells, names))
-
-
-def _unit(titles: list[str]) -> str:
-    words = [squash(word) for title in titles for word in re.findall(r"[^\W\d_]+", title)]
-    return next((word for word in reversed(words) if word in UNITS["length"]), "")

@@ -21,7 +21,7 @@ def read_records(
     steps = [(table.columns[key][0], lru_cache(20_000)(read)) for key, read in readers.items()]
     remarks = 0
     for row in table.rows():
-        if remarks < _MOST_REMARKS and _is_remark(table, row):
+        if remarks < _MOST_REMARKS and is_remark(table, row):
             remarks += 1
             table.note(f"row {row.number} is taken as a remark or a total, and not read.")
             continue
@@ -35,7 +35,7 @@ def read_records(
             yield row, values
 
 
-def _is_remark(table: Table, row: Row) -> bool:
+def is_remark(table: Table, row: Row) -> bool:
     if len(row.cells) >= len(table.columns) and "" not in row.cells:
         return False
     return table.is_remark(row) or squash(as_text(row.first_filled)) in TOTAL_NAMES

@@ -29,6 +29,7 @@ class Sheet:
     form: str
     name: str = ""  # in a workbook that has several
     delimiter: str = ""
+    title: str = ""  # its name in a workbook, even if it is the only sheet
 
     @property
     def label(self) -> str:

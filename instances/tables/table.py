@@ -1,24 +1,33 @@
 """A sheet with a header: which sheet, which row, and which column holds each key."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 
 from lcirp.instances.tables.cells import Numbers, as_text, looks_numeric
-from lcirp.instances.tables.columns import Column, choose_columns, describe, named_columns
+from lcirp.instances.tables.columns import Choice, Column, choose_columns, describe, named_columns
 from lcirp.instances.tables.headers import Meaning, meaning_of
 from lcirp.instances.tables.opening import read_sheets
 from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
-from lcirp.instances.tables.vocabulary import UNITS, Key, squash
-from lcirp.instances.validation import Faults, shown, suggestion
+from lcirp.instances.tables.spaced import regrouped
+from lcirp.instances.tables.units import UNITS
+from lcirp.instances.tables.vocabulary import LOOSE, Key, plain, squash
+from lcirp.instances.validation import Faults, first_few, shown, suggestion
 from lcirp.model.errors import InputError
 from lcirp.model.reading import ColumnReading, Reading
 
 _DASHES = frozenset(("", "-", "--", "---", "–", "—"))
+_WORDED = ("text", "days", "names", "date", "unit")
+_SEPARATE = "separate the cells by commas or tabs, or join the words of each one with _"
 _ROWS_SEARCHED = 40
+_ROWS_REVIEWED = 2_100
 _COLUMNS_SEARCHED = 2_100
+
+# Given the headers, their meanings and the rows below, the meanings that the cells bear out.
+Review = Callable[[list[str], list[Meaning | None], list[Row]], list[Meaning | None]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,10 @@ class Layout:
     telling: Sequence[Sequence[str]] = ()  # groups of keys that mark the right sheet, the surest first
     by_day: bool = False
     option: str | None = None  # how a user names a column, up to the key
+    sheet_names: str = ""  # a pattern, which settles a tie between sheets
+    forgiving: bool = False  # its reader can go on after a fault in the header, to find the others
+    guess: Callable[[str], Meaning | None] = lambda header: None  # for a header that is not known as it is
+    why_ignored: Callable[[str], str | None] = lambda header: None
 
 
 @dataclass(frozen=True)
@@ -41,39 +54,81 @@ class _Header:
     names: list[str]
     meanings: list[Meaning | None]
     keys: set[str]
+    sure: set[str]  # those that are no guess
+    cells_below: int | None = None  # in a table of spaces, where the header has more
 
 
 class Table:
     """The rows of one file, and where its faults and the judgements made in reading it are reported."""
 
     def __init__(
-        self, source: Path, layout: Layout, named: Mapping[str, str], reading: Reading, faults: Faults
+        self,
+        source: Path,
+        layout: Layout,
+        named: Mapping[str, str],
+        reading: Reading,
+        faults: Faults,
+        review: Review | None = None,
     ) -> None:
         """`named` gives the headers of keys. Faults that leave the rows unreadable are raised at once."""
         sheets = read_sheets(source, reading)
         self._header = header = _best_sheet(sheets, layout, named)
         self.sheet, self.layout, self.reading, self.faults = header.sheet, layout, reading, faults
-        self.other_sheets = [sheet.name for sheet in sheets if sheet is not self.sheet]
-        # Say which file, where the message as a whole is about another, and which sheet.
-        self._prefix = f"sheet {self.sheet.name}, " if self.sheet.name else ""
-        if faults.source not in (str(self.sheet.path), self.sheet.source, str(source)):
-            self._prefix = f"{self.sheet.label}, "
-        problems: list[str] = []
-        self.columns = choose_columns(header.names, header.meanings, layout.keys, named, problems)
+        self.other_sheets = [sheet for sheet in sheets if sheet is not self.sheet]
+        self._introduce(source)
+        if header.cells_below:
+            cause = f"the header has {len(header.names)} words, and the rows have {header.cells_below} cells"
+            faults.stop(self.header_place, f"{cause}; {_SEPARATE}")
+        below = (row for row in self.sheet.rows() if row.number > header.last.number)
+        meanings = (
+            review(header.names, header.meanings, list(islice(below, _ROWS_REVIEWED)))
+            if review
+            else header.meanings
+        )
+        choice = Choice(header.names, meanings, layout.keys, layout.option or "--column ", reading.kg_per)
+        self.columns, self.unsettled = choose_columns(choice, named), choice.unsettled
         for key in layout.required:
-            if key not in self.columns and key not in named and key not in header.keys:
-                problems.append(self.missing(key))
-        for problem in problems:
+            if key not in self.columns and key not in self.unsettled:
+                choice.refuse(key, self.missing(key))
+        for problem in choice.problems:
             faults.add(self.header_place, problem)
-        if problems:
+        if choice.problems and not layout.forgiving:
             faults.raise_any()
-        self._numeric = [c.position for cs in self.columns.values() for c in cs if c.kind != "text"]
-        self.numbers = Numbers(self._number_cells, self.sheet.delimiter, reading.decimal)
+        for note in choice.notes:
+            self.note(note)
+        self._numeric = [c.position for cs in self.columns.values() for c in cs if c.kind not in _WORDED]
+        self.numbers = Numbers(self._number_cells, self.sheet.delimiter, reading.decimal, reading.kg_per)
         self._record()
+        self._note_guesses(choice, named)
+
+    def _note_guesses(self, choice: Choice, named: Mapping[str, str]) -> None:
+        for key, (column, *others) in self.columns.items():
+            if key not in named and (meaning := choice.meanings[column.position]) and meaning.rank >= LOOSE:
+                how = describe(column, [column, *others], self.reading.kg_per)
+                needed = any(key in group for group in self.layout.telling)
+                way_out = "For another column" if needed else "To leave it out"
+                self.note(
+                    f"{shown(column.header)} is taken as {key} ({how}). {way_out}: "
+                    f"{choice.option}{key}={'HEADER' * needed}"
+                )
+
+    def _introduce(self, source: Path) -> None:
+        """A refusal says which sheet and header row were read, and which file if it is about another."""
+        sheet, self._prefix = self.sheet, ""
+        if self.faults.source not in (str(sheet.path), sheet.source, str(source)):
+            self._prefix = f"{sheet.label}, "
+        where = self._prefix or (f"sheet {sheet.title}, " if sheet.title else "")
+        self.faults.context.append(f"{where}header in row {self._header.first.number}")
 
     @property
     def header_place(self) -> str:
         return self.row_place(self._header.first)
+
+    @property
+    def titles(self) -> list[str]:
+        """The text above the header."""
+        above = takewhile(lambda row: row.number < self._header.first.number, self.sheet.rows())
+        return [cell for row in above for cell in row.cells if isinstance(cell, str) and cell]
 
     def row_place(self, row: Row) -> str:
         return f"{self._prefix}row {row.number}"
@@ -94,16 +149,22 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """Those below the header, without its repeats."""
         first, last = self._header.first, self._header.last
-        width = max(len(first.cells), len(last.cells))
+        spaced = self.sheet.delimiter == " "
+        width = len(self._header.names) if spaced else max(len(first.cells), len(last.cells))
+        short = []
         for row in self.sheet.rows():
             if row.number <= last.number or row.cells == first.cells or _DASHES.issuperset(row.cells):
                 continue
             if len(row.cells) > width and any(row.cells[width:]) and not str(row.cells[0]).startswith("#"):
                 cause = f"expected {width} cells, as the header has, got {len(row.cells)}"
-                hint = f"quote any cell with a {self.sheet.delimiter!r}"
+                hint = _SEPARATE if spaced else f"quote any cell with a {self.sheet.delimiter!r}"
                 self.faults.add(self.row_place(row), f"{cause}; {hint}")
             else:
+                short += [str(row.number)] if spaced and 1 < len(row.cells) < width else []
                 yield row
+        if short:
+            cause = "spaces do not show which are blank, so the last are taken to be. Write - for a blank"
+            self.note(f"cells are missing in row {first_few(short)}, and {cause}.")
 
     def is_remark(self, row: Row) -> bool:
         """A lone cell of words, such as a footnote."""
@@ -121,38 +182,63 @@ class Table:
         label, reading = self.sheet.label, self.reading
         reading.files[label] = f"{self.sheet.form}, header in row {self._header.first.number}"
         if self.other_sheets:
-            reading.files[label] += f"; other sheets: {', '.join(self.other_sheets)}"
+            reading.files[label] += f"; other sheets: {', '.join(sheet.name for sheet in self.other_sheets)}"
         used = {column.position: column for columns in self.columns.values() for column in columns}
         for index, name in enumerate(self._header.names):
             if column := used.get(index):
-                how = describe(column, self.columns[column.key])
+                how = describe(column, self.columns[column.key], reading.kg_per)
                 reading.columns.append(ColumnReading(label, column_letter(index), name, column.key, how))
             elif name:
                 reading.columns.append(ColumnReading(label, column_letter(index), name, None, "ignored"))
 
     def note_ignored(self) -> None:
         ignored = [c.header for c in self.reading.columns if c.file == self.sheet.label and c.key is None]
+        causes = {header: self.layout.why_ignored(header) for header in ignored}
+        for header, cause in causes.items():
+            if cause:
+                self.note(f"ignored the column {shown(header)}: {cause}")
+        ignored = [header for header in ignored if not causes[header]]
         unused = [key for key in self.layout.keys if key not in self.columns]
         if names := [f"{shown(name)}{_perhaps(name, unused)}" for name in ignored[:12]]:
             listed = f"column{'s' * (len(names) > 1)} {', '.join(names)}{', ...' * (len(ignored) > 12)}"
             self.note(f"ignored the {listed}. To use one: {self.layout.option}KEY=HEADER")
 
 
+def fits(sheet: Sheet, layout: Layout) -> bool:
+    """Whether the sheet has the required columns, and one of the surest group."""
+    header = _find_header(sheet, layout, {})
+    return (
+        header is not None and header.keys >= {*layout.required} and bool(header.keys & {*layout.telling[0]})
+    )
+
+
 def _perhaps(name: str, keys: list[str]) -> str:
-    close = suggestion(name.lower(), keys)
+    """Only a slip of the pen: with a word more, as in "Old stock", it is something else."""
+    close = suggestion(
+        name.lower(),
+        [
+            key
+            for key in keys
+            if abs(len(squash(key)) - len(squash(name))) <= 2 and squash(key) != squash(name)
+        ],
+    )
     return f" ({close[2:]})" if close else ""
 
 
 def _best_sheet(sheets: list[Sheet], layout: Layout, named: Mapping[str, str]) -> _Header:
     def merit(header: _Header) -> list[int]:
         required = len(header.keys & {*layout.required})
-        return [required, *(not header.keys.isdisjoint(group) for group in layout.telling)]
+        by_name = bool(layout.sheet_names and re.search(layout.sheet_names, plain(header.sheet.name)))
+        telling = [not header.keys.isdisjoint(group) for group in layout.telling]
+        if not layout.required:  # then no one group outweighs the others
+            required = sum(telling)
+        return [required, *telling, *(not header.sure.isdisjoint(group) for group in layout.telling), by_name]
 
     headers = [header for sheet in sheets if (header := _find_header(sheet, layout, named))]
     if not headers:
         raise InputError(f"{sheets[0].path}: the file is empty")
     best = [header for header in headers if merit(header) == max(map(merit, headers))]
-    if len(best) > 1 and best[0].keys >= {*layout.required}:
+    if len(best) > 1 and merit(best[0])[0] >= max(len(layout.required), 1):
         raise InputError(
             f"{sheets[0].path}: the sheets {', '.join(header.sheet.name for header in best)} could each be "
             f"the {layout.what}; name one, as in '{best[0].sheet.source}'"
@@ -163,14 +249,15 @@ def _best_sheet(sheets: list[Sheet], layout: Layout, named: Mapping[str, str]) -
 def _find_header(sheet: Sheet, layout: Layout, named: Mapping[str, str]) -> _Header | None:
     """The row near the top that names the most keys."""
     meaning: Callable[[str], Meaning | None] = cache(
-        lambda name: meaning_of(name, layout.keys, layout.by_day)
+        lambda name: meaning_of(name, layout.keys, layout.by_day) or layout.guess(name)
     )
 
     def read(first: Row, last: Row, names: list[str]) -> _Header:
         words = any(name and not looks_numeric(name) and meaning(name) for name in names[:50])
         meanings = [meaning(name) if name and (words or not looks_numeric(name)) else None for name in names]
         keys = {key for key, header in named.items() if named_columns(header, names, letters=False)}
-        return _Header(sheet, first, last, names, meanings, keys | {m.key for m in meanings if m})
+        sure = keys | {m.key for m in meanings if m and m.rank < LOOSE}
+        return _Header(sheet, first, last, names, meanings, keys | {m.key for m in meanings if m}, sure)
 
     def texts(row: Row) -> list[str]:
         return [" ".join(as_text(cell).split()) for cell in row.cells[:_COLUMNS_SEARCHED]]
@@ -179,12 +266,26 @@ def _find_header(sheet: Sheet, layout: Layout, named: Mapping[str, str]) -> _Hea
     headers = [read(row, row, texts(row)) for row in rows]
     if not headers:
         return None
-    at = max(range(len(rows)), key=lambda n: (len(headers[n].keys), sum(map(bool, headers[n].names)) > 1))
+    at = max(
+        range(len(rows)),
+        key=lambda n: (len(headers[n].keys) + len(headers[n].sure), sum(map(bool, headers[n].names)) > 1),
+    )
+    if sheet.delimiter == " " and (below := [len(row.cells) for row in rows[at + 1 :]]):
+        names = headers[at].names
+        if max(below) < len(names):
+            grouped = regrouped(
+                " ".join(names).split(),
+                max(below),
+                lambda name: (m := meaning(name)) and _is_sure(m) and (m.key, m.day),
+            )
+            return (
+                read(rows[at], rows[at], grouped) if grouped else replace(headers[at], cells_below=max(below))
+            )
     for top in (at, at - 1):  # a header may go on in a second row, of units or of parts
         if top >= 0 and top + 1 < len(rows) and _continues(headers[top], headers[top + 1]):
             pairs = zip_longest(headers[top].names, headers[top + 1].names, fillvalue="")
             both = read(rows[top], rows[top + 1], [_joined(*pair, meaning) for pair in pairs])
-            if len(both.keys) >= len(headers[at].keys):
+            if len(both.keys) >= len(headers[at].sure):
                 return both
     return headers[at]
 
@@ -194,7 +295,7 @@ def _is_unit(name: str) -> bool:
 
 
 def _continues(upper: _Header, lower: _Header) -> bool:
-    if lower.last.number != upper.first.number + 1 or len(upper.keys) < 2 or upper.names == lower.names:
+    if lower.last.number != upper.first.number + 1 or len(upper.sure) < 2 or upper.names == lower.names:
         return False
     if any(
         name[:1].isdigit() and meaning is None
@@ -203,7 +304,7 @@ def _continues(upper: _Header, lower: _Header) -> bool:
         return False
     first = next(index for index, name in enumerate(upper.names) if name)
     return as_text(lower.first.at(first)) in ("", "-", upper.names[first]) and (
-        bool(lower.keys) or any(map(_is_unit, lower.names))
+        bool(lower.sure) or any(map(_is_unit, lower.names))
     )
 
 
@@ -212,4 +313,10 @@ def _joined(upper: str, lower: str, meaning: Callable[[str], Meaning | None]) ->
         return upper or lower
     if _is_unit(lower):
         return f"{upper} ({lower.strip('()[]（）')})"
-    return next((name for name in (f"{upper} {lower}", lower, upper) if meaning(name)), f"{upper} {lower}")
+    return next(
+        (name for name in (f"{upper} {lower}", lower, upper) if _is_sure(meaning(name))), f"{upper} {lower}"
+    )
+
+
+def _is_sure(meaning: Meaning | None) -> bool:
+    return meaning is not None and meaning.rank < LOOSE

@@ -16,6 +16,7 @@ _CLOCK = re.compile(
     r"(?:(?P<minutes>[0-5]\d)分?(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?|(?P<half>半))?)?"
     r" ?(?P<after>[ap]\.? ?m\.?|h|hrs|uhr)?"
 )
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?(?:h|hrs?|hours?|小时) ?([0-5]?\d) ?(?:m|mins?|minutes?|分钟?)")
 _ANY_TIME = ("any", "anytime", "any time", "all day", "全天", "不限")
 _BRACKETS = "()[]{}【】 "
 
@@ -35,6 +36,22 @@ def clock_hours(cell: Cell) -> float | None:
         hours = hours % 12 + (12 if half_day == "pm" else 0)
     minutes = 30 if match["half"] else int(match["minutes"] or 0)
     return hours + minutes / 60 + float(match["seconds"] or 0) / 3600
+
+
+def duration(numbers: Numbers, cell: Cell, column: int, unit: str) -> float:
+    """Hours, from a number with or without a unit, from H:MM, or from `1 h 20 min`."""
+    if isinstance(cell, str) and not cell.replace(".", "", 1).isdecimal():
+        if (hours := clock_hours(cell)) is not None:
+            return hours
+        if match := _HOURS_AND_MINUTES.fullmatch(plain(cell)):
+            return int(match[1]) + int(match[2]) / 60
+    return numbers.amount(cell, column, "duration", unit)
+
+
+def is_duration(cell: Cell) -> bool:
+    return isinstance(cell, str) and (
+        clock_hours(cell) is not None or bool(_HOURS_AND_MINUTES.fullmatch(plain(cell)))
+    )
 
 
 def time_of_day(

@@ -4,10 +4,13 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+LOOSE = 10  # the rank of a name that may well mean something else, so that a note tells how it was read
+
 
 class Key(NamedTuple):
     kind: str
     names: dict[str, int]  # squashed; where two columns fit, the lower rank wins
+    with_unit: frozenset[str] = frozenset()  # names that count only beside a unit of the kind
 
 
 def plain(text: str) -> str:
@@ -20,56 +23,16 @@ def squash(text: str) -> str:
     return re.sub(r"[^\w#%]|_", "", plain(text))
 
 
-def _key(kind: str, *ranks: str) -> Key:
-    return Key(kind, {name: rank for rank, names in enumerate(ranks) for name in names.split()})
+def _key(kind: str, *ranks: str, loose: str = "", with_unit: str = "") -> Key:
+    """In `with_unit`, a dash stands for a header that is nothing but the unit."""
+    ranked = {name: rank for rank, names in enumerate(ranks) for name in names.split()}
+    needing_unit = frozenset(name.strip("-") for name in with_unit.split())
+    return Key(kind, dict.fromkeys([*loose.split(), *needing_unit], LOOSE) | ranked, needing_unit)
 
 
 def _joined(firsts: str, lasts: str) -> str:
     return "".join(f" {first}{last}" for first in firsts.split() for last in lasts.split()) + " "
 
-
-def _units(*groups: tuple[str, float]) -> dict[str, float]:
-    return {name: factor for names, factor in groups for name in names.split()}
-
-
-_MASSES = _units(
-    ("kg kgs kilo kilos kilogram kilograms 公斤 千克", 1),
-    ("t ton tons tonne tonnes 吨 噸", 1000),
-    ("g gram grams 克", 0.001),
-    ("lb lbs pound pounds 磅", 0.45359237),
-    ("斤", 0.5),
-)
-_HOURS = _units(
-    ("h hr hrs hour hours 小时 时", 1),
-    ("min mins minute minutes 分钟 分", 1 / 60),
-    ("s sec secs second seconds 秒", 1 / 3600),
-)
-# Each kind's units, as factors to kg, hours and km.
-UNITS = {
-    "mass": {
-        name + daily: factor
-        for daily in ("", "day", "perday", "aday", "d", "天", "日", "每天")
-        for name, factor in _MASSES.items()
-    },
-    "duration": _HOURS,
-    "time": _HOURS | {"days": 24},
-    "window": _HOURS,
-    "length": _units(
-        ("km kilometre kilometres kilometer kilometers 公里 千米", 1),
-        ("m metre metres meter meters 米", 0.001),
-        ("mi mile miles 英里", 1.609344),
-    ),
-    "degrees": _units(("deg degrees 度", 1)),
-}
-UNITS["pair"] = UNITS["length"]
-BASE_UNITS = {
-    "mass": "kg",
-    "duration": "hours",
-    "time": "hours",
-    "window": "hours",
-    "length": "km",
-    "pair": "km",
-}
 
 _RETAILER_EN = "retailer shop store customer client cust outlet site node"
 _RETAILER_WORDS = f"{_RETAILER_EN} 零售商 门店 店铺 商店 客户 节点 网点 站点"
@@ -115,7 +78,19 @@ RETAILER_KEYS = {
         "service servicetime serviceduration unloading unloadingtime unload unloadtime stoptime dwelltime "
         "服务时间 服务时长 卸货时间 卸货时长 停留时间 服務時間",
     ),
-    "demand": _key("mass", _DEMAND, "quantity qty sales dailysales 销量 日销量 订货量"),
+    "demand": _key(
+        "mass",
+        _DEMAND,
+        "quantity qty sales dailysales 销量 日销量 订货量",
+        loose="weight load 重量 货量 配送量 送货量",
+        with_unit="- volume amount order orders total 体积 数量",
+    ),
+    "date": _key(
+        "date",
+        "date orderdate deliverydate shipdate 日期 订单日期 配送日期 送货日期",
+        "day weekday deliveryday 星期",
+    ),
+    "unit": _key("unit", "unit uom unitofmeasure demandunit 单位 计量单位"),
     "demand_sd": _key(
         "mass",
         "sd std stdev stddev standarddeviation 标准差 需求标准差 需求量标准差 sddemand"
@@ -134,9 +109,92 @@ RETAILER_KEYS = {
         + _joined("stock inventory", "max limit"),
     ),
     "holding_cost": _key(
-        "money", "holdingcost holding storagecost 持有成本 库存成本 单位库存成本 库存持有成本"
+        "per mass", "holdingcost holding storagecost 持有成本 库存成本 单位库存成本 库存持有成本"
     ),
     "daily_supply": _key("mass", "dailysupply supply 日供应量 每日供应量 供应量"),
+    "shortage_cost": _key(
+        "per mass",
+        "shortagecost shortagepenalty 缺货成本 单位缺货成本 缺货惩罚"
+        + _joined("stockout lostsale lostsales", "cost penalty"),
+    ),
+    "min_fill_rate": _key(
+        "share",
+        "最低满足率 最低服务水平" + _joined("min minimum target required", "fillrate servicelevel"),
+        loose="fillrate servicelevel 满足率 服务水平",
+    ),
+    "closed_days": _key(
+        "days",
+        "closeddays closedday daysclosed closedon closingdays nodeliverydays 休息日 闭店日 停业日 不收货日",
+        loose="closed dayoff daysoff nodelivery",
+    ),
+    "open_days": _key("days", loose="opendays openingdays daysopen deliverydays 营业日 收货日 配送日"),
+    "vehicle_types": _key(
+        "names",
+        "vehicletypes 允许车型 可用车型 车型限制"
+        + _joined("allowed permitted", "vehicles vehicletypes trucks types")
+        + _joined("vehicles vehicletypes trucks", "allowed"),
+        loose="vehicletype trucktype trucktypes vehicle vehicles access 车型 车辆类型",
+    ),
+}
+_COSTS = "cost rate price eur usd gbp 成本 费用 元"
+VEHICLE_KEYS = {
+    "name": _key(
+        "text",
+        "name typename vehicletype trucktype vehiclename 车型 车辆类型 车型名称 名称",
+        "type vehicle truck model class 类型 车辆",
+        "id code 编号" + _joined("vehicle truck type", "id code no"),
+    ),
+    "vehicles": _key(
+        "count",
+        "vehicles count available quantity qty howmany fleetsize units trucks 数量 车辆数 车辆数量 台数 "
+        "可用数量"
+        + _joined("number no num max", "ofvehicles vehicles oftrucks available")
+        + _joined("vehicle vehicles", "count available"),
+        loose="number",
+    ),
+    "capacity": _key(
+        "mass",
+        "capacity payload 载重 载重量 额定载重 最大载重 核载 容量 载质量"
+        + _joined("max maximum", "load payload")
+        + _joined("load weight vehicle", "capacity"),
+        loose="load maxweight",
+    ),
+    "curb_weight": _key(
+        "mass", "tare 自重 整备质量 空车重量" + _joined("curb kerb empty tare unladen", "weight")
+    ),
+    "dispatch_cost": _key(
+        "money",
+        "dispatchcost fixedcost 固定成本 固定费用 发车成本 出车费"
+        + _joined("costper fixedcostper", "route trip"),
+    ),
+    "cost_per_km": _key(
+        "per length",
+        "costperkm kmcost distancecost 每公里成本 每公里费用",
+        with_unit=f"{_COSTS} variablecost",
+    ),
+    "cost_per_hour": _key(
+        "per hour",
+        "costperhour hourlycost hourlyrate hourlywage 每小时成本 每小时费用 时薪",
+        with_unit=f"{_COSTS} wage drivercost labourcost laborcost",
+    ),
+    "max_hours": _key(
+        "duration",
+        "maxhours shift shiftlength 最长工作时间 最长时间 最大工作时长 工作时长"
+        + _joined("max maximum", "shift duration time routetime routeduration workingtime working"),
+        with_unit="max",
+    ),
+    **{
+        key: _key("number", squash(key))
+        for keys in (
+            "engine_coefficient drag_coefficient weight_coefficient",
+            "cooling_driving cooling_unloading cooling_waiting",
+        )
+        for key in keys.split()
+    },
+    "fuel_price": _key("money", "fuelprice energyprice priceperlitre priceperliter 油价 燃油价格"),
+    "per_litre": _key(
+        "number", "perlitre perliter co2perlitre co2perliter kgco2perlitre emissionfactor 排放因子"
+    ),
 }
 _DAY = _key("count", "day period 天 日 周期 天数")
 _RETAILER = _key("text", _RETAILER_WORDS, *_ID[:3])
@@ -157,5 +215,14 @@ PLAN_KEYS = {
     "vehicle_type": _key("text", "vehicletype trucktype 车型 车辆类型"),
 }
 
+# The two ends of a row in a list of distances.
+_END_SUFFIXES = f"id code name no location point stop {_RETAILER_EN}"
+END_NAMES = tuple(
+    frozenset(f"{words} {_joined(words, _END_SUFFIXES)}".split())
+    for words in (
+        "from origin source src start 起点 始点 出发地 从",
+        "to destination dest dst target end 终点 目的地 到",
+    )
+)
 DEPOT_NAMES = ("warehouse", "dc", "distributioncentre", "distributioncenter", "配送中心", "仓库", "车场")
 TOTAL_NAMES = ("total", "totals", "sum", "grandtotal", "合计", "总计")

@@ -46,7 +46,9 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]
         ]
         rows = [row for row in rows if any(cell != "" for cell in row.cells)]
         if rows:
-            sheets.append(Sheet(path, partial(rows.__iter__), "workbook", name if len(names) > 1 else ""))
+            sheets.append(
+                Sheet(path, partial(rows.__iter__), "workbook", name if len(names) > 1 else "", title=name)
+            )
     if not sheets:
         raise InputError(f"{path}: the {'sheet ' + wanted if wanted else 'workbook'} is empty")
     return sheets

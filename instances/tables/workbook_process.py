@@ -10,6 +10,9 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+Rows = list[tuple[int, list[str | float]]]
+
+_XLSB_ERRORS, _XLSB_TEXT = (3, 11), 6  # BrtCellError and BrtFmlaError; BrtCellSt
 # Edits to a sheet's XML that turn errors and formulas never calculated into text, which is then refused.
 # Calamine would give a blank for them, and a blank silently takes a default.
 _SHOWN_AS_TEXT = (
@@ -44,6 +47,7 @@ def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
         _repacked(content, request["rows"]) if content[:2] == b"PK" else io.BytesIO(content)
     )
     sheets, cells, text = {}, 0, 0
+    errors = {} if content[:2] == b"PK" else _errors_of_xls(content)
     for about in book.sheets_metadata:
         if request["sheet"] is None:
             wanted = about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
@@ -54,7 +58,7 @@ def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
             cells += sheet.height * (sheet.width + (sheet.start or (0, 0))[1])
             if cells > request["cells"] or sheet.height > request["rows"]:
                 raise MemoryError
-            sheets[about.name] = rows = _rows(sheet)
+            sheets[about.name] = rows = _with_errors(_rows(sheet), errors.get(about.name, {}))
             text += sum(len(cell) for _, row in rows for cell in row if isinstance(cell, str))
             if text > request["text"]:
                 raise MemoryError
@@ -67,7 +71,9 @@ def _repacked(content: bytes, most_rows: int) -> io.BytesIO:
         for name in dict.fromkeys(source.namelist()):
             with source.open(name) as member:
                 part = member.read(source.getinfo(name).file_size)
-            if "worksheets/" in name or name == "content.xml":
+            if "worksheets/" in name and name.endswith(".bin"):
+                part = _errors_as_text(part)
+            elif "worksheets/" in name or name == "content.xml":
                 if part.count(b"</row>") > most_rows:  # before Calamine builds them all
                     raise MemoryError
                 for pattern, replacement in _SHOWN_AS_TEXT:
@@ -77,7 +83,61 @@ def _repacked(content: bytes, most_rows: int) -> io.BytesIO:
     return packed
 
 
-def _rows(sheet: CalamineSheet) -> list[tuple[int, list[str | float]]]:
+def _errors_as_text(part: bytes) -> bytes:
+    """A sheet of an xlsb file, with a text record for each error cell. See [MS-XLSB] 2.1.4 and 2.4."""
+    from xlrd import error_text_from_code
+
+    records, at = [], 0
+    while at < len(part):
+        kind, after_kind = _seven_bits(part, at)
+        size, start = _seven_bits(part, after_kind)
+        if kind in _XLSB_ERRORS:
+            text = error_text_from_code.get(part[start + 8], "#N/A")
+            body = part[start : start + 8] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
+            records.append(bytes([_XLSB_TEXT, len(body)]) + body)
+        else:
+            records.append(part[at : start + size])
+        at = start + size
+    return b"".join(records)
+
+
+def _seven_bits(part: bytes, at: int) -> tuple[int, int]:
+    """A number that takes seven bits of each byte, and where it ends."""
+    value = shift = 0
+    while part[at] & 0x80 and shift < 21:
+        value, shift, at = value | (part[at] & 0x7F) << shift, shift + 7, at + 1
+    return value | part[at] << shift, at + 1
+
+
+def _errors_of_xls(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
+    """Each sheet's error cells, by row from 1 and column from 0. xlrd tells them from blanks."""
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+    )
+    return {
+        sheet.name: {
+            (row + 1, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+        for sheet in book.sheets()
+    }
+
+
+def _with_errors(rows: Rows, errors: dict[tuple[int, int], str]) -> Rows:
+    by_number = dict(rows)
+    for (number, column), text in errors.items():
+        cells = by_number.setdefault(number, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
+    width = max(map(len, by_number.values()), default=0)  # a row wider than its header would be a fault
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in sorted(by_number.items())]
+
+
+def _rows(sheet: CalamineSheet) -> Rows:
     top, left = sheet.start or (0, 0)
     grid = sheet.to_python()
     for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:

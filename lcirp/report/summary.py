@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcirp.instances.in_force import is_in_force
 from lcirp.model.arrays import Floats
 from lcirp.model.clock import format_time
 from lcirp.model.diagnosis import why_infeasible
@@ -110,6 +111,7 @@ def remarks(result: Result) -> list[str]:
             *_types_used(result.evaluation),
             *_unserved(result, result.evaluation),
             *_waits(result.evaluation),
+            *_overnight(result.evaluation),
         ]
     instance = result.instance
     if result.status == "unknown":
@@ -160,6 +162,24 @@ def _waits(evaluation: Evaluation) -> list[str]:
     ]
 
 
+def _overnight(evaluation: Evaluation) -> list[str]:
+    """The model gives each day the whole fleet, whether or not yesterday's vehicles are back."""
+    instance = evaluation.instance
+    first_out = {
+        day: min(t.departs for t in evaluation.trips_on(day)) for day in {t.day for t in evaluation.trips}
+    }
+    away = [trip for trip in evaluation.trips if trip.back > 24 + first_out.get(trip.day + 1, np.inf)]
+    if not away or not RULES["vehicles"](instance):
+        return []
+    trip = max(away, key=lambda trip: trip.hours)
+    return [
+        f"Day {trip.day}, route {trip.vehicle} takes {trip.hours:,.1f} hours, "
+        "and is not back when the next day's "
+        "routes leave. Its vehicle is counted as free all the same. To forbid that, set fleet.max_hours or "
+        "depot.closes."
+    ]
+
+
 def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
     instance, lost = result.instance, evaluation.stock.lost.sum(axis=0)
     nodes = [node for node in np.argsort(-lost, kind="stable") if lost[node] > _NOTICED_KG]
@@ -199,19 +219,6 @@ def _why_unserved(result: Result, evaluation: Evaluation, nodes: list[int]) -> s
     if instance.carbon.cap is not None and evaluation.emissions_kg > instance.carbon.cap - 10 * TOLERANCE:
         return f"The plan emits all that carbon.cap allows, and {price}. To lose less, raise the cap, {ways}"
     return f"{cheaper}: {price}. To change that, {ways}"
-
-
-def is_in_force(instance: Instance, path: str) -> bool:
-    """Whether a common key applies to anything: other keys may replace it, or every vehicle type its own."""
-    if path == "fleet.speed":
-        return instance.driving_hours is None
-    if path == "service.late_cost":
-        return instance.service.late_arrival == "pay"
-    section, _, key = path.partition(".")
-    key = "fuel_price" if path == "fuel.price" else key
-    if section not in ("fleet", "fuel", "carbon") or path == "fleet.vehicles" or not instance.vehicle_types:
-        return True
-    return any(getattr(entry, key, None) is None for entry in instance.vehicle_types)
 
 
 def default_costs(instance: Instance) -> str | None:

@@ -37,9 +37,9 @@ import lcirp
         ("NA,", '"NA,', "row 6: a quote is opened and never closed"),
         ("depot,52.0907,5.1214,5:00,15:00,,,\n", "", "expected a row whose id is depot or 0"),
         ("depot,52.0907,5.1214,5:00,15:00,,,", "0,52.0907,5.1214,5:00,15:00,,,9", "the id 0 marks the depot"),
-        ("id,", "wer,", "name it with --column id=HEADER"),
         ("demand", "Menge", "name it with --column demand=HEADER"),
-        ("demand", "Demand (boxes)", "column H, 'Demand (boxes)': expected a unit such as kg"),
+        ("demand", "Demand (boxes)", "column H, 'Demand (boxes)': lcirp plans in kg, so state the kg"),
+        ("demand", "Demand (dozens)", "column H, 'Demand (dozens)': expected a unit such as kg"),
         ("demand", "Demand (kg/week)", "expected a unit such as kg"),
         ("longitude", "east", "expected a column for longitude"),
     ],
@@ -112,7 +112,7 @@ def test_ambiguity_is_refused_with_a_way_out(tmp_path, header, cells, words, way
     ],
 )
 def test_a_slight_doubt_is_read_as_hours_and_noted(tmp_path, header, cell, words):
-    instance = lcirp.load(save(tmp_path, f"id,x,y,demand,{header}\ndepot,0,0\nA,3,4,1,{cell}\n"))
+    instance = lcirp.load(save(tmp_path, f"id,x,y,demand,{header}\ndepot,0,0\nA,3,4,60,{cell}\n"))
     (note,) = instance.reading.notes
     assert note.startswith(f"shops.csv: {words}")
     assert (instance.retailers[0].opens or instance.retailers[0].service_hours) == float(cell)

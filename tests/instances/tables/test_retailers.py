@@ -228,7 +228,7 @@ def test_a_named_column_beats_a_known_header(tmp_path, header, named, kg):
 
 
 def test_an_ignored_column_is_noted_with_its_likely_key(tmp_path):
-    (note,) = one_shop(tmp_path, "demand,Stokc,Phone", "1,2,3").reading.notes
+    (note,) = one_shop(tmp_path, "demand,Stokc,Phone", "60,2,3").reading.notes
     assert "'Stokc' (did you mean stock?), 'Phone'" in note
 
 
