@@ -5,11 +5,12 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Integral, Real
 from os import PathLike
 
-from lcirp import auto
-from lcirp.dispatch import lacking_rules, run_method
+from lcirp.conflict import name_the_conflict
+from lcirp.dispatch import lacking_rules
 from lcirp.instances.plans import read_plan
 from lcirp.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
 from lcirp.model.diagnosis import why_infeasible
@@ -19,6 +20,7 @@ from lcirp.model.machine import usable_cores
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
 from lcirp.model.search import Options, Search
+from lcirp.nested_search import run_named_method
 
 
 def solve(
@@ -71,7 +73,12 @@ def solve(
         search.raise_bound(math.inf)
         search.notes += reasons
         return search.result()
-    return run_search(search, auto.run if method == "auto" else run_method)
+    result = run_search(search, run_named_method)
+    # A morning of re-planning has an allowance, and only its status is read.
+    if result.status != "infeasible" or instance.lost_allowance is not None:
+        return result
+    named = run_search(search, name_the_conflict)
+    return replace(result, notes=named.notes, interrupted=named.interrupted)
 
 
 def run_search(search: Search, method: Callable[[Search], None]) -> Result:

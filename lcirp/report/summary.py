@@ -117,16 +117,9 @@ def remarks(result: Result) -> list[str]:
     if result.status == "unknown":
         return [f"Allow more time with --time-limit, try another --method, or {_lower_demands(instance)}."]
     reasons = [reason for reason in why_infeasible(instance) if reason not in result.notes]
-    rates = instance.min_fill_rate
-    if not rates.any():  # then only the cap can be the cause
+    if not instance.min_fill_rate.any():  # then only the cap can be the cause
         return reasons
-    rate = f"a fill rate of {rates[0]:.4g}" if (rates == rates[0]).all() else "its fill rate"
-    within = f", within {_listed(limits, 'and')}" if (limits := _fleet_limits(instance)) else ""
-    return [
-        *reasons,
-        f"The fleet, the depot's hours and stock, and the shops' room cannot give every shop {rate}{within}. "
-        f"Ease one of them, or {_lower_demands(instance)}.",
-    ]
+    return [*reasons, f"Ease one of these rules, or {_lower_demands(instance)}."]
 
 
 def _fleet_limits(instance: Instance) -> list[str]:
