@@ -226,5 +226,5 @@ def _long_trips(instance: Instance) -> Iterator[str]:
             "Each morning every vehicle is counted as "
             "free again, even if it is still on the road."
             + " Are the distances in km?"
-            * (1 < long.sum() == len(long))
+            * bool(len(long) > 1 and long.all())
         )
