@@ -242,14 +242,27 @@ def in_other_units(instance, money=1.0, kg=1.0):
         )
 
     per_kg = money / kg
+    vehicle = {
+        "capacity": kg,
+        "curb_weight": kg,
+        "dispatch_cost": money,
+        "cost_per_km": money,
+        "cost_per_hour": money,
+    }
     return replace(
         instance,
         depot=scaled(instance.depot, stock=kg, daily_supply=kg, holding_cost=per_kg),
         retailers=tuple(
-            scaled(r, demand=kg, demand_sd=kg, stock=kg, max_stock=kg, holding_cost=per_kg)
+            scaled(
+                r, demand=kg, demand_sd=kg, stock=kg, max_stock=kg, holding_cost=per_kg, shortage_cost=per_kg
+            )
             for r in instance.retailers
         ),
-        fleet=scaled(instance.fleet, capacity=kg, curb_weight=kg, dispatch_cost=money, cost_per_km=money),
+        fleet=scaled(instance.fleet, **vehicle),
+        vehicle_types=tuple(
+            scaled(entry, **vehicle, fuel_price=money, weight_coefficient=1 / kg)
+            for entry in instance.vehicle_types
+        ),
         fuel=scaled(instance.fuel, price=money, weight_coefficient=1 / kg),
         carbon=scaled(instance.carbon, price=money),
         product=scaled(instance.product, price=per_kg, holding_cost=per_kg, shortage_cost=per_kg),
