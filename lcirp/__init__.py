@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.compare.comparison import compare as compare
+    from lcirp.benchmarks.front.tracing import front as front
     from lcirp.instances.generator import generate as generate
     from lcirp.instances.loading import load as load
     from lcirp.instances.plans import read_plan as read_plan
@@ -29,6 +30,7 @@ _HOMES = {
     "Stop": "model.plan",
     "compare": "benchmarks.compare.comparison",
     "evaluate": "model.evaluator",
+    "front": "benchmarks.front.tracing",
     "generate": "instances.generator",
     "load": "instances.loading",
     "read_plan": "instances.plans",

@@ -57,15 +57,13 @@ def solve(
         InputError: An option or the start is wrong, the instance is past the method's size limit, or it uses
             a rule that the method does not support.
     """
-    if method not in METHODS:
-        raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
     if time_limit is None:
         time_limit = math.inf if iterations is not None and method in HEURISTICS else DEFAULT_TIME_LIMIT
     if jobs is None:
         jobs = usable_cores() if method == "auto" and iterations is None else 1
     options = Options(time_limit, iterations, gap, seed, jobs)
     check_options(options)
-    _check_rules(instance, method)
+    check_method(instance, method)
     search = Search(instance, options, method, progress)
     if start is not None:
         _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
@@ -107,8 +105,10 @@ def check_options(options: Options) -> None:
             raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
 
 
-def _check_rules(instance: Instance, method: str) -> None:
+def check_method(instance: Instance, method: str) -> None:
     """`auto` needs only `alns`: it passes over an exact method that lacks a rule."""
+    if method not in METHODS:
+        raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
     if lacking := lacking_rules(instance, "alns" if method == "auto" else method):
         others = " or ".join(name for name in DECLARED if not lacking_rules(instance, name))
         instead = f"use --method {others}" if others else "no method does"

@@ -70,14 +70,14 @@ def _is_saved(run: Run, out: Path) -> bool:
 
 
 @cache
-def _load_kernels(method: str) -> None:
+def load_kernels(method: str) -> None:
     """Loading is on a run's clock, and only the first run would pay for it."""
     lcirp.solve(lcirp.load("paper-5x3"), method, iterations=1)
 
 
 def _make(run: Run, out: Path, commit: str) -> None:
     if run.solver is None:
-        _load_kernels(run.runner)
+        load_kernels(run.runner)
     began = time.process_time()
     if run.solver is None:
         result = lcirp.solve(run.instance, run.runner, time_limit=run.seconds, seed=run.seed, jobs=run.jobs)

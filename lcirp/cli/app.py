@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from lcirp.cli import bench, check, compare, evaluate, export, generate, paper, simulate, solve
+from lcirp.cli import bench, check, compare, evaluate, export, front, generate, paper, simulate, solve
 from lcirp.cli.console import prepare_streams, show_warnings
 from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError, SolverError
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(compare.compare)
+app.command()(front.front)
 app.command()(evaluate.evaluate)
 app.command()(check.check)
 app.command()(export.export)

@@ -1,5 +1,6 @@
 """`lcirp compare`"""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,14 +73,18 @@ def compare(
     raise typer.Exit(130 if comparison.interrupted else 1 if comparison.best is None else 0)
 
 
-def print_report(table: "Table", notes: list[str]) -> None:
+def print_report(table: "Table", notes: list[str], picture: Sequence[str] = ()) -> None:
     from lcirp.benchmarks.tables.table import MISSING
     from lcirp.report.terminal import print_table, print_text
 
     header, *rows = table.cells()
     print_text(table.title, "bold")
     print_text()
-    print_table(header, [["" if cell == MISSING else cell for cell in row] for row in rows], table.sides())
-    print_text()
+    if rows:
+        cells = [["" if cell == MISSING else cell for cell in row] for row in rows]
+        print_table(header, cells, table.sides())
+        print_text()
+    if picture:
+        print(*picture, sep="\n", end="\n\n")
     for note in notes:
         print_text(note)

@@ -22,15 +22,19 @@ def check_output(path: Path, instance: Instance, inputs: Iterable[Path] = ()) ->
             f"{path}: expected a name that ends in .json, .csv, .xlsx or .html (or .txt, for DIMACS)"
         )
     check_writable(path)
+    check_not_input(path, instance, inputs)
+    if suffix == ".txt":
+        from lcirp.instances.dimacs_solution import check_dimacs
+
+        check_dimacs(instance)
+
+
+def check_not_input(path: Path, instance: Instance, inputs: Iterable[Path] = ()) -> None:
     for source in (*instance.reading.paths, *inputs):
         if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
             raise InputError(
                 f"{path}: this file is part of the input, and would be lost; choose another name"
             )
-    if suffix == ".txt":
-        from lcirp.instances.dimacs_solution import check_dimacs
-
-        check_dimacs(instance)
 
 
 def needs_plan(path: Path) -> bool:

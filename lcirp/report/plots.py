@@ -1,23 +1,39 @@
 """The report's plots, as functions that return Matplotlib figures. They need no display and no pyplot."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, StrMethodFormatter
 
+from lcirp.methods import DEFAULT_GAP
 from lcirp.model.arrays import Floats
+from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.result import Result
 from lcirp.report import drawing, summary
 from lcirp.report.day_plots import plot_routes, plot_timeline
 from lcirp.report.drawing import BLUE, GREY, INK, colour_of
 
-__all__ = ["plot_convergence", "plot_costs", "plot_emissions", "plot_routes", "plot_stock", "plot_timeline"]
+if TYPE_CHECKING:
+    from lcirp.benchmarks.front.points import Front
+
+__all__ = [
+    "plot_convergence",
+    "plot_costs",
+    "plot_emissions",
+    "plot_front",
+    "plot_routes",
+    "plot_stock",
+    "plot_timeline",
+]
 
 _MOST_NAMES = 60
 _MOST_NUMBERED_DAYS = 10
+_MOST_NUMBERED_POINTS = 20
 
 
 def plot_costs(subject: Result | Evaluation) -> Figure:
@@ -174,4 +190,48 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.7g}"))
     axes.set_xlabel("seconds", fontsize=8, color=INK)
     drawing.add_title(axes, "Best cost found over time")
+    return figure
+
+
+def plot_front(front: "Front") -> Figure:
+    """Draw each point's cost against its emissions, with a bar down to its proven bound.
+
+    A hollow point is one that no carbon price reaches. A fill rate below 100% stands beside its point.
+
+    Args:
+        front: What `lcirp.front` returned.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The front has no point.
+    """
+    if not front.points:
+        raise InputError("expected a front with a point, and this one has none")
+    frame, figure = front.frame(), Figure((9, 4.6))
+    axes = drawing.add_axes(figure, 0.9, 0.5, 0.3, 0.35)
+    kg, cost, cap_only = frame["emissions_kg"], frame["cost"], frame["cap_only"]
+    axes.plot(kg, cost, ":", color=GREY, linewidth=1)
+    if (frame["gap"] > DEFAULT_GAP).any():
+        axes.vlines(kg, frame["bound"], cost, GREY, linewidth=1)
+        axes.plot(kg, frame["bound"], "_", color=GREY, label="proven bound")
+    for shown, face, label in (
+        (~cap_only, BLUE, "plan"),
+        (cap_only, "white", "plan that only a cap reaches"),
+    ):
+        if shown.any():
+            axes.plot(kg[shown], cost[shown], "o", color=BLUE, markerfacecolor=face, label=label)
+    step = -(-len(frame) // _MOST_NUMBERED_POINTS)
+    for number, point in list(enumerate(front.points, 1))[::step]:
+        label = partial(axes.annotate, xy=(kg[number - 1], cost[number - 1]), textcoords="offset points")
+        label(str(number), xytext=(4, 5), fontsize=8, color=INK)
+        if (fill := summary.fill_rate(point.fill_rate or 0.0)) != "100.0%":
+            label(f"{fill} sold", xytext=(-4, -10), ha="right", fontsize=7, color=GREY)
+    axes.margins(0.1, 0.08)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(StrMethodFormatter("{x:,.7g}"))
+    axes.set_xlabel("kg CO2", fontsize=8, color=INK)
+    axes.legend(loc="upper right", frameon=False, fontsize=8)
+    drawing.add_title(axes, "Cost without the carbon charge, against emissions")
     return figure

@@ -1,0 +1,1 @@
+"""`lcirp front`: the trade-off between cost and emissions."""

@@ -1,0 +1,69 @@
+"""`lcirp front`"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcirp.benchmarks.front.options import DEFAULT_POINTS, SECONDS_A_POINT
+from lcirp.cli import options
+from lcirp.cli.console import ProgressLine, print_json
+from lcirp.instances.files import check_writable
+
+_FILES = ("front.json", "front.csv", "front.md", "front.tex", "front.png", "report.html")
+
+
+def front(
+    source: options.InstanceArgument,
+    points: Annotated[int, typer.Option(metavar="N", help="Plans, the two ends included.")] = DEFAULT_POINTS,
+    method: Annotated[str, typer.Option(metavar="NAME", help="How to solve, as in solve.")] = "auto",
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            help=f"Wall-clock seconds for the whole front. [default: {SECONDS_A_POINT:g} a point]",
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="K", help="Seed of the search.")] = 0,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Cores. [default: all for auto, else 1]")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the table, the plot, every plan and report.html."),
+    ] = None,
+    settings: options.SettingsOption = None,
+    columns: options.ColumnsOption = None,
+    scenarios: options.ScenariosOption = None,
+    scenario_seed: options.ScenarioSeedOption = 0,
+    as_json: options.JsonOption = False,
+) -> None:
+    """The trade-off between cost and emissions, from the cheapest plan to the cleanest."""
+    from lcirp.benchmarks.front import table as tables
+    from lcirp.benchmarks.front.tracing import trace_front
+    from lcirp.cli.compare import print_report
+    from lcirp.report.front import text_plot, write_front_page
+    from lcirp.report.outputs import check_not_input
+    from lcirp.report.summary import default_costs
+
+    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
+    for path in [out / name for name in (*_FILES, "plans/point-1.json")] if out else ():
+        check_writable(path)
+        check_not_input(path, instance)
+    with ProgressLine() as line:
+        found = trace_front(instance, points, method, time_limit, seed, jobs, line)
+    try:
+        if out is not None:
+            tables.write_front(found, out)
+            write_front_page(found, out)
+    finally:  # a file that fails must not cost the table too
+        if as_json:
+            print_json(tables.front_document(found))
+        else:
+            remarks = [remark] if (remark := default_costs(instance)) else []
+            plot = text_plot(found) if len(found.points) > 1 else []
+            print_report(tables.front_table(found), tables.front_notes(found) + remarks, plot)
+    if out is None and found.points and not as_json:
+        logging.getLogger("lcirp").info("--out DIR keeps each point's plan, and the plot as a picture.")
+    raise typer.Exit(130 if found.interrupted else 0 if found.points else 1)
