@@ -53,9 +53,9 @@ def follow_the_night(depot: Entry, retailers: Sequence[Entry], reading: Reading)
     for entry in (depot, *retailers):
         opens, closes = _hour(entry, "opens"), _hour(entry, "closes")
         first = closes if opens is None else opens
-        if opens is not None and closes is not None and closes < min(opens, start):
+        if opens is not None and closes is not None and closes < _NOON <= opens:
             later = {"closes": closes}
-        elif first is not None and first < _NOON and (closes is None or closes < start):
+        elif first is not None and first < _NOON and (closes is None or first <= closes < start):
             later = {key: hour for key, hour in (("opens", opens), ("closes", closes)) if hour is not None}
         else:
             continue

@@ -32,7 +32,13 @@ def read_delimited(content: bytes, path: Path, reading: Reading) -> Sheet:
     delimiter = _delimiter(start[:-1] or start)
     form = f"{encoding.removesuffix('-sig')} text, separated by {_DELIMITERS[delimiter]}"
     if delimiter == " ":
-        rows = partial(_spaced_rows, content, encoding, splitter(start[:-1]), path)
+        rows = partial(
+            _spaced_rows,
+            content,
+            encoding,
+            splitter([line.replace("\xa0", " ") for line in start[:-1]]),
+            path,
+        )
     else:
         rows = partial(_rows, content, encoding, delimiter, path)
     return Sheet(path, rows, form, delimiter=delimiter)
@@ -67,7 +73,7 @@ def _spaced_rows(
     content: bytes, encoding: str, split: Callable[[str], list[str]], path: Path
 ) -> Iterator[Row]:
     for number, line in enumerate(_lines(content, encoding, path), 1):
-        if line != _END and any(cells := [cell.strip(SPACES) for cell in split(line)]):
+        if line != _END and any(cells := [cell.strip(SPACES) for cell in split(line.replace("\xa0", " "))]):
             yield Row(number, [*cells])
 
 

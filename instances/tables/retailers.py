@@ -186,8 +186,8 @@ def _depot_row(table: Table, rows: list[Row], entries: list[Entry], given: Mappi
     )
     if "depot" in names:
         return names.index("depot")
-    if "0" in names:
-        return None if placed and _sells(entries[names.index("0")]) else names.index("0")
+    if zero := next((name for name in ("0", "0.0") if name in names), None):
+        return None if placed and _sells(entries[names.index(zero)]) else names.index(zero)
     marked = [
         at
         for at, row in enumerate(rows)
@@ -226,7 +226,7 @@ def _depot_hint(table: Table, entries: list[Entry]) -> str:
 def _trim_depot(depot: Entry, given: Mapping[str, Any], reading: Reading, faults: Faults) -> None:
     """Keep the depot's own keys. People fill the rest of its row with zeros."""
     values = depot.values
-    if values["id"] == "0" and _sells(depot):
+    if values["id"] in ("0", "0.0") and _sells(depot):
         cause = (
             "the id 0 marks the depot, which has no demand; clear the cell, "
             "or name the depot's row with --set depot.id="

@@ -13,13 +13,13 @@ from lcirp.instances.tables.headers import Meaning, meaning_of
 from lcirp.instances.tables.opening import read_sheets
 from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
 from lcirp.instances.tables.spaced import regrouped
-from lcirp.instances.tables.units import UNITS
+from lcirp.instances.tables.units import UNITS, unit_for
 from lcirp.instances.tables.vocabulary import LOOSE, Key, plain, squash
 from lcirp.instances.validation import Faults, first_few, shown, suggestion
 from lcirp.model.errors import InputError
 from lcirp.model.reading import ColumnReading, Reading
 
-_DASHES = frozenset(("", "-", "--", "---", "–", "—"))
+_DASHES = frozenset(("", "-", "--", "---", "–", "—", "```"))
 _WORDED = ("text", "days", "names", "date", "unit")
 _SEPARATE = "separate the cells by commas or tabs, or join the words of each one with _"
 _ROWS_SEARCHED = 40
@@ -291,7 +291,9 @@ def _find_header(sheet: Sheet, layout: Layout, named: Mapping[str, str]) -> _Hea
 
 
 def _is_unit(name: str) -> bool:
-    return any(squash(name) in units for units in UNITS.values())
+    if re.search("[$€£¥]", name) and not squash(name):
+        return True
+    return any(unit_for(kind, squash(name)) in units for kind, units in UNITS.items())
 
 
 def _continues(upper: _Header, lower: _Header) -> bool:

@@ -48,7 +48,7 @@ def test_evaluate_prints_routes_costs_and_figures_within_80_columns():
 def test_evaluate_as_json():
     document, known = run("evaluate", "paper-5x3", PLAN, "--json").json, json.loads(PLAN.read_text())
     assert (document["format"], document["violations"], document["days"]) == (1, [], known["days"])
-    assert document["costs"] == pytest.approx(known["costs"], abs=1e-4)
+    assert document["costs"] == pytest.approx(known["costs"] | {"labour": 0}, abs=1e-4)
 
 
 def test_a_plan_that_breaks_rules_exits_with_1():
@@ -205,7 +205,7 @@ def test_the_guide(tmp_path, monkeypatch):
     guide, printed, commands = (DOCS / "guide.md").read_text(encoding="utf-8"), "", 0
     assert (DOCS / "shops.csv").read_text(encoding="utf-8") in guide
     for language, block in re.findall(r"```(\w+)\n(.*?)```", guide, re.DOTALL):
-        if language == "toml":
+        if block.startswith("# "):
             save(tmp_path, block, block.splitlines()[0].removeprefix("# "))
         elif language == "sh":
             for line in block.replace("\\\n", "").splitlines():

@@ -63,6 +63,17 @@ def test_format_2_only_where_a_route_needs_it(tmp_path, name, version):
     assert run("evaluate", FLEETS / f"{name}.toml", tmp_path / "plan.csv", "--json").json["format"] == version
 
 
+def test_a_search_starts_from_a_sheet_of_stops(tmp_path):
+    write_result(solved("all-together"), tmp_path / "plan.csv")
+    document = run(
+        "solve", ALL, "--method", "alns", "--iterations", 1, "--start", tmp_path / "plan.csv", "--json"
+    ).json
+    assert (document["format"], document["cost"]) == (
+        2,
+        pytest.approx(FLEET_OPTIMA["all-together"], abs=1e-3),
+    )
+
+
 def test_the_hour_and_the_type_need_stand_in_one_row_only(tmp_path):
     instance, wanted = lcirp.load(ALL), Route((Stop("B", 50), Stop("A", 60)), 6.5, "van")
     for path in (save(tmp_path, STOPS), save_workbook(tmp_path / "a.xlsx", Stops=rows_of(STOPS))):

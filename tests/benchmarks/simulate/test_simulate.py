@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import build, random_instance
+from cases import FLEET_OPTIMA, FLEETS, build, random_instance
 from commands import run
 from scipy import stats
 
@@ -111,6 +111,31 @@ def test_a_morning_knows_the_stock_the_depot_and_the_service_level_left():
     assert (morning.days, morning.mean_demand.tolist(), morning.opening_stock[0]) == (1, [[70]], 10)
     assert morning.depot.stock == 100 + 20 - 70
     assert morning.max_lost[0] == pytest.approx(0.2 * (55 + 20 + 70) - 10)
+
+
+def test_a_morning_knows_the_closed_days_the_shops_own_rate_and_the_cap_left():
+    shop = {"demand": 10, "closed_days": [1, 3], "min_fill_rate": 0.5, "stock": 4}
+    instance = one_shop(3, shop, carbon={"price": 0, "cap": 100})
+    morning = this_morning(instance, lcirp.Plan(((),)), np.array([[12.0]]))
+    assert morning.is_open.ravel().tolist() == [True, False]
+    assert morning.max_lost.tolist() == [8]  # half of 12 + 10 + 10, less the 8 lost
+    assert morning.carbon.cap == 100  # the freezer closed empty
+    driven = plan_from_nodes(instance, [[], [[(0, 10)]]])
+    emitted = lcirp.evaluate(
+        replace(instance, days=2, scenarios=np.array([[[12.0], [10.0]]])), driven
+    ).emissions_kg
+    assert (
+        0
+        < emitted
+        == pytest.approx(100 - this_morning(instance, driven, np.array([[12.0], [10.0]])).carbon.cap)
+    )
+
+
+def test_on_mean_demand_replanning_keeps_the_optimum_of_a_real_fleet():
+    instance = lcirp.load(FLEETS / "all-together.toml")
+    _, evaluation = follow(instance, instance.mean_demand)
+    assert evaluation.feasible
+    assert evaluation.cost == pytest.approx(FLEET_OPTIMA["all-together"], abs=1e-2)
 
 
 def test_replanning_fills_up_to_the_forecast_and_never_sees_the_day_itself():

@@ -280,6 +280,11 @@ def test_one_header_over_two_columns(tmp_path, header):
     assert shops(instance, "x", "y", "opens", "closes") == [("A", 12, 5, 7, 9)]
 
 
+def test_hours_in_the_wrong_order_are_no_night_round(tmp_path):
+    text = "id,x,y,demand,Window,Window\ndepot,0,0,,18:00,5:00\nA,12,5,120,9:00,7:00\n"
+    assert "closes at 7:00, before it opens at 9:00" in refusal(save(tmp_path, text))
+
+
 def test_two_whole_windows_are_not_one(tmp_path):
     assert "could each be window" in one_amount(
         tmp_path, "demand,Window,Window", "60,7-9,14-16", read=refusal
