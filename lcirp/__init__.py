@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lcirp.benchmarks.campaign.bench import bench as bench
     from lcirp.benchmarks.compare.comparison import compare as compare
     from lcirp.benchmarks.front.tracing import front as front
     from lcirp.instances.generator import generate as generate
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from lcirp.model.plan import Route as Route
     from lcirp.model.plan import Stop as Stop
     from lcirp.model.result import Result as Result
+    from lcirp.model.route_price import price_route as price_route
     from lcirp.solving import solve as solve
 
 _HOMES = {
@@ -28,11 +30,13 @@ _HOMES = {
     "Result": "model.result",
     "Route": "model.plan",
     "Stop": "model.plan",
+    "bench": "benchmarks.campaign.bench",
     "compare": "benchmarks.compare.comparison",
     "evaluate": "model.evaluator",
     "front": "benchmarks.front.tracing",
     "generate": "instances.generator",
     "load": "instances.loading",
+    "price_route": "model.route_price",
     "read_plan": "instances.plans",
     "solve": "solving",
 }

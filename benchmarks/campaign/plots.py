@@ -1,6 +1,7 @@
 """A campaign's figures: convergence, and gap by size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from lcirp.benchmarks.campaign.references import Reference
 from lcirp.benchmarks.campaign.runs import Record
 from lcirp.instances.files import replacing
+from lcirp.instances.safe_text import plot_label
 from lcirp.model.arrays import Floats
 
 # Okabe and Ito's colours, with markers for print in grey.
@@ -22,6 +24,7 @@ STYLES = {
     "tsga-lns": ("#D55E00", "^"),
     "alns": ("#CC79A7", "v"),
 }
+_OWN_COLOURS, _OWN_MARKERS = ("#E69F00", "#56B4E9", "#777777", "#882255"), "PX*h<"
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> None:
@@ -34,14 +37,17 @@ def save_figure(figure: Figure, folder: Path, name: str) -> None:
 def convergence(records: Sequence[Record], references: Mapping[str, Reference]) -> Figure:
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()
+    styles = _styles(record.run.method for record in records)
     finished = [record for record in records if record.outcome.seconds is not None]
     longest = max((record.outcome.seconds or 0.0 for record in finished), default=0.0)
     times = np.geomspace(0.01, max(1.2 * longest, 1.0), 400)
     for method in dict.fromkeys(record.run.method for record in finished):
         gaps = [_gap_over_time(r, references[r.run.label], times) for r in finished if r.run.method == method]
         low, middle, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
-        colour, marker = STYLES[method]
-        axes.step(times, middle, where="post", color=colour, marker=marker, markevery=[-1], label=method)
+        colour, marker = styles[method]
+        axes.step(
+            times, middle, where="post", color=colour, marker=marker, markevery=[-1], label=plot_label(method)
+        )
         axes.fill_between(times, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
     axes.set(xscale="log", xlabel="seconds", title="Convergence: median and quartiles over all runs")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
@@ -52,12 +58,15 @@ def convergence(records: Sequence[Record], references: Mapping[str, Reference]) 
 def gap_by_size(rows: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()
+    styles = _styles(rows["method"])
     sized = rows.assign(size=rows["retailers"] * rows["days"]).dropna(subset="reference_gap")
     for method, runs in sized.groupby("method", sort=False):
-        colour, marker = STYLES[str(method)]
+        colour, marker = styles[str(method)]
         means = runs.groupby("size")["reference_gap"].mean()
         axes.scatter(runs["size"], runs["reference_gap"], s=10, color=colour, alpha=0.35, linewidths=0)
-        axes.plot(means.index, means, color=colour, marker=marker, fillstyle="none", label=method)
+        axes.plot(
+            means.index, means, color=colour, marker=marker, fillstyle="none", label=plot_label(str(method))
+        )
     axes.set(xlabel="retailers × days", title="Gap by size: each run, and the mean")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     finish_gap_axes(axes, "gap to the reference")
@@ -73,6 +82,12 @@ def finish_gap_axes(axes: Axes, label: str) -> None:
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
         axes.legend()
+
+
+def _styles(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
+    own = [method for method in dict.fromkeys(methods) if method not in STYLES]
+    spare = zip(cycle(_OWN_COLOURS), cycle(_OWN_MARKERS))
+    return STYLES | dict(zip(own, spare, strict=False))
 
 
 def _gap_over_time(record: Record, reference: Reference, times: Floats) -> Floats:

@@ -14,14 +14,11 @@ import psutil
 
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.benchmarks.campaign.worker import kill_descendants
+from lcirp.benchmarks.own.calling import ONE_THREAD
 from lcirp.model.machine import usable_cores
 
 # A run counts as hung after twice its time limit and this much more, which leaves room for compilation.
 GRACE_SECONDS = 600.0
-
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
 
 
 class Pool:
@@ -74,7 +71,7 @@ class _Worker:
             [sys.executable, "-P", "-m", "lcirp.benchmarks.campaign.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
             process_group=0,  # Ctrl-C is for the campaign, which then ends its workers
         )
 

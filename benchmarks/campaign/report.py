@@ -7,6 +7,7 @@ from lcirp.benchmarks.campaign import plots, summary
 from lcirp.benchmarks.campaign.references import contradictions, references_of
 from lcirp.benchmarks.campaign.running import Campaign
 from lcirp.benchmarks.campaign.runs import Record, Run
+from lcirp.benchmarks.own.plan_files import GivenPlan
 from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown, write_table
 from lcirp.instances.files import write_text
 from lcirp.instances.safe_text import one_line
@@ -54,7 +55,8 @@ def provenance(records: Sequence[Record], command: str) -> str:
         "{processor}, {cores} cores, {memory_gb} GB, {system}".format(**o.run.machine) for o in outcomes
     }
     software = {", ".join(f"{name} {number}" for name, number in o.versions.items()) for o in outcomes}
-    wall, cpu = sum(o.seconds or 0.0 for o in outcomes), sum(o.run.cpu_seconds or 0.0 for o in outcomes)
+    timed = [o for o in outcomes if o.run.cpu_seconds is not None]  # a plan file was made elsewhere
+    wall, cpu = sum(o.seconds or 0.0 for o in timed), sum(o.run.cpu_seconds or 0.0 for o in timed)
     time = f"{len(records)} runs, {wall / 60:.1f} minutes in all, each on one core."
     if wall > 10 and cpu < 0.9 * wall:
         time += f" Other work shared the cores: the runs got {cpu / wall:.0%} of their wall-clock time."
@@ -76,8 +78,13 @@ def failures(records: Sequence[Record]) -> list[str]:
 
 
 def _limits(runs: Sequence[Run]) -> str:
+    given = dict.fromkeys(run.method for run in runs if isinstance(run.own, GivenPlan))
+    files = [f"Plan files, with any seconds that they state: {', '.join(given)}."] if given else []
+    if not (runs := [run for run in runs if run.method not in given]):
+        return " ".join(files)
     options, seeds = runs[0].options, len({run.options.seed for run in runs})
     parts = ["Seed 0" if seeds == 1 else f"Seeds 0 to {seeds - 1}", f"at most {options.time_limit:g} s a run"]
     if options.iterations is not None:
-        parts.append(f"at most {options.iterations:,} iterations of a heuristic")
-    return f"{'; '.join(parts)}; optimal means within {100 * options.gap:g}%."
+        heuristic = "tsga-lns or alns" if any(run.own for run in runs) else "a heuristic"
+        parts.append(f"at most {options.iterations:,} iterations of {heuristic}")
+    return " ".join([f"{'; '.join(parts)}; optimal means within {100 * options.gap:g}%.", *files])

@@ -141,4 +141,5 @@ def _progress(record: Record) -> str:
     if outcome.status == "error":
         return f"{record.run}: error: {outcome.run.error}"
     cost = "" if outcome.cost is None else f", cost {outcome.cost:,.2f}"
-    return f"{record.run}: {outcome.status}{cost}, {outcome.seconds:.1f} s"
+    seconds = "" if outcome.seconds is None else f", {outcome.seconds:.1f} s"
+    return f"{record.run}: {outcome.status}{cost}{seconds}"

@@ -2,14 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel
 
+from lcirp.benchmarks.own.choosing import Method, name_of
+from lcirp.benchmarks.own.function import OwnFunction
+from lcirp.benchmarks.own.plan_files import GivenPlan, given_plans
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
@@ -38,11 +42,13 @@ class Run:
     instance: Instance
     method: str
     options: Options
+    own: OwnFunction | GivenPlan | None = None  # what `method` names, if it is none of lcirp's
 
     @cached_property
     def key(self) -> str:
         """The run's identity on disk. It changes with all that could change the result, the version too."""
         parts = [fingerprint(self.instance), self.method, asdict(self.options), versions()["lcirp"]]
+        parts += [self.own.digest] if self.own else []
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:
@@ -104,8 +110,16 @@ def failure(run: Run, error: str) -> str:
     return json.dumps(document, indent=1) + "\n"
 
 
-def every_run(instances: Sequence[Instance], methods: Sequence[str], options: Sequence[Options]) -> list[Run]:
-    """Instances × methods × options. An instance given twice counts once; namesakes get numbers."""
+def every_run(
+    instances: Sequence[Instance],
+    methods: Sequence[Method],
+    options: Sequence[Options],
+    plans: Mapping[str, Path] | None = None,
+) -> list[Run]:
+    """Instances × methods × options, and a run for each plan file.
+
+    An instance given twice counts once; namesakes get numbers.
+    """
     labelled: dict[str, Instance] = {}
     for instance in {fingerprint(instance): instance for instance in instances}.values():
         label, number = instance.name, 1
@@ -113,12 +127,15 @@ def every_run(instances: Sequence[Instance], methods: Sequence[str], options: Se
             number += 1
             label = f"{instance.name} ({number})"
         labelled[label] = instance
-    return [
-        Run(label, instance, method, chosen)
-        for label, instance in labelled.items()
-        for method in dict.fromkeys(methods)
-        for chosen in options
-    ]
+    given = [given_plans(name, path, list(labelled.values())) for name, path in (plans or {}).items()]
+    runs = []
+    for place, (label, instance) in enumerate(labelled.items()):
+        for method in dict.fromkeys(methods):
+            own = None if isinstance(method, str) else method
+            runs += [Run(label, instance, name_of(method), chosen, own) for chosen in options]
+        for files in given:
+            runs += [Run(label, instance, f.name, Options(seed=k), f) for k, f in enumerate(files[place])]
+    return runs
 
 
 @lru_cache(maxsize=1)  # an instance's runs come one after another

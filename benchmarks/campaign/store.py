@@ -10,6 +10,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT, Outcome, Record, Run
+from lcirp.benchmarks.own.choosing import slug
 from lcirp.instances.files import check_writable, read_text, to_json, write_text
 from lcirp.model.errors import InputError
 from lcirp.model.machine import describe_machine
@@ -77,4 +78,4 @@ def _check_same_kind(path: Path, kind: str) -> None:
 
 def _file_name(run: Run) -> str:
     name = re.sub(r"[^A-Za-z0-9_]+", "-", run.instance.name)[:60].strip("-") or "instance"
-    return f"plans/{name}.{run.method}.{run.options.seed}.{run.key}.json"
+    return f"plans/{name}.{slug(run.method)}.{run.options.seed}.{run.key}.json"

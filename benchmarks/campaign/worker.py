@@ -12,6 +12,9 @@ from functools import cache
 import psutil
 
 from lcirp.benchmarks.campaign.runs import Circumstances, Run, failure
+from lcirp.benchmarks.own.calling import call
+from lcirp.benchmarks.own.outcome import failure_of, plan_document
+from lcirp.benchmarks.own.plan_files import GivenPlan, price
 from lcirp.benchmarks.paper import sequential
 from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
@@ -37,14 +40,17 @@ def serve() -> None:
 
 def execute(run: Run) -> str:
     try:
-        _warm_up(run.method)
+        if run.own is None:
+            _warm_up(run.method)
         started = _cpu_seconds()
-        result = _solve(run.instance, run.method, run.options)
+        result = _result_of(run)
         if result.interrupted:
             return failure(run, "the run was interrupted")
-        used = round(_cpu_seconds() - started, 2)
+        if fault := failure_of(result):
+            return failure(run, fault.cause)
+        used = None if isinstance(run.own, GivenPlan) else round(_cpu_seconds() - started, 2)
         about = Circumstances(key=run.key, machine=describe_machine(), cpu_seconds=used)
-        return to_json(result.to_dict() | {"run": about.model_dump()})
+        return to_json(plan_document(result) | {"run": about.model_dump()})
     except MemoryError:
         return failure(run, "out of memory")
     except (InputError, SolverError) as error:
@@ -58,6 +64,14 @@ def kill_descendants(process: psutil.Process) -> None:
         for child in process.children(recursive=True):
             with suppress(psutil.Error):
                 child.kill()
+
+
+def _result_of(run: Run) -> Result:
+    if isinstance(run.own, GivenPlan):
+        return price(run.own, run.instance, run.options)
+    if run.own is not None:
+        return call(run.own, run.instance, run.options)
+    return _solve(run.instance, run.method, run.options)
 
 
 def _solve(instance: Instance, method: str, options: Options) -> Result:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -11,10 +12,15 @@ import pandas as pd
 
 from lcirp import solving
 from lcirp.benchmarks.compare.options import DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
+from lcirp.benchmarks.own.calling import call
+from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
+from lcirp.benchmarks.own.outcome import Failure, failure_of
+from lcirp.benchmarks.own.plan_files import given_plans, price
 from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import InputError, SolverError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.result import Progress, Result
+from lcirp.model.search import Options
 
 COLUMNS = (
     *("method", "status", "runs", "plans", "best", "mean", "worst", "bound"),
@@ -45,6 +51,9 @@ class Comparison:
         """The runs that found a plan, the cheapest first."""
         results = self.results if method is None else self.runs(method)
         return sorted((result for result in results if result.plan is not None), key=cost_of)
+
+    def failures(self, method: str) -> list[Failure]:
+        return [failure for run in self.runs(method) if (failure := failure_of(run))]
 
     @property
     def best(self) -> Result | None:
@@ -82,15 +91,18 @@ class Comparison:
 
     def status(self, method: str) -> str:
         statuses = {result.status for result in self.runs(method)}
+        if statuses == {"unknown"} and (failures := self.failures(method)):
+            return failures[0].kind
         refused = "too large" if isinstance(self.refusals.get(method), TooLargeError) else "unsupported"
         otherwise = refused if method in self.refusals else "not run"
         return next((s for s in ("optimal", "feasible", "infeasible", "unknown") if s in statuses), otherwise)
 
     def frame(self) -> pd.DataFrame:
-        frame = pd.DataFrame([self._row(method) for method in self.options.limits], columns=list(COLUMNS))
+        frame = pd.DataFrame([self._row(method) for method in self.options.rows], columns=list(COLUMNS))
         reference = self.reference
         frame["reference"] = math.nan if reference is None else reference.value
         frame["reference_kind"] = None if reference is None else reference.kind
+        frame["error"] = [next((f.cause for f in self.failures(m)), None) for m in self.options.rows]
         frame.attrs = {"instance": self.instance.name, "interrupted": self.interrupted}
         return frame
 
@@ -103,7 +115,7 @@ class Comparison:
             "plans": len(ranked),
             "bound": max((run.bound for run in runs if run.bound is not None), default=math.nan),
             "seconds": fmean(run.seconds for run in runs) if runs else math.nan,
-            "time_limit": self.options.limits[method],
+            "time_limit": self.options.limits.get(method, math.nan),
             "cut_short": sum(map(was_cut_short, runs)),
         }
         if ranked:
@@ -124,28 +136,53 @@ def was_cut_short(result: Result) -> bool:
 
 def compare(
     instance: Instance,
-    methods: Sequence[str] = DEFAULT_METHODS,
+    methods: Choice | Sequence[Choice] = DEFAULT_METHODS,
     *,
     seeds: int = DEFAULT_SEEDS,
     time_limit: float | None = None,
+    plans: PlanPaths | None = None,
 ) -> pd.DataFrame:
     """A row for the reference and for each method: costs, gaps, seconds, fill rate and kg of CO2.
 
     Args:
         instance: From `lcirp.load` or `lcirp.generate`.
-        methods: Those to set beside the reference, which is a run of `auto`.
+        methods: Those to set beside the reference, which is a run of `auto`. Each is a name, your own
+            `function(instance, *, seed, time_limit)`, or "FILE.py:FUNCTION"; see docs/own-method.md.
         seeds: Each heuristic runs with seeds 0 to `seeds` − 1.
         time_limit: Seconds for one run. By default each method has its own.
+        plans: For each name, a plan file or a folder of them. They take the place of the default methods.
 
     Returns:
-        A DataFrame with the columns of docs/compare.md. A method that refuses the instance has a row that
-        says so. After Ctrl-C the table holds the runs so far, and `attrs["interrupted"]` is set.
+        A DataFrame with the columns of docs/compare.md. A method that refuses the instance, or one of yours
+        that fails, has a row that says so.
+        After Ctrl-C the table holds the runs so far, and `attrs["interrupted"]` is set.
 
     Raises:
-        InputError: A method's name, `seeds` or `time_limit` is wrong.
+        InputError: A method's name, a path, `seeds` or `time_limit` is wrong, or a function does not load.
     """
-    chosen = (methods,) if isinstance(methods, str) else tuple(methods)
-    return run_comparison(instance, ComparisonOptions(chosen, seeds, time_limit)).frame()
+    chosen = None if methods is DEFAULT_METHODS else methods
+    return run_comparison(instance, options_for(instance, chosen, seeds, time_limit, plans)).frame()
+
+
+def options_for(
+    instance: Instance,
+    choices: Choice | Sequence[Choice] | None,
+    seeds: int,
+    time_limit: float | None,
+    plans: PlanPaths | None,
+) -> ComparisonOptions:
+    """Check what the user asks for, and load the user's own functions and plan files."""
+    if choices is None:
+        choices = () if plans else DEFAULT_METHODS
+    methods = choose_methods(choices)
+    paths = choose_plans(plans, methods)
+    return ComparisonOptions(
+        (*map(name_of, methods), *paths),
+        seeds,
+        time_limit,
+        {method.name: method for method in methods if not isinstance(method, str)},
+        {name: given_plans(name, path, [instance])[0] for name, path in paths.items()},
+    )
 
 
 def run_comparison(
@@ -154,7 +191,7 @@ def run_comparison(
     progress: Callable[[str, Progress], None] = lambda label, progress: None,
 ) -> Comparison:
     comparison = Comparison(instance, options, interrupted=True)
-    jobs = [(method, seed) for method in options.limits for seed in options.seeds_of(method)]
+    jobs = [(method, seed) for method in options.rows for seed in options.seeds_of(method)]
     with suppress(KeyboardInterrupt):
         for number, (method, seed) in enumerate(jobs, 1):
             _run(comparison, method, seed, f"run {number} of {len(jobs)}, ", progress)
@@ -170,18 +207,27 @@ def _run(
     comparison: Comparison, method: str, seed: int, label: str, progress: Callable[[str, Progress], None]
 ) -> None:
     try:
-        result = solving.solve(
-            comparison.instance,
-            method,
-            time_limit=comparison.options.limits[method],
-            seed=seed,
-            progress=lambda now: progress(label, now),
-        )
+        result = _result(comparison.instance, comparison.options, method, seed, partial(progress, label))
     except (TooLargeError, UnsupportedRuleError) as error:
         comparison.refusals[method] = error
         return
     comparison.results.append(result)
     _check_agreement(comparison)
+
+
+def _result(
+    instance: Instance,
+    options: ComparisonOptions,
+    method: str,
+    seed: int,
+    progress: Callable[[Progress], None],
+) -> Result:
+    if method in options.plans:
+        return price(options.plans[method][seed], instance, Options(seed=seed))
+    limit = options.limits[method]
+    if method in options.functions:
+        return call(options.functions[method], instance, Options(limit, seed=seed), progress)
+    return solving.solve(instance, method, time_limit=limit, seed=seed, progress=progress)
 
 
 def _check_agreement(comparison: Comparison) -> None:

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from lcirp.benchmarks.compare.comparison import Comparison, cost_of, was_cut_short
+from lcirp.benchmarks.own.choosing import slug
+from lcirp.benchmarks.own.outcome import failure_of, plan_document, seconds_of
 from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import to_json, write_text
-from lcirp.methods import DEFAULT_GAP, HEURISTICS
+from lcirp.methods import DEFAULT_GAP
 from lcirp.model.machine import describe_machine
 from lcirp.model.result import Result, versions
 from lcirp.model.wording import counted, size_of
@@ -23,7 +25,7 @@ _WITHOUT_PLAN = {"unknown": "no plan"}
 
 def comparison_table(comparison: Comparison) -> Table:
     title = f"{comparison.instance.name}: {size_of(comparison.instance)}"
-    rows = [row for method in comparison.options.limits for row in _rows(comparison, method)]
+    rows = [row for method in comparison.options.rows for row in _rows(comparison, method)]
     frame = pd.DataFrame(rows, columns=["method", "plan", *_FORMATS])
     return Table(title, frame, _FORMATS, " ".join(comparison_notes(comparison)))
 
@@ -35,12 +37,14 @@ def _rows(comparison: Comparison, method: str) -> list[dict[str, Any]]:
         first |= {"bound": runs[0].bound, "seconds": fmean(run.seconds for run in runs)}
     if not ranked:
         return [first]
-    if method not in HEURISTICS or len(runs) == 1:
+    if len(runs) == 1:
         return [first | _figures(comparison, ranked)]
+    kinds = dict.fromkeys(failure.kind for failure in comparison.failures(method))
     return [
         first | {"plan": "best"} | _figures(comparison, ranked[:1]),
         {"method": "", "plan": "mean"} | _figures(comparison, ranked),
         {"method": "", "plan": "worst"} | _figures(comparison, ranked[-1:]),
+        *({"method": "", "plan": kind} for kind in kinds),
     ]
 
 
@@ -63,10 +67,10 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     options = comparison.options
     limits = ", ".join(f"{_name(method)} {seconds:g} s" for method, seconds in options.limits.items())
     notes = [*_about_reference(comparison), f"Time limit for a run: {limits}."]
-    if set(options.methods) & set(HEURISTICS):
+    if any(map(options.is_seeded, options.methods)):
         seeds = "seed 0" if options.seeds == 1 else f"{options.seeds} seeds, 0 to {options.seeds - 1}"
         notes.append(f"Heuristics: {seeds}.")
-    for method in options.limits:
+    for method in options.rows:
         notes += _about_method(comparison, method)
     if comparison.interrupted:
         notes.append(f"Interrupted: the table holds the {counted(len(comparison.results), 'run')} so far.")
@@ -100,6 +104,8 @@ def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
         yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
     if method != "auto" and ranked and ranked[0].status == "feasible" and ranked[0].gap is not None:
         yield f"{method} by itself proves its plan within {ranked[0].gap:.2%} of the optimum."
+    if method in comparison.options.functions or method in comparison.options.plans:
+        yield from _about_own(comparison, method)
     if method == "tsga-lns" and runs:
         cut = [run.statistics.get("generations", 0) for run in runs if was_cut_short(run)]
         if cut:
@@ -110,6 +116,19 @@ def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
             )
         else:
             yield "tsga-lns ran at the paper's settings, and no run was cut short."
+
+
+def _about_own(comparison: Comparison, method: str) -> Iterator[str]:
+    """Of each kind of failure the first cause; comparison.json has them all."""
+    runs, failures = comparison.runs(method), comparison.failures(method)
+    for kind in dict.fromkeys(failure.kind for failure in failures):
+        causes = [failure.cause for failure in failures if failure.kind == kind]
+        yield f"{method} failed in {len(causes)} of {counted(len(runs), 'run')}: {causes[0].rstrip('.')}."
+    if method not in comparison.options.plans:
+        yield from dict.fromkeys(f"{method}: {note}" for run in runs for note in run.notes)
+    elif runs:
+        timed = ", with the seconds that they state" if any(seconds_of(r) is not None for r in runs) else ""
+        yield f"{method}: {counted(len(runs), 'plan file')}{timed}."
 
 
 def comparison_document(comparison: Comparison) -> dict[str, Any]:
@@ -132,13 +151,18 @@ def comparison_document(comparison: Comparison) -> dict[str, Any]:
 def _run_summary(result: Result) -> dict[str, Any]:
     figures = ("status", "cost", "bound", "seconds", "fill_rate", "emissions_kg")
     summary = {"method": _name(result.method), "seed": result.options["seed"]}
-    return summary | {name: getattr(result, name) for name in figures} | {"cut_short": was_cut_short(result)}
+    summary |= {name: getattr(result, name) for name in figures}
+    summary |= {"seconds": seconds_of(result), "cut_short": was_cut_short(result)}
+    summary |= {key: result.statistics[key] for key in ("file", "source_digest") if key in result.statistics}
+    failure = failure_of(result)
+    return summary | ({"status": failure.kind, "error": failure.cause} if failure else {})
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> None:
     """Everything but the page: the plans first, since they took the time."""
     for result in comparison.ranked():
-        seed = f"-seed-{result.options['seed']}" if result.method in HEURISTICS else ""
-        write_text(folder / "plans" / f"{_name(result.method)}{seed}.json", to_json(result.to_dict()))
+        several = comparison.options.is_seeded(result.method) or len(comparison.runs(result.method)) > 1
+        name = slug(_name(result.method)) + (f"-seed-{result.options['seed']}" if several else "")
+        write_text(folder / "plans" / f"{name}.json", to_json(plan_document(result)))
     write_text(folder / "comparison.json", to_json(comparison_document(comparison)))
     write_table(comparison_table(comparison), folder, "comparison", comparison.frame())

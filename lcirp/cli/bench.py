@@ -1,6 +1,5 @@
 """`lcirp bench`"""
 
-import math
 import shlex
 import sys
 from collections.abc import Mapping
@@ -10,16 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
 from lcirp.cli import options
 from lcirp.cli.console import print_json
-from lcirp.methods import DEFAULT_GAP, HEURISTICS, METHODS
-from lcirp.model.errors import InputError
+from lcirp.methods import DEFAULT_GAP, METHODS
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign
     from lcirp.benchmarks.tables.table import Table
 
-DEFAULT_METHODS = ("auto", *HEURISTICS)
 
 JobsOption = Annotated[
     int | None, typer.Option(metavar="N", help="Runs at a time on this machine. [default: one a core]")
@@ -38,10 +36,19 @@ def bench(
     ],
     method: Annotated[
         list[str] | None,
-        typer.Option(metavar="|".join(METHODS), help=f"May repeat. [default: {', '.join(DEFAULT_METHODS)}]"),
+        typer.Option(
+            metavar="NAME",
+            help=f"{', '.join(METHODS)}, or your own as FILE.py:FUNCTION or MODULE:FUNCTION. May repeat. "
+            f"[default: {', '.join(DEFAULT_METHODS)}]",
+        ),
     ] = None,
-    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Run each method with seeds 0 to N-1.")] = 3,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Wall-clock seconds a run.")] = 20.0,
+    plans: options.PlansOption = None,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Run each method with seeds 0 to N-1.")
+    ] = DEFAULT_SEEDS,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Wall-clock seconds a run.")
+    ] = DEFAULT_TIME_LIMIT,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Also stop tsga-lns and alns after so many iterations.")
     ] = None,
@@ -60,38 +67,19 @@ def bench(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run instances × methods × seeds, and make tables and plots. The same command resumes."""
-    from lcirp.benchmarks.campaign import references, report, store
-    from lcirp.benchmarks.campaign.running import Campaign, Resources
-    from lcirp.benchmarks.campaign.runs import every_run
+    from lcirp.benchmarks.campaign.bench import Request, run_campaign
+    from lcirp.benchmarks.campaign.running import Resources
     from lcirp.model.search import Options
-    from lcirp.solving import check_options
 
-    methods = method or list(DEFAULT_METHODS)
-    if unknown := [name for name in methods if name not in METHODS]:
-        raise InputError(f"--method: expected one of {', '.join(METHODS)}, got {unknown[0]!r}")
-    check_options(Options(time_limit, iterations, gap))
+    limits = Options(time_limit, iterations, gap)
+    request = Request(method or None, options.parse_plans(plans), seeds, limits, best_known)
     resources = Resources(jobs, scheduler, memory_limit)
     instances = [options.load_instance(s, settings, columns, scenarios, scenario_seed) for s in sources]
-    runs = every_run(instances, methods, [Options(time_limit, iterations, gap, k) for k in range(seeds)])
-    campaign = Campaign(out, runs, references.read_best_known(best_known, runs) if best_known else {})
-    description = {
-        "command": command_line(),
-        "instances": {run.label: run.instance.origin for run in runs},
-        "methods": methods,
-        "seeds": seeds,
-        "time_limit": None if time_limit == math.inf else time_limit,
-        "iterations": iterations,
-        "gap": gap,
-        "resources": resources.describe(),
-    }
-    store.open_folder(out, "bench", description)
-    store.clear_summaries(out, report.SUMMARIES)
-    campaign.complete(resources)
-    tables = report.write_report(campaign, command_line())
+    campaign, tables = run_campaign(instances, request, resources, out, command_line())
     if as_json:
         print_json(document_of(campaign, tables))
     elif tables:
-        _print_summary(tables["summary"], out)
+        _print_summary(tables["summary"], campaign)
     raise typer.Exit(campaign.exit_code)
 
 
@@ -113,7 +101,7 @@ def command_line() -> str:
     return shlex.join(["lcirp", *sys.argv[1:]])
 
 
-def _print_summary(summary: "Table", out: Path) -> None:
+def _print_summary(summary: "Table", campaign: "Campaign") -> None:
     """The columns that fit a terminal."""
     from lcirp.report.terminal import print_table, print_text
 
@@ -129,4 +117,7 @@ def _print_summary(summary: "Table", out: Path) -> None:
     print_text()
     if without := int(frame["runs"].sum() - frame["plans"].sum()):
         print_text(f"Runs without a plan: {without}; runs.csv has the status or error of each.")
-    print_text(f"{summary.note} All tables and plots: {out / 'README.md'}")
+    first_failures = {r.run.method: r for r in reversed(campaign.records) if r.outcome.run.error}
+    for record in reversed(first_failures.values()):
+        print_text(f"{record.run}: error: {record.outcome.run.error}")
+    print_text(f"{summary.note} All tables and plots: {campaign.folder / 'README.md'}")

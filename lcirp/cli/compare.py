@@ -10,7 +10,7 @@ from lcirp.benchmarks.compare.options import (
     DEFAULT_LIMITS,
     DEFAULT_METHODS,
     DEFAULT_SEEDS,
-    ComparisonOptions,
+    OWN_LIMIT,
 )
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine, print_json
@@ -19,7 +19,9 @@ from lcirp.instances.files import check_writable
 if TYPE_CHECKING:
     from lcirp.benchmarks.tables.table import Table
 
-_LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items())
+_LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items()).replace(
+    "auto", "reference"
+)
 
 
 def compare(
@@ -28,15 +30,17 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help=f"A method to set beside the reference. May repeat. [default: {', '.join(DEFAULT_METHODS)}]",
+            help="A method to set beside the reference: one of lcirp's, or your own as FILE.py:FUNCTION or "
+            f"MODULE:FUNCTION. May repeat. [default: {', '.join(DEFAULT_METHODS)}]",
         ),
     ] = None,
+    plans: options.PlansOption = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each heuristic.")] = DEFAULT_SEEDS,
     time_limit: Annotated[
         float | None,
         typer.Option(
             metavar="S",
-            help=f"Wall-clock seconds for each run. [default: {_LIMITS.replace('auto', 'reference')}]",
+            help=f"Wall-clock seconds for each run. [default: {_LIMITS}, your own {OWN_LIMIT:g}]",
         ),
     ] = None,
     out: Annotated[
@@ -50,10 +54,10 @@ def compare(
 ) -> None:
     """The optimum or a proven bound, and each method's gap to it."""
     from lcirp.benchmarks.compare import table as tables
-    from lcirp.benchmarks.compare.comparison import run_comparison
+    from lcirp.benchmarks.compare.comparison import options_for, run_comparison
 
-    chosen = ComparisonOptions(tuple(method or DEFAULT_METHODS), seeds, time_limit)
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
+    chosen = options_for(instance, method or None, seeds, time_limit, options.parse_plans(plans))
     if out is not None:
         check_writable(out / "comparison.json")
         check_writable(out / "plans" / "reference.json")

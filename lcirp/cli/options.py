@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lcirp.model.errors import InputError
+
 if TYPE_CHECKING:
     from lcirp.model.instance import Instance
 
@@ -42,7 +44,27 @@ OutOption = Annotated[
         help="Write the plan as .json, .csv, .xlsx or .html, or as .txt for DIMACS. May repeat.",
     ),
 ]
+PlansOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plans",
+        metavar="NAME=PATH",
+        help="Treat a plan file, or a folder of them, as the runs of a method. May repeat.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def parse_plans(entries: list[str] | None) -> dict[str, str]:
+    plans: dict[str, str] = {}
+    for entry in entries or []:
+        name, _, path = entry.partition("=")
+        if not (name and path):
+            raise InputError(f"--plans: expected NAME=PATH, got {entry!r}")
+        if name in plans:
+            raise InputError(f"--plans: expected each name once, got {name!r} again; give a folder of files")
+        plans[name] = path
+    return plans
 
 
 def load_instance(

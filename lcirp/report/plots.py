@@ -166,7 +166,7 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
             points.append((max(result.seconds, points[-1][0]), points[-1][1]))
             seconds, costs = np.array(points).T
             colour = colour_of(methods.index(result.method) + 1)
-            label = "" if result.method in labelled else result.method
+            label = "" if result.method in labelled else drawing.label_of(result.method)
             axes.step(
                 seconds, costs, "o-", where="post", color=colour, label=label, markevery=[-1], markersize=4
             )

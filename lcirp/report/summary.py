@@ -1,5 +1,6 @@
 """What every form of report says about a result, in words and formatted figures."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
@@ -75,6 +76,8 @@ def verdict(result: Result) -> str:
         "infeasible": "infeasible: no plan can meet all the rules",
         "unknown": "unknown: no plan was found, though one may exist",
     }[result.status]
+    if math.isnan(result.seconds):  # a plan file of another program
+        return f"{meaning} ({result.method})"
     ended = "interrupted after " if result.interrupted else ""
     return f"{meaning} ({result.method}, {ended}{result.seconds:.1f} s)"
 

@@ -1,0 +1,124 @@
+"""A whole campaign, from what the user asks for to its tables."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from lcirp.benchmarks.campaign import references, store
+from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
+from lcirp.benchmarks.campaign.running import Campaign, Resources
+from lcirp.benchmarks.campaign.runs import every_run
+from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
+from lcirp.benchmarks.tables.table import Table
+from lcirp.instances.loading import load
+from lcirp.methods import DEFAULT_GAP
+from lcirp.model.errors import InputError
+from lcirp.model.instance import Instance
+from lcirp.model.search import Options
+from lcirp.solving import check_options
+
+Source = Instance | str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to run on each instance. Without `methods` it is the default ones, or `auto` beside plan files."""
+
+    methods: Choice | Sequence[Choice] | None
+    plans: PlanPaths | None
+    seeds: int
+    limits: Options
+    best_known: Path | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seeds, Integral) and self.seeds >= 1):
+            raise InputError(f"seeds: expected a whole number of 1 or more, got {self.seeds!r}")
+        check_options(self.limits)
+
+
+def bench(
+    instances: Source | Iterable[Source],
+    methods: Choice | Sequence[Choice] | None = None,
+    *,
+    plans: PlanPaths | None = None,
+    seeds: int = DEFAULT_SEEDS,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    iterations: int | None = None,
+    gap: float = DEFAULT_GAP,
+    best_known: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    memory_limit: float | None = None,
+    out: str | PathLike[str] = "campaign",
+) -> pd.DataFrame:
+    """Run instances × methods × seeds, and write tables and plots, as `lcirp bench` does. It resumes.
+
+    Args:
+        instances: Each is an `Instance`, a bundled name or a file.
+        methods: Each is a name, your own `function(instance, *, seed, time_limit)`, or "FILE.py:FUNCTION";
+            see docs/own-method.md. By default `auto`, `tsga-lns` and `alns`, or with `plans` just `auto`.
+        plans: For each name, a plan file or a folder of them.
+        seeds: Each method runs with seeds 0 to `seeds` − 1.
+        time_limit: Wall-clock seconds a run.
+        iterations: Also stops `tsga-lns` and `alns`.
+        gap: The relative gap at which a run stops as optimal.
+        best_known: A CSV file of reference costs.
+        jobs: Runs at a time on this machine. By default one a core.
+        scheduler: The address of a Dask scheduler, to run on its cluster.
+        memory_limit: The GB past which a run is ended.
+        out: The campaign's folder: a new one, or that of an earlier campaign.
+
+    Returns:
+        A DataFrame with a row for each run, and the columns of runs.csv in docs/bench.md. After Ctrl-C it
+        holds the finished runs, and `attrs["interrupted"]` is set.
+
+    Raises:
+        InputError: An instance, a method, a path or an option is wrong, or a function does not load.
+    """
+    check_options(Options(time_limit, iterations, gap))
+    # In the command's own types, since 10 and 10.0 would give a run two keys.
+    limits = Options(float(time_limit), None if iterations is None else int(iterations), float(gap))
+    request = Request(methods, plans, seeds, limits, None if best_known is None else Path(best_known))
+    resources = Resources(jobs, scheduler, memory_limit)
+    sources = [instances] if isinstance(instances, Instance | str | PathLike) else instances
+    loaded = [source if isinstance(source, Instance) else load(source) for source in sources]
+    campaign, _ = run_campaign(loaded, request, resources, Path(out), "lcirp.bench(...), from Python")
+    rows = campaign.rows()
+    rows.attrs = {"interrupted": campaign.interrupted}
+    return rows
+
+
+def run_campaign(
+    instances: Sequence[Instance], request: Request, resources: Resources, out: Path, command: str
+) -> tuple[Campaign, dict[str, Table]]:
+    """The campaign, and its tables by file name. Bad input is refused before anything is written."""
+    from lcirp.benchmarks.campaign import report  # Matplotlib and SciPy are slow to import
+
+    default, limits = ("auto",) if request.plans else DEFAULT_METHODS, request.limits
+    methods = choose_methods(default if request.methods is None else request.methods)
+    plans = choose_plans(request.plans, methods)
+    if not instances or not (methods or plans):
+        raise InputError("bench: expected at least one instance and one method")
+    runs = every_run(instances, methods, [replace(limits, seed=k) for k in range(request.seeds)], plans)
+    known = references.read_best_known(request.best_known, runs) if request.best_known else {}
+    campaign = Campaign(out, runs, known)
+    description = {
+        "command": command,
+        "instances": {run.label: run.instance.origin for run in runs},
+        "methods": [*map(name_of, methods), *plans],
+        "source_digests": {method.name: method.digest for method in methods if not isinstance(method, str)},
+        "seeds": int(request.seeds),
+        "time_limit": None if limits.time_limit == math.inf else limits.time_limit,
+        "iterations": limits.iterations,
+        "gap": limits.gap,
+        "resources": resources.describe(),
+    }
+    store.open_folder(out, "bench", description)
+    store.clear_summaries(out, report.SUMMARIES)
+    campaign.complete(resources)
+    return campaign, report.write_report(campaign, command)

@@ -1,0 +1,7 @@
+"""The defaults of a campaign. Light to import, so that `--help` can show them."""
+
+from lcirp.methods import HEURISTICS
+
+DEFAULT_METHODS = ("auto", *HEURISTICS)
+DEFAULT_SEEDS = 3
+DEFAULT_TIME_LIMIT = 20.0

@@ -1,0 +1,38 @@
+"""How a run of a user's method ended, where `Result.status` has no word for it."""
+
+import math
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+from lcirp.model.evaluator import Evaluation
+from lcirp.model.result import Result
+
+
+class Failure(NamedTuple):
+    kind: Literal["error", "timed out", "broke a rule"]
+    cause: str
+
+
+def failed(result: Result, failure: Failure) -> Result:
+    """The result without any plan that came before the failure."""
+    statistics = result.statistics | {"failure": failure}
+    return replace(result, status="unknown", plan=None, evaluation=None, history=(), statistics=statistics)
+
+
+def failure_of(result: Result) -> Failure | None:
+    return result.statistics.get("failure")
+
+
+def broken_rule(evaluation: Evaluation) -> Failure:
+    first, *others = evaluation.violations
+    more = f", and {len(others)} more" if others else ""
+    return Failure("broke a rule", f"its plan breaks the rule {first.rule}: {first}{more}")
+
+
+def seconds_of(result: Result) -> float | None:
+    """None for a plan file that does not say how long it took."""
+    return None if math.isnan(result.seconds) else result.seconds
+
+
+def plan_document(result: Result) -> dict[str, Any]:
+    return result.to_dict() | {"seconds": seconds_of(result)}
