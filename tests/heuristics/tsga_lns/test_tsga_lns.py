@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -12,15 +13,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, build, example, random_instance, with_own_hours
+from cases import DATA, FLEETS, build, example, random_instance, with_own_hours
 
 import lcirp
+from lcirp.dispatch import lacking_rules
 from lcirp.heuristics.tsga_lns import Settings, route_quantities, run
 from lcirp.heuristics.tsga_lns.fitness import Assessor
 from lcirp.heuristics.tsga_lns.genetics import Genetics
 from lcirp.heuristics.tsga_lns.inner import price
 from lcirp.heuristics.tsga_lns.router import Router, plan_of
 from lcirp.heuristics.tsga_lns.routes import empty_routes
+from lcirp.model.errors import UnsupportedRuleError
+from lcirp.model.parameters import VehicleEntry
 from lcirp.model.plan import plan_from_nodes
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
@@ -55,9 +59,12 @@ def test_the_defaults_are_the_papers():
     assert tuple(vars(Settings()).values())[:8] == outer + inner
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(150))
 def test_fitness_is_the_evaluators_cost_and_verdict(seed):
-    instance = with_own_hours(random_instance(seed, retailers=6, days=4))
+    instance = (
+        with_own_hours(random_instance(seed, retailers=6, days=4)) if seed < 120 else with_own_prices(seed)
+    )
+    assert not lacking_rules(instance, "tsga-lns")
     problem = problem_of(instance)
     assessor = Assessor(Router(Search(instance, Options()), problem, SMALL))
     genetics = Genetics(problem, np.random.default_rng(seed))
@@ -195,3 +202,35 @@ def test_bad_settings_and_quantities_are_named():
         route_quantities(search, np.ones((5, 3)))
     with pytest.raises(lcirp.InputError, match="0 or more"):
         route_quantities(search, -np.ones((3, 5)))
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("chosen-departure", "fleet.departure"),
+        ("shift", "fleet.max_hours"),
+        ("hard-windows", "service.late_arrival"),
+        ("vehicle-types", "vehicle_types"),
+        ("own-service", "closed_days"),
+        ("carbon-cap", "carbon.cap"),
+    ],
+)
+def test_a_rule_that_the_paper_lacks_is_refused_by_name(name, rule):
+    with pytest.raises(UnsupportedRuleError, match=f"tsga-lns does not support [^;]*{rule}.*alns"):
+        lcirp.solve(lcirp.load(FLEETS / f"{name}.toml"), "tsga-lns", iterations=1)
+
+
+def with_own_prices(seed):
+    """Every key of real fleets that is a price and no rule."""
+    base, draw = with_own_hours(random_instance(seed, retailers=5, days=3)), random.Random(seed)
+    own = [
+        {"shortage_cost": draw.choice([None, 0, 90]), "min_fill_rate": draw.choice([None, 0, 0.7])}
+        for _ in range(5)
+    ]
+    van = VehicleEntry(name="van", capacity=130, cost_per_km=0.7, fuel_price=0.4, per_litre=0.5, vehicles=3)
+    return replace(
+        base,
+        retailers=tuple(r.model_copy(update=keys) for r, keys in zip(base.retailers, own, strict=True)),
+        fleet=base.fleet.model_copy(update={"cost_per_hour": 22.0}),
+        vehicle_types=(van,),
+    )
