@@ -23,6 +23,10 @@ class Budget:
             return (self.search.seconds - self.began) / max(self.seconds, 1e-9)
         return self.search.iteration / self.limit if self.limit else 1.0
 
+    def part_way(self, share: float, until: float = 1.0) -> float:
+        used = self.used
+        return used + share * (until - used)
+
     def lasts_until(self, share: float) -> bool:
         return self.iterations_until(share) != 0 and self.used < share and not self.search.should_stop()
 

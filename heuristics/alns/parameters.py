@@ -167,5 +167,50 @@ class Recombination(NamedTuple):
     """A child needs only a brief anneal, to mend what the program sees roughly."""
 
 
-SCHEDULE, MOVES, REPAIR = Schedule(), Moves(), Repair()
+class OneDay(NamedTuple):
+    """The search for one day of fixed orders. A sweep is one iteration for each retailer."""
+
+    mean_removed: float = 10.0
+    """Stops that a move takes out, as in Christiaens and Vanden Berghe (2020)."""
+    longest_string: int = 10
+    """The same."""
+    neighbours: int = 100
+    """Listed for each retailer: enough to meet several routes, even long ones."""
+    type_share: float = 0.1
+    """Of moves, which first change a vehicle's type. Few such are accepted."""
+    open_share: float = 0.1
+    """Of moves, which open a route. Its first stop alone would hardly ever pay for it."""
+    close_share: float = 0.02
+    """Of moves, which empty a route. Strings alone do that only to short ones."""
+    longest_closed: int = 30
+    """Removing more stops from one route would hardly ever be accepted."""
+    overloaded_share: float = 0.5
+    """Of iterations that should end with an overload, which is the way between full routes."""
+    penalty_step: float = 0.15
+    """The penalty changes by up to half this share at a time: quickly enough for a child's short anneal."""
+    penalty_range: float = 1000.0
+    """It stays within this factor of its first value, so that it can come back from either end."""
+    hot: float = 2.5
+    """Starting temperature of a new plan: above the general search's, as no quantities follow a move."""
+    warm: float = 0.3
+    """Starting temperature of a child, which should keep most of its parents' routes."""
+    cold: float = 0.05
+    """Final temperature: nearly a descent."""
+    opening_share: float = 0.01
+    """The first anneal only gives an early plan and measures the speed."""
+    founding_share: float = 0.3
+    """For annealing new plans. Their children gain more than longer anneals would."""
+    founding_sweeps: float = 3.0
+    """Times the number of retailers, the least for a new plan: large plans settle more slowly."""
+    most_founders: int = 20
+    """Of each job. More would not all have children in time."""
+    lone_share: float = 0.85
+    """Where there is time for only one new plan, it gets most of the run."""
+    child_sweeps: float = 40.0
+    """Enough to mend the seam between two parents' routes."""
+    most_children: int = 1000
+    """Of each job. A longer run anneals each child for longer instead."""
+
+
+SCHEDULE, MOVES, REPAIR, ONE_DAY = Schedule(), Moves(), Repair(), OneDay()
 QUANTITIES, ADAPTATION, RECOMBINATION = Quantities(), Adaptation(), Recombination()

@@ -7,10 +7,13 @@ import numpy as np
 
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import NodePlan
+from lcirp.heuristics.alns.one_day.preparation import routing_case
+from lcirp.heuristics.alns.one_day.strategy import Breeder
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
+from lcirp.heuristics.alns.pacing import GRACE_SECONDS, Pacer
 from lcirp.heuristics.alns.parameters import QUANTITIES, SCHEDULE
 from lcirp.heuristics.alns.population import COUNTS, Population
-from lcirp.heuristics.alns.strategy import GRACE_SECONDS, can_deliver, first_plan, improve
+from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import Problem, problem_of
 from lcirp.model.quantities import best_quantities
@@ -52,6 +55,9 @@ def _start_of(search: Search) -> NodePlan:
 def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.random.Generator) -> None:
     budget = Budget(search)
     search.shared_plan()
+    case = routing_case(problem)
+    if case is not None and Breeder(Pacer(budget, threads), problem, case, rng).run():
+        return
     start, scenarios = _start_of(search), problem.demand.shape[1]
     # A plan that meets a fill rate or a cap on a sample is far from meeting it on all the scenarios.
     free_to_lose = (problem.max_lost >= problem.demand.sum(axis=2).mean(axis=1) * (1 - 1e-12)).all()
@@ -99,5 +105,5 @@ def _refine_quantities(population: Population) -> None:
         if best.best_cost < math.inf and not population.search.should_stop():
             chain = best.with_plan(best.best_plan(), best.rng)
             chain.state.case.step_days /= finer
-            population.in_slices(chain.optimize_quantities, chain.routes_in_use())
+            population.pacer.in_slices(chain.optimize_quantities, chain.routes_in_use())
             population.chains.append(chain)

@@ -7,14 +7,13 @@ import numpy as np
 
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import Chain, NodePlan
+from lcirp.heuristics.alns.pacing import GRACE_SECONDS
 from lcirp.heuristics.alns.parameters import RECOMBINATION, SCHEDULE
 from lcirp.heuristics.alns.periods import folded, unfolded, usual_period
 from lcirp.heuristics.alns.population import Population
 from lcirp.heuristics.alns.recombination.pool import Pool
 from lcirp.heuristics.alns.state.preparation import empty_state, may_deliver
 from lcirp.model.problem import Problem
-
-GRACE_SECONDS = 0.3  # for the first plan, since loading the kernels can use up a short limit
 
 
 def can_deliver(problem: Problem) -> bool:
@@ -28,9 +27,11 @@ def first_plan(
     population = Population(budget, threads, first)
     population.offer()
     if can_deliver(problem) and not any(start):
-        population.in_slices(first.insert, np.argsort(-problem.km[-1, :-1], kind="stable"), GRACE_SECONDS)
+        population.pacer.in_slices(
+            first.insert, np.argsort(-problem.km[-1, :-1], kind="stable"), GRACE_SECONDS
+        )
         population.offer()
-    population.in_slices(first.optimize_quantities, first.routes_in_use())
+    population.pacer.in_slices(first.optimize_quantities, first.routes_in_use())
     population.offer()
     return population
 
@@ -39,7 +40,7 @@ def improve(population: Population, until: float) -> None:
     """A short cold anneal gives a good plan early, and shows the speed and the kind of routes."""
     budget, first = population.budget, population.best
     cells, start, iteration = len(first.state.visits), budget.used, population.search.iteration
-    population.cool([first], SCHEDULE.warm, SCHEDULE.cold, _part_way(budget, SCHEDULE.opening_share, until))
+    population.cool([first], SCHEDULE.warm, SCHEDULE.cold, budget.part_way(SCHEDULE.opening_share, until))
     population.offer()
     sweeps_in_all = (population.search.iteration - iteration) / max(budget.used - start, 1e-9) / cells
     counts = first.state.routes["count"]
@@ -49,9 +50,7 @@ def improve(population: Population, until: float) -> None:
         population.pool = Pool()
     if short_routes and 2 * usual_period(first) <= first.problem.days and budget.lasts_until(until):
         enough = SCHEDULE.period_sweeps * usual_period(first) / first.problem.days / max(sweeps_in_all, 1e-9)
-        _repeat_a_period(
-            population, min(_part_way(budget, SCHEDULE.period_share, until), budget.used + enough)
-        )
+        _repeat_a_period(population, min(budget.part_way(SCHEDULE.period_share, until), budget.used + enough))
     refining = population.best is not first and cells > SCHEDULE.most_cells_to_restart
     anneal = _refine if refining else _anneal_in_rounds
     whole, pool = until - budget.used, population.pool
@@ -63,21 +62,17 @@ def improve(population: Population, until: float) -> None:
             _recombine_while_it_pays(population, pool, RECOMBINATION.turn_share * whole, until)
 
 
-def _part_way(budget: Budget, share: float, until: float) -> float:
-    return budget.used + share * (until - budget.used)
-
-
 def _repeat_a_period(population: Population, until: float) -> None:
     """Add a chain that repeats the plan of one typical period. The search then tells the days apart."""
     budget, first = population.budget, population.best
     period = first_plan(budget, population.threads, folded(first, usual_period(first)), first.rng, [])
-    improve(period, _part_way(budget, 0.85, until))
+    improve(period, budget.part_way(0.85, until))
     if population.pool is not None and period.pool is not None:
         population.pool = period.pool
     if period.best.best_cost < math.inf:
         chain = first.with_plan(unfolded(period.best.best_plan(), first.problem.days), first.rng)
         population.chains.append(chain)
-        population.in_slices(chain.optimize_quantities, chain.routes_in_use())
+        population.pacer.in_slices(chain.optimize_quantities, chain.routes_in_use())
         population.cool([chain], SCHEDULE.warm, SCHEDULE.cold, until)
 
 
@@ -125,5 +120,5 @@ def _first_temperature(chain: Chain, sweeps: float) -> float:
 def _fresh_chain(population: Population) -> Chain:
     parent = population.chains[0]
     chain = parent.with_plan([], parent.rng)
-    population.in_slices(chain.insert, parent.rng.permutation(parent.problem.size))
+    population.pacer.in_slices(chain.insert, parent.rng.permutation(parent.problem.size))
     return chain

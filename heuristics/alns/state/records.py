@@ -214,7 +214,13 @@ class Buffered(Record):
     min_quantity: float
 
 
-class Move(Record):
+class Random(Record):
+    """The state of a generator of random numbers."""
+
+    rng: int
+
+
+class Move(Random):
     """The move under way.
 
     Attributes:
@@ -240,7 +246,6 @@ class Move(Record):
     queued: int
     passes: int
     stamp: int
-    rng: int
     first_day: int
     end_day: int
     banned_day: int

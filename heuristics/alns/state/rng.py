@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lcirp.heuristics.alns.state.records import Move
+from lcirp.heuristics.alns.state.records import Random
 from lcirp.model.kernels import inner_kernel
 
 
 @inner_kernel
-def uniform(move: Move) -> float:
+def uniform(move: Random) -> float:
     """In [0, 1), by SplitMix64."""
     bits = np.uint64(move.rng) + np.uint64(0x9E3779B97F4A7C15)
     move.rng = np.int64(bits)  # type: ignore[assignment]
@@ -17,10 +17,10 @@ def uniform(move: Move) -> float:
 
 
 @inner_kernel
-def below(move: Move, count: int) -> int:
+def below(move: Random, count: int) -> int:
     return int(uniform(move) * count)
 
 
 @inner_kernel
-def happens(move: Move, probability: float) -> bool:
+def happens(move: Random, probability: float) -> bool:
     return uniform(move) < probability

@@ -1,0 +1,1 @@
+"""The search for one day of fixed orders: vehicle routing, with no quantities to choose."""

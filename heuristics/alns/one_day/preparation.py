@@ -1,0 +1,92 @@
+"""Recognising a problem that is vehicle routing alone, and turning it into the one-day search's records."""
+
+import numpy as np
+
+from lcirp.heuristics.alns.one_day.records import Case, Order, Vehicle
+from lcirp.heuristics.alns.parameters import ONE_DAY
+from lcirp.heuristics.alns.state.preparation import HOUR_HAIR, may_deliver
+from lcirp.model.arrays import Floats, Ints
+from lcirp.model.bounds import decays
+from lcirp.model.problem import Problem
+from lcirp.model.records import new_records
+from lcirp.model.rules import TOLERANCE
+
+MOST_TYPES = 62  # a bit each
+
+
+def routing_case(problem: Problem) -> Case | None:
+    """None unless the quantities are fixed, and a route costs just its vehicle and its length."""
+    if not (_orders_are_fixed(problem) and _hours_are_free(problem)):
+        return None
+    types, sites, costs = problem.vehicle_types, problem.sites, problem.arcs["cost"]
+    totals = costs.sum(axis=(1, 2))
+    lengths, per_length = np.ascontiguousarray(costs[totals.argmax()]), totals / (totals.max() or 1.0)
+    alike = all(
+        np.allclose(own, rate * lengths, 1e-12, 0) for own, rate in zip(costs, per_length, strict=True)
+    )
+    if not (alike and per_length.all() and len(types) <= MOST_TYPES):
+        return None
+    hours, latest_return = np.ascontiguousarray(problem.hours), float(_latest_returns(problem)[0] - HOUR_HAIR)
+    orders = new_records(
+        Order,
+        problem.size,
+        kg=problem.demand[:, 0, 0] - problem.stock,
+        opens=sites["opens"] * types["waits"][0],
+        deadline=sites["deadline"] - HOUR_HAIR,
+        service_hours=sites["service_hours"],
+        barred=(~may_deliver(problem) << np.arange(len(types))[:, None]).sum(axis=0),
+    )
+    neighbours = _neighbours(lengths)
+    nearest = np.take_along_axis(lengths[:-1], neighbours[:, 1:6], axis=1)
+    to_neighbours = max(nearest.mean() if nearest.size else 0.0, 0.02 * lengths[-1, :-1].mean())
+    given = {name: types[name] for name in ("vehicles", "capacity", "per_route")}
+    return Case(
+        depot=problem.size,
+        most_routes=problem.vehicles,
+        timed=bool(np.isfinite([latest_return, *sites["deadline"]]).any()),
+        latest_return=latest_return,
+        neighbour_cost=float(to_neighbours * per_length.mean()) or 1.0,
+        orders=orders,
+        vehicles=new_records(Vehicle, len(types), per_length=per_length, **given),
+        lengths=lengths,
+        lengths_into=_transposed(lengths),
+        hours=hours,
+        hours_into=_transposed(hours),
+        neighbours=neighbours,
+    )
+
+
+def _orders_are_fixed(problem: Problem) -> bool:
+    """Whether every retailer must get its net demand, and nothing is gained by bringing more."""
+    if problem.demand.size != problem.size or problem.vehicles == 0 or problem.co2_cap < np.inf:
+        return False
+    demand = problem.demand[:, 0, 0]
+    kg = demand - problem.stock
+    needed = (kg > TOLERANCE) & (problem.max_lost == 0) & (problem.per_kg_held + problem.depot_per_kg[0] >= 0)
+    possible = problem.is_open[:, 0] & (demand <= problem.max_stock) & (kg.sum() <= problem.depot_supply[0])
+    return bool((needed & possible).all())
+
+
+def _hours_are_free(problem: Problem) -> bool:
+    """Whether hours and loads cost nothing, and all types have the same hours and can leave at once."""
+    types, sites = problem.vehicle_types, problem.sites
+    shifts_move = types["chooses_departure"] & np.isfinite(types["max_hours"])
+    early = sites["opens"].any() and (types["per_early_hour"].any() or shifts_move.any())
+    late = (np.isfinite(sites["closes"]) & np.isinf(sites["deadline"])).any() and types["per_late_hour"].any()
+    unloading = sites["service_hours"].any() and np.ptp(types["per_service_hour"]) > 0
+    by_type = unloading or len(set(_latest_returns(problem).tolist())) > 1
+    return not (early or late or by_type or decays(problem) or types["per_kg_km"].any())
+
+
+def _latest_returns(problem: Problem) -> Floats:
+    return np.minimum(problem.vehicle_types["latest_return"], problem.vehicle_types["max_hours"])
+
+
+def _transposed(by_arc: Floats) -> Floats:
+    return by_arc if np.array_equal(by_arc, by_arc.T) else by_arc.T.copy()
+
+
+def _neighbours(lengths: Floats) -> Ints:
+    apart = np.minimum(lengths, lengths.T)[:-1, :-1]
+    np.fill_diagonal(apart, -1.0)
+    return np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, : ONE_DAY.neighbours])
