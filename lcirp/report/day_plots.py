@@ -141,8 +141,7 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     axes = drawing.add_axes(figure, left, 0.7, max(right, 0.85), 0.4 if named else 0.55)
     drawing.add_title(axes, f"Timeline, day {day}", pad=6 if named else 20)
     axes.tick_params(labeltop=not named)  # a tall one is read from the top
-    start = min((trip.departs for trip in trips), default=instance.depot.opens)
-    start = min(start, max(math.floor(start), instance.depot.opens))  # the full hour, if the depot is open
+    start = _first_hour(instance, trips)
     end = max([start + 1, *(trip.back for trip in trips)])
     if instance.depot.closes is not None and instance.depot.closes - start < 1.5 * (end - start):
         end = max(end, instance.depot.closes)
@@ -159,6 +158,13 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
         top += len(trip.visits) + 1
     _frame_timeline(figure, axes, start, end, lanes)
     return figure
+
+
+def _first_hour(instance: Instance, trips: list[Trip]) -> float:
+    """A full hour before any departure and any missed window, but no earlier than the depot opens."""
+    departs = min((trip.departs for trip in trips), default=instance.depot.opens)
+    missed = [visit.arrival - visit.late - 0.25 for trip in trips for visit in trip.visits if visit.late]
+    return min(departs, max(math.floor(min([departs, *missed])), instance.depot.opens))
 
 
 def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, wide: bool) -> None:
