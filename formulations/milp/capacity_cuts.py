@@ -6,7 +6,7 @@ k = ⌈D / C⌉ and r = D − C (k − 1), mixed-integer rounding gives
     lost + Σ over days [r · the vehicles that enter, or else the kg that the day sells into the span] ≥ r · k
 
 With scenarios, each amount is the mean. Under a fill rate, D may also be the demand less all that may be
-lost, and `lost` is then left out.
+lost, and `lost` is then left out. A type of vehicle that carries less than r counts with its capacity.
 """
 
 from collections.abc import Iterator
@@ -35,20 +35,22 @@ class _Span:
 
 
 def capacity_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterator[Cut]:
-    driven = values_at(solution, columns.drive)
+    driven, capacities = values_at(solution, columns.drive_with), problem.vehicle_types["capacity"]
     for span in _spans(problem, columns):
         sold = values_at(solution, span.share_columns).mean(axis=0).sum(axis=1)
         lost = solution[span.lost_columns].mean(axis=0).sum(axis=0)
         sets, entering = _grow_sets(driven[: len(sold)], sold)
         demand, most = _totals(sets, span.demand), np.minimum(_totals(sets, span.most), problem.capacity)
         loads, remainder = _round_up(demand, most)
-        by_vehicles, by_sales = remainder[:, None] * entering, _totals(sets, sold)
+        by_type = np.minimum(remainder[:, None], capacities)
+        by_vehicles, by_sales = (by_type[:, None] * entering).sum(axis=2), _totals(sets, sold)
         violation = remainder * loads - _totals(sets, lost) - np.minimum(by_vehicles, by_sales).sum(axis=1)
         _, distinct = np.unique(violation.round(6), return_index=True)
         for best in distinct[-_CUTS_A_SPAN:]:
             if violation[best] > LEAST_VIOLATION:
                 counted = by_vehicles[best] <= by_sales[best]
-                yield _cut(columns, span, np.flatnonzero(sets[best]), counted, remainder[best], loads[best])
+                least = remainder[best] * loads[best]
+                yield _cut(columns, span, np.flatnonzero(sets[best]), counted, by_type[best], least)
 
 
 def _spans(problem: Problem, columns: Columns) -> Iterator[_Span]:
@@ -67,8 +69,10 @@ def _spans(problem: Problem, columns: Columns) -> Iterator[_Span]:
 def _grow_sets(driven: Floats, sold: Floats) -> tuple[Flags, Floats]:
     """Grow a set from each retailer, by the one most tied to it on the days that supply the span.
 
-    Gives the members [set, retailer] and the vehicles that enter [set, day].
+    Gives the members [set, retailer] and the vehicles that enter [set, day, type].
     """
+    days, types, nodes, _ = driven.shape
+    driven, sold = driven.reshape(-1, nodes, nodes), sold.repeat(types, axis=0)
     visits, size = driven[:, :, 1:].sum(axis=1), sold.shape[1]
     between = driven[:, 1:, 1:] + driven[:, 1:, 1:].transpose(0, 2, 1)
     seeds = added = np.arange(size)
@@ -84,7 +88,7 @@ def _grow_sets(driven: Floats, sold: Floats) -> tuple[Flags, Floats]:
         added = np.where(members, -np.inf, (weights * (ties - visits[:, None, :] / 2)).sum(axis=0)).argmax(
             axis=1
         )
-    return np.concatenate(sets), np.concatenate(entries)
+    return np.concatenate(sets), np.concatenate(entries).reshape(-1, days, types)
 
 
 def _totals(sets: Flags, amounts: Floats) -> Floats:
@@ -103,12 +107,12 @@ def _round_up(demand: Floats, most: Floats) -> tuple[Floats, Floats]:
     return loads * usable, remainder * usable
 
 
-def _cut(columns: Columns, span: _Span, members: Ints, counted: Flags, remainder: float, loads: float) -> Cut:
+def _cut(columns: Columns, span: _Span, members: Ints, counted: Flags, by_type: Floats, least: float) -> Cut:
     """`counted` marks the days that take part by their vehicles."""
     weight = 1 / len(span.lost_columns)
     return cut_of(
-        remainder * loads,
+        least,
         (span.lost_columns[..., members], weight),
-        (arcs_into(columns, members)[: len(counted)][counted], remainder),
+        (arcs_into(columns.drive_with, members)[: len(counted)][counted], by_type[:, None, None]),
         (span.share_columns[:, ~counted][..., members], weight),
     )

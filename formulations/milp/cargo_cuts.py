@@ -7,7 +7,7 @@ leaves with more than C − D, they get that much less. So
     Σ shares + Σ over some arcs out [w − (C − D) · x] ≤ Σ over the arcs in [D · x, or else w]
 
 For one retailer the shares are also at most Σ [D · x, or else `deliver_by`]. With scenarios, shares and caps
-are means.
+are means. Each type of vehicle has its own arcs, on which C is its capacity and D is at most that.
 """
 
 from collections.abc import Iterator
@@ -25,10 +25,11 @@ _LARGEST_SET = 3
 
 
 class _Arcs(NamedTuple):
-    """The columns of some arcs, and of the kg on each."""
+    """The columns of some arcs, and of the kg on each, with the capacity of their vehicles."""
 
     drive: Ints
     kg: Ints
+    capacity: Floats  # [arc, 1]
 
 
 class _Shares(NamedTuple):
@@ -48,8 +49,8 @@ def cargo_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterator
         for members in _connected_sets(values_at(solution, columns.drive[day])):
             cells = (columns.share[:, day, day:][..., members], caps[:, day, day:][..., members])
             shares = _ranked(solution, *cells, problem.capacity)
-            for entering, leaving in _boundaries(columns, day, members):
-                yield from _most_violated(solution, shares, entering, leaving, problem.capacity)
+            for entering, leaving in _boundaries(problem, columns, day, members):
+                yield from _most_violated(solution, shares, entering, leaving)
 
 
 def _connected_sets(driven: Floats) -> list[Ints]:
@@ -75,33 +76,38 @@ def _ranked(solution: Floats, columns: Ints, caps: Floats, capacity: float) -> _
     return _Shares(columns[order], weight, weight * solution[columns[order]].cumsum(), most)
 
 
-def _boundaries(columns: Columns, day: int, members: Ints) -> Iterator[tuple[_Arcs, _Arcs]]:
-    def arcs(kg: Ints, chosen: Flags) -> _Arcs:
-        return _Arcs(columns.drive[day][chosen], kg[day][chosen])
+def _boundaries(problem: Problem, columns: Columns, day: int, members: Ints) -> Iterator[tuple[_Arcs, _Arcs]]:
+    def by_type(chosen: Flags) -> _Arcs:
+        drive, cargo = columns.drive_with[day][:, chosen], columns.cargo_with[day][:, chosen]
+        return _Arcs(
+            drive.ravel(), cargo.ravel(), problem.vehicle_types["capacity"].repeat(chosen.sum())[:, None]
+        )
 
     inside = np.isin(np.arange(len(columns.drive[day])), members + 1)
     entering, leaving = np.outer(~inside, inside), np.outer(inside, ~inside)
-    yield arcs(columns.cargo, entering), arcs(columns.cargo, leaving)
+    yield by_type(entering), by_type(leaving)
     if len(members) == 1 and (columns.deliver_by[day] >= 0).any():
-        yield arcs(columns.deliver_by, entering), arcs(columns.cargo, np.zeros_like(leaving))
+        drive, delivered = columns.drive[day][entering], columns.deliver_by[day][entering]
+        yield (
+            _Arcs(drive, delivered, np.full((len(drive), 1), problem.capacity)),
+            by_type(np.zeros_like(leaving)),
+        )
 
 
-def _most_violated(
-    solution: Floats, shares: _Shares, entering: _Arcs, leaving: _Arcs, capacity: float
-) -> Iterator[Cut]:
-    x_in, w_in, x_out, w_out = (values_at(solution, at)[:, None] for at in (*entering, *leaving))
-    brought = np.minimum(w_in, shares.most * x_in)  # [arc, number of shares taken]
-    displaced = np.maximum(w_out - (capacity - shares.most) * x_out, 0.0)
+def _most_violated(solution: Floats, shares: _Shares, entering: _Arcs, leaving: _Arcs) -> Iterator[Cut]:
+    x_in, w_in, x_out, w_out = (values_at(solution, at)[:, None] for at in (*entering[:2], *leaving[:2]))
+    # [arc, number of shares taken]
+    most, spare = np.minimum(shares.most, entering.capacity), np.maximum(leaving.capacity - shares.most, 0.0)
+    brought, displaced = np.minimum(w_in, most * x_in), np.maximum(w_out - spare * x_out, 0.0)
     violation = shares.sold + displaced.sum(axis=0) - brought.sum(axis=0)
     if violation.max(initial=0.0) > LEAST_VIOLATION:
         last = int(violation.argmax())
-        most, full = shares.most[last], displaced[:, last] > 0
-        light = (w_in < most * x_in)[:, 0]
+        light, full = (w_in < most * x_in)[:, last], displaced[:, last] > 0
         yield cut_of(
             0.0,
             (shares.columns[: last + 1], -shares.weight),
             (entering.kg[light], 1.0),
-            (entering.drive[~light], most),
+            (entering.drive[~light], most[~light, last]),
             (leaving.kg[full], -1.0),
-            (leaving.drive[full], capacity - most),
+            (leaving.drive[full], spare[full, last]),
         )

@@ -29,6 +29,9 @@ class Columns:
     deliver_by: Ints
     cargo: Ints
     leave: Ints
+    elapsed: Ints | None
+    drive_with: Ints  # [day, vehicle type, node, node]; the plain columns where there is one type
+    cargo_with: Ints
     visit: Ints  # [day, retailer]
     lost: Ints  # [scenario, day, retailer]
     share: Ints | None  # [scenario, day delivered, day sold, retailer]
@@ -39,11 +42,23 @@ def columns_of(program: Program, problem: Problem) -> Columns:
     share = None
     if hasattr(model, "share"):
         share = program.columns(model.share, (scenarios, days, days, nodes))[1:, 1:, 1:, 1:]
+
+    def by_type(name: str) -> Ints:
+        if len(model.types) == 1:
+            return program.columns(model.component(name), (days, nodes, nodes))[1:, None]
+        shape = (days, len(model.types) + 1, nodes, nodes)
+        return program.columns(model.component(f"{name}_with"), shape)[1:, 1:]
+
     return Columns(
         drive=program.columns(model.drive, (days, nodes, nodes))[1:],
         deliver_by=program.columns(model.deliver_by, (days, nodes, nodes))[1:],
         cargo=program.columns(model.cargo, (days, nodes, nodes))[1:],
         leave=program.columns(model.leave, (days, nodes, nodes))[1:],
+        elapsed=program.columns(model.elapsed, (days, nodes, nodes))[1:]
+        if hasattr(model, "elapsed")
+        else None,
+        drive_with=by_type("drive"),
+        cargo_with=by_type("cargo"),
         visit=program.columns(model.visit, (days, nodes))[1:, 1:],
         lost=program.columns(model.lost, (scenarios, days, nodes))[1:, 1:, 1:],
         share=share,
@@ -62,6 +77,6 @@ def cut_of(lower: float, *terms: tuple[Ints, Floats | float]) -> Cut:
     return Cut(columns[columns >= 0], coefficients[columns >= 0], lower)
 
 
-def arcs_into(columns: Columns, members: Ints) -> Ints:
-    """[day, node outside, member] The `drive` columns that enter a set of retailers."""
-    return np.delete(columns.drive[:, :, members + 1], members + 1, axis=1)
+def arcs_into(drive: Ints, members: Ints) -> Ints:
+    """[..., node outside, member] The columns of the arcs that enter a set of retailers."""
+    return np.delete(drive[..., members + 1], members + 1, axis=-2)

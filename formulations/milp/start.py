@@ -25,6 +25,8 @@ from lcirp.model.quantities import best_quantities
 
 # Work is in rough microseconds. It grows as (retailers × days)², so that tiny cases go straight to HiGHS.
 _WORK_A_PAIR, _MOST_WORK = 170, 6_000_000
+# With types, departures or a cap, HiGHS takes longer, so this many times the work pays.
+_MORE_CHOICES = 10
 _WORK_A_DAY, _WORK_A_CELL, _WORK_A_STEP, _WORK_A_LOOKUP = 90, 0.02, 4, 1.5
 # Each phase ends with the linear program, which should take a small part of it.
 _MOST_PHASES, _PHASE_WORK, _PHASE_WORK_A_DEMAND = 22, 30_000, 300
@@ -66,10 +68,10 @@ class _Solution:
 
 def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iterator[Days]:
     """Loaded routes that keep the limits on kg: a first plan, and then one for each phase that gains."""
-    budget = min(_WORK_A_PAIR * (problem.size * problem.days) ** 2, _MOST_WORK)
-    if math.isfinite(problem.co2_cap):
-        return _under_the_cap(problem, seed, budget, should_stop)
-    return _plans(problem, seed, budget, should_stop)
+    types, capped = problem.vehicle_types, math.isfinite(problem.co2_cap)
+    effort = _MORE_CHOICES if capped or len(types) > 1 or types[0].chooses_departure else 1
+    budget = min(effort * _WORK_A_PAIR * (problem.size * problem.days) ** 2, _MOST_WORK)
+    return (_under_the_cap if capped else _plans)(problem, seed, budget, should_stop)
 
 
 def _under_the_cap(

@@ -12,4 +12,4 @@ def subtour_cuts(columns: Columns, solution: Floats) -> Iterator[Cut]:
     for day, visits in enumerate(solution[columns.visit]):
         driven = values_at(solution, columns.drive[day])
         for members, k in seldom_entered(driven, visits, LEAST_VIOLATION):
-            yield cut_of(0.0, (arcs_into(columns, members)[day], 1.0), (columns.visit[day, k], -1.0))
+            yield cut_of(0.0, (arcs_into(columns.drive[day], members), 1.0), (columns.visit[day, k], -1.0))

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import DATA, build, in_other_units
-from cross_check import EXACT, assert_proves, prove
-from enumeration import solved_case
+from cross_check import EXACT, able_methods, assert_proves, prove
+from enumeration import solved_case, solved_fleet_case
 
 import lcirp
 from lcirp import Plan, Route, Stop
@@ -50,6 +50,16 @@ def test_no_method_sends_a_truck_for_less_than_the_tolerance(name, method):
 def test_the_units_change_no_answer(seed, money, kg):
     instance, optimum = solved_case(seed)
     for method in EXACT:
+        result = prove(in_other_units(instance, money, kg), method)
+        assert_proves(result, optimum * money, rounding=1e-5 * money)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("money", "kg"), [(1e6, 1), (1e-6, 1e3)])
+@pytest.mark.parametrize("seed", range(5, 9))
+def test_the_units_change_no_answer_for_a_real_fleet(seed, money, kg):
+    instance, optimum = solved_fleet_case(seed)
+    for method in able_methods(instance):
         result = prove(in_other_units(instance, money, kg), method)
         assert_proves(result, optimum * money, rounding=1e-5 * money)
 
@@ -131,3 +141,31 @@ def test_a_return_at_the_very_end_of_the_tolerance_counts(method):
     trip = lcirp.evaluate(instance, Plan(((Route((Stop("a", 10),)),),)))
     assert trip.feasible
     assert_proves(prove(instance, method), trip.cost, rounding=1e-3)
+
+
+@pytest.mark.parametrize("departure", ["opening", "chosen"])
+@pytest.mark.parametrize(("excess", "possible"), [(0, True), (0.9e-4, True), (1.5e-4, False)])
+@pytest.mark.parametrize("rule", ["late_arrival", "max_hours", "carbon_cap"])
+def test_a_rule_of_real_fleets_holds_just_as_far_as_the_evaluator_says(rule, excess, possible, departure):
+    """The shop is an hour away, and opens before the vehicle can be there."""
+
+    def case(closes=9, max_hours=9, cap=1000):
+        return build(
+            days=1,
+            depot={"x": 0, "y": 0},
+            retailers=[{"id": "a", "x": 50, "y": 0, "demand": 10, "opens": 0.5, "closes": closes}],
+            fleet={"departure": departure, "max_hours": max_hours},
+            carbon={"cap": cap},
+            service={"min_fill_rate": 1, "late_arrival": "forbid"},
+        )
+
+    plan = Plan(((Route((Stop("a", 10),)),),))
+    instance = {
+        "late_arrival": case(closes=1 - excess),
+        "max_hours": case(max_hours=2 - excess),
+        "carbon_cap": case(cap=lcirp.evaluate(case(), plan).emissions_kg - excess),
+    }[rule]
+    trip = lcirp.evaluate(instance, plan)
+    assert [violation.rule for violation in trip.violations] == ([] if possible else [rule])
+    for method in able_methods(instance):
+        assert_proves(prove(instance, method), trip.cost if possible else math.inf, rounding=1e-3)

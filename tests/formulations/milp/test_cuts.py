@@ -7,7 +7,7 @@ from functools import cache
 import highspy
 import numpy as np
 import pytest
-from cases import random_instance
+from cases import fleet_instance, random_instance
 
 import lcirp
 from lcirp.formulations.milp import inventory
@@ -27,6 +27,7 @@ from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
 
 SEEDS = range(300, 320)
+FLEET_SEEDS = range(400, 410)
 FAMILIES = {
     "subtour": lambda problem, network, columns, solution: subtour_cuts(columns, solution),
     "capacity": lambda problem, network, columns, solution: capacity_cuts(problem, columns, solution),
@@ -38,6 +39,8 @@ FAMILIES = {
 
 def case(seed):
     """From seven retailers on, the model does not list every subtour row."""
+    if seed in FLEET_SEEDS:
+        return fleet_instance(seed, 3, 2)
     instance = random_instance(seed, *[(4, 2), (2, 4), (3, 2), (7, 1), (3, 3)][seed % 5])
     if seed % 2:  # shelves that hold little more than a day's demand, and a fill rate to keep
         shops = tuple(shop.model_copy(update={"max_stock": 110.0}) for shop in instance.retailers)
@@ -98,7 +101,7 @@ def test_the_cases_cover_the_rules():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_cuts_keep_the_optimum(family):
     cut_cases = 0
-    for seed in SEEDS:
+    for seed in (*SEEDS, *FLEET_SEEDS):
         instance, program, optimum, _ = uncut(seed)
         if optimum == math.inf or not (cuts := cuts_of(family, instance, program)):
             continue

@@ -3,7 +3,7 @@
 import highspy
 import pyomo.environ as pyo
 import pytest
-from cases import DATA, EXAMPLES, example
+from cases import DATA, EXAMPLES, FLEET_OPTIMA, FLEETS, example
 from commands import run
 from pyomo.contrib.solver.common.factory import SolverFactory
 
@@ -13,15 +13,20 @@ from lcirp.formulations.milp.values import set_start
 
 
 def optimal_plan(name):
-    instance = example(name)
-    return instance, lcirp.evaluate(instance, lcirp.read_plan(DATA / f"{name}.plan.json", instance))
+    folder = FLEETS if name in FLEET_OPTIMA else DATA
+    instance = lcirp.load(FLEETS / f"{name}.toml") if name in FLEET_OPTIMA else example(name)
+    return instance, lcirp.evaluate(instance, lcirp.read_plan(folder / f"{name}.plan.json", instance))
 
 
 def solve_with_plan_fixed(instance, evaluation, breakpoints):
     model = build_model(instance, breakpoints)
     set_start(model, instance, evaluation)
-    for family in (model.drive, model.visit, model.routes, model.in_segment):
-        family.fix()
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.is_integer():
+            variable.fix()
+    for trip in evaluation.trips if instance.fleet.departure == "chosen" else ():
+        first = instance.index[trip.visits[0].retailer] + 1
+        model.leave[trip.day, 0, first].fix(trip.departs - instance.depot.opens)
     for (day, node), variable in model.deliver.items():
         variable.setlb(max(evaluation.stock.delivered[day - 1, node - 1] - 1e-6, 0))
         variable.setub(evaluation.stock.delivered[day - 1, node - 1] + 1e-6)
@@ -29,11 +34,13 @@ def solve_with_plan_fixed(instance, evaluation, breakpoints):
     return model
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [*EXAMPLES, *FLEET_OPTIMA])
 def test_each_cost_part_is_exact_at_breakpoints(name):
     instance, evaluation = optimal_plan(name)
-    visits = [visit for trip in evaluation.trips for visit in trip.visits]
-    arrivals = {r.id: [v.arrival for v in visits if v.retailer == r.id] for r in instance.retailers}
+    arrivals = {retailer.id: [] for retailer in instance.retailers}
+    for trip in evaluation.trips:
+        for visit in trip.visits:
+            arrivals[visit.retailer].append(instance.depot.opens + visit.arrival - trip.departs)
     model = solve_with_plan_fixed(instance, evaluation, arrivals)
     parts = {part: pyo.value(model.component(f"{part}_cost")) for part in evaluation.costs}
     assert parts == pytest.approx(evaluation.costs, abs=1e-3)
@@ -73,6 +80,26 @@ def test_an_exported_model_gives_a_lower_bound(tmp_path, suffix):
     highs.readModel(str(path))
     highs.run()
     assert 0.98 * 2626.0887 < highs.getObjectiveValue() <= 2626.0888
+
+
+def test_a_solved_model_gives_departures_and_types_that_keep_the_rules():
+    instance, _ = optimal_plan("all-together")
+    model = build_model(instance)
+    SolverFactory("highs").solve(model, rel_gap=0.1)
+    evaluation = lcirp.evaluate(instance, extract_plan(instance, model))
+    assert evaluation.violations == []
+    assert evaluation.cost == pytest.approx(pyo.value(model.total_cost), rel=0.01)
+    assert len({trip.vehicle_type for trip in evaluation.trips}) > 1
+
+
+def test_an_exported_model_has_the_rules_of_real_fleets(tmp_path):
+    path = tmp_path / "model.lp"
+    assert run("export", FLEETS / "all-together.toml", "--out", path).code == 0
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(path))
+    highs.run()
+    assert 0.995 < highs.getObjectiveValue() / FLEET_OPTIMA["all-together"] <= 1
 
 
 def test_export_names_the_formats(tmp_path):

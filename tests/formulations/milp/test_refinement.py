@@ -1,7 +1,7 @@
 """The method at the edge of the rules' tolerance, and at extreme ranges of numbers."""
 
 import pytest
-from cases import DATA, build
+from cases import DATA, FLEET_OPTIMA, FLEETS, build
 from cross_check import assert_proves, prove
 from enumeration import solved_case
 
@@ -75,6 +75,45 @@ def test_a_gap_that_only_the_tolerance_keeps_open_ends_the_run():
 def test_full_service_is_not_charged_for_losing_the_tolerance():
     instance, optimum = solved_case(1568)
     assert_proves(prove(instance, "milp"), optimum)
+
+
+@pytest.mark.parametrize("cooling", [1, 0.01, 200])
+def test_under_a_cap_the_best_departure_can_lie_between_the_listed_ones(cooling):
+    """Worked by hand. Both shops are an hour away; a closes at 1 and b opens at 5. Only waiting emits.
+
+    Leaving at hour h costs 10 h for being late at a, and waits 4 − h. The cap allows a wait of 1.5 hours.
+    """
+    spot = {"x": 50, "y": 0, "demand": 10}
+    engine = dict.fromkeys(("engine_coefficient", "drag_coefficient", "weight_coefficient"), 0)
+    instance = build(
+        days=1,
+        depot={"x": 0, "y": 0},
+        retailers=[spot | {"id": "a", "closes": 1}, spot | {"id": "b", "opens": 5}],
+        fleet={"departure": "chosen", "dispatch_cost": 2000},
+        fuel=engine | {"price": 0, "cooling_driving": 0, "cooling_waiting": cooling},
+        carbon={"price": 0, "per_litre": 1, "per_kwh": 0, "cap": 1.5 * cooling},
+        product={"price": 0, "holding_cost": 0},
+        service={"early_cost": 0, "late_cost": 10, "min_fill_rate": 1},
+    )
+    result = prove(instance, "milp", 1e-4)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(2025, abs=0.11))
+    assert result.bound <= 2025
+    assert result.plan.days[0][0].departs == pytest.approx(2.5, abs=0.011)
+
+
+def test_a_start_with_departures_and_types_is_a_solution_of_the_model(monkeypatch):
+    instance = lcirp.load(FLEETS / "all-together.toml")
+    search, objectives = Search(instance, Options(), "milp"), []
+    search.offer(lcirp.read_plan(FLEETS / "all-together.plan.json", instance))
+
+    def stop(_rounds, _days, objective):
+        objectives.append(objective)
+        search.interrupted = True
+
+    monkeypatch.setattr(refinement._Rounds, "_take", stop)
+    monkeypatch.setattr(refinement._Rounds, "start_and_cut", lambda _: [])
+    refine(search)
+    assert objectives[0] == pytest.approx(FLEET_OPTIMA["all-together"], rel=1e-4)
 
 
 def test_an_error_inside_a_callback_of_highs_is_not_lost(monkeypatch):

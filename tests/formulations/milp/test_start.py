@@ -1,16 +1,18 @@
 """The arc model's own first plans."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import example, random_instance
+from cases import FLEET_OPTIMA, FLEETS, example, random_instance
 from enumeration import solved_case
 
 import lcirp
 from lcirp.formulations.milp.lot_sizing import LotSizer
 from lcirp.formulations.milp.start import starts
-from lcirp.model.plan import plan_from_nodes
+from lcirp.formulations.milp.surcharge import emissions
+from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import problem_of
 
 
@@ -31,6 +33,19 @@ def test_finds_a_plan_under_any_rules():
     for seed in range(12):
         instance, optimum = solved_case(seed)
         assert (best_cost(instance) < math.inf) == (optimum < math.inf), seed
+
+
+@pytest.mark.parametrize("name", ["vehicle-types", "all-together"])
+def test_comes_near_the_optimum_for_a_real_fleet(name):
+    assert best_cost(lcirp.load(FLEETS / f"{name}.toml")) < 1.1 * FLEET_OPTIMA[name]
+
+
+def test_counts_emissions_as_the_evaluator_does():
+    instance = lcirp.load(FLEETS / "all-together.toml")
+    instance = replace(instance, scenarios=instance.mean_demand * np.array([0.5, 1.6])[:, None, None])
+    plan = lcirp.read_plan(FLEETS / "all-together.plan.json", instance)
+    counted = emissions(problem_of(instance), plan_to_nodes(instance, plan))
+    assert counted == pytest.approx(lcirp.evaluate(instance, plan).emissions_kg)
 
 
 def test_repeats():
