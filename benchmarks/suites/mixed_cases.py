@@ -1,11 +1,11 @@
 """Seeded instances that differ widely in density, vehicle size, prices and service rules."""
 
-import json
 from typing import Any
 
 import numpy as np
 
 from lcirp.instances.document import INSTANCE_FORMAT
+from lcirp.instances.toml_text import toml_lines
 
 
 def mixed_toml(retailers: int, days: int, seed: int) -> str:
@@ -44,10 +44,4 @@ def mixed_toml(retailers: int, days: int, seed: int) -> str:
         retailer |= {"opens": opens, "closes": opens + window} if window else {}
         retailer |= {"max_stock": round(shelf_days * mean, 1)} if shelf_days else {}
         document["retailers"].append(retailer)
-    return "".join(f"{key} = {_toml(value)}\n" for key, value in document.items())
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
-    return "[" + ", ".join(map(_toml, value)) + "]" if isinstance(value, list) else json.dumps(value)
+    return toml_lines(document)
