@@ -26,8 +26,8 @@ class Front:
         points: A `Result` for each plan, the cheapest first; each costs more and emits less than the one
             before. Its instance has `carbon.price` 0 and the plan's own emissions as `carbon.cap`. So its
             `bound` and `gap` are about all plans that emit no more.
-        status: "optimal" if every point is proven, "feasible" if not, and "infeasible" or "unknown" as for a
-            `Result` if there is no point.
+        status: "optimal" if every point is proven, and the last to emit the least; else "feasible". Without
+            a point it is "infeasible" or "unknown", as for a `Result`.
         emissions_bound: The kg of CO2 that every plan is proven to emit at least, or None.
         seconds: The wall-clock time of all runs, without the compiling of kernels.
         options: The points asked for, the method, and the time limit, seed and jobs.

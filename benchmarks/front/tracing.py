@@ -128,18 +128,31 @@ class _Tracer:
         self._find_ends()
         if not self.candidates:
             return
-        cheapest, cleanest = self.points()[0], self.points()[-1]
-        span = cheapest.kg - cleanest.kg
-        if span <= _SAME_KG:  # the cheapest plan is the cleanest
-            self._close_gaps()
-            return
-        money = _TIE_SHARE * (cheapest.cost or cleanest.cost)
-        self.tie_price = money / max(span, _FINEST_SHARE * cheapest.kg)
-        self._solve_under(cheapest.cap, self.wanted + 1)
-        self._solve_under(cleanest.cap, self.wanted - 1)
-        self._walk_down()
-        self._fill_gaps(_FINEST_SHARE * span)
+        self._connect_ends()
+        if self._may_go_on and self._is_clean_end_open() and self.whole.seconds_left > 4 * self._first_share:
+            before = self.points()[-1].kg
+            self._find_least_co2(shares=2)
+            if self.points()[-1].kg < before - _SAME_KG:
+                self._connect_ends()
         self._close_gaps()
+
+    def _connect_ends(self) -> None:
+        cheapest, cleanest = self.points()[0], self.points()[-1]
+        if (span := cheapest.kg - cleanest.kg) > _SAME_KG:
+            money = _TIE_SHARE * (cheapest.cost or cleanest.cost)
+            self.tie_price = money / max(span, _FINEST_SHARE * cheapest.kg)
+            self._solve_under(cheapest.cap, self.wanted + 1)
+            self._solve_under(cleanest.cap, self.wanted - 1)
+            self._walk_down()
+            self._fill_gaps(_FINEST_SHARE * span)
+
+    def _is_clean_end_open(self) -> bool:
+        kg = self.points()[-1].kg
+        return (self.emissions_bound or 0.0) < kg * (1 - DEFAULT_GAP) - _SAME_KG
+
+    @property
+    def _first_share(self) -> float:
+        return self.whole.options.time_limit / (self.wanted + 2)
 
     @property
     def _may_go_on(self) -> bool:
@@ -150,12 +163,16 @@ class _Tracer:
         self.runs.append(CappedRun(_cap_of(self.instance), 0.0, run.bound))
         # Without a plan there is no front, so the search for one may take all the time.
         if not run.infeasible and self._may_go_on:
-            shares = self.wanted + 1 if self.candidates else 1
-            run = self._run("least CO2", priced_in_co2(self.instance), shares, DEFAULT_GAP)
-            self.emissions_bound = run.bound
+            run = self._find_least_co2(self.wanted + 1 if self.candidates else 1)
         if run.infeasible:
             self.whole.raise_bound(math.inf)
             name_the_conflict(self.whole)
+
+    def _find_least_co2(self, shares: int) -> Search:
+        run = self._run("least CO2", priced_in_co2(self.instance), shares, DEFAULT_GAP)
+        if run.bound is not None:
+            self.emissions_bound = max(run.bound, self.emissions_bound or 0.0)
+        return run
 
     def _walk_down(self) -> None:
         """Each cap divides evenly what is left below the last plan, so no two caps give the same one."""
@@ -184,8 +201,7 @@ class _Tracer:
         """Give the time that is left to the widest gaps, as far as each gets as much as at first."""
         gaps = {point.cap: relative_gap(point.cost, self.bound(point)) or 0.0 for point in self.reported()}
         caps = sorted((cap for cap in gaps if gaps[cap] > DEFAULT_GAP), key=gaps.__getitem__, reverse=True)
-        had = self.whole.options.time_limit / (self.wanted + 2)
-        caps = caps[: int(self.whole.seconds_left / had)]
+        caps = caps[: int(self.whole.seconds_left / self._first_share)]
         for done, cap in enumerate(caps):
             self._solve_under(cap, len(caps) - done)
 
@@ -255,7 +271,8 @@ class _Tracer:
         whole, points = self.whole, tuple(map(self._result, self.reported()))
         status: Status = "infeasible" if whole.infeasible else "unknown"
         if points:
-            status = "optimal" if all(point.status == "optimal" for point in points) else "feasible"
+            proven = all(point.status == "optimal" for point in points) and not self._is_clean_end_open()
+            status = "optimal" if proven else "feasible"
         options = {"points": self.wanted, "method": whole.method}
         options |= {key: getattr(whole.options, key) for key in ("time_limit", "seed", "jobs")}
         least = self.emissions_bound

@@ -224,10 +224,10 @@ def plot_front(front: "Front") -> Figure:
             axes.plot(kg[shown], cost[shown], "o", color=BLUE, markerfacecolor=face, label=label)
     step = -(-len(frame) // _MOST_NUMBERED_POINTS)
     for number, point in list(enumerate(front.points, 1))[::step]:
-        label = partial(axes.annotate, xy=(kg[number - 1], cost[number - 1]), textcoords="offset points")
-        label(str(number), xytext=(4, 5), fontsize=8, color=INK)
+        write = partial(axes.annotate, xy=(kg[number - 1], cost[number - 1]), textcoords="offset points")
+        write(str(number), xytext=(4, 5), fontsize=8, color=INK)
         if (fill := summary.fill_rate(point.fill_rate or 0.0)) != "100.0%":
-            label(f"{fill} sold", xytext=(-4, -10), ha="right", fontsize=7, color=GREY)
+            write(f"{fill} sold", xytext=(-4, -10), ha="right", fontsize=7, color=GREY)
     axes.margins(0.1, 0.08)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:,.7g}"))
