@@ -3,8 +3,9 @@
 import json
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lcirp.instances.decoding import encoding_of
@@ -41,27 +42,43 @@ def read_text(path: Path, reading: Reading | None = None) -> str:
 def check_writable(path: Path) -> None:
     """Fail before a long run, not after it. Missing folders are made when the file is written."""
     try:
-        if path.is_dir():
+        target = _target_of(path)
+        if target.is_dir():
             raise InputError(f"{path}: expected a file to write, but this is a folder")
-        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if os.path.lexists(target) and not target.is_file():
+            raise InputError(
+                f"{path}: expected a file to write, but this is a device, a pipe or a loop of links"
+            )
+        # Replacing a file needs only its folder's permission, and root passes `os.access`.
+        if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise InputError(f"{path}: cannot be written: the file is read-only")
+        folder = next(parent for parent in target.parents if parent.exists())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{path}: cannot be written: {folder} is not a folder that you may write to")
 
 
+def _target_of(path: Path) -> Path:
+    """A symbolic link stays, and the file that it names is written."""
+    return Path(os.path.realpath(path))
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch path with the same suffix, which takes the file's place once it is complete."""
     check_writable(path)
-    scratch = path.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
+    target = _target_of(path)
+    scratch = target.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
-            scratch.replace(path)
+            with suppress(OSError):  # a new file, or a disk without permissions
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

@@ -2,7 +2,6 @@
 
 import math
 import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +19,7 @@ from lcirp.model.machine import usable_cores
 from lcirp.model.plan import Plan
 from lcirp.model.result import Progress, Result
 from lcirp.model.search import Options, Search
+from lcirp.model.signals import handling, sigterm_as_ctrl_c
 from lcirp.nested_search import run_named_method
 
 
@@ -51,7 +51,8 @@ def solve(
         progress: Called several times a second with `(seconds, method, iteration, cost, bound)`.
 
     Returns:
-        The best plan and bound found. After Ctrl-C these are the best so far, and `interrupted` is set.
+        The best plan and bound found. After Ctrl-C or SIGTERM these are the best so far, and `interrupted`
+        is set.
 
     Raises:
         InputError: An option or the start is wrong, the instance is past the method's size limit, or it uses
@@ -130,12 +131,8 @@ def _stopping_on_interrupt(search: Search) -> Iterator[None]:
         if search.paused:  # the compiler never looks at the flag
             raise KeyboardInterrupt
 
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, stop) if in_main_thread else None
     try:
-        yield
+        with handling(signal.SIGINT, stop), sigterm_as_ctrl_c():
+            yield
     except KeyboardInterrupt:
         search.interrupted = True
-    finally:
-        if previous is not None:
-            signal.signal(signal.SIGINT, previous)

@@ -118,7 +118,7 @@ def run_campaign(
         "gap": limits.gap,
         "resources": resources.describe(),
     }
-    store.open_folder(out, "bench", description)
-    store.clear_summaries(out, report.SUMMARIES)
-    campaign.complete(resources)
-    return campaign, report.write_report(campaign, command)
+    with store.open_folder(out, "bench", description):
+        store.clear_summaries(out, report.SUMMARIES)
+        campaign.complete(resources)
+        return campaign, report.write_report(campaign, command)

@@ -1,6 +1,5 @@
 """Runs in local worker processes. A worker is reused, and one that dies takes only its run along."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -15,6 +14,7 @@ import psutil
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.benchmarks.campaign.worker import kill_descendants
 from lcirp.benchmarks.own.calling import ONE_THREAD
+from lcirp.model.children import child_environment
 from lcirp.model.machine import usable_cores
 
 # A run counts as hung after twice its time limit and this much more, which leaves room for compilation.
@@ -71,7 +71,7 @@ class _Worker:
             [sys.executable, "-P", "-m", "lcirp.benchmarks.campaign.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD,
+            env=child_environment() | ONE_THREAD,
             process_group=0,  # Ctrl-C is for the campaign, which then ends its workers
         )
 

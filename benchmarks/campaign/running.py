@@ -18,6 +18,7 @@ from lcirp.benchmarks.tables.table import to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
 from lcirp.model.machine import usable_cores
+from lcirp.model.signals import sigterm_as_ctrl_c
 
 logger = logging.getLogger("lcirp")
 
@@ -90,7 +91,7 @@ class Campaign:
         if not missing:
             return
         try:
-            with closing(resources.execute(missing)) as answers:
+            with sigterm_as_ctrl_c(), closing(resources.execute(missing)) as answers:
                 for run, plan_file in answers:
                     self._finished[run] = record = store.save(self.folder, run, plan_file)
                     self._write_rows()

@@ -3,10 +3,11 @@
 import json
 import logging
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT, Outcome, Record, Run
@@ -19,8 +20,9 @@ from lcirp.model.result import versions
 logger = logging.getLogger("lcirp")
 
 
-def open_folder(folder: Path, kind: str, description: Mapping[str, object]) -> None:
-    """Record what is being run, unless that would overwrite something else."""
+@contextmanager
+def open_folder(folder: Path, kind: str, description: Mapping[str, object]) -> Iterator[None]:
+    """Hold the folder and record what is being run, unless that would overwrite something else."""
     path = folder / "campaign.json"
     check_writable(path)
     if path.exists():
@@ -30,7 +32,28 @@ def open_folder(folder: Path, kind: str, description: Mapping[str, object]) -> N
             if (folder / name).exists():
                 raise InputError(f"{folder}: has a {name} that is no campaign's; choose another --out")
     about = {"format": CAMPAIGN_FORMAT, "kind": kind, **description}
-    write_text(path, to_json(about | {"versions": versions(), "machine": describe_machine()}))
+    with _locked(folder):
+        write_text(path, to_json(about | {"versions": versions(), "machine": describe_machine()}))
+        yield
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system frees the lock when its process ends, however that happens."""
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"{folder}: another campaign is running in this folder; wait for it, or choose another --out"
+        ) from None
+    except (NotImplementedError, OSError):  # some network disks have no locks
+        logger.warning("%s cannot be locked, so start no other campaign there.", folder)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def clear_summaries(folder: Path, names: Iterable[str]) -> None:

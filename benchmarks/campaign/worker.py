@@ -18,6 +18,7 @@ from lcirp.benchmarks.own.plan_files import GivenPlan, price
 from lcirp.benchmarks.paper import sequential
 from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
+from lcirp.model.children import leave_sigterm_to_the_parent
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
@@ -27,6 +28,7 @@ from lcirp.solving import solve
 
 
 def serve() -> None:
+    leave_sigterm_to_the_parent()
     # Whatever a solver prints must not get among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -21,6 +21,7 @@ from lcirp.model.errors import InputError, SolverError, TooLargeError, Unsupport
 from lcirp.model.instance import Instance
 from lcirp.model.result import Progress, Result
 from lcirp.model.search import Options
+from lcirp.model.signals import sigterm_as_ctrl_c
 
 COLUMNS = (
     *("method", "status", "runs", "plans", "best", "mean", "worst", "bound"),
@@ -192,7 +193,7 @@ def run_comparison(
 ) -> Comparison:
     comparison = Comparison(instance, options, interrupted=True)
     jobs = [(method, seed) for method in options.rows for seed in options.seeds_of(method)]
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), sigterm_as_ctrl_c():
         for number, (method, seed) in enumerate(jobs, 1):
             _run(comparison, method, seed, f"run {number} of {len(jobs)}, ", progress)
             if any(result.interrupted for result in comparison.results):

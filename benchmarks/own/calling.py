@@ -15,6 +15,7 @@ from typing import Any
 from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed
 from lcirp.instances.plans import plan_from_document
+from lcirp.model.children import child_environment
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.result import Progress, Result
@@ -98,7 +99,9 @@ class _Process:
             [sys.executable, "-P", "-u", "-m", "lcirp.benchmarks.own.child"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD | {"PYTHONHASHSEED": "0"},  # a set of ids has one order in all runs
+            env=child_environment()
+            | ONE_THREAD
+            | {"PYTHONHASHSEED": "0"},  # a set of ids has one order in all runs
             process_group=0,
         )
         self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()

@@ -37,21 +37,21 @@ class Report(NamedTuple):
 def run_study(design: Design, folder: Path, resources: Resources, command: str) -> Report:
     runs = design.runs()
     description = {"command": command, "design": asdict(design) | {"base": design.base.label}}
-    store.open_folder(folder, "paper", description | {"resources": resources.describe()})
-    store.clear_summaries(folder, [*_tables(Study(design, {})), *_FIGURES])
-    campaign = Campaign(folder, list(runs.values()))
-    campaign.complete(resources)
-    finished = {record.run: record for record in campaign.records}
-    study = Study(design, {task: finished[run] for task, run in runs.items() if run in finished})
-    tables, findings = _tables(study), list(conclusions.findings(study))
-    if len(finished) < len(runs):
-        findings.insert(0, f"Incomplete: {len(finished)} of {len(runs)} runs. The same command resumes.")
-    for name, table in tables.items():
-        write_table(table, folder / "tables", name)
-    for name, draw in _FIGURES.items():
-        save_figure(draw(study), folder / "figures", name)
-    write_text(folder / "README.md", _page(study, tables, findings, command))
-    return Report(campaign, tables, findings)
+    with store.open_folder(folder, "paper", description | {"resources": resources.describe()}):
+        store.clear_summaries(folder, [*_tables(Study(design, {})), *_FIGURES])
+        campaign = Campaign(folder, list(runs.values()))
+        campaign.complete(resources)
+        finished = {record.run: record for record in campaign.records}
+        study = Study(design, {task: finished[run] for task, run in runs.items() if run in finished})
+        tables, findings = _tables(study), list(conclusions.findings(study))
+        if len(finished) < len(runs):
+            findings.insert(0, f"Incomplete: {len(finished)} of {len(runs)} runs. The same command resumes.")
+        for name, table in tables.items():
+            write_table(table, folder / "tables", name)
+        for name, draw in _FIGURES.items():
+            save_figure(draw(study), folder / "figures", name)
+        write_text(folder / "README.md", _page(study, tables, findings, command))
+        return Report(campaign, tables, findings)
 
 
 def _tables(study: Study) -> dict[str, Table]:

@@ -1,7 +1,6 @@
 """Run the arc model in a child process. Neither Pyomo's build nor HiGHS's presolve heeds a deadline."""
 
 import math
-import os
 import pickle
 import queue
 import subprocess
@@ -12,6 +11,7 @@ from dataclasses import replace
 from typing import IO, Any
 
 from lcirp.formulations.milp.size import too_large
+from lcirp.model.children import child_environment
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.plan import Plan
 from lcirp.model.search import Search
@@ -26,7 +26,7 @@ def run(search: Search) -> None:
         [sys.executable, "-P", "-m", "lcirp.formulations.milp.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=child_environment(),
         start_new_session=True,
     ) as child:
         job = (search.instance, replace(search.options, time_limit=math.inf), search.plan)  # we keep time
@@ -66,6 +66,8 @@ def _follow(search: Search, reports: queue.Queue[tuple[str, Any]]) -> None:
         elif kind == "round":
             search.iteration = search.statistics["rounds"] = content
         elif kind == "error":
+            if search.interrupted:  # the same SIGTERM can end a child that is still starting
+                return
             raise SolverError(content)
         else:
             search.exhausted = content

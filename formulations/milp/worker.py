@@ -7,6 +7,7 @@ import threading
 from typing import IO
 
 from lcirp.formulations.milp.refinement import refine
+from lcirp.model.children import leave_sigterm_to_the_parent
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import Plan
@@ -40,6 +41,7 @@ def _end_with_parent() -> None:
 
 
 def main() -> None:
+    leave_sigterm_to_the_parent()
     # The reports take a copy of standard output, so that nothing a library prints can garble them.
     _ReportingSearch.channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

@@ -14,6 +14,7 @@ import psutil
 
 from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
 from lcirp.instances.tables.sheet import SPACES, Row, Sheet
+from lcirp.model.children import child_environment
 from lcirp.model.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -73,18 +74,22 @@ def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
     request = json.dumps({"sheet": wanted, "memory": memory, **_LIMITS})
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), request]
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=child_environment()) as process:
         try:
-            output = _watch(process, content, memory)
+            output, errors = _watch(process, content, memory)
         finally:
             process.kill()
-    if process.returncode != 0 or not output:
+    if process.returncode == 0 and output:
+        return json.loads(output)
+    said = errors.decode(errors="replace").strip()
+    # It says nothing if it is killed. Python and Rust both name the memory that they did not get.
+    if not said or "MemoryError" in said or "memory allocation" in said:
         raise InputError(f"{path}: {_TOO_LARGE}")
-    return json.loads(output)
+    raise InputError(f"{path}: the process that reads workbooks failed: {said.splitlines()[-1][:200]}")
 
 
-def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> bytes:
-    """The output, or none if the process is too slow or too large. Only Linux limits memory itself."""
+def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> tuple[bytes, bytes]:
+    """Its two outputs, or none if the process is too slow or too large. Only Linux limits memory itself."""
     assert process.stdin is not None
     with suppress(OSError):  # it ended early, and its exit code tells
         process.stdin.write(content)
@@ -92,8 +97,8 @@ def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> b
     process.stdin = None
     for _ in range(_MOST_SECONDS * 20):
         with suppress(subprocess.TimeoutExpired):
-            return process.communicate(timeout=0.05)[0]
+            return process.communicate(timeout=0.05)
         with suppress(psutil.Error):
             if psutil.Process(process.pid).memory_info().rss > memory:
                 break
-    return b""
+    return b"", b""

@@ -6,9 +6,10 @@ import sys
 import typer
 
 from lcirp.cli import bench, check, compare, evaluate, export, front, generate, paper, simulate, solve
-from lcirp.cli.console import prepare_streams, show_warnings
+from lcirp.cli.console import discard, prepare_streams, show_warnings, tell
 from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError, SolverError
+from lcirp.model.signals import sigterm_as_ctrl_c
 
 app = typer.Typer(
     help="Low-carbon cold-chain inventory routing: plans, proven bounds and true gaps.",
@@ -32,6 +33,16 @@ app.command()(paper.paper)
 def main() -> None:
     prepare_streams()
     show_warnings()
+    with sigterm_as_ctrl_c() as terminated:
+        code = _run()
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        discard(sys.stdout)
+    sys.exit(143 if code == 130 and terminated.is_set() else code)
+
+
+def _run() -> int:
     try:
         code = app(prog_name="lcirp", standalone_mode=not sys.argv[1:])  # alone, it prints its help
     except (InputError, SolverError) as error:
@@ -42,11 +53,11 @@ def main() -> None:
         if not hasattr(error, "format_message"):  # a usage error's class is private, and has moved
             raise
         code = _fail(f"{error.format_message()} (see --help)", 2)
-    sys.exit(code or 0)
+    return code or 0
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"error: {printable(message)}", file=sys.stderr)
+    tell(f"error: {printable(message)}")
     if "--json" in sys.argv:
         print(json.dumps({"error": message}))
     return code

@@ -15,10 +15,12 @@ from lcirp.benchmarks.compare.options import (
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
+from lcirp.model.signals import ctrl_c_put_off
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.tables.table import Table
 
+_FILES = (*(f"comparison.{s}" for s in ("json", "csv", "md", "tex")), "report.html", "plans/reference.json")
 _LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items()).replace(
     "auto", "reference"
 )
@@ -58,22 +60,24 @@ def compare(
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     chosen = options_for(instance, method or None, seeds, time_limit, options.parse_plans(plans))
-    if out is not None:
-        check_writable(out / "comparison.json")
-        check_writable(out / "plans" / "reference.json")
+    for path in [out / name for name in _FILES] if out else ():
+        check_writable(path)
     with ProgressLine() as line:
         comparison = run_comparison(instance, chosen, line)
     notes = tables.comparison_notes(comparison)
-    if as_json:
-        print_json(tables.comparison_document(comparison))
-    else:
-        print_report(tables.comparison_table(comparison), notes)
-    if out is not None:
-        tables.write_comparison(comparison, out)
-    if out is not None and comparison.results:
-        from lcirp.report.comparison import write_comparison_page
+    try:
+        if out is not None:
+            with ctrl_c_put_off():
+                tables.write_comparison(comparison, out)
+        if out is not None and comparison.results:
+            from lcirp.report.comparison import write_comparison_page
 
-        write_comparison_page(out / "report.html", comparison.frame(), comparison.results, notes)
+            write_comparison_page(out / "report.html", comparison.frame(), comparison.results, notes)
+    finally:  # a file that fails must not cost the table too
+        if as_json:
+            print_json(tables.comparison_document(comparison))
+        else:
+            print_report(tables.comparison_table(comparison), notes)
     raise typer.Exit(130 if comparison.interrupted else 1 if comparison.best is None else 0)
 
 

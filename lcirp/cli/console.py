@@ -2,10 +2,11 @@
 
 import io
 import logging
+import os
 import shutil
 import sys
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from lcirp.instances.files import to_json
 from lcirp.instances.safe_text import printable
@@ -26,9 +27,23 @@ def print_json(document: object) -> None:
     print(to_json(document), end="")
 
 
+def tell(text: str, end: str = "\n") -> None:
+    """Write to standard error. A reader that has gone, as after `2>&1 | head`, must not end the run."""
+    try:
+        print(text, end=end, file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send the rest nowhere, or Python would fail to flush it at exit."""
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print((_CLEAR_LINE if sys.stderr.isatty() else "") + printable(record.getMessage()), file=sys.stderr)
+        tell((_CLEAR_LINE if sys.stderr.isatty() else "") + printable(record.getMessage()))
 
 
 def show_warnings() -> None:
@@ -49,7 +64,7 @@ class ProgressLine:
 
     def __exit__(self, *_: object) -> None:
         if self._live:
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+            tell(_CLEAR_LINE, end="")
 
     def __call__(self, label: str, progress: "Progress") -> None:
         """`label` says which of several runs this is."""
@@ -64,7 +79,6 @@ class ProgressLine:
                 text += f", gap {1 - progress.bound / progress.cost:.2%}"
         text = printable(text)
         if self._live:
-            print(_CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr)
+            tell(_CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1], end="")
         else:
-            print(text, file=sys.stderr)
-        sys.stderr.flush()
+            tell(text)

@@ -10,6 +10,7 @@ from lcirp.benchmarks.front.options import DEFAULT_POINTS, SECONDS_A_POINT
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
+from lcirp.model.signals import ctrl_c_put_off
 
 _FILES = ("front.json", "front.csv", "front.md", "front.tex", "front.png", "report.html")
 
@@ -55,7 +56,8 @@ def front(
         found = trace_front(instance, points, method, time_limit, seed, jobs, line)
     try:
         if out is not None:
-            tables.write_front(found, out)
+            with ctrl_c_put_off():
+                tables.write_front(found, out)
             write_front_page(found, out)
     finally:  # a file that fails must not cost the table too
         if as_json:

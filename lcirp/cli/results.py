@@ -7,6 +7,7 @@ from pathlib import Path
 from lcirp.cli.console import print_json
 from lcirp.model.errors import InputError
 from lcirp.model.result import Result
+from lcirp.model.signals import ctrl_c_put_off
 from lcirp.report.outputs import SUFFIXES, needs_plan, write_result
 from lcirp.report.plan_text import print_result
 
@@ -15,11 +16,17 @@ logger = logging.getLogger("lcirp")
 
 def hand_over(result: Result, paths: Sequence[Path], as_json: bool) -> bool:
     """Write the files and print the result. One file that fails costs no other; False says that one did."""
-    written = [_write(result, path) for path in sorted(paths, key=lambda p: SUFFIXES.index(p.suffix.lower()))]
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_result(result)
+    quickest_first = sorted(paths, key=lambda path: SUFFIXES.index(path.suffix.lower()))
+    pages = [path for path in quickest_first if path.suffix.lower() == ".html"]
+    try:
+        with ctrl_c_put_off():
+            written = [_write(result, path) for path in quickest_first if path not in pages]
+        written += [_write(result, path) for path in pages]
+    finally:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            print_result(result)
     return all(written)
 
 

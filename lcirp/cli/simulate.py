@@ -11,6 +11,7 @@ from lcirp.cli.compare import print_report
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
 from lcirp.methods import METHODS
+from lcirp.model.signals import ctrl_c_put_off
 
 _USUAL = SimulationOptions()
 _LIMITS = (
@@ -62,10 +63,13 @@ def simulate(
         check_writable(out / "plans" / "sampled.json")
     with ProgressLine() as line:
         simulation = study.simulate(instance, chosen, line)
-    if as_json:
-        print_json(tables.simulation_document(simulation))
-    else:
-        print_report(tables.simulation_table(simulation), tables.simulation_notes(simulation))
-    if out is not None:
-        tables.write_simulation(simulation, out)
+    try:
+        if out is not None:
+            with ctrl_c_put_off():
+                tables.write_simulation(simulation, out)
+    finally:  # a file that fails must not cost the table too
+        if as_json:
+            print_json(tables.simulation_document(simulation))
+        else:
+            print_report(tables.simulation_table(simulation), tables.simulation_notes(simulation))
     raise typer.Exit(130 if simulation.interrupted else 1 if len(simulation.plans) < 2 else 0)

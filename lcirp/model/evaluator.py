@@ -56,6 +56,11 @@ class Evaluation:
         """Whether the plan keeps every hard rule."""
         return not self.violations
 
+    def _repr_html_(self) -> str:
+        from lcirp.model.notebook import evaluation_html
+
+        return evaluation_html(self)
+
     def trips_on(self, day: int) -> list[Trip]:
         """The trips of one day, counted from 1."""
         return [trip for trip in self.trips if trip.day == day]

@@ -150,5 +150,10 @@ class Instance:
             return self.lost_allowance
         return np.asarray((1 - self.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0))
 
+    def _repr_html_(self) -> str:
+        from lcirp.model.notebook import instance_html
+
+        return instance_html(self)
+
     def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
         return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

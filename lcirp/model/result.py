@@ -86,6 +86,11 @@ class Result:
         """(cost − bound) / cost: the most of its cost that a better plan could save. None without both."""
         return relative_gap(self.cost, self.bound)
 
+    def _repr_html_(self) -> str:
+        from lcirp.model.notebook import result_html
+
+        return result_html(self)
+
     def stops_frame(self) -> "DataFrame":
         """A DataFrame with a row for each stop; see `Evaluation.stops_frame`."""
         return self.evaluation.stops_frame() if self.evaluation else frames.frame(frames.StopRow, [])

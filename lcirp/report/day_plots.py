@@ -45,7 +45,7 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     evaluation = drawing.priced(subject, day)
     instance, trips = evaluation.instance, evaluation.trips_on(day)
     points, real = drawing.positions(instance)
-    figure = Figure((5.2, 5.2))
+    figure = drawing.NotebookFigure((5.2, 5.2))
     axes = drawing.add_axes(figure, 0.1, 0.5, 0.1, 0.35)
     axes.set_axis_off()
     drawing.add_title(axes, f"Routes, day {day}" + ("" if real else " (sketched from the distances)"))
@@ -136,7 +136,7 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     names = [visit.retailer for trip in trips for visit in trip.visits]
     named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
     lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
-    figure = Figure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
+    figure = drawing.NotebookFigure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
     left, right = drawing.name_margin(names) if named else 0.2, drawing.name_margin(list(map(_label, trips)))
     axes = drawing.add_axes(figure, left, 0.7, max(right, 0.85), 0.4 if named else 0.55)
     drawing.add_title(axes, f"Timeline, day {day}", pad=6 if named else 20)

@@ -1,5 +1,6 @@
 """What the plots share: their look, users' text in them, and where the nodes lie."""
 
+import io
 from functools import cache, lru_cache
 from typing import Any
 
@@ -29,6 +30,15 @@ _CJK_FONTS = (
 )
 _LONGEST_LABEL = 22
 _KM_PER_DEGREE = 111.2
+
+
+class NotebookFigure(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def colour_of(number: int) -> str:

@@ -1,7 +1,9 @@
 """One HTML page that needs no network and runs no script. The templates escape all text."""
 
 import io
+import logging
 import re
+import time
 import warnings
 from typing import Any
 
@@ -17,6 +19,8 @@ from lcirp.model.wording import counted, size_of
 from lcirp.report import plots, summary
 from lcirp.report.drawing import colour_of
 
+_SECONDS_BETWEEN_REPORTS = 2.0
+
 
 def result_page(result: Result) -> str:
     return render("result.html", result=result, instance=result.instance)
@@ -31,11 +35,30 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    pages.filters |= {"time": format_time, "kg": summary.kg, "svg": _svg, "size": size_of, "counted": counted}
+    pages.filters |= {
+        "time": format_time,
+        "kg": summary.kg,
+        "svg": _Drawing(),
+        "size": size_of,
+        "counted": counted,
+    }
     pages.globals |= {"plots": plots, "summary": summary, "colour_of": colour_of, "versions": versions()}
     # Text stays text, so the browser draws Chinese with its own fonts, whichever Matplotlib has.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lcirp", "svg.image_inline": True}):
         return pages.get_template(template).render(**values)
+
+
+class _Drawing:
+    """Turns a page's figures into SVG, and says how far it is if that takes long."""
+
+    def __init__(self) -> None:
+        self._began = self._reported = time.monotonic()
+
+    def __call__(self, figure: Figure, description: str) -> Markup:
+        if (now := time.monotonic()) - self._reported >= _SECONDS_BETWEEN_REPORTS:
+            self._reported = now
+            logging.getLogger("lcirp").info(f"Drawing the page, {now - self._began:.0f} s: {description}")
+        return _svg(figure, description)
 
 
 def _svg(figure: Figure, description: str) -> Markup:

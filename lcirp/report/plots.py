@@ -50,7 +50,7 @@ def plot_costs(subject: Result | Evaluation) -> Figure:
     """
     costs = drawing.priced(subject).costs
     ranked = sorted(costs, key=costs.__getitem__, reverse=True)
-    figure = Figure((5.8, 3.2))
+    figure = drawing.NotebookFigure((5.8, 3.2))
     axes = drawing.add_axes(figure, 1.15, 0.1, 0.8, 0.35)
     bars = axes.barh(list(map(summary.part_name, ranked)), [costs[p] for p in ranked], 0.65, color=BLUE)
     axes.bar_label(bars, [f"{costs[part]:,.2f}" for part in ranked], padding=3, fontsize=8, color=INK)
@@ -75,7 +75,7 @@ def plot_emissions(subject: Result | Evaluation) -> Figure:
     """
     evaluation = drawing.priced(subject)
     by_source = summary.emissions_by_day(evaluation)
-    figure = Figure((5.8, 3.2))
+    figure = drawing.NotebookFigure((5.8, 3.2))
     axes = drawing.add_axes(figure, 0.65, 0.5, 0.1, 0.35)
     days, below = np.arange(1, evaluation.instance.days + 1), np.zeros(evaluation.instance.days)
     for (source, kg), colour in zip(by_source.items(), (BLUE, "#9cc3e4"), strict=True):
@@ -113,7 +113,7 @@ def plot_stock(subject: Result | Evaluation) -> Figure:
     evaluation = drawing.priced(subject)
     names = list(evaluation.instance.index)
     named = len(names) <= _MOST_NAMES
-    figure = Figure((11.6, 0.85 + (max(0.22 * len(names), 1) if named else 6)))
+    figure = drawing.NotebookFigure((11.6, 0.85 + (max(0.22 * len(names), 1) if named else 6)))
     left = drawing.name_margin(names)
     width = (11.6 - left) / 2
     stock = drawing.add_axes(figure, left, 0.5, width + 0.9, 0.35)
@@ -156,7 +156,7 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    figure = Figure((11.6, 4))
+    figure = drawing.NotebookFigure((11.6, 4))
     axes = drawing.add_axes(figure, 0.85, 0.5, 0.2, 0.35)
     methods = list(dict.fromkeys(result.method for result in results))
     labelled, curves = set(), []
@@ -209,7 +209,7 @@ def plot_front(front: "Front") -> Figure:
     """
     if not front.points:
         raise InputError("expected a front with a point, and this one has none")
-    frame, figure = front.frame(), Figure((9, 4.6))
+    frame, figure = front.frame(), drawing.NotebookFigure((9, 4.6))
     axes = drawing.add_axes(figure, 0.9, 0.5, 0.3, 0.35)
     kg, cost, cap_only = frame["emissions_kg"], frame["cost"], frame["cap_only"]
     axes.plot(kg, cost, ":", color=GREY, linewidth=1)

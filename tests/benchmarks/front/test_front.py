@@ -43,6 +43,7 @@ def test_ties_take_the_lower_emissions_and_a_dent_is_found(on_paper):
     assert frame["cost_per_kg_overall"][1:].tolist() == pytest.approx([90 / 10, 100 / 30])
     assert frame["cap_only"].tolist() == [False, True, False]
     assert (front.status, front.emissions_bound) == ("optimal", pytest.approx(10, rel=1e-4))
+    assert "<td>190.00</td>" in front._repr_html_()
 
 
 def test_the_instances_own_cap_holds_at_every_point(on_paper):
