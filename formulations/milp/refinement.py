@@ -8,6 +8,8 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
+
 from lcirp.formulations.milp.cuts import Cut
 from lcirp.formulations.milp.decay import SHORTEST_SEGMENT
 from lcirp.formulations.milp.highs import branch_and_cut
@@ -29,6 +31,8 @@ from lcirp.model.search import SMALLEST_GAP, Search
 _COARSE = 0.3
 # Arcs and shares. Up to this many the relaxation takes seconds, so its bound comes before the start's work.
 _QUICK_ROOT = 4000
+# Hours. No real drive is longer, but the mark for a closed road can be.
+_LONGEST_DRIVE = 1e4
 
 
 def refine(search: Search) -> None:
@@ -62,14 +66,28 @@ def _free_to_lose_the_tolerance(instance: Instance) -> Instance:
     return replace(instance, retailers=tuple(retailers))
 
 
+def _with_shorter_marks(instance: Instance) -> Instance:
+    """Rows that add up billions of hours lose the minutes, and HiGHS then cuts off plans that exist.
+
+    A shorter drive that still ends after every window has opened makes no plan dearer, so the bound holds.
+    """
+    longest = _LONGEST_DRIVE + max(retailer.opens or 0.0 for retailer in instance.retailers)
+    if instance.hours.max() <= longest:
+        return instance
+    share = longest / np.maximum(instance.hours, longest)
+    hours = None if instance.driving_hours is None else instance.driving_hours * share
+    return replace(instance, km=instance.km * share, driving_hours=hours)
+
+
 class _Rounds:
     """Models have the limits that the evaluator accepts, so that their bounds hold for every plan."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._instance = search, search.instance
         self._problem = problem_of(search.instance)
-        self._wide, self._units = with_tolerance(self._problem), units_of(self._problem)
-        self._modelled = _free_to_lose_the_tolerance(search.instance)
+        shortened = _with_shorter_marks(search.instance)
+        self._wide, self._units = with_tolerance(problem_of(shortened)), units_of(self._problem)
+        self._modelled = _free_to_lose_the_tolerance(shortened)
         self._breakpoints: dict[str, list[float]] = defaultdict(list)
         self._incumbent: Evaluation | None = None  # the model's best solution, truly priced
         self._objective = math.inf

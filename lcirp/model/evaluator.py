@@ -21,6 +21,9 @@ from lcirp.model.vehicles import Vehicle
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# Hours. Far beyond this, rounding would swallow a route's driving time.
+_LAST_DEPARTURE = 1e6
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
@@ -191,8 +194,10 @@ def _check_fits(instance: Instance, plan: Plan) -> None:
 
 
 def _check_vehicle(instance: Instance, route: Route, where: str) -> None:
-    if route.departs is not None and not math.isfinite(route.departs):
-        raise InputError(f"{where}: expected a finite departure, got {route.departs}")
+    if route.departs is not None and not abs(route.departs) <= _LAST_DEPARTURE:
+        raise InputError(
+            f"{where}: expected a finite departure, in hours since midnight, got {route.departs}"
+        )
     if route.vehicle_type not in instance.type_index:
         raise InputError(f"{where}: {unknown_type(instance, route.vehicle_type)}")
 

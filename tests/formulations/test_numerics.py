@@ -1,6 +1,7 @@
 """No answer depends on the units, and a bound holds for every plan that the evaluator accepts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -127,6 +128,19 @@ def test_forbidden_arcs_to_most_shops_do_not_blur_the_costs(method, tmp_path):
     dear, best = (lcirp.evaluate(instance, plan).cost for plan in plans)
     assert dear == pytest.approx(best + 10)
     assert_proves(prove(instance, method, start=plans[0]), best, rounding=1e-3)
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("mark", [1e9, 1e12])
+def test_closed_roads_hide_no_route_where_the_depot_never_closes(method, mark):
+    shops = [{"id": name, "x": 1, "y": 1, "demand": 50, "opens": 7} for name in "ab"]
+    shops.append({"id": "c", "x": 1, "y": 1, "demand": 80, "opens": 8, "closes": 9})
+    instance = build(
+        days=1, depot={"x": 0, "y": 0, "opens": 6}, retailers=shops, product={"shortage_cost": 40}
+    )
+    km = np.array([[0, 12, 24, mark], [12, 0, 36, 18], [24, 36, 0, mark], [13, mark, mark, 0]])
+    instance, route = replace(instance, km=km), Route((Stop("a", 50), Stop("c", 80), Stop("b", 50)))
+    assert_proves(prove(instance, method), lcirp.evaluate(instance, Plan(((route,),))).cost, rounding=1e-3)
 
 
 @pytest.mark.parametrize("method", EXACT)
