@@ -210,7 +210,10 @@ def _check_coordinates(depot: Entry, table: RetailerTable, faults: Faults) -> No
     kinds = [coordinate_kind(entry.values) for entry in table.retailers]
     wanted = coordinate_kind(depot.values) or next(filter(None, kinds), None)
     if wanted is None:
-        cause = "expected x and y, or latitude and longitude, or a km matrix (--set distances.file=FILE)"
+        naming = " (name them as with --column latitude=HEADER)" if table.source else ""
+        cause = (
+            f"expected x and y, or latitude and longitude{naming}, or a km matrix (--set distances.file=FILE)"
+        )
         if table.other_sheets:
             cause += "; that may be this workbook, if another of its sheets is one"
         faults.add("coordinates", cause)

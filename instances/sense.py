@@ -47,16 +47,18 @@ def _lower_median(values: Floats) -> float:
 def _far_places(instance: Instance) -> Iterator[str]:
     """By the way to the most central place, so that two strays do not hide each other."""
     km = np.minimum(instance.km, instance.km.T)
-    centre = int(np.median(km, axis=1).argmin())
+    remoteness = np.median(km, axis=1)
+    centre = instance.size if remoteness[-1] <= 1.5 * remoteness.min() else int(remoteness.argmin())
     away = km[centre]
     if instance.distances.file is not None:  # a huge number may only mark one road as closed
         away = np.minimum(away, (away[:, None] + km).min(axis=0))
     usual = _lower_median(away[away > _SAME_PLACE_KM])
     places: list[Place] = [*instance.retailers, instance.depot]
     far, swapped = [], []
-    for node in np.flatnonzero(away > max(_FAR_KM, 3 * usual)).tolist():
+    for node in np.flatnonzero(away > _FAR_KM).tolist():
         about = f"{_name(instance, node)} ({away[node]:,.0f} km)"
-        if _km_if_swapped(places[node], places[centre]) < min(away[node] / 3, _FAR_TIMES * usual):
+        times_nearer = 3 if away[node] > 3 * usual else 2 * _FAR_TIMES
+        if _km_if_swapped(places[node], places[centre]) < min(away[node] / times_nearer, _FAR_TIMES * usual):
             swapped.append(about)
         elif away[node] > _FAR_TIMES * usual:
             far.append(about)
@@ -67,11 +69,6 @@ def _far_places(instance: Instance) -> Iterator[str]:
         yield (
             f"Far from the others, which lie some {usual:,.1f} km apart: {first_few(far)}. "
             f"Check the {source}."
-        )
-    if instance.size == 1 and not swapped and _km_if_swapped(*places) < _FAR_KM < km.max() / _FAR_TIMES:
-        yield (
-            f"{_name(instance, 0)} lies {km.max():,.0f} km from the depot. "
-            "Are latitude and longitude swapped?"
         )
 
 

@@ -4,9 +4,9 @@ import re
 
 from lcirp.instances.tables.vocabulary import squash
 
-_STOCK = "stock|inventory|inv|level|onhand"
+_STOCK = "stock|inventory|onhand"
 _CAUSES = {
-    rf"(min|minimum|safety|buffer|reserve|lower)({_STOCK})|({_STOCK})(min|lower)|reorder(point|level)"
+    rf"(min|minimum|safety|buffer|reserve|lower)({_STOCK})|({_STOCK})(min|lower)|minlevel|reorder"
     "|(安全|最低|最小)库存|库存下限|订货点": (
         "a minimum stock is not modelled. To keep a shop supplied, require a fill rate: "
         "service.min_fill_rate, "

@@ -68,6 +68,11 @@ def _with_known_unit(choice: Choice, column: Column, was_named: bool) -> Column:
     """A header's brackets may hold a unit that cannot be converted, or no unit at all."""
     kind, unit = column.kind, column.unit
     about = f"column {column_letter(column.position)}, {shown(column.header)}"
+    name = split_unit(column.header)[0]
+    if was_named and column.key == "demand" and not column.daily and _LONGER_THAN_A_DAY.search(name):
+        choice.notes.append(f"{about}: it is read as the demand of each single day.")
+    if kind == "mass" and not unit and re.search("vol|体积", name):
+        choice.notes.append(f"{about}: it is read as kg. For a volume, put (m3) or (l) in the header.")
     if unit in UNITS.get(kind, {}):
         if factor_of(kind, unit, choice.kg_per) is not None:
             return column

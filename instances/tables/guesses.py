@@ -12,10 +12,10 @@ from typing import Any
 
 from lcirp.instances.tables.cells import CellError, as_text, is_blank, looks_numeric
 from lcirp.instances.tables.columns import named_columns
-from lcirp.instances.tables.headers import Meaning, meaning_of
+from lcirp.instances.tables.headers import Meaning, meaning_of, unit_in
 from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.times import clock_hours, split_compass, split_pair, split_window
-from lcirp.instances.tables.units import UNITS
+from lcirp.instances.tables.units import UNITS, is_counted
 from lcirp.instances.tables.vocabulary import LOOSE, RETAILER_KEYS, plain, squash
 from lcirp.instances.tables.weekdays import WEEKDAY, parse_days
 from lcirp.instances.unmodelled import not_modelled
@@ -34,7 +34,7 @@ _PREFIXED = 6  # the rank of a known word after a prefix that only says whose it
 _OWNERS = re.compile(
     "(retailer|shop|store|customer|client|cust|outlet|site|node|location|loc|delivery|deliv|point|stop|drop"
     "|dest|destination|shipto|consignee|branch|account|pos|gps|geo|addr|address|daily|avg|average|mean|s"
-    "|各|的|地理|位置|零售|配送|需求|客户|顾客|销售|收货|送货|门店|店铺|商店|超市|便利店"
+    "|expected|estimated|planned|各|的|地理|位置|零售|配送|需求|客户|顾客|销售|收货|送货|门店|店铺|商店|超市|便利店"
     "|站|网|节|点|商|日均|每日|平均)+"
 )
 # Words that make a known one mean something else.
@@ -59,7 +59,8 @@ def prefixed_meaning(header: str) -> Meaning | None:
         of_an_order = meaning.key == "id" and re.search("order|invoice|订单", extra)
         fits = meaning.key in (_NEEDED if in_front else ("latitude", "longitude")) and not meaning.day
         if fits and not of_an_order and not _OTHERS.search(extra):
-            return meaning._replace(rank=meaning.rank + LOOSE)
+            unit = meaning.unit or (unit_in(extra, "mass") if meaning.key == "demand" else "")
+            return meaning._replace(rank=meaning.rank + LOOSE * (1 + is_counted(unit)), unit=unit)
     return None
 
 
@@ -107,8 +108,14 @@ def review(
     given = {*named, *document["retailer_defaults"].keys() & {"demand"}}
     sure = given | {m.key for m in meanings if m and m.rank < _PREFIXED}
     sure |= {key for group in (PLACES, _HOURS) for key in _rivals(group, sure)}
-    if not _are_orders(names, meanings, named, cells):
-        meanings = [None if m and m.key == "date" else m for m in meanings]
+    meanings = [
+        None if m and m.key == "stock" and not_modelled(n) else m
+        for m, n in zip(meanings, names, strict=True)
+    ]
+    if "date" in named or any(m and m.key == "date" for m in meanings):
+        _drop_order_numbers(meanings, rows)
+        if not _are_orders(names, meanings, named, cells):
+            meanings = [None if m and m.key == "date" else m for m in meanings]
     dated = "first_weekday" in document or "date" in named
     dated |= any(m.key == "date" or (m.day and m.day.kind != "number") for m in meanings if m)
     for index, meaning in enumerate(meanings):
@@ -189,15 +196,35 @@ def _with_pairs_split(
     return meanings
 
 
+def _drop_order_numbers(meanings: list[Meaning | None], rows: list[Row]) -> None:
+    """Where a name comes again at the same coordinates, ids that never repeat are those of the orders."""
+    ids = [index for index, meaning in enumerate(meanings) if meaning and meaning.key == "id"]
+    places = [index for index, meaning in enumerate(meanings) if meaning and meaning.key in PLACES]
+
+    def repeats(index: int) -> bool:
+        seen = [tuple(row.at(at) for at in (index, *places)) for row in rows if row.at(index) != ""]
+        return len({*seen}) < len(seen)
+
+    if places and any(map(repeats, ids)):
+        for index in (index for index in ids if not repeats(index)):
+            meanings[index] = None
+
+
 def _are_orders(
     names: list[str],
     meanings: list[Meaning | None],
     named: Mapping[str, str],
     cells: Callable[[int], list[Cell]],
 ) -> bool:
-    """Whether a shop has several rows. Otherwise a date may be anything, such as that of the last visit."""
-    if any(meaning and meaning.day and meaning.key == "demand" for meaning in meanings):
+    """Whether a shop has several rows, or a header speaks of orders. Otherwise a date may be anything."""
+    amounts = [meaning for meaning in meanings if meaning and meaning.key == "demand"]
+    if any(meaning.day for meaning in amounts):
         return False
+    dates = [name for name, meaning in zip(names, meanings, strict=True) if meaning and meaning.key == "date"]
+    if any(re.search("(order|deliver|ship).*date|[订送].*日期", plain(name)) for name in dates):
+        return True
+    if amounts and "demand" not in named and all(meaning.rank >= LOOSE for meaning in amounts):
+        return True  # a weight beside a date
     ranked = sorted(
         (meaning.rank, index) for index, meaning in enumerate(meanings) if meaning and meaning.key == "id"
     )

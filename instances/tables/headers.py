@@ -65,11 +65,12 @@ def split_unit(header: str) -> tuple[str, str]:
 
 
 def unit_in(header: str, kind: str) -> str:
-    """The unit of a header whose name we do not know, as in `TOTAL_KG`."""
-    name, bracketed = split_unit(header)
-    last = squash((re.findall(r"[^\W_]+", name) or [""])[-1])
+    """The unit of a header whose name we do not know, as in `TOTAL_KG` or `Pallets ordered`."""
+    name, bracketed = split_unit(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header))
+    *words, last = map(squash, re.findall(r"[^\W_]+", name) or [""])
     ends = [last, *(last[-length:] for length in (3, 2, 1) if not last.isascii())]  # Chinese has no spaces
-    return unit_for(kind, bracketed) or next((end for end in ends if end in UNITS.get(kind, {})), "")
+    others = [word for word in words if kind == "mass" and (len(word) > 2 or word in ("kg", "m3"))]
+    return unit_for(kind, bracketed) or next((w for w in (*ends, *others) if w in UNITS.get(kind, {})), "")
 
 
 def _readings(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str, str]]:
@@ -91,6 +92,8 @@ def _readings(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str, 
 
 
 def _daily_meaning(header: str, keys: Mapping[str, Key]) -> Meaning | None:
+    if re.fullmatch(r"x?\d*0(kg|t|g|lbs?|s)", split_unit(header)[1]):  # "(100 kg)" is no day 100
+        return None
     for day, rest in _days_in(header):
         name, unit = split_unit(rest)
         if not squash(name) or (squash(name) in UNITS["mass"] and squash(name) not in ("g", "l", "ld")):

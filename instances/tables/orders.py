@@ -122,10 +122,18 @@ def _dates(table: Table, places: dict[str, str]) -> _Days:
         )
         return _Days({}, None, "no day")
     first, last = (datetime.date.fromordinal(end(readings[0])) for end in (min, max))
+    _note_exchanged(table, [datetime.date.fromordinal(number) for number in readings[0]], spans[0])
     form = "%Y-%m-%d" if with_year else "%d %b"
     known = with_year and spans.count(spans[0]) == 1
     of = {text: number - first.toordinal() + 1 for text, number in zip(written, readings[0], strict=True)}
     return _Days(of, first.isoweekday() if known else None, f"{first:{form}} to {last:{form}}")
+
+
+def _note_exchanged(table: Table, dates: list[datetime.date], span: int) -> None:
+    """A spreadsheet that expects the month first makes 3 February and 3 April of 02/03 and 04/03."""
+    possible = [date.replace(month=date.day, day=date.month) if date.day <= 12 else date for date in dates]
+    if (max(possible) - min(possible)).days + _MONTH <= span:
+        table.note(f"its dates span {span} days, and far fewer with day and month exchanged. Were they?")
 
 
 def _as_date(text: str) -> str | None:

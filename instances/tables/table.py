@@ -274,7 +274,7 @@ def _find_header(sheet: Sheet, layout: Layout, named: Mapping[str, str]) -> _Hea
         names = headers[at].names
         if max(below) < len(names):
             grouped = regrouped(
-                " ".join(names).split(),
+                re.split(r" (?![(\[])", " ".join(names)),  # a unit stays with its word
                 max(below),
                 lambda name: (m := meaning(name)) and _is_sure(m) and (m.key, m.day),
             )

@@ -50,7 +50,7 @@ _DEMAND += _joined("daily mean average avg expected", "demand") + _joined("deman
 _WINDOW = "window timewindow deliverywindow tw 时间窗"
 
 RETAILER_KEYS = {
-    "id": _key("text", *_ID),
+    "id": _key("text", *_ID, loose="location place point branch destination 地点"),
     "x": _key("length", "x xcoord xcoordinate coordx xpos easting x坐标 坐标x 横坐标"),
     "y": _key("length", "y ycoord ycoordinate coordy ypos northing y坐标 坐标y 纵坐标"),
     "latitude": _key("degrees", "latitude lat gpslat gpslatitude 纬度 緯度"),
@@ -64,6 +64,7 @@ RETAILER_KEYS = {
         "readytime 开始时间 最早时间 最早到达时间 最早送达时间 最早服务时间 开门时间 营业开始时间 左时间窗"
         + _joined(_WINDOW, "start open opens from begin early 开始 下限 起"),
         "from start starttime ready 开始",
+        loose="fromtime timefrom",
     ),
     "closes": _key(
         "time",
@@ -71,6 +72,7 @@ RETAILER_KEYS = {
         "duetime duedate 结束时间 最晚时间 最晚到达时间 最晚送达时间 最晚服务时间 关门时间 营业结束时间 "
         "截止时间 右时间窗" + _joined(_WINDOW, "end close closes to until late 结束 上限 止"),
         "to until end endtime due 结束",
+        loose="totime timeto",
     ),
     "window": _key("window", f"{_WINDOW} timewindows 时间窗口 配送时间窗 收货时间", "openinghours 营业时间"),
     "service_hours": _key(

@@ -35,7 +35,8 @@ def _stop_headers(evaluation: Evaluation) -> tuple[str, ...]:
 
 def _cells(rows: Iterable[frames.StopRow | frames.RouteRow], headers: Sequence[str]) -> Iterator[list[Any]]:
     for row in rows:
-        yield [getattr(row, "departs" if header == "leaves_at" else header) for header in headers]
+        leaves_at = round(row.departs * 60) / 60  # a spreadsheet would cut the seconds off
+        yield [leaves_at if header == "leaves_at" else getattr(row, header) for header in headers]
 
 
 def _csv_text(header: str, value: Any) -> object:

@@ -15,6 +15,7 @@ SHOPS = "id,lat,lon,demand,closes\ndepot,52.09,5.12,,\nA,52.37,4.90,80,\nB,51.92
     [
         ("51.92,4.48", "4.48,51.92", {}, "latitude and longitude swapped: B ("),
         ("52.09,5.12", "5.12,52.09", {}, "latitude and longitude swapped: the depot ("),
+        ("52.37,4.90,80,\nB,51.92,4.48", "4.90,52.37,80,\nB,4.48,51.92", {}, "swapped: A (6,797 km), B ("),
         ("51.92,4.48", "0,0", {}, "km apart: B ("),
         ("51.92,4.48", "51.92,-4.48", {}, "km apart: B ("),
         ("51.92,4.48,70", "52.09,5.12,0", {}, "B lies on the depot and has no demand"),
@@ -37,7 +38,7 @@ SHOPS = "id,lat,lon,demand,closes\ndepot,52.09,5.12,,\nA,52.37,4.90,80,\nB,51.92
         ("", "", {"retailer_defaults.closed_days": "1-7"}, "closed on every day"),
         ("", "", {"fleet.speed": 5}, "takes more than a day: C (30 hours)."),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_doubt_is_named(tmp_path, old, new, settings, words):
     notes = lcirp.load(save(tmp_path, SHOPS.replace(old, new)), settings=settings).reading.notes

@@ -27,7 +27,7 @@ def notes(instance):
     "text",
     [
         "SHOP NO.  X  Y  DEMAND  OPENING TIME  CLOSING TIME\n0  1  1  0  0  18\nA  2  4  60  7  9\n",
-        "shop no x y demand opening time closing time\n0 1 1 0 0 18\nA 2 4 60 7 9\n",
+        "shop no x y demand (kg) opening time closing time\n0 1 1 0 0 18\nA 2 4 60 7 9\n",
         "CUST NO.  XCOORD.   YCOORD.  DEMAND   READY   TIME  DUE DATE\n\n 0 1 1 0 0 18\n A 2 4 60 7 9\n",
         'id x y demand "opening time" "closing time"\n0 1 1 - 0 18\nA 2 4 60 7 9\n',
         "Shop   X   Y   Demand   Opens   Closes\n0      1   1            0       18\nA      2   4   60      "
@@ -72,6 +72,7 @@ def test_tonnes_by_any_name(tmp_path, header, named):
         ("Demand (pallets)", 0.8),
         ("demand_cases", 0.8),
         ("Pallets", 0.8),
+        ("Pallet qty", 0.8),
         ("demand", "0.8 m3"),
         ("demand,Unit", "0.8,boxes"),
     ],
@@ -92,6 +93,9 @@ def test_units_that_a_column_does_not_state(tmp_path):
     assert "'Stock' has no unit" in notes(one_amount(tmp_path, "Demand (t),Stock", "0.06,0.01"))
     assert "'demand' has no unit" in notes(lcirp.load(save(tmp_path, f"单位：吨\n{SMALL}")))
     assert "no known unit" in notes(one_amount(tmp_path, "Menge (dz)", 60, columns={"demand": "Menge (dz)"}))
+    assert "expected a unit such as kg" in one_amount(tmp_path, "Demand (100 kg)", 1, read=refusal)
+    assert "each single day" in notes(one_amount(tmp_path, "Weekly demand", 60, columns={"demand": "D"}))
+    assert "For a volume" in notes(one_amount(tmp_path, "Volume", 60, columns={"demand": "D"}))
     assert "for one day" in one_amount(tmp_path, "Menge (kg/week)", 60, read=refusal, columns={"demand": "D"})
 
 
@@ -330,6 +334,24 @@ def test_faults_in_orders(tmp_path, old, new, words):
     assert words in refusal(save(tmp_path, text), settings=PLACED)
 
 
+@pytest.mark.parametrize(
+    ("header", "last", "demand"),
+    [
+        ("ID,Customer,Date,Lat,Lon,Qty", "A", [("A", (40, 55))]),
+        ("No,Customer,Delivery date,Lat,Lon,Qty", "B", [("A", (40, 0)), ("B", (0, 55))]),
+        ("Order ID,Customer,Date,Lat,Lon,Weight", "B", [("A", (40, 0)), ("B", (0, 55))]),
+    ],
+)
+def test_orders_with_numbers_of_their_own(tmp_path, header, last, demand):
+    text = f"{header}\n1,A,2026-03-02,52.37,4.9,40\n2,{last},2026-03-03,52.37,4.9,55\n"
+    assert shops(lcirp.load(save(tmp_path, text), settings=PLACED), "demand") == demand
+
+
+def test_dates_whose_day_and_month_a_spreadsheet_has_exchanged(tmp_path):
+    text = ORDERS.format("2026-02-03", "2026-04-03")
+    assert "day and month exchanged" in notes(lcirp.load(save(tmp_path, text), settings=PLACED))
+
+
 def test_dates_beside_shops_that_come_once(tmp_path):
     path = save(tmp_path, "id,x,y,demand,Date\ndepot,0,0,,\nA,3,4,10,2026-03-02\nB,6,8,20,2026-03-03\n")
     assert shops(lcirp.load(path), "demand") == [("A", (10,)), ("B", (20,))]
@@ -337,7 +359,9 @@ def test_dates_beside_shops_that_come_once(tmp_path):
     assert shops(lcirp.load(path, columns={"date": "Date"}), "demand") == [("A", (10, 0)), ("B", (0, 20))]
 
 
-@pytest.mark.parametrize("header", ["Min stock", "SAFETY_STOCK_KG", "Store minimum inventory", "安全库存"])
+@pytest.mark.parametrize(
+    "header", ["Min stock", "Stock (min)", "SAFETY_STOCK_KG", "Store minimum inventory", "安全库存"]
+)
 def test_a_minimum_stock_is_not_the_stock(tmp_path, header):
     instance = one_amount(tmp_path, f"demand,{header}", "60,30")
     (note,) = instance.reading.notes
