@@ -11,12 +11,13 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from lcirp import solving
-from lcirp.benchmarks.compare.options import DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
+from lcirp.benchmarks.compare.daily import NoDailyPlanError, plan_daily
+from lcirp.benchmarks.compare.options import DAILY, DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
 from lcirp.benchmarks.own.calling import call
 from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
 from lcirp.benchmarks.own.outcome import Failure, failure_of
 from lcirp.benchmarks.own.plan_files import given_plans, price
-from lcirp.methods import DEFAULT_GAP
+from lcirp.methods import DEFAULT_GAP, METHODS
 from lcirp.model.errors import InputError, SolverError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.result import Progress, Result
@@ -27,6 +28,7 @@ COLUMNS = (
     *("method", "status", "runs", "plans", "best", "mean", "worst", "bound"),
     *("best_gap", "mean_gap", "worst_gap", "seconds", "fill_rate", "emissions_kg", "time_limit", "cut_short"),
 )
+_REFUSED = {TooLargeError: "too large", UnsupportedRuleError: "unsupported", NoDailyPlanError: "left out"}
 
 
 class Reference(NamedTuple):
@@ -94,8 +96,7 @@ class Comparison:
         statuses = {result.status for result in self.runs(method)}
         if statuses == {"unknown"} and (failures := self.failures(method)):
             return failures[0].kind
-        refused = "too large" if isinstance(self.refusals.get(method), TooLargeError) else "unsupported"
-        otherwise = refused if method in self.refusals else "not run"
+        otherwise = _REFUSED[type(self.refusals[method])] if method in self.refusals else "not run"
         return next((s for s in ("optimal", "feasible", "infeasible", "unknown") if s in statuses), otherwise)
 
     def frame(self) -> pd.DataFrame:
@@ -149,6 +150,7 @@ def compare(
         instance: From `lcirp.load` or `lcirp.generate`.
         methods: Those to set beside the reference, which is a run of `auto`. Each is a name, your own
             `function(instance, *, seed, time_limit)`, or "FILE.py:FUNCTION"; see docs/own-method.md.
+            The default ones come with the baseline "daily", which may also be named.
         seeds: Each heuristic runs with seeds 0 to `seeds` − 1.
         time_limit: Seconds for one run. By default each method has its own.
         plans: For each name, a plan file or a folder of them. They take the place of the default methods.
@@ -174,8 +176,8 @@ def options_for(
 ) -> ComparisonOptions:
     """Check what the user asks for, and load the user's own functions and plan files."""
     if choices is None:
-        choices = () if plans else DEFAULT_METHODS
-    methods = choose_methods(choices)
+        choices = () if plans else (*DEFAULT_METHODS, DAILY)
+    methods = choose_methods(choices, (*METHODS, DAILY))
     paths = choose_plans(plans, methods)
     return ComparisonOptions(
         (*map(name_of, methods), *paths),
@@ -209,7 +211,7 @@ def _run(
 ) -> None:
     try:
         result = _result(comparison.instance, comparison.options, method, seed, partial(progress, label))
-    except (TooLargeError, UnsupportedRuleError) as error:
+    except (TooLargeError, UnsupportedRuleError, NoDailyPlanError) as error:
         comparison.refusals[method] = error
         return
     comparison.results.append(result)
@@ -226,6 +228,8 @@ def _result(
     if method in options.plans:
         return price(options.plans[method][seed], instance, Options(seed=seed))
     limit = options.limits[method]
+    if method == DAILY:
+        return plan_daily(instance, limit, progress)
     if method in options.functions:
         return call(options.functions[method], instance, Options(limit, seed=seed), progress)
     return solving.solve(instance, method, time_limit=limit, seed=seed, progress=progress)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lcirp.benchmarks.own.plan_files import GivenPlan
 
 DEFAULT_METHODS = ("milp", "tsga-lns", "alns")
+DAILY = "daily"  # the baseline, which comes with the default methods
 DEFAULT_SEEDS = 3
 # tsga-lns ends by itself after its generations; its limit only guards against large instances.
 DEFAULT_LIMITS = {
@@ -22,6 +23,7 @@ DEFAULT_LIMITS = {
     "branch-price": 60.0,
     "tsga-lns": 30.0,
     "alns": 5.0,
+    DAILY: 10.0,
 }
 OWN_LIMIT = 30.0  # for a user's function
 

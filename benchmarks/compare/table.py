@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lcirp.benchmarks.compare.comparison import Comparison, cost_of, was_cut_short
+from lcirp.benchmarks.compare.options import DAILY
 from lcirp.benchmarks.own.choosing import slug
 from lcirp.benchmarks.own.outcome import failure_of, plan_document, seconds_of
 from lcirp.benchmarks.tables.table import Table, write_table
@@ -99,23 +100,38 @@ def _about_reference(comparison: Comparison) -> Iterator[str]:
 def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
     runs, ranked = comparison.runs(method), comparison.ranked(method)
     if method in comparison.refusals:
-        yield f"{_name(method)} did not run: {str(comparison.refusals[method]).rstrip('.')}."
+        verdict = "is left out" if method == DAILY else "did not run"
+        yield f"{_name(method)} {verdict}: {str(comparison.refusals[method]).rstrip('.')}."
     if 0 < len(ranked) < len(runs):
         yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
     if method != "auto" and ranked and ranked[0].status == "feasible" and ranked[0].gap is not None:
         yield f"{method} by itself proves its plan within {ranked[0].gap:.2%} of the optimum."
     if method in comparison.options.functions or method in comparison.options.plans:
         yield from _about_own(comparison, method)
+    if method == DAILY and ranked:
+        routes = (
+            "optimal routes" if ranked[0].statistics["routing_proven"] else "the best routes found in time"
+        )
+        yield f"daily is a baseline: it brings each day's net demand, on {routes}."
     if method == "tsga-lns" and runs:
-        cut = [run.statistics.get("generations", 0) for run in runs if was_cut_short(run)]
-        if cut:
-            yield (
-                f"tsga-lns was cut short in {len(cut)} of {counted(len(runs), 'run')}, after "
-                f"{' to '.join(map(str, sorted({min(cut), max(cut)})))} generations, so its figures are not "
-                "those of the paper's settings. A longer --time-limit lets it finish."
-            )
-        else:
-            yield "tsga-lns ran at the paper's settings, and no run was cut short."
+        yield from _about_tsga_lns(runs)
+
+
+def _about_tsga_lns(runs: list[Result]) -> Iterator[str]:
+    if cut := [run.statistics.get("generations", 0) for run in runs if was_cut_short(run)]:
+        yield (
+            f"tsga-lns was cut short in {len(cut)} of {counted(len(runs), 'run')}, after "
+            f"{' to '.join(map(str, sorted({min(cut), max(cut)})))} generations, so its figures are not "
+            "those of a full run. A longer --time-limit lets it finish."
+        )
+    else:
+        yield "tsga-lns ran all its outer generations: no run was cut short."
+    if routed := sum(run.statistics.get("inner_runs", 0) for run in runs):
+        mean = sum(run.statistics["inner_generations"] for run in runs) / routed
+        yield (
+            f"Its inner runs end when they stall, here after {mean:.1f} of the paper's 100 generations on "
+            "average. Other readings of the paper give other gaps."
+        )
 
 
 def _about_own(comparison: Comparison, method: str) -> Iterator[str]:

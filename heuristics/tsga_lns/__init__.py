@@ -2,6 +2,6 @@
 
 from lcirp.heuristics.tsga_lns.outer import run
 from lcirp.heuristics.tsga_lns.router import route_quantities
-from lcirp.heuristics.tsga_lns.settings import Settings
+from lcirp.heuristics.tsga_lns.settings import LITERAL, Settings
 
-__all__ = ["Settings", "route_quantities", "run"]
+__all__ = ["LITERAL", "Settings", "route_quantities", "run"]

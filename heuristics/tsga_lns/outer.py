@@ -9,7 +9,7 @@ import numpy as np
 from lcirp.heuristics.tsga_lns.fitness import Assessor, Individual, rank
 from lcirp.heuristics.tsga_lns.genetics import Genetics
 from lcirp.heuristics.tsga_lns.router import Router, Stopped, plan_of
-from lcirp.heuristics.tsga_lns.settings import PAPER, Settings, survivors
+from lcirp.heuristics.tsga_lns.settings import DEFAULT, Settings, survivors
 from lcirp.model.arrays import Floats
 from lcirp.model.problem import problem_of
 from lcirp.model.search import Search
@@ -18,7 +18,7 @@ from lcirp.model.search import Search
 STOPS_PRICED_A_SECOND = 50_000
 
 
-def run(search: Search, settings: Settings = PAPER) -> None:
+def run(search: Search, settings: Settings = DEFAULT) -> None:
     """`search.options.iterations`, if given, replaces the number of outer generations."""
     generations = settings.generations if search.options.iterations is None else search.options.iterations
     search.statistics |= {"generations": 0, "generation_limit": generations, "cut_short": True}
@@ -45,21 +45,25 @@ class _Evolution:
         problem = problem_of(search.instance)
         self.search, self.settings = search, settings
         self.random = np.random.default_rng(search.options.seed)
-        self.genetics = Genetics(problem, self.random)
+        self.genetics = Genetics(problem, self.random, settings)
         self.router = Router(search, problem, settings)
         self.assessor = Assessor(self.router)
         self.convergence: list[dict[str, float | None]] = []
 
     def evolve(self, generations: int) -> None:
         size = self.settings.population
-        kept = survivors(size)
         population = self._assess(self._founders(), size)
         self._record(population)
         for generation in range(1, generations + 1):
-            children = self._assess(self._children(population), size - kept)
-            population = sorted(population, key=rank)[:kept] + children
+            population = self._next_generation(population)
             self.search.iteration = generation
             self._record(population)
+
+    def _next_generation(self, parents: list[Individual]) -> list[Individual]:
+        size, kept = len(parents), survivors(len(parents))
+        if self.settings.reinsertion == "best":
+            return sorted(parents + self._assess(self._children(parents), size), key=rank)[:size]
+        return sorted(parents, key=rank)[:kept] + self._assess(self._children(parents), size - kept)
 
     def _founders(self) -> Iterator[Floats]:
         if self.search.evaluation is not None:

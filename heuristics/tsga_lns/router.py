@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from lcirp.heuristics.tsga_lns.inner import Population, breed, populate, price, seed_kernels
 from lcirp.heuristics.tsga_lns.lns import MOST_REMOVED
 from lcirp.heuristics.tsga_lns.routes import empty_routes
-from lcirp.heuristics.tsga_lns.settings import PAPER, Settings, survivors
+from lcirp.heuristics.tsga_lns.settings import Settings, survivors
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
@@ -58,6 +58,8 @@ class Router:
             raise Stopped
 
     def _recall(self, quantity: Floats, deadline: float) -> Routing:
+        if not self.settings.remember_days:
+            return self._route(quantity, deadline)
         key = quantity.tobytes()
         if key in self._memory:
             self.remembered += 1
@@ -132,9 +134,7 @@ def route_quantities(search: Search, quantities: ArrayLike, settings: Settings |
         )
     if not (np.isfinite(matrix) & (matrix >= 0)).all():
         raise InputError("quantities: expected finite kg of 0 or more")
-    router = Router(
-        search, problem_of(instance), settings or Settings(inner_patience=PAPER.inner_generations)
-    )
+    router = Router(search, problem_of(instance), settings or Settings(inner_patience=None))
     try:
         plan = plan_of(instance, matrix, router.route_days(matrix))
     except Stopped:

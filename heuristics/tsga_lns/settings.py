@@ -1,14 +1,26 @@
-"""The algorithm's parameters."""
+"""The algorithm's parameters: the paper's, our readings where it is silent, and two shortcuts."""
 
+import math
 from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, get_args, get_type_hints
 
 from lcirp.model.errors import InputError
+
+_LEAST = {
+    "population": 2,
+    "generations": 0,
+    "inner_population": 2,
+    "inner_generations": 0,
+    "inner_patience": 1,
+}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """All but `inner_patience` default to the values of the paper's section 4.1."""
+    """docs/tsga-lns.md explains each, and `benchmarks.suites.tsga_readings` measures what they change."""
 
+    # The paper's section 4.1.
     population: int = 100
     generations: int = 50
     crossover: float = 0.9
@@ -17,24 +29,48 @@ class Settings:
     inner_generations: int = 100
     inner_crossover: float = 0.9
     inner_mutation: float = 0.05
-    inner_patience: int = 5  # an inner run ends after so many generations without a better routing
+
+    # Shortcuts.
+    inner_patience: int | None = 5  # an inner run ends after so many generations without a better routing
+    remember_days: bool = True  # a day whose quantities have been routed before gets the same routes
+
+    # Readings. The paper's Table 3 holds 0, and whole kg from 30 to 80 where the mean demand is 50.
+    draws: tuple[float, float] = (0.6, 1.6)  # the range of a drawn quantity, as shares of its demand
+    net_of_stock: bool = True  # whether that demand is what the opening stock leaves
+    fewest_visits: float = 0.3  # a first matrix's chance of a visit is drawn from this to 1
+    one_day_share: float = 0.5  # of the first matrices: a visit is for its day, not for all up to the next
+    crossed: Literal["days", "retailers", "genes"] = "days"  # what a pair swaps
+    mutated: Literal["matrix", "day", "gene"] = "day"  # what the probability of a mutation applies to
+    cancel_chance: float = 0.5  # that a mutation cancels a delivery, and does not draw it anew
+    reinsertion: Literal["elite", "best"] = "elite"  # a tenth of the parents stay, or the best of all do
 
     def __post_init__(self) -> None:
-        least = {
-            "population": 2,
-            "generations": 0,
-            "inner_population": 2,
-            "inner_generations": 0,
-            "inner_patience": 1,
-        }
-        for name, value in vars(self).items():
-            if name in least and not (isinstance(value, int) and value >= least[name]):
-                raise InputError(f"{name}: expected a whole number of {least[name]} or more, got {value!r}")
-            if name not in least and not 0 <= value <= 1:
-                raise InputError(f"{name}: expected a probability from 0 to 1, got {value!r}")
+        for name, kind in get_type_hints(Settings).items():
+            value = getattr(self, name)
+            if expected := _fault(name, kind, value):
+                raise InputError(f"{name}: expected {expected}, got {value!r}")
 
 
-PAPER = Settings()
+def _fault(name: str, kind: object, value: object) -> str | None:
+    """What the setting should have been, if it is wrong."""
+    if name in _LEAST:
+        whole = isinstance(value, int) and value >= _LEAST[name]
+        absent = value is None and name == "inner_patience"
+        return None if whole or absent else f"a whole number of {_LEAST[name]} or more"
+    if name == "draws":
+        numbers = (
+            [share for share in value if isinstance(share, int | float)] if isinstance(value, tuple) else []
+        )
+        fits = len(numbers) == 2 and tuple(numbers) == value and 0 <= numbers[0] <= numbers[1] < math.inf
+        return None if fits else "a lowest and a highest share of 0 or more, such as (0.6, 1.6)"
+    if kind is float:
+        return None if isinstance(value, Real) and 0 <= float(value) <= 1 else "a probability from 0 to 1"
+    choices = get_args(kind) or (True, False)
+    return None if value in choices else f"one of {', '.join(map(repr, choices))}"
+
+
+DEFAULT = Settings()
+LITERAL = Settings(inner_patience=None, remember_days=False)  # every step that the paper lists, every time
 
 
 def survivors(population: int) -> int:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lcirp.benchmarks.compare.options import (
+    DAILY,
     DEFAULT_LIMITS,
     DEFAULT_METHODS,
     DEFAULT_SEEDS,
@@ -33,7 +34,7 @@ def compare(
         typer.Option(
             metavar="NAME",
             help="A method to set beside the reference: one of lcirp's, or your own as FILE.py:FUNCTION or "
-            f"MODULE:FUNCTION. May repeat. [default: {', '.join(DEFAULT_METHODS)}]",
+            f"MODULE:FUNCTION. May repeat. [default: {', '.join(DEFAULT_METHODS)}, {DAILY}]",
         ),
     ] = None,
     plans: options.PlansOption = None,

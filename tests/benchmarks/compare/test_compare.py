@@ -57,7 +57,7 @@ def test_the_command_proves_the_optimum_and_writes_everything(tmp_path):
     assert outcome.code == 0
     assert "The reference, 3,091.98, is the optimum" in outcome.words
     assert "reference 60 s, tsga-lns 30 s. Heuristics: 2 seeds" in outcome.words
-    assert "no run was cut short" in outcome.words
+    assert "no run was cut short. Its inner runs end when they stall" in outcome.words
     plans = {path.stem: lcirp.read_plan(path, INSTANCE) for path in (tmp_path / "plans").iterdir()}
     costs = {name: lcirp.evaluate(INSTANCE, plan).cost for name, plan in plans.items()}
     assert costs.pop("reference") == pytest.approx(OPTIMUM, abs=0.3)
@@ -121,7 +121,7 @@ def test_ctrl_c_prints_and_writes_what_is_there(script, tmp_path):
     script(auto=finds(BEST), milp=interrupted)
     outcome = run("compare", "paper-5x3", "--json", "--out", tmp_path)
     assert (outcome.code, outcome.json["interrupted"]) == (130, True)
-    assert [row["status"] for row in outcome.json["rows"]] == ["feasible", "feasible", "not run", "not run"]
+    assert [row["status"] for row in outcome.json["rows"]] == ["feasible"] * 2 + ["not run"] * 3
     assert sorted(path.name for path in (tmp_path / "plans").iterdir()) == ["milp.json", "reference.json"]
     assert "milp was stopped mid-run" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
