@@ -21,6 +21,9 @@ from lcirp.model.search import Options, Search
 from lcirp.nested_search import NestedSearch, run_named_method
 from lcirp.solving import run_search
 
+# Past so many stops a day no proof is likely, and a bound is of no use, so alns gets all the time.
+MOST_STOPS_PROVEN = 25
+
 
 class NoDailyPlanError(InputError):
     """The instance has no such plan, or none was found in time. The message says why."""
@@ -68,7 +71,8 @@ def _route_day(search: Search, day: int, kg: tuple[float, ...], seconds: float) 
     def show_progress() -> None:
         search.should_stop()
 
-    with nested.stage("auto"), nested.checking(show_progress):
+    method = "auto" if orders.size <= MOST_STOPS_PROVEN else "alns"
+    with nested.stage(method), nested.checking(show_progress):
         run_named_method(nested)
     if nested.plan is None:
         if search.interrupted:

@@ -23,7 +23,7 @@ DEFAULT_LIMITS = {
     "branch-price": 60.0,
     "tsga-lns": 30.0,
     "alns": 5.0,
-    DAILY: 10.0,
+    DAILY: 20.0,
 }
 OWN_LIMIT = 30.0  # for a user's function
 
