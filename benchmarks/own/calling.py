@@ -29,6 +29,7 @@ GRACE, GRACE_WITH_A_PLAN = (0.1, 2.0), (0.02, 0.1)
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+_SAME_HASHES = {"PYTHONHASHSEED": "0"}  # so that a set of ids has one order in all runs
 
 
 def check_loads(function: OwnFunction) -> None:
@@ -99,9 +100,7 @@ class _Process:
             [sys.executable, "-P", "-u", "-m", "lcirp.benchmarks.own.child"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=child_environment()
-            | ONE_THREAD
-            | {"PYTHONHASHSEED": "0"},  # a set of ids has one order in all runs
+            env=child_environment() | ONE_THREAD | _SAME_HASHES,
             process_group=0,
         )
         self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()

@@ -20,7 +20,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from lcirp.benchmarks.own.function import OwnFunction
+from lcirp.benchmarks.own.function import IMPORTING, OwnFunction
 
 # Should the parent be killed while compiled code holds the interpreter, the process ends this long after
 # twice its time limit.
@@ -36,6 +36,10 @@ def serve() -> None:
     # What the function reads and prints must not get among the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    # A scheduler's SIGTERM is for the parent. It is not just ignored, since the function's own child
+    # processes would inherit that, and a pool of them could never be ended.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     own, instance, seed, time_limit = pickle.load(requests)
     turns: queue.Queue[None] = queue.Queue()
     threading.Thread(target=_listen, args=(requests, turns), daemon=True).start()
@@ -46,7 +50,9 @@ def serve() -> None:
         turns.get()
 
     try:
+        os.environ[IMPORTING] = "1"
         function = _load(own)
+        del os.environ[IMPORTING]
         if instance is not None:
             import_module("lcirp.model.route_price")  # and the evaluator, before the clock starts
         answer("ready")

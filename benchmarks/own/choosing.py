@@ -1,5 +1,6 @@
 """From what the user asks for to methods, each with a name of its own."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -8,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from lcirp.benchmarks.own.calling import check_loads
-from lcirp.benchmarks.own.function import OwnFunction, function_at, function_from
+from lcirp.benchmarks.own.function import IMPORTING, OwnFunction, function_at, function_from
 from lcirp.methods import METHODS
 from lcirp.model.errors import InputError
 
@@ -21,6 +22,10 @@ _TAKEN = (*METHODS, "reference", "daily")
 
 def choose_methods(choices: Choice | Iterable[Choice], known: Sequence[str] = METHODS) -> list[Method]:
     """Each once, in the order given. A function that cannot be loaded is bad input."""
+    if IMPORTING in os.environ:
+        raise InputError(
+            'its module runs a comparison when imported; put that under if __name__ == "__main__"'
+        )
     chosen: dict[object, Method] = {}
     for choice in [choices] if isinstance(choices, str) or callable(choices) else choices:
         if choice in known:

@@ -12,6 +12,9 @@ from lcirp.benchmarks.own.sources import Snapshot, Source
 from lcirp.instances.files import read_bytes
 from lcirp.model.errors import InputError
 
+# In the environment while a user's module is imported. Were it to start a comparison, that might never end.
+IMPORTING = "LCIRP_IMPORTING_A_METHOD"
+
 
 @dataclass(frozen=True, eq=False)
 class OwnFunction:

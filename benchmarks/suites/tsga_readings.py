@@ -6,9 +6,11 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from scipy.stats import sem
 
 import lcirp
-from lcirp.benchmarks.compare.daily import DAILY, plan_daily
+from lcirp.benchmarks.compare.daily import plan_daily
+from lcirp.benchmarks.compare.options import DAILY
 from lcirp.benchmarks.suites.saved_runs import Run, complete, priced, row_of, suite_parser, write_report
 from lcirp.benchmarks.tables.table import Table
 from lcirp.heuristics import tsga_lns
@@ -52,7 +54,7 @@ def solve_with(settings: Settings, generations: int | None, run: Run) -> Result:
 
 def table(frame: pd.DataFrame, title: str) -> Table:
     """`frame` has a row for each run, with its fill rate."""
-    reference = frame.set_index("runner").loc["auto"]
+    reference = frame[frame["runner"] == "auto"].iloc[0]
     proven = reference["status"] == "optimal"
     value = float(frame["cost"].min() if proven else reference["bound"])
     runs = frame[frame["runner"] != "auto"].assign(gap=frame["cost"] / value - 1)
@@ -88,9 +90,9 @@ def _shortcuts(runs: pd.DataFrame) -> list[str]:
     """A seed's runs share their first population, so they are paired."""
     costs, sentences = runs.pivot(index="seed", columns="runner", values="cost"), []
     for name in SHORTCUT_TESTS:
-        if {name, "default"} <= set(costs):
-            change = (costs["default"] / costs[name] - 1).dropna()
-            error = f", with a standard error of {change.sem():.2%}" if len(change) > 1 else ""
+        if {name, "default"} <= set(costs.columns):
+            change = (costs["default"] / costs[name] - 1).dropna().to_numpy(float)
+            error = f", with a standard error of {sem(change):.2%}" if len(change) > 1 else ""
             sentences.append(f"Seed by seed, default costs {change.mean():+.2%} against {name}{error}.")
     return sentences
 
@@ -125,7 +127,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print("The table waits for the other half.")
         return
     fill_rates = [evaluation.fill_rate if (evaluation := priced(run, options.out)) else None for run in runs]
-    frame = pd.DataFrame([row_of(run, options.out) for run in runs]).assign(fill_rate=fill_rates)
+    frame = pd.DataFrame([row_of(run, options.out) for run in runs]).assign(
+        fill_rate=pd.Series(fill_rates, dtype=float)
+    )
     title = f"Readings of TSGA-LNS on {case}, seeds 0 to {options.seeds - 1}"
     command = " ".join(["tsga_readings", *(["--only", *names] if len(names) < len(READINGS) else [])])
     write_report(options.out, "readings", [table(frame, title)], runs, command)

@@ -46,8 +46,8 @@ class Genetics:
 
     def mutate(self, matrix: Floats, chance: float) -> Floats:
         """A delivery that mutates is cancelled, or drawn anew for one or more days."""
-        days, matrix = len(matrix), matrix.copy()
-        for day, node in self._mutating(*matrix.shape, chance):
+        (days, size), matrix = matrix.shape, matrix.copy()
+        for day, node in self._mutating(days, size, chance):
             if matrix[day, node] > 0 and self.random.random() < self.settings.cancel_chance:
                 matrix[day, node] = 0.0
             else:
@@ -59,7 +59,8 @@ class Genetics:
     def _mutating(self, days: int, size: int, chance: float) -> Iterator[tuple[int, int]]:
         random = self.random
         if self.settings.mutated == "gene":
-            yield from np.argwhere(random.random((days, size)) < chance).tolist()
+            for day, node in np.argwhere(random.random((days, size)) < chance).tolist():
+                yield day, node
         elif self.settings.mutated == "day":
             for day in np.flatnonzero(random.random(days) < chance).tolist():
                 yield day, int(random.integers(size))

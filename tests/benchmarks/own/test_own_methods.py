@@ -50,12 +50,17 @@ def no_figures(monkeypatch):
     monkeypatch.setattr("lcirp.benchmarks.campaign.plots.save_figure", lambda *_: None)
 
 
+@pytest.fixture
+def no_trial_load(monkeypatch):
+    monkeypatch.setattr(choosing, "check_loads", lambda _: None)
+
+
 def write(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_text(text, encoding="utf-8")
 
 
-def test_the_guide_goes_from_a_heuristic_to_a_latex_table_of_true_gaps():
+def test_the_guide_goes_from_a_heuristic_to_a_latex_table_of_true_gaps(no_figures):
     write("mine.py", re.search(r"```python\n(.*?)```", GUIDE, re.S)[1])
     command = re.search(r"lcirp (bench paper-5x3 .*)", GUIDE)[1].replace(" paper-8x7", "")
     outcome = run(*shlex.split(command), "--seeds", 1, "--time-limit", 0.2)
@@ -69,7 +74,7 @@ def test_the_guide_goes_from_a_heuristic_to_a_latex_table_of_true_gaps():
     assert "proven optimum" in line
 
 
-def test_each_way_to_end_has_its_row_and_a_failure_has_no_gap(capfd):
+def test_each_way_to_end_has_its_row_and_a_failure_has_no_gap(no_trial_load, capfd):
     def moody(instance, *, seed, time_limit):
         print("thinking")
         instance.km[:] = 0  # only in its own copy
@@ -100,7 +105,7 @@ def test_each_way_to_end_has_its_row_and_a_failure_has_no_gap(capfd):
     assert ("thinking" in printed.out, "thinking" in printed.err) == (False, True)
 
 
-def test_a_function_that_hangs_or_dies_is_ended_and_a_generator_keeps_its_plan(monkeypatch):
+def test_a_function_that_hangs_or_dies_is_ended_and_a_generator_keeps_its_plan(no_trial_load, monkeypatch):
     def stuck(instance, *, seed, time_limit):
         import os
         import time
@@ -188,9 +193,7 @@ def test_the_digest_of_a_notebook_function_changes_with_what_it_reaches_and_noth
     assert len(digests) == len(edits) + 3
 
 
-def test_a_campaign_resumes_a_notebook_function_until_it_changes(no_figures, monkeypatch):
-    monkeypatch.setattr(choosing, "check_loads", lambda _: None)
-
+def test_a_campaign_resumes_a_notebook_function_until_it_changes(no_figures, no_trial_load):
     def bench(text):
         row = lcirp.bench(INSTANCE, in_a_notebook(text), seeds=1).iloc[0]
         (stop,) = lcirp.read_plan(f"campaign/{row['plan']}", INSTANCE).days[0][0].stops
@@ -202,8 +205,7 @@ def test_a_campaign_resumes_a_notebook_function_until_it_changes(no_figures, mon
     assert bench(CELL.replace("= 10", "= 11"))[0] == 28
 
 
-def test_namesakes_are_told_apart(monkeypatch):
-    monkeypatch.setattr(choosing, "check_loads", lambda _: None)
+def test_namesakes_are_told_apart(no_trial_load):
     for name in ("a.py", "b.py", "again/b.py"):
         write(name, f"# {name}")
     given = ["alns", "a.py:alns", "a.py:f", "b:f", "again/b.py:f", "a.py:f", "a.py:g", partial(max, k=2)]
@@ -258,6 +260,7 @@ def test_a_campaign_finds_each_instances_files_and_notices_a_changed_one(no_figu
         (["--method", "gone.py:f"], "gone.py: cannot be read"),
         (["--method", "mine.py:g"], "mine has no function g"),
         (["--method", "mine:f"], "expected a function(instance, *, seed, time_limit)"),
+        (["--method", "loop.py:f"], "put that under if __name__"),
         (["--plans", "mine.py"], "expected NAME=PATH"),
         (["--plans", "alns=mine.py"], "a name that no other method has"),
         (["--plans", "x=gone"], "no such file or folder"),
@@ -266,6 +269,7 @@ def test_a_campaign_finds_each_instances_files_and_notices_a_changed_one(no_figu
 )
 def test_bad_input_is_refused_before_anything_is_written(arguments, message):
     write("mine.py", "def f(instance): pass")
+    write("loop.py", "from lcirp.benchmarks.own import choosing\nchoosing.choose_methods('loop.py:f')")
     outcome = run("bench", "paper-5x3", *arguments)
     assert (outcome.code, Path("campaign").exists()) == (2, False)
     assert message in outcome.err
