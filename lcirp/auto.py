@@ -9,6 +9,8 @@ from functools import partial
 from importlib import import_module
 
 from lcirp.dispatch import fits, lacking_rules, run_method
+from lcirp.first_run.ahead import compile_ahead
+from lcirp.first_run.shortcut import ends_without_kernels
 from lcirp.methods import DECLARED, DEFAULT_TIME_LIMIT
 from lcirp.model.search import Search, SideSearch
 
@@ -23,8 +25,15 @@ _POLISHING_SHARE, _POLISHED_A_SECOND = 0.4, 70
 
 
 def run(search: Search) -> None:
+    if ends_without_kernels(search):
+        return
     able = [name for name in _EXACT_BY_SPEED if not lacking_rules(search.instance, name)]
     fitting = [name for name in able if fits(search.instance, name)]
+    search.pause()
+    try:
+        compile_ahead(search.instance, ["alns", *fitting], search.options.jobs)
+    finally:
+        search.resume()
     if not any(_prove(search, exact) for exact in fitting):
         _search(search, _seconds_left(search), search.options.iterations)
     elif search.options.iterations is None and search.seconds_left and not _is_over(search):
@@ -100,7 +109,6 @@ def _side_by_side(search: Search) -> Iterator[None]:
         except Exception as error:
             failures.append(error)
 
-    import_module(DECLARED["alns"].package)  # declaring kernels is not safe in two threads at once
     thread = threading.Thread(target=keep_searching, daemon=True)
     thread.start()
     try:

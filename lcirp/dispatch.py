@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from lcirp.first_run.marks import mark_as_compiled
 from lcirp.methods import DECLARED
 from lcirp.model.instance import Instance
 from lcirp.model.rules import RULES, TOLERANCE
@@ -20,6 +21,8 @@ def fits(instance: Instance, exact_method: str) -> bool:
 def run_method(search: Search) -> None:
     """Run the method that `search` names."""
     import_module(DECLARED[search.method].package).run(search)
+    if not search.interrupted:
+        mark_as_compiled(search.method)
     if search.exhausted and not search.should_stop():
         search.note(
             f"{search.method} ended early: at this range of numbers, rounding or the rules' tolerance of "

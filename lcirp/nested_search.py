@@ -33,6 +33,12 @@ class NestedSearch(Search):
     def paused(self) -> bool:
         return self._outer.paused
 
+    def pause(self) -> None:
+        self._outer.pause()
+
+    def resume(self) -> None:
+        self._outer.resume()
+
     @property
     def interrupted(self) -> bool:
         return self._outer.interrupted

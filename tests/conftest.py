@@ -1,3 +1,16 @@
+import pytest
+
+from lcirp.first_run import marks
+
+
+@pytest.fixture(autouse=True, scope="session")
+def as_if_compiled():
+    """So that no test takes another path when the cache is empty. `test_first_run.py` tests that path."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(marks, "is_compiled", lambda method: True)
+        yield
+
+
 def pytest_collection_modifyitems(items):
     # This one compiles every kernel anew. Started first, it does not leave the other core idle at the end.
     items.sort(key=lambda item: item.path.name != "test_repeatability.py")

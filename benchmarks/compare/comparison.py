@@ -17,9 +17,11 @@ from lcirp.benchmarks.own.calling import call
 from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
 from lcirp.benchmarks.own.outcome import Failure, failure_of
 from lcirp.benchmarks.own.plan_files import given_plans, price
+from lcirp.first_run.ahead import compile_ahead
 from lcirp.methods import DEFAULT_GAP, METHODS
 from lcirp.model.errors import InputError, SolverError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
+from lcirp.model.machine import usable_cores
 from lcirp.model.result import Progress, Result
 from lcirp.model.search import Options
 from lcirp.model.signals import sigterm_as_ctrl_c
@@ -196,6 +198,7 @@ def run_comparison(
     comparison = Comparison(instance, options, interrupted=True)
     jobs = [(method, seed) for method in options.rows for seed in options.seeds_of(method)]
     with suppress(KeyboardInterrupt), sigterm_as_ctrl_c():
+        compile_ahead(instance, ["alns", "branch-price", *options.rows], usable_cores())
         for number, (method, seed) in enumerate(jobs, 1):
             _run(comparison, method, seed, f"run {number} of {len(jobs)}, ", progress)
             if any(result.interrupted for result in comparison.results):

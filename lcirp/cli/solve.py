@@ -44,6 +44,7 @@ def solve(
     """Find one plan, with a proven bound where an exact method fits."""
     from lcirp import solving
     from lcirp.cli.results import hand_over
+    from lcirp.first_run.shortcut import shortcut_allowed
     from lcirp.instances.plans import read_plan
     from lcirp.model.search import Options
     from lcirp.report.outputs import check_output
@@ -67,7 +68,7 @@ def solve(
     first_plan = None if start is None else read_plan(start, instance)
     if remark := default_costs(instance):
         logging.getLogger("lcirp").info(remark)
-    with ProgressLine() as line:
+    with ProgressLine() as line, shortcut_allowed():
         result = solving.solve(
             instance,
             method,

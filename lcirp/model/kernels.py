@@ -4,31 +4,36 @@ No kernel is compiled with `fastmath`. It would let the compiler reorder sums to
 width, and a seeded run would then take another path on another machine.
 """
 
-import ast
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
-from importlib.util import resolve_name
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
 
+from lcirp.model.kernel_cache import cache_folder, caching_in, warn_of_no_cache
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_FOR_KERNELS_ONLY = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# `_nrt`, which turns reference counts off, is private to Numba. So pyproject.toml bounds its version.
+_FOR_KERNELS_ONLY = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile a function on its first call, with any further options of `numba.njit`."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(function.__module__, usual)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    if numba.config.DISABLE_JIT:
+        return function
+    declare = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    if folder := cache_folder(function.__module__):
+        # Should Numba not take the folder, it raises or picks another, in which a kernel could be stale.
+        with caching_in(folder), suppress(RuntimeError):
+            declared = declare(cache=True)(function)
+            if Path(declared.stats.cache_path).is_relative_to(folder):
+                return cast(Function, declared)
+    warn_of_no_cache()
+    return cast(Function, declare(cache=False)(function))
 
 
 def entry_kernel(function: Function) -> Function:
@@ -49,34 +54,3 @@ def inlined_kernel(function: Function) -> Function:
 def shared_kernel(function: Function) -> Function:
     """Like `inlined_kernel`, but Python may call it too, and then runs it uncompiled."""
     return cast(Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
-
-
-@cache
-def _cache_folder(module: str, chosen: str) -> str:
-    """Numba notices a change only in a kernel's own file, so name the folder after all that it can reach."""
-    reached = [module]
-    for name in reached:
-        reached += sorted(_imports_of(name) - set(reached))
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for name in reached:
-        digest.update(_path_of(name).read_bytes())
-    return str(Path(chosen or _path_of(module).parent / "__pycache__", f"kernels-{digest.hexdigest()[:12]}"))
-
-
-@cache
-def _imports_of(module: str) -> set[str]:
-    """The modules of its own project that a module imports at its top level."""
-    names = set()
-    for statement in ast.parse(_path_of(module).read_bytes()).body:
-        if isinstance(statement, ast.Import):
-            names |= {alias.name for alias in statement.names}
-        elif isinstance(statement, ast.ImportFrom):
-            source = "." * statement.level + (statement.module or "")
-            source = resolve_name(source, sys.modules[module].__package__)
-            names |= {source, *(f"{source}.{alias.name}" for alias in statement.names)}
-    ours = (name for name in names if name.split(".")[0] == module.split(".")[0])
-    return {name for name in ours if getattr(sys.modules.get(name), "__file__", None)}
-
-
-def _path_of(module: str) -> Path:
-    return Path(str(sys.modules[module].__file__))

@@ -1,0 +1,1 @@
+"""Shortening the wait for kernels that are not compiled yet."""
