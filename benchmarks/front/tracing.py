@@ -135,6 +135,7 @@ class _Tracer:
             if self.points()[-1].kg < before - _SAME_KG:
                 self._connect_ends()
         self._close_gaps()
+        self._fill_gaps()
 
     def _connect_ends(self) -> None:
         cheapest, cleanest = self.points()[0], self.points()[-1]
@@ -142,9 +143,9 @@ class _Tracer:
             money = _TIE_SHARE * (cheapest.cost or cleanest.cost)
             self.tie_price = money / max(span, _FINEST_SHARE * cheapest.kg)
             self._solve_under(cheapest.cap, self.wanted + 1)
-            self._solve_under(cleanest.cap, self.wanted - 1)
+            self._solve_under(cleanest.cap, self.wanted)
             self._walk_down()
-            self._fill_gaps(_FINEST_SHARE * span)
+            self._fill_gaps()
 
     def _is_clean_end_open(self) -> bool:
         kg = self.points()[-1].kg
@@ -168,7 +169,7 @@ class _Tracer:
             self.whole.raise_bound(math.inf)
             name_the_conflict(self.whole)
 
-    def _find_least_co2(self, shares: int) -> Search:
+    def _find_least_co2(self, shares: float) -> Search:
         run = self._run("least CO2", priced_in_co2(self.instance), shares, DEFAULT_GAP)
         if run.bound is not None:
             self.emissions_bound = max(run.bound, self.emissions_bound or 0.0)
@@ -181,15 +182,15 @@ class _Tracer:
             step = (last - self.points()[-1].kg) / (left + 1)
             if step <= _SAME_KG:
                 return
-            self._solve_under(last - step, left)
+            self._solve_under(last - step, left + 1)  # a share is kept for a point that a later one beats
             last = next(point.kg for point in self.points() if point.kg <= last - step + TOLERANCE)
 
-    def _fill_gaps(self, finest: float) -> None:
+    def _fill_gaps(self) -> None:
         """While points are missing, halve the widest range of CO2 in which one could lie."""
         while self._may_go_on and (missing := self.wanted - len(points := self.points())) > 0:
             ranges = [(self._highest_cap(lower, upper), upper.kg) for upper, lower in pairwise(points)]
             low, high = max(ranges, key=lambda ends: ends[1] - ends[0], default=(0.0, 0.0))
-            if high - low <= max(finest, 4 * _SAME_KG):
+            if high - low <= max(_FINEST_SHARE * (points[0].kg - points[-1].kg), 4 * _SAME_KG):
                 return
             self._solve_under((low + high) / 2, missing + 1)
 
@@ -203,16 +204,16 @@ class _Tracer:
         caps = sorted((cap for cap in gaps if gaps[cap] > DEFAULT_GAP), key=gaps.__getitem__, reverse=True)
         caps = caps[: int(self.whole.seconds_left / self._first_share)]
         for done, cap in enumerate(caps):
-            self._solve_under(cap, len(caps) - done)
+            self._solve_under(cap, len(caps) - done + 0.5)
 
-    def _solve_under(self, cap: float, shares: int) -> None:
+    def _solve_under(self, cap: float, shares: float) -> None:
         if self._may_go_on:
             instance = with_carbon(self.instance, self.tie_price, cap)
             # Any wider gap would hide the price that breaks ties.
             run = self._run(f"cap {cap:,.1f} kg", instance, shares, gap=0.0)
             self.runs.append(CappedRun(cap, self.tie_price, run.bound))
 
-    def _run(self, label: str, instance: Instance, shares: int, gap: float) -> Search:
+    def _run(self, label: str, instance: Instance, shares: float, gap: float) -> Search:
         """One of so many equal shares of the time that is left. What a run does not use goes to the next."""
         options = replace(self.whole.options, time_limit=self.whole.seconds_left / shares, gap=gap)
         run = NestedSearch(self.whole, instance, options, partial(self.show, f"{label}, "))

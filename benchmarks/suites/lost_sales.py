@@ -47,7 +47,7 @@ def tables(frame: pd.DataFrame) -> list[Table]:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = suite_parser(__doc__, "holds the .dat files and lost_sales.csv", "lost-sales")
     parser.add_argument("--seeds", type=int, default=1, help="runs of alns a case (default: %(default)d)")
-    parser.add_argument("--proof-limit", type=float, default=300, help="seconds (default: %(default)g)")
+    parser.add_argument("--proof-limit", type=float, default=120, help="seconds (default: %(default)g)")
     options = parser.parse_args(arguments)
     cases = {n: lcirp.load(options.folder / f"{n}.dat", settings={PENALTY_FACTOR: FACTOR}) for n in SUITE}
     runs = [

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from cases import DATA
 
-from lcirp.benchmarks.suites import fleet_examples, lost_sales, public_routing
+from lcirp.benchmarks.suites import departures, fleet_examples, lost_sales, public_routing
 from lcirp.model.errors import SolverError
 
 # Two customers on a line, 5 and 10 away. One route costs 20 and two cost 30.
@@ -74,3 +74,11 @@ def test_a_bound_above_a_known_optimum_stops_the_examples(tmp_path, monkeypatch)
     (tmp_path / "optima.csv").write_text("instance,optimum\npaper-5x3.toml,3000\n")
     with pytest.raises(SolverError, match="above the optimum"):
         fleet_examples.main(arguments)
+
+
+def test_the_saving_of_chosen_departures_is_that_of_the_saved_plans(tmp_path, monkeypatch):
+    monkeypatch.setattr(departures, "SERVICE_LEVELS", {"as published": 0})
+    departures.main(["--instance", "paper-5x3", "--out", str(tmp_path), "--commit", "c"])
+    opening, chosen = pd.read_csv(tmp_path / "departures.csv")["cost"]
+    assert chosen < opening == pytest.approx(3091.98, rel=1e-4)
+    assert f"save {opening - chosen:,.2f} in money" in (tmp_path / "departures.md").read_text()
