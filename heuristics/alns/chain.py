@@ -43,6 +43,8 @@ class Chain:
         chain = Chain(self.problem, self.empty, rng, plan)
         chain.space.scores[:], chain.space.run.margin = self.space.scores, self.space.run.margin
         chain.state.penalties[CARBON].weight = self.state.penalties[CARBON].weight
+        if self.best_cost == np.inf:  # the penalties have not yet risen enough, and must not start over
+            chain.state.penalties["weight"] = self.state.penalties["weight"]
         chain.state.move.carbon_dual = self.state.move.carbon_dual
         return chain
 

@@ -30,6 +30,10 @@ class Schedule(NamedTuple):
     """The least that is worth giving a chain, which decides how many chains there are."""
     sweeps_a_pooled_chain: int = 20
     """The same with recombination, whose pool wants many plans more than good ones."""
+    sweeps_a_long_chain: int = 50
+    """The same for long routes in a small plan. Which days get a route is settled early, and by luck."""
+    long_heat: float = 2.0
+    """Such chains start so much hotter, for their many stops to change days before the plan sets."""
     most_chains: int = 81
     """Four rounds of keeping the best third. Each chain holds a copy of the plan."""
     sample: int = 64
@@ -65,6 +69,8 @@ class Moves(NamedTuple):
     """A delivery moved by one day disturbs the stock least."""
     quantities_only_share: float = 0.85
     """After whole districts move, repair would undo their pattern, so mostly only the quantities follow."""
+    neglected_district: int = 6
+    """Where so many neighbours get nothing, a new route invites more. Fewer are tried together anyway."""
     refit_share: float = 0.3
     """Of the routes that a move touches, which then try another vehicle type. Each try drives it again."""
 
@@ -105,6 +111,8 @@ class Quantities(NamedTuple):
     """Beyond the move's days, so that a delivery at their edge can pass kg to the next."""
     most_cycles: int = 60
     """Cancelled in one move; later moves take up what is left."""
+    most_doublings: int = 20
+    """Of the kg sent around a cycle. Only rounding could make more seem to pay."""
     step_days: float = 0.08
     """With many scenarios, kg move in steps of this share of a day's demand, not from kink to kink."""
     few_scenarios: int = 4
@@ -167,6 +175,21 @@ class Recombination(NamedTuple):
     """A child needs only a brief anneal, to mend what the program sees roughly."""
 
 
+class Scaling(NamedTuple):
+    """How the scales are read from an instance."""
+
+    step_neighbours: int = 5
+    """A route mostly drives on to one of so many nearest retailers."""
+    least_trips_a_step: float = 0.02
+    """Retailers in one place must not make the search too cold to open or close a route."""
+    most_trips_a_step: float = 2.0
+    """A step to a neighbour that costs more than so many trips' driving has a huge price in it."""
+    mark_doublings: int = 5
+    """No network of real roads has no arc at all between one length and 32 times that."""
+    trips_for_never: float = 300.0
+    """A day's demand that costs so many trips if lost is not to be lost: no real sliver of it would pay."""
+
+
 class OneDay(NamedTuple):
     """The search for one day of fixed orders. A sweep is one iteration for each retailer."""
 
@@ -213,4 +236,4 @@ class OneDay(NamedTuple):
 
 
 SCHEDULE, MOVES, REPAIR, ONE_DAY = Schedule(), Moves(), Repair(), OneDay()
-QUANTITIES, ADAPTATION, RECOMBINATION = Quantities(), Adaptation(), Recombination()
+QUANTITIES, ADAPTATION, RECOMBINATION, SCALING = Quantities(), Adaptation(), Recombination(), Scaling()

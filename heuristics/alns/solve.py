@@ -11,8 +11,9 @@ from lcirp.heuristics.alns.one_day.preparation import routing_case
 from lcirp.heuristics.alns.one_day.strategy import Breeder
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
 from lcirp.heuristics.alns.pacing import GRACE_SECONDS, Pacer
-from lcirp.heuristics.alns.parameters import QUANTITIES, SCHEDULE
+from lcirp.heuristics.alns.parameters import QUANTITIES, SCALING, SCHEDULE
 from lcirp.heuristics.alns.population import COUNTS, Population
+from lcirp.heuristics.alns.state.records import TINY
 from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import Problem, problem_of
@@ -74,13 +75,44 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
         population = first_plan(budget, threads, problem, rng, population.best.best_plan())
         population.cool(population.chains, SCHEDULE.cold, SCHEDULE.cold / 4, 0.95)
     else:
-        population = first_plan(budget, threads, problem, rng, start)
+        population = _without_huge_prices(first_plan(budget, threads, problem, rng, start))
         if can_deliver(problem):
             improve(population, 1.0 if scenarios == 1 else 1 - SCHEDULE.refining_share)
     if scenarios > 1 and can_deliver(problem):
         _refine_quantities(population)
     population.offer()
+    if search.plan is None and budget.limit is None and can_deliver(problem) and not search.infeasible:
+        _last_try(population)
     _load_to_the_cap(population)
+
+
+def _without_huge_prices(population: Population) -> Population:
+    """A huge shortage cost means "never". If the first plan shows that never can be had, make it a rule.
+
+    The penalty for overload must stay above the shortage costs, and a huge one would bar the way between
+    plans.
+    """
+    first = population.best
+    problem, retailers = first.problem, first.state.retailers
+    at_stake = problem.per_kg_lost * retailers["daily_demand"] / problem.demand.shape[1]
+    never = at_stake > SCALING.trips_for_never * first.state.case.trip_cost
+    if not never.any() or retailers["lost"][never].max() > TINY or first.standing[1] > 0:
+        return population
+    strict = problem._replace(
+        max_lost=np.where(never, 0.0, problem.max_lost), per_kg_lost=np.where(never, 0.0, problem.per_kg_lost)
+    )
+    return first_plan(population.budget, population.threads, strict, first.rng, first.current_plan())
+
+
+def _last_try(population: Population) -> None:
+    """Loading the kernels can use up a short limit, so search a moment longer if there is no plan."""
+    search, chain = population.search, population.best
+    log_temperature = math.log(SCHEDULE.warm * chain.state.case.neighbour_cost)
+    chain.anneal(0, 0, 0.0, 0.0)  # loads the kernel
+    end = search.seconds + GRACE_SECONDS
+    while chain.best_cost == math.inf and search.seconds < end and not search.interrupted:
+        chain.anneal(0, 1, log_temperature, 0.0)
+    population.offer()
 
 
 def _load_to_the_cap(population: Population) -> None:

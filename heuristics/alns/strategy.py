@@ -97,13 +97,17 @@ def _anneal_in_rounds(population: Population, sweeps: float, until: float) -> No
     """Many short anneals, of which the best third go on for three times as long, and so on."""
     budget, jobs = population.budget, population.search.options.jobs
     least = SCHEDULE.sweeps_a_chain if population.pool is None else SCHEDULE.sweeps_a_pooled_chain
-    hottest = _first_temperature(population.best, sweeps)
+    hottest, heat = _first_temperature(population.best, sweeps), 1.0
+    small = len(population.best.state.visits) <= SCHEDULE.most_cells_to_restart
+    if small and population.pool is None and population.best.mean_stops > RECOMBINATION.most_stops:
+        least, heat = SCHEDULE.sweeps_a_long_chain, SCHEDULE.long_heat
     rounds = 1
     while sweeps * jobs >= least * (rounds + 1) * 3**rounds and 3**rounds <= SCHEDULE.most_chains:
         rounds += 1
     for number, end in enumerate(np.linspace(budget.used, until, rounds + 1)[1:].tolist()):
         population.adopt()
-        batches, hot = math.ceil(3 ** (rounds - 1 - number) / jobs), hottest / 2 if number else hottest
+        batches = math.ceil(3 ** (rounds - 1 - number) / jobs)
+        hot = hottest / 2 if number else hottest * heat if rounds > 1 else hottest
         chains = population.chains = sorted(population.chains, key=lambda c: c.standing)[: batches * jobs]
         for batch, batch_end in enumerate(np.linspace(budget.used, end, batches + 1)[1:].tolist(), 1):
             while len(chains) < batch * jobs and budget.lasts_until(until):
@@ -118,7 +122,7 @@ def _first_temperature(chain: Chain, sweeps: float) -> float:
 
 
 def _fresh_chain(population: Population) -> Chain:
-    parent = population.chains[0]
+    parent = population.chains[0 if population.best.best_cost < math.inf else -1]
     chain = parent.with_plan([], parent.rng)
     population.pacer.in_slices(chain.insert, parent.rng.permutation(parent.problem.size))
     return chain

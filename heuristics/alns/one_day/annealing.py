@@ -67,8 +67,9 @@ def _adapt_penalty(state: State) -> None:
     move.tried, move.broken = move.tried + 1, move.broken + (move.overloaded > 0)
     if move.tried % ADAPTATION.penalty_period == 0:
         too_often = move.broken / ADAPTATION.penalty_period - ONE_DAY.overloaded_share
-        penalty, span = move.penalty * (1 + ONE_DAY.penalty_step * too_often), ONE_DAY.penalty_range
-        move.penalty, move.broken = min(max(penalty, move.first_penalty / span), move.first_penalty * span), 0
+        penalty, usual = move.penalty * (1 + ONE_DAY.penalty_step * too_often), state.case.kg_cost
+        move.penalty = min(max(penalty, usual / ONE_DAY.penalty_range), usual * ONE_DAY.penalty_range)
+        move.broken = 0
 
 
 @entry_kernel

@@ -17,14 +17,14 @@ class Chain:
 
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self.case, self.rng = case, rng
-        self.state = self._empty(_first_penalty(case))
+        self.state = self._empty(case.kg_cost)
 
     def _empty(self, penalty: float) -> State:
         case, size = self.case, self.case.depot
         rings, routes = np.arange(size + case.most_routes), new_records(Route, case.most_routes)
         stops = new_records(Stop, len(rings), after=rings, before=rings, latest=case.latest_return)
         stops["route"][size:] = np.arange(case.most_routes)
-        move = new_record(Move, absent=size, penalty=penalty, first_penalty=_first_penalty(case))
+        move = new_record(Move, absent=size, penalty=penalty)
         move.rng = int(self.rng.integers(2**63))
         return State(
             case=case,
@@ -74,9 +74,3 @@ class Chain:
                 nodes.append(after[nodes[-1]])
             tours.append(Tour(tuple(nodes), int(routes[index].vehicle_type)))
         return tours
-
-
-def _first_penalty(case: Case) -> float:
-    """A usual order that overloads a vehicle pays for a trip of its own, so the first plan has few such."""
-    trip = case.vehicles["per_route"].max() + np.median(case.lengths[-1, :-1] + case.lengths[:-1, -1])
-    return float(trip / case.orders["kg"].mean()) or 1.0

@@ -5,7 +5,8 @@ import numpy as np
 from lcirp.heuristics.alns.one_day.records import Case, Order, Vehicle
 from lcirp.heuristics.alns.parameters import ONE_DAY
 from lcirp.heuristics.alns.state.preparation import HOUR_HAIR, may_deliver
-from lcirp.model.arrays import Floats, Ints
+from lcirp.heuristics.alns.state.scales import nearest, round_trip, step_cost, without_marks
+from lcirp.model.arrays import Floats
 from lcirp.model.bounds import decays
 from lcirp.model.problem import Problem
 from lcirp.model.records import new_records
@@ -36,16 +37,16 @@ def routing_case(problem: Problem) -> Case | None:
         service_hours=sites["service_hours"],
         barred=(~may_deliver(problem) << np.arange(len(types))[:, None]).sum(axis=0),
     )
-    neighbours = _neighbours(lengths)
-    nearest = np.take_along_axis(lengths[:-1], neighbours[:, 1:6], axis=1)
-    to_neighbours = max(nearest.mean() if nearest.size else 0.0, 0.02 * lengths[-1, :-1].mean())
+    roads = without_marks(lengths)
+    neighbours, trip = nearest(roads[:-1, :-1], ONE_DAY.neighbours), round_trip(roads)
     given = {name: types[name] for name in ("vehicles", "capacity", "per_route")}
     return Case(
         depot=problem.size,
         most_routes=problem.vehicles,
         timed=bool(np.isfinite([latest_return, *sites["deadline"]]).any()),
         latest_return=latest_return,
-        neighbour_cost=float(to_neighbours * per_length.mean()) or 1.0,
+        neighbour_cost=float(step_cost(roads, neighbours, trip) * per_length.mean()) or 1.0,
+        kg_cost=float((types["per_route"].max() + trip) / orders["kg"].mean()) or 1.0,
         orders=orders,
         vehicles=new_records(Vehicle, len(types), per_length=per_length, **given),
         lengths=lengths,
@@ -84,9 +85,3 @@ def _latest_returns(problem: Problem) -> Floats:
 
 def _transposed(by_arc: Floats) -> Floats:
     return by_arc if np.array_equal(by_arc, by_arc.T) else by_arc.T.copy()
-
-
-def _neighbours(lengths: Floats) -> Ints:
-    apart = np.minimum(lengths, lengths.T)[:-1, :-1]
-    np.fill_diagonal(apart, -1.0)
-    return np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, : ONE_DAY.neighbours])

@@ -40,6 +40,7 @@ class Case(NamedTuple):
     timed: bool  # whether any hour is limited
     latest_return: float
     neighbour_cost: float  # about what it costs to drive on to a neighbour; the unit of temperature
+    kg_cost: float  # of a usual order on a trip of its own; the first penalty for overload
     orders: Records[Order]  # [retailer]
     vehicles: Records[Vehicle]  # [vehicle type]
     lengths: Floats  # [from node, to node]
@@ -97,7 +98,6 @@ class Move(Random):
     cost: float
     overloaded: int
     penalty: float
-    first_penalty: float
     broken: int
     tried: int
     accepted: int

@@ -6,7 +6,7 @@ variants of a move, so that no kind of neighbour is out of reach.
 """
 
 from lcirp.heuristics.alns.parameters import MOVES
-from lcirp.heuristics.alns.state.records import NONE, State
+from lcirp.heuristics.alns.state.records import NONE, TINY, State
 from lcirp.heuristics.alns.state.rng import below, happens, uniform
 from lcirp.heuristics.alns.state.routes import link, may_stop, spare_route, unlink
 from lcirp.model.kernels import inner_kernel
@@ -156,6 +156,41 @@ def open_route(state: State, node: int, day: int) -> None:
     elif may_stop(state, node, state.routes[index]):
         link(state, stop, index, NONE)
         state.routes[index].dual = 0.0
+        if _district_is_neglected(state, node):
+            _invite_neglected(state, state.vehicle_types[state.routes[index].vehicle_type].capacity)
+
+
+@inner_kernel
+def _is_neglected(state: State, node: int) -> bool:
+    """Whether a retailer was losing sales before the move, and had no stop on any of its days."""
+    first = node * state.case.days
+    for stop in range(first + state.move.first_day, first + state.move.end_day):
+        if state.visits[stop].committed_quantity >= 0:
+            return False
+    return state.retailers[node].lost > TINY
+
+
+@inner_kernel
+def _district_is_neglected(state: State, node: int) -> bool:
+    neglected = True
+    for other in state.neighbours[node, : MOVES.neglected_district]:
+        neglected &= _is_neglected(state, other)
+    return neglected
+
+
+@inner_kernel
+def _invite_neglected(state: State, room: float) -> None:
+    """Queue neglected neighbours, and theirs, to fill the vehicle: only all together may pay its trip."""
+    place, queued = 0, state.move.queued
+    while place < state.move.queued and room > 0:
+        for other in state.neighbours[state.queue[place]]:
+            retailer = state.retailers[other]
+            if room > 0 and not retailer.queued and _is_neglected(state, other):
+                enqueue(state, other)
+                room -= retailer.daily_demand
+        place += 1
+    if state.move.queued > queued:
+        state.move.opening_share = 1.0
 
 
 @inner_kernel

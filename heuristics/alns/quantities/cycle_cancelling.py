@@ -113,12 +113,23 @@ def _find_cycle(network: Network, tolerance: float) -> int:
         if last == NONE:
             break
         if sweep > 0:
-            for _ in range(count):
-                if last != SOURCE:
-                    last = _arc_into(network, last).tail
+            last = _walk_back(network, last)
             if last != SOURCE:
                 return last
-    return SINK if nodes[SINK].distance < -10 * tolerance else NONE
+    if not nodes[SINK].distance < -10 * tolerance:
+        return NONE
+    # Beside a huge price, rounding can leave a cycle among the parents that the sweeps have not seen.
+    last = _walk_back(network, SINK)
+    return SINK if last == SOURCE else last
+
+
+@inner_kernel
+def _walk_back(network: Network, node: int) -> int:
+    """Follow the shortest path to a node backwards. It ends at SOURCE, or else goes round a cycle."""
+    for _ in range(network.extent.nodes_end):
+        if node != SOURCE:
+            node = _arc_into(network, node).tail
+    return node
 
 
 @inner_kernel
@@ -141,7 +152,9 @@ def _cancel(state: State, network: Network, end: int) -> float:
         if tries == 4:
             return 0.0
     sent = kg
-    while state.case.scenarios > 1 and tries == 0 and kg < limit:
+    for _ in range(QUANTITIES.most_doublings if state.case.scenarios > 1 and tries == 0 else 0):
+        if kg >= limit:
+            break
         limit -= kg
         kg = min(2 * kg, limit)
         if _send(state, network, end, kg) >= 0:

@@ -11,7 +11,6 @@ import numpy as np
 
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.recombination.pool import Tours
-from lcirp.heuristics.alns.state.preparation import round_trip_cost
 from lcirp.heuristics.alns.state.records import State
 from lcirp.model.arrays import Flags, Floats, Ints, dot
 from lcirp.model.plan import NodeRoute
@@ -85,7 +84,7 @@ class Master:
         entries[np.arange(len(nodes)), self.fill_rows + nodes] = -1
         kg = np.minimum(state.retailers["daily_demand"][nodes], self.problem.capacity)
         loads = np.zeros((len(nodes), self.loads.shape[1]))
-        self._add_columns(round_trip_cost(self.problem) / kg, entries, np.full(len(nodes), -1), loads)
+        self._add_columns(state.case.trip_cost / kg, entries, np.full(len(nodes), -1), loads)
 
     def solve(self, stop: Callable[[], bool], primal: bool) -> bool:
         """Optimise over the columns so far: by the primal simplex after pricing, the dual after forcing."""

@@ -7,6 +7,7 @@ adapting and the test of feasibility go through all rules alike.
 
 from lcirp.heuristics.alns.parameters import ADAPTATION
 from lcirp.heuristics.alns.state.records import TINY, Penalty, Retailer, Route, State
+from lcirp.heuristics.alns.state.scales import Scales
 from lcirp.model.exponential import one_minus_exp
 from lcirp.model.kernels import inlined_kernel, inner_kernel
 from lcirp.model.problem import Problem, VehicleType
@@ -23,12 +24,13 @@ RULE_COUNT = 4
 FEASIBLE = 0.99 * TOLERANCE
 
 
-def new_penalties(problem: Problem, trip_cost: float, trip_co2: float, kg_cost: float) -> Records[Penalty]:
+def new_penalties(problem: Problem, scales: Scales) -> Records[Penalty]:
     """Each weight starts high, so that the first plan keeps the rules if it can.
 
     Overloads and excess CO2 are the way between good plans, so half of all iterations may have them. The
     other rules are harder to mend once broken.
     """
+    trip_cost, trip_co2, kg_cost = scales.trip_cost, scales.trip_co2, scales.kg_cost
     # Below what a kg can gain, a penalty would only invite every vehicle to be overloaded.
     gain = problem.per_kg_lost.max(where=problem.max_lost > 0, initial=0.0) - problem.depot_per_kg[0]
     load, hour = gain + 10 * kg_cost, trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)

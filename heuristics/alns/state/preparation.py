@@ -4,12 +4,13 @@ from typing import cast
 
 import numpy as np
 
-from lcirp.heuristics.alns.parameters import MOVES, QUANTITIES
+from lcirp.heuristics.alns.parameters import QUANTITIES
 from lcirp.heuristics.alns.state import records
 from lcirp.heuristics.alns.state.forecasts import forecasts
 from lcirp.heuristics.alns.state.penalties import new_penalties
+from lcirp.heuristics.alns.state.scales import Scales, scales_of
 from lcirp.model.arrays import Flags, Floats, dot
-from lcirp.model.bounds import decays, has_windows
+from lcirp.model.bounds import decays
 from lcirp.model.problem import Arc, Problem
 from lcirp.model.records import Grid, Records, new_record, new_records
 
@@ -17,10 +18,8 @@ HOUR_HAIR = 2e-8  # more than `penalties.FEASIBLE` lets pass, and taken off each
 
 
 def empty_state(problem: Problem) -> records.State:
-    size, days, apart = problem.size, problem.days, _costs_between(problem)
-    (cumulative, may_lose), trip_cost = forecasts(problem), round_trip_cost(problem)
-    neighbours = np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, : MOVES.neighbours])
-    case = _case(problem, trip_cost, np.take_along_axis(apart, neighbours[:, 1:6], axis=1))
+    size, days, scales = problem.size, problem.days, scales_of(problem)
+    (cumulative, may_lose), case = forecasts(problem), _case(problem, scales)
     vehicle_types = problem.vehicle_types.copy()
     for limit in ("latest_return", "max_hours", "hour_margin"):
         vehicle_types[limit] -= HOUR_HAIR
@@ -34,14 +33,14 @@ def empty_state(problem: Problem) -> records.State:
         arcs_into=_transposed(problem),
         demand=np.ascontiguousarray(problem.demand.transpose(0, 2, 1)),
         forecasts=cumulative,
-        neighbours=neighbours,
+        neighbours=scales.neighbours,
         may_call=may_deliver(problem),
         is_open=problem.is_open.flatten(),
         case=case,
         move=new_record(records.Move),
         cost=new_record(records.Objective, committed=constant),
         co2=new_record(records.Objective, committed=constant_co2),
-        penalties=new_penalties(problem, trip_cost, _round_trip_co2(problem), case.kg_cost),
+        penalties=new_penalties(problem, scales),
         visits=new_records(records.Visit, size * days, node=nodes, day=visit_days),
         routes=new_records(
             records.Route, days * problem.vehicles, day=np.arange(days).repeat(problem.vehicles)
@@ -61,25 +60,19 @@ def may_deliver(problem: Problem) -> Flags:
     return problem.may_call & (problem.vehicle_types["capacity"] > 0)[:, None]
 
 
-def _usual_type(problem: Problem) -> int:
-    """The type that sets the search's scales: the one that can bring the most to the most retailers."""
-    return int(np.argmax(problem.vehicle_types["capacity"] * problem.may_call.sum(axis=1)))
-
-
 def _transposed(problem: Problem) -> Records[Grid[Arc]]:
     if np.array_equal(problem.km, problem.km.T) and np.array_equal(problem.hours, problem.hours.T):
         return problem.arcs
     return cast(Records[Grid[Arc]], np.asarray(problem.arcs).transpose(0, 2, 1).copy())
 
 
-def _case(problem: Problem, trip_cost: float, to_neighbours: Floats) -> records.Case:
+def _case(problem: Problem, scales: Scales) -> records.Case:
     types, sites, scenarios = problem.vehicle_types, problem.sites, problem.demand.shape[1]
     early = sites["opens"].any() and (types["waits"].any() or types["per_early_hour"].any())
     windows = early or (np.isfinite(sites["closes"]).any() and types["per_late_hour"].any())
     windows |= np.isfinite(sites["deadline"]).any()
     by_the_kg = types["per_kg_km"].any() or decays(problem)
     limited = np.isfinite([*types["latest_return"], *types["max_hours"], problem.co2_cap]).any()
-    full_load = min(problem.capacity, problem.demand.mean(axis=1).sum()) or 1.0
     return new_record(
         records.Case,
         depot=problem.size,
@@ -88,8 +81,9 @@ def _case(problem: Problem, trip_cost: float, to_neighbours: Floats) -> records.
         distance_only=not (windows or by_the_kg or limited),
         chooses_departure=early and types["chooses_departure"].any(),
         scarce=_can_run_out(problem),
-        neighbour_cost=max(to_neighbours.mean() if to_neighbours.size else 0.0, 0.02 * trip_cost),
-        kg_cost=trip_cost / full_load + problem.per_kg_held.mean(),
+        neighbour_cost=scales.neighbour_cost,
+        trip_cost=scales.trip_cost,
+        kg_cost=scales.kg_cost,
         step_days=QUANTITIES.step_days if scenarios > QUANTITIES.few_scenarios else 0.0,
         co2_cap=problem.co2_cap,
         co2_per_kg_held=problem.co2_per_kg_held,
@@ -104,25 +98,6 @@ def _can_run_out(problem: Problem) -> bool:
     return bool((np.minimum(retailers_take, fleet_takes) > problem.depot_supply).any())
 
 
-def round_trip_cost(problem: Problem) -> float:
-    """About what it costs to send a vehicle to one retailer; never zero, since penalties scale by it."""
-    usual = _usual_type(problem)
-    vehicle, sites, costs = problem.vehicle_types[usual], problem.sites, problem.arcs[usual]["cost"]
-    driving, hours = ((by_arc[-1, :-1] + by_arc[:-1, -1]).mean() for by_arc in (costs, problem.hours))
-    early = 0.0 if vehicle.chooses_departure else sites["opens"].mean()
-    windows = vehicle.per_early_hour * early + vehicle.per_late_hour * hours / 10
-    unloading = (vehicle.per_service_hour * sites["service_hours"]).mean()
-    return float(vehicle.per_route + driving + unloading + windows) or 1.0
-
-
-def _round_trip_co2(problem: Problem) -> float:
-    """The same in CO2, for the dirtiest type, with a night in the freezer for a day's demand."""
-    co2, types = problem.arcs["co2"], problem.vehicle_types
-    driving = (co2[:, -1, :-1] + co2[:, :-1, -1]).mean(axis=1)
-    unloading = types["co2_per_service_hour"] * problem.sites["service_hours"].mean()
-    return float((driving + unloading).max() + problem.co2_per_kg_held * problem.demand.mean()) or 1.0
-
-
 def _retailers(problem: Problem, may_lose: Floats) -> Records[records.Retailer]:
     daily = problem.demand.mean(axis=(1, 2))
     given = {name: problem.sites[name] for name in np.asarray(problem.sites).dtype.names or ()}
@@ -131,19 +106,3 @@ def _retailers(problem: Problem, may_lose: Floats) -> Records[records.Retailer]:
     given["deadline"] = given["deadline"] - HOUR_HAIR
     daily[daily == 0] = 1.0
     return new_records(records.Retailer, problem.size, may_lose=may_lose, daily_demand=daily, **given)
-
-
-def _costs_between(problem: Problem) -> Floats:
-    """[retailer, retailer] What it would cost to serve one straight after the other, in the better order."""
-    vehicle, costs = problem.vehicle_types[_usual_type(problem)], problem.arcs[_usual_type(problem)]["cost"]
-    apart: Floats = costs[:-1, :-1].copy() if costs.any() else 1e-6 * problem.km[:-1, :-1]
-    if has_windows(problem):
-        opens, closes = problem.sites["opens"], problem.sites["closes"]
-        hours = problem.hours[:-1, :-1] + problem.sites["service_hours"][:, None]
-        apart += vehicle.per_early_hour * np.maximum(opens - closes[:, None] - hours, 0) / 4
-        # Forbidden lateness counts as much as driving for so long.
-        forbidden = np.isfinite(problem.sites["deadline"]) * apart.sum() / (hours.sum() or 1.0)
-        apart += (vehicle.per_late_hour + forbidden) * np.maximum(opens[:, None] + hours - closes, 0)
-    apart = np.minimum(apart, apart.T)
-    np.fill_diagonal(apart, -1.0)
-    return apart

@@ -31,6 +31,7 @@ class Case(Record):
         scarce: Whether the depot can run out.
         capacity: Of the largest vehicle.
         neighbour_cost: About what it costs to drive on to a neighbour; the unit of temperature.
+        trip_cost: About what it costs to send a vehicle to one retailer.
         kg_cost: About what it costs to deliver a kg in a full vehicle.
         step_days: The days of demand by which quantities move at a time; 0 to move from kink to kink.
     """
@@ -48,6 +49,7 @@ class Case(Record):
     co2_cap: float
     co2_per_kg_held: float
     neighbour_cost: float
+    trip_cost: float
     kg_cost: float
     step_days: float
 

@@ -1,0 +1,80 @@
+"""alns against proofs, on seeded small cases of widely varying kinds and scales."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+import lcirp
+from lcirp.benchmarks.suites.records import load_kernels, parser_for
+from lcirp.benchmarks.suites.small_cases import KINDS, small_case
+from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
+from lcirp.instances.files import write_text
+from lcirp.model.machine import describe_machine
+from lcirp.model.result import versions
+
+NEAR = 0.01
+LATE_SECONDS = 0.5  # a run without a plan may take 0.3 s beyond its limit
+PROOF_SECONDS = 10
+
+
+def measure(case: int, seconds: float, seeds: int) -> list[dict[str, Any]]:
+    """A gap is to the proven bound, so it is never too small."""
+    instance = small_case(case)
+    proof = lcirp.solve(instance, "branch-price", time_limit=PROOF_SECONDS)
+    results = [lcirp.solve(instance, "alns", time_limit=seconds, seed=seed) for seed in range(seeds)]
+    if proof.interrupted or any(result.interrupted for result in results):
+        raise SystemExit(130)
+    known = {"case": case, "kind": KINDS[case % len(KINDS)], "proof": proof.status, "bound": proof.bound}
+    return [known | {"seed": seed, "cost": r.cost, "seconds": r.seconds} for seed, r in enumerate(results)]
+
+
+def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
+    cost, bound = runs["cost"].astype(float), runs["bound"].astype(float)
+    runs = runs.assign(gap=(cost / bound - 1).where(cost != bound, 0.0))
+    proven, infeasible = runs["proof"] == "optimal", runs["proof"] == "infeasible"
+    flags = {
+        "runs": pd.Series(True, runs.index),
+        "no plan exists": infeasible,
+        "not proven": ~proven & ~infeasible,
+        "within 1%": proven & (runs["gap"] <= NEAR),
+        "above 1%": proven & (runs["gap"] > NEAR),
+        "plan not found": proven & cost.isna(),
+        "late": runs["seconds"] > seconds + LATE_SECONDS,
+    }
+    counts = pd.DataFrame(flags).groupby(runs["kind"], sort=False).sum()
+    counts.loc["all"] = counts.sum()
+    missed = runs[flags["above 1%"] | flags["plan not found"] | flags["late"]]
+    summary = (
+        f"One core, {seconds:g} s a run; the longest took {runs['seconds'].max():.2f} s. branch-price had "
+        f"{PROOF_SECONDS} s for each proof. Mean gap to the proven bound: {runs['gap'][proven].mean():.3%}."
+    )
+    formats = {"bound": ",.6g", "cost": ",.6g", "gap": ".2%", "seconds": ".2f"}
+    return [
+        Table("alns on small cases", counts.reset_index(), {}, summary),
+        Table("Misses", missed, formats, ""),
+    ]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = parser_for(__doc__, seconds=0.3, seeds=1)
+    parser.add_argument("--cases", type=int, default=1000, help="how many (default: %(default)d)")
+    options = parser.parse_args(arguments)
+    load_kernels()
+    rows = [row for case in range(options.cases) for row in measure(case, options.time_limit, options.seeds)]
+    runs = pd.DataFrame(rows)
+    page = "\n".join(to_markdown(table) for table in tables(runs, options.time_limit))
+    command = (
+        f"alns_small --cases {options.cases} --time-limit {options.time_limit:g} --seeds {options.seeds}"
+    )
+    setting = ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+    write_text(options.out / "small.csv", to_csv(runs))
+    write_text(
+        options.out / "small.md",
+        f"{page}\n    python -m lcirp.benchmarks.suites.{command}\n\nMeasured on: {setting}.\n",
+    )
+    print(page)
+
+
+if __name__ == "__main__":
+    main()
