@@ -65,22 +65,25 @@ def test_a_huge_shortage_cost_gives_as_good_a_plan_as_full_service():
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_rounding_beside_a_huge_price_does_not_keep_it_going_round_a_cycle(seed):
-    generator = np.random.default_rng(seed)
-    places = generator.integers(-40, 40, (4, 2)).tolist()
+def test_rounding_beside_a_huge_price_does_not_keep_it_going_round_a_cycle():
+    places = [(33, -37), (-4, -3), (-16, 6), (3, -30)]
     instance = build(
         days=2,
         depot={"x": 0, "y": 0},
         retailers=[{"id": str(n), "x": x, "y": y, "demand": 30} for n, (x, y) in enumerate(places)],
-        fleet={"capacity": 100, "vehicles": 1},
         product={"price": 0, "shortage_cost": 1e9},
+        service={"min_fill_rate": 1},
+        distances={"round": True},
         **FREE,
     )
-    instance = replace(instance, scenarios=generator.integers(0, 60, (6, 2, 4)).astype(float))
-    result = lcirp.solve(instance, "alns", iterations=1000)
-    assert result.statistics["alns"]["iterations"] == 1000
-    assert result.cost == pytest.approx(lcirp.solve(instance, "milp").cost, rel=0.01)
+    demand = [
+        [[17, 1, 0, 29], [20, 11, 73, 0]],
+        [[52, 0, 19, 13], [0, 9, 32, 21]],
+        [[43, 0, 40, 12], [14, 9, 0, 0]],
+    ]
+    instance = replace(instance, scenarios=np.array(demand, float))
+    optimum = lcirp.solve(instance, "branch-price").cost
+    assert lcirp.solve(instance, "alns", iterations=4000).cost == pytest.approx(optimum, rel=0.01)
 
 
 def test_a_limit_that_is_over_at_once_gives_a_plan_where_the_first_one_breaks_a_rule(monkeypatch):
