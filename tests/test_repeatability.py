@@ -11,7 +11,7 @@ import sys
 
 import numpy as np
 import pytest
-from cases import DATA, varied_instances
+from cases import DATA, fleet_instance, varied_instances
 from numpy._core._multiarray_umath import __cpu_dispatch__
 
 import lcirp
@@ -33,6 +33,7 @@ def seeded_runs():
     paper, sampled = lcirp.load("paper-15"), lcirp.load("paper-15", scenarios=40)
     runs = [
         *(("alns", instance, 2500) for instance in varied_instances()),
+        *(("alns", fleet_instance(seed, retailers=6, days=3), 1000) for seed in range(12)),
         ("alns", paper, 15_000),
         ("alns", sampled, 1000),
         ("tsga-lns", paper, 6),

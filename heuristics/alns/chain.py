@@ -12,7 +12,7 @@ from lcirp.heuristics.alns.operators.selection import Score
 from lcirp.heuristics.alns.quantities.network import new_network
 from lcirp.heuristics.alns.repair.dynamic_program import new_table
 from lcirp.heuristics.alns.state.penalties import CARBON
-from lcirp.heuristics.alns.state.records import NONE, Committed, Route, SavedDelivery, State
+from lcirp.heuristics.alns.state.records import NONE, Committed, SavedDelivery, State
 from lcirp.model.arrays import Floats, Ints
 from lcirp.model.plan import NodeRoute
 from lcirp.model.problem import Problem
@@ -77,7 +77,7 @@ class Chain:
         return self._read(np.asarray(best), best["vehicle_type"], best["start"])
 
     def current_plan(self) -> NodePlan:
-        routes = np.append(self.state.routes, new_records(Route, 1))[self.state.visits["route"]]
+        routes = np.asarray(self.state.routes)[self.state.visits["route"]]
         return self._read(np.asarray(self.state.visits), routes["vehicle_type"], routes["start"])
 
     def insert(self, nodes: Ints) -> None:

@@ -75,8 +75,9 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
         population = first_plan(budget, threads, problem, rng, population.best.best_plan())
         population.cool(population.chains, SCHEDULE.cold, SCHEDULE.cold / 4, 0.95)
     else:
-        population = _without_huge_prices(first_plan(budget, threads, problem, rng, start))
+        population = first_plan(budget, threads, problem, rng, start)
         if can_deliver(problem):
+            population = _without_huge_prices(population)
             improve(population, 1.0 if scenarios == 1 else 1 - SCHEDULE.refining_share)
     if scenarios > 1 and can_deliver(problem):
         _refine_quantities(population)

@@ -80,7 +80,8 @@ def _hours_are_free(problem: Problem) -> bool:
 
 
 def _latest_returns(problem: Problem) -> Floats:
-    return np.minimum(problem.vehicle_types["latest_return"], problem.vehicle_types["max_hours"])
+    types = problem.vehicle_types
+    return np.asarray(np.minimum(types["latest_return"], types["max_hours"]))
 
 
 def _transposed(by_arc: Floats) -> Floats:

@@ -51,7 +51,7 @@ def _join(state: State, before: int, after: int) -> float:
     depot, stop = state.case.depot, state.stops[before]
     stop.after, state.stops[after].before = after, before
     stop.onward = state.case.lengths[min(before, depot), min(after, depot)]
-    return stop.onward
+    return float(stop.onward)
 
 
 @inner_kernel

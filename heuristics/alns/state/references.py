@@ -62,6 +62,6 @@ def _result_type(context: Any) -> Callable[[Any], Reference]:
     return lambda fields: Reference(fields)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 def _put_on_the_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return cgutils.alloca_once_value(builder, arguments[0])

@@ -59,7 +59,7 @@ def without_marks(by_arc: Floats) -> Floats:
         usual = by_arc < 2.0**power
         reached = breadth_first_order(csr_array(usual), len(usual) - 1, return_predecessors=False)
         if 2 * len(reached) > len(usual):
-            return np.minimum(by_arc, by_arc.max(where=usual, initial=0.0))
+            return by_arc.clip(max=float(by_arc.max(where=usual, initial=0.0)))
     return by_arc
 
 
