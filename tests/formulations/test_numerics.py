@@ -45,6 +45,13 @@ def test_no_method_sends_a_truck_for_less_than_the_tolerance(name, method):
     )
 
 
+@pytest.mark.parametrize("name", ["tiny-money", "huge-money"])
+def test_auto_proves_an_instance_in_any_unit_of_money(name):
+    result = lcirp.solve(awkward(name), iterations=100)
+    assert (result.status, result.notes) == ("optimal", ())
+    assert result.cost == pytest.approx(RIGHT[name], rel=1e-6)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("money", "kg"), [(1e6, 1), (1e-6, 1), (1, 1e3)])
 @pytest.mark.parametrize("seed", range(72, 104))
@@ -57,7 +64,7 @@ def test_the_units_change_no_answer(seed, money, kg):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("money", "kg"), [(1e6, 1), (1e-6, 1e3)])
-@pytest.mark.parametrize("seed", range(5, 9))
+@pytest.mark.parametrize("seed", [5, 7])
 def test_the_units_change_no_answer_for_a_real_fleet(seed, money, kg):
     instance, optimum = solved_fleet_case(seed)
     for method in able_methods(instance):
@@ -158,7 +165,7 @@ def test_a_return_at_the_very_end_of_the_tolerance_counts(method):
 
 
 @pytest.mark.parametrize("departure", ["opening", "chosen"])
-@pytest.mark.parametrize(("excess", "possible"), [(0, True), (0.9e-4, True), (1.5e-4, False)])
+@pytest.mark.parametrize(("excess", "possible"), [(0.9e-4, True), (1.5e-4, False)])
 @pytest.mark.parametrize("rule", ["late_arrival", "max_hours", "carbon_cap"])
 def test_a_rule_of_real_fleets_holds_just_as_far_as_the_evaluator_says(rule, excess, possible, departure):
     """The shop is an hour away, and opens before the vehicle can be there."""

@@ -27,7 +27,7 @@ from lcirp.model.problem import problem_of
 from lcirp.model.search import Options, Search
 
 SEEDS = range(300, 320)
-FLEET_SEEDS = range(400, 410)
+FLEET_SEEDS = (402, 411, 413, 415, 418)  # several types of vehicle, most with chosen departures
 FAMILIES = {
     "subtour": lambda problem, network, columns, solution: subtour_cuts(columns, solution),
     "capacity": lambda problem, network, columns, solution: capacity_cuts(problem, columns, solution),

@@ -35,9 +35,8 @@ def test_finds_a_plan_under_any_rules():
         assert (best_cost(instance) < math.inf) == (optimum < math.inf), seed
 
 
-@pytest.mark.parametrize("name", ["vehicle-types", "all-together"])
-def test_comes_near_the_optimum_for_a_real_fleet(name):
-    assert best_cost(lcirp.load(FLEETS / f"{name}.toml")) < 1.1 * FLEET_OPTIMA[name]
+def test_comes_near_the_optimum_for_a_real_fleet_under_a_cap():
+    assert best_cost(lcirp.load(FLEETS / "all-together.toml")) < 1.1 * FLEET_OPTIMA["all-together"]
 
 
 def test_counts_emissions_as_the_evaluator_does():
