@@ -47,7 +47,7 @@ def main(folder: Path) -> None:
     log, cases = Log(folder, "seeded", "Seed 2; the quickest of three runs", "seeded OUT"), instances()
     for method, case, iterations in RUNS:
         results = [lcirp.solve(cases[case], method, iterations=iterations, seed=2) for _ in range(3)]
-        (plan,) = {repr(result.plan) for result in results}
+        (plan,) = {repr(result.plan and result.plan.to_days()) for result in results}
         digest, seconds = hashlib.sha256(plan.encode()).hexdigest()[:8], min(r.seconds for r in results)
         log.add({"method": method, "case": case, "cost": results[0].cost, "plan": digest, "seconds": seconds})
 
