@@ -45,7 +45,7 @@ class Router:
         self.steps = self.lookups = 0
         self._depot, self._vehicles = problem.size, problem.vehicles
         self._types, self._sites = _plain(problem.vehicle_types), _plain(problem.sites)
-        self._arcs = [[_plain(row) for row in arcs] for arcs in np.asarray(problem.arcs)]
+        self._arcs: Any = [[_plain(row) for row in arcs] for arcs in np.asarray(problem.arcs)]
         self._may_call = [set(np.flatnonzero(allowed).tolist()) for allowed in problem.may_call]
         self._km, self._daily_kg = problem.km.tolist(), problem.demand.mean(axis=(1, 2)).tolist()
         self._positions = _TIMED_POSITIONS if depends_on_the_hour(problem) else _POSITIONS
@@ -58,7 +58,7 @@ class Router:
             return known
         (order, kind), starts = route, [0.0]
         if self._types[kind].chooses_departure:
-            hours: Any = [0.0] * (2 * len(order))
+            hours: Any = [0.0] * (2 * len(order))  # uncompiled, the kernel takes lists
             nodes: Any = order
             count = list_departures(self._types[kind], self._arcs[kind], self._sites, nodes, hours)
             starts = hours[:count] or starts

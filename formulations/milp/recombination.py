@@ -47,7 +47,7 @@ class _Master:
         self._per_kg = np.array([p.per_kg + (0.0,) * (longest - len(p.per_kg)) for p in pool.values()])
         self._empty = np.array([price.empty for price in pool.values()])
         self._caps = _with_depot(sale_caps(problem).mean(axis=1)[..., :-1])  # [node, day delivered, day sold]
-        closed = _with_depot(1.0 - problem.is_open)[self._stops].sum(axis=1)
+        closed = _with_depot(np.where(problem.is_open, 0.0, 1.0))[self._stops].sum(axis=1)
         self._allowed = [np.flatnonzero(closed[:, day] == 0) for day in range(days)]
         self._reduced_costs = [self._empty[routes] for routes in self._allowed]
         self._columns: list[tuple[int, int]] = []  # (day, route)

@@ -50,7 +50,9 @@ def test_every_method_agrees_with_enumeration(seed):
         assert bred.cost >= optimum - 1e-2
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 8)) for n in range(16)])
+@pytest.mark.parametrize(
+    "seed", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 16)) for n in range(8, 24)]
+)
 def test_the_exact_methods_agree_with_enumeration_on_real_fleets(seed):
     instance, optimum = solved_fleet_case(seed)
     assert "milp" in able_methods(instance)
