@@ -64,8 +64,11 @@ def _about_columns(front: Front) -> Iterator[str]:
             "step/kg is the cost of each kg of CO2 avoided since the point before, and overall/kg since the "
             "first. fill is the share of demand that is sold."
         )
-    if front.frame()["cap_only"].any():
+    frame = front.frame()
+    if frame["cap_only"].any():
         yield "cap only: at every carbon price some other point is cheaper, so only a cap leads to this one."
+    if (frame["cap_only"] & (frame["status"] != "optimal")).any():
+        yield "Where such a point is not proven, that may be only because a cheaper plan was missed."
 
 
 def _about_points(front: Front) -> Iterator[str]:
