@@ -113,7 +113,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         InputError: A stop is at a retailer or on a day that the instance does not have, or its quantity is
             not finite; or a route's departure is not finite, or its vehicle type is missing or unknown.
     """
-    _check_fits(instance, plan)
+    check_fits(instance, plan)
     rates = rates_of(instance)
     trips = tuple(
         drive(instance, rates, route, day, vehicle)
@@ -142,27 +142,35 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 
 def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
-    service, held = instance.service, stock.held.sum(axis=0)
-    litres = _by_type(instance, trips, lambda trip: trip.litres)
-    routes = _by_type(instance, trips, lambda trip: 1)
-    km = _by_type(instance, trips, lambda trip: trip.km)
-    hours = _by_type(instance, trips, lambda trip: trip.hours)
-    visits = [visit for trip in trips for visit in trip.visits]
+    held, on_the_road = stock.held.sum(axis=0), road_costs(instance, trips)
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
     costs = {
         "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
         "shortage": sum(price * _lost_at(stock, rates, price) for price in np.unique(rates.shortage_per_kg)),
         "storage_decay": rates.decay_per_kg_held * held.sum(),
+        **{part: on_the_road[part] for part in ("transit_decay", "dispatch", "distance", "fuel")},
+        "storage_carbon": rates.carbon_per_kg_held * held.sum(),
+        **{part: on_the_road[part] for part in ("transit_carbon", "time_windows", "labour")},
+    }
+    return {part: float(value) for part, value in costs.items()}
+
+
+def road_costs(instance: Instance, trips: tuple[Trip, ...]) -> dict[str, float]:
+    """The cost parts that do not depend on the stock."""
+    service, visits = instance.service, [visit for trip in trips for visit in trip.visits]
+    litres = _by_type(instance, trips, lambda trip: trip.litres)
+    routes = _by_type(instance, trips, lambda trip: 1)
+    km = _by_type(instance, trips, lambda trip: trip.km)
+    hours = _by_type(instance, trips, lambda trip: trip.hours)
+    return {
         "transit_decay": instance.product.price * sum(trip.spoiled_kg for trip in trips),
         "dispatch": sum(vehicle.dispatch_cost * count for vehicle, count in routes),
         "distance": sum(vehicle.cost_per_km * driven for vehicle, driven in km),
         "fuel": sum(vehicle.fuel_price * burnt for vehicle, burnt in litres),
-        "storage_carbon": rates.carbon_per_kg_held * held.sum(),
         "transit_carbon": sum(fuel_rates(instance, v).carbon_per_litre * burnt for v, burnt in litres),
         "time_windows": sum(service.early_cost * v.early + service.late_cost * v.late for v in visits),
         "labour": sum(vehicle.cost_per_hour * worked for vehicle, worked in hours),
     }
-    return {part: float(value) for part, value in costs.items()}
 
 
 def _lost_at(stock: Stock, rates: Rates, price: float) -> float:
@@ -178,7 +186,7 @@ def _by_type(
     ]
 
 
-def _check_fits(instance: Instance, plan: Plan) -> None:
+def check_fits(instance: Instance, plan: Plan) -> None:
     for day, routes in enumerate(plan.days, 1):
         for vehicle, route in enumerate(routes, 1):
             where = f"day {day}, route {vehicle}"

@@ -4,11 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lcirp.model.errors import InputError
-from lcirp.model.evaluator import _check_fits
+from lcirp.model.evaluator import check_fits, road_costs
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route
 from lcirp.model.rates import rates_of
-from lcirp.model.rules import Violation, _at_stops, _on_route
+from lcirp.model.rules import Violation, broken_at_stops, broken_on_route
 from lcirp.model.trips import Trip, drive
 
 _rates_of = lru_cache(maxsize=1)(rates_of)
@@ -52,15 +52,7 @@ def price_route(instance: Instance, route: Route, day: int = 1) -> RoutePrice:
     if not route.stops:
         opens = instance.depot.opens
         return RoutePrice(0.0, [], Trip(day, 1, (), 0.0, 0.0, 0.0, opens, opens))
-    _check_fits(instance, Plan(((),) * (day - 1) + ((route,),)))
+    check_fits(instance, Plan(((),) * (day - 1) + ((route,),)))
     trip = drive(instance, _rates_of(instance), route, day, 1)
-    vehicle, service = instance.vehicles[instance.type_index[route.vehicle_type]], instance.service
-    cost = (
-        vehicle.dispatch_cost
-        + vehicle.cost_per_km * trip.km
-        + vehicle.cost_per_hour * trip.hours
-        + (vehicle.fuel_price + instance.carbon.price * vehicle.per_litre) * trip.litres
-        + instance.product.price * trip.spoiled_kg
-        + sum(service.early_cost * visit.early + service.late_cost * visit.late for visit in trip.visits)
-    )
-    return RoutePrice(float(cost), [*_on_route(instance, trip), *_at_stops(instance, trip)], trip)
+    cost = sum(road_costs(instance, (trip,)).values())
+    return RoutePrice(float(cost), [*broken_on_route(instance, trip), *broken_at_stops(instance, trip)], trip)

@@ -50,15 +50,15 @@ def broken_rules(
     instance: Instance, trips: Sequence[Trip], stock: Stock, emissions_kg: float
 ) -> tuple[Violation, ...]:
     return (
-        *(violation for trip in trips for violation in _on_route(instance, trip)),
-        *(violation for trip in trips for violation in _at_stops(instance, trip)),
+        *(violation for trip in trips for violation in broken_on_route(instance, trip)),
+        *(violation for trip in trips for violation in broken_at_stops(instance, trip)),
         *_in_counts(instance, trips),
         *_in_stock(instance, stock),
         *_in_emissions(instance, emissions_kg),
     )
 
 
-def _on_route(instance: Instance, trip: Trip) -> Iterator[Violation]:
+def broken_on_route(instance: Instance, trip: Trip) -> Iterator[Violation]:
     where = f"day {trip.day}, route {trip.vehicle}"
     vehicle = instance.vehicles[instance.type_index[trip.vehicle_type]]
     capacity, opens, closes = vehicle.capacity, instance.depot.opens, instance.depot.closes
@@ -82,7 +82,7 @@ def _clock(hour: float, limit: float) -> str:
     return format_time(hour) if hour >= 0 and format_time(hour) != format_time(limit) else f"hour {hour:.4f}"
 
 
-def _at_stops(instance: Instance, trip: Trip) -> Iterator[Violation]:
+def broken_at_stops(instance: Instance, trip: Trip) -> Iterator[Violation]:
     where = f"day {trip.day}, route {trip.vehicle}"
     may_call = instance.may_call[instance.type_index[trip.vehicle_type]]
     for visit in trip.visits:
