@@ -32,11 +32,11 @@ def measure(case: int, seconds: float, seeds: int) -> list[dict[str, Any]]:
 def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
     cost, bound = runs["cost"].astype(float), runs["bound"].astype(float)
     runs = runs.assign(gap=(cost / bound - 1).where(cost != bound, 0.0))
-    proven, infeasible = runs["proof"] == "optimal", runs["proof"] == "infeasible"
+    proven, infeasible = bound.notna(), runs["proof"] == "infeasible"
     flags = {
         "runs": pd.Series(True, runs.index),
         "no plan exists": infeasible,
-        "not proven": ~proven & ~infeasible,
+        "no bound": ~proven & ~infeasible,
         "within 1%": proven & (runs["gap"] <= NEAR),
         "above 1%": proven & (runs["gap"] > NEAR),
         "plan not found": proven & cost.isna(),
