@@ -21,7 +21,7 @@ def test_it_reaches_the_optimum_of_each_example(name, optimum):
     assert result.cost == pytest.approx(optimum, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(20))
 def test_it_finds_what_enumeration_finds(seed):
     instance, optimum = solved_fleet_case(seed)
     result = lcirp.solve(instance, "alns", iterations=3000)

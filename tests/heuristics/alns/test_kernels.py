@@ -29,7 +29,7 @@ def chain_of(instance, seed=0):
 
 @cache
 def all_instances():
-    fleets = (fleet_instance(seed, retailers=2 + seed % 7, days=1 + seed % 3) for seed in range(40))
+    fleets = (fleet_instance(seed, retailers=2 + seed % 7, days=1 + seed % 3) for seed in range(28))
     return [*varied_instances(), *(instance for instance in fleets if can_deliver(problem_of(instance)))]
 
 

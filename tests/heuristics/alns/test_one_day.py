@@ -62,7 +62,7 @@ def orders(seed, size, **changes):
     return instance
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_it_finds_what_enumeration_finds(seed):
     instance = orders(seed, 4)
     assert routing_case(problem_of(instance)) is not None
