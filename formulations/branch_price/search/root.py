@@ -30,6 +30,7 @@ from lcirp.model.plan import Tour
 _MOST_ROUNDS = 400  # of one stage; rounding could offer the same columns for ever
 _LAST_TRIES = 4
 _PENALTY_RISES = 6
+_LEAST_GAIN = 1e-3  # the master is not solved more finely, which matters where the optimum is 0
 
 
 class Root:
@@ -85,7 +86,7 @@ class Root:
             (rows, hidden), value = self.needed_rows(solution), solution.value
             # After many walks, the next stage may fail.
             tolerance = SEARCHING.loose if _few_walks(solution) and not last_stage else SEARCHING.tight
-            gain, enough = max(value - centre.value, 0.0), tolerance * abs(value) + 1e-6
+            gain, enough = max(value - centre.value, 0.0), max(tolerance * abs(value) + 1e-6, _LEAST_GAIN)
             self._left = (gain + hidden) / (abs(value) + 1e-6)
             done = gain + hidden <= enough and not (rows and value > before_rows + enough / 10)
             if solution.shortfall > master.tolerance:
