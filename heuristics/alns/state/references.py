@@ -50,14 +50,14 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
         return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
     field = cgutils.gep_inbounds(builder, address, 0, index)
     return field if isinstance(reference.target[index], types.BaseNamedTuple) else builder.load(field)
 
 
-@type_callable(by_reference)
+@type_callable(by_reference)  # type: ignore[untyped-decorator]
 def _result_type(context: Any) -> Callable[[Any], Reference]:
     return lambda fields: Reference(fields)
 
