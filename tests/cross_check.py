@@ -17,7 +17,6 @@ from cases import FLEET_OPTIMA, FLEETS
 from enumeration import best_tours, fleet_case, tiny_case
 
 import lcirp
-from lcirp.dispatch import lacking_rules
 from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import method as route_method
 from lcirp.formulations.milp.refinement import refine
@@ -47,13 +46,6 @@ FLEET_RULES = (
     "closed_days",
     "carbon.cap",
 )
-
-
-def able_methods(instance):
-    """Those of `EXACT` that declare every rule of the instance."""
-    return [
-        name for name in EXACT if not lacking_rules(instance, "milp" if name == "milp" else "branch-price")
-    ]
 
 
 def prove(instance, method, gap=1e-6, start=None):
@@ -102,8 +94,8 @@ def traits(result):
 def check(family, seed):
     """The traits of one case, and a line for each method that disagrees with enumeration."""
     instance, wrong = family(seed), []
-    optimum, methods = best_tours(instance)[0], able_methods(instance)
-    for method in methods:
+    optimum = best_tours(instance)[0]
+    for method in EXACT:
         result = prove(instance, method)
         try:
             assert_proves(result, optimum)
@@ -111,13 +103,13 @@ def check(family, seed):
             found = f"{result.status}, {result.cost} ≥ {result.bound}"
             wrong.append(f"{family.__name__}({seed}), {method}: {found}; optimum {optimum}")
             print(wrong[-1], flush=True)
-    return [*traits(result), *(f"given to {method}" for method in methods)], wrong
+    return traits(result), wrong
 
 
 def check_example(name):
     """A table row: how each method ends on an example of real fleets, at the usual gap."""
-    instance, cells = lcirp.load(FLEETS / f"{name}.toml"), dict.fromkeys(EXACT, "refused")
-    for method in able_methods(instance):
+    instance, cells = lcirp.load(FLEETS / f"{name}.toml"), {}
+    for method in EXACT:
         started, result = time.process_time(), prove(instance, method, 1e-4)
         cells[method] = f"{result.status}, {result.cost:.4f}, {time.process_time() - started:.1f} s"
     return f"| {name} | {FLEET_OPTIMA[name]:.4f} | {' | '.join(cells.values())} |"

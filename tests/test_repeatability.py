@@ -51,10 +51,10 @@ def seeded_runs():
 def test_seeded_runs_are_the_same_on_a_plain_processor():
     environment = os.environ | PLAIN_PROCESSOR | {"PYTHONPATH": str(DATA.parent)}
     command = [sys.executable, "-P", __file__]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as plain:
-        here, there = seeded_runs(), json.load(plain.stdout)
+    # The other process goes first: meanwhile, other tests compile the kernels that this one needs.
+    there = json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
     assert there["bounds are checked"]
-    assert there["runs"] == here
+    assert there["runs"] == seeded_runs()
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def test_no_proof_is_tried_where_rounding_would_be_worth_a_delivery(method):
 
 def test_branch_price_turns_to_search_where_no_order_of_stops_beats_another():
     dear = {"product.price": 1e5, "fleet.capacity": 1000, "depot.closes": None, "service.min_fill_rate": 1}
-    result = lcirp.solve(lcirp.load("paper-8x7", settings=dear), "branch-price")
+    result = lcirp.solve(lcirp.load("paper-8x7", settings=dear | {"days": 2}), "branch-price")
     assert (result.status, "root_rounds" in result.statistics) == ("optimal", True)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import DATA, FLEET_OPTIMA, FLEETS, build, example, random_instance, with_own_hours
-from cross_check import EXACT, able_methods, assert_proves, prove
+from cross_check import EXACT, assert_proves, prove
 from enumeration import solved_case, solved_fleet_case
 
 import lcirp
@@ -55,8 +55,7 @@ def test_every_method_agrees_with_enumeration(seed):
 )
 def test_the_exact_methods_agree_with_enumeration_on_real_fleets(seed):
     instance, optimum = solved_fleet_case(seed)
-    assert "milp" in able_methods(instance)
-    for method in able_methods(instance):
+    for method in EXACT:
         assert_proves(prove(instance, method), optimum)
 
 
@@ -65,7 +64,7 @@ def test_the_exact_methods_agree_with_enumeration_on_real_fleets(seed):
 def test_proves_the_examples_of_real_fleets(name):
     """milp needs seconds for most of them, so it proves those in the benchmark of `cross_check.py`."""
     instance = lcirp.load(FLEETS / f"{name}.toml")
-    for method in able_methods(instance):
+    for method in EXACT:
         if method != "milp" or name in ("hard-windows", "own-service"):
             assert_proves(prove(instance, method, 1e-4), FLEET_OPTIMA[name], gap=1e-4, rounding=1e-4)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import DATA, build, in_other_units
-from cross_check import EXACT, able_methods, assert_proves, prove
+from cross_check import EXACT, assert_proves, prove
 from enumeration import solved_case, solved_fleet_case
 
 import lcirp
@@ -67,7 +67,7 @@ def test_the_units_change_no_answer(seed, money, kg):
 @pytest.mark.parametrize("seed", [5, 7])
 def test_the_units_change_no_answer_for_a_real_fleet(seed, money, kg):
     instance, optimum = solved_fleet_case(seed)
-    for method in able_methods(instance):
+    for method in EXACT:
         result = prove(in_other_units(instance, money, kg), method)
         assert_proves(result, optimum * money, rounding=1e-5 * money)
 
@@ -188,5 +188,5 @@ def test_a_rule_of_real_fleets_holds_just_as_far_as_the_evaluator_says(rule, exc
     }[rule]
     trip = lcirp.evaluate(instance, plan)
     assert [violation.rule for violation in trip.violations] == ([] if possible else [rule])
-    for method in able_methods(instance):
+    for method in EXACT:
         assert_proves(prove(instance, method), trip.cost if possible else math.inf, rounding=1e-3)
