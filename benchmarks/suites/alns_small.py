@@ -6,12 +6,10 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.suites.records import load_kernels, parser_for
+from lcirp.benchmarks.suites.records import load_kernels, machine_line, parser_for
 from lcirp.benchmarks.suites.small_cases import KINDS, small_case
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import versions
 
 NEAR = 0.01
 LATE_SECONDS = 0.5  # a run without a plan may take 0.3 s beyond its limit
@@ -67,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command = (
         f"alns_small --cases {options.cases} --time-limit {options.time_limit:g} --seeds {options.seeds}"
     )
-    setting = ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+    setting = machine_line()
     write_text(options.out / "small.csv", to_csv(runs))
     write_text(
         options.out / "small.md",

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import lcirp
 from lcirp.benchmarks.front.table import front_table, write_front
-from lcirp.benchmarks.suites.saved_runs import load_kernels, setting, suite_parser
+from lcirp.benchmarks.suites.records import load_kernels, machine_line
+from lcirp.benchmarks.suites.saved_runs import suite_parser
 from lcirp.benchmarks.tables.table import to_markdown
 from lcirp.instances.files import write_text
 
@@ -24,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     page = (
         f"{to_markdown(front_table(front))}\n"
         f"    python -m lcirp.benchmarks.suites.paper_front --instance {options.instance} --commit NAME\n\n"
-        f"Measured at commit {options.commit}, on: {setting(options.commit)['machine']}.\n"
+        f"Measured at commit {options.commit}, on: {machine_line()}.\n"
     )
     write_text(options.out / "README.md", page)
     print(page)

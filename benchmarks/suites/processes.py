@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from lcirp.benchmarks.suites.records import machine_line
 from lcirp.instances.files import write_text
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import versions
 
 _KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "days")
 
@@ -59,5 +58,5 @@ def saved_run(path: Path, python: str, case: Case, more: tuple[str, ...] = ()) -
 
 
 def footer(command: str) -> str:
-    machine = ", ".join(f"{key} {value}" for key, value in (describe_machine() | versions()).items())
+    machine = machine_line()
     return f"    python -m lcirp.benchmarks.suites.{command}\n\nMeasured on: {machine}.\n"

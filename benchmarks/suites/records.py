@@ -4,6 +4,7 @@ import argparse
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,13 @@ def parser_for(description: str | None, seconds: float, seeds: int) -> argparse.
     return parser
 
 
+def machine_line() -> str:
+    return ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+
+
+@cache
 def load_kernels(method: str = "alns") -> None:
+    """Loading is on a run's clock, and only the first run would pay for it."""
     lcirp.solve(lcirp.load("paper-5x3"), method, iterations=1)
 
 
@@ -68,7 +75,7 @@ class Log:
         frame = self.frame
         formats = {str(name): _format(str(name)) for name in frame.select_dtypes("float")}
         table = to_markdown(Table(self.title, frame, formats, summary))
-        setting = ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+        setting = machine_line()
         page = f"{table}\n    python -m lcirp.benchmarks.suites.{self.command}\n\nMeasured on: {setting}.\n"
         write_text(self.folder / f"{self.name}.csv", to_csv(frame))
         write_text(self.folder / f"{self.name}.md", page)

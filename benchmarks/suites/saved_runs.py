@@ -8,19 +8,18 @@ import json
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import lcirp
+from lcirp.benchmarks.suites.records import load_kernels, machine_line
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import Result, versions
+from lcirp.model.result import Result
 
 _KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "seed", "days")
 
@@ -69,12 +68,6 @@ def _is_saved(run: Run, out: Path) -> bool:
     return run.path(out).exists() and record_of(run, out)["time_limit"] == run.seconds
 
 
-@cache
-def load_kernels(method: str) -> None:
-    """Loading is on a run's clock, and only the first run would pay for it."""
-    lcirp.solve(lcirp.load("paper-5x3"), method, iterations=1)
-
-
 def _make(run: Run, out: Path, commit: str) -> None:
     if run.solver is None:
         load_kernels(run.runner)
@@ -93,7 +86,7 @@ def _make(run: Run, out: Path, commit: str) -> None:
 
 
 def setting(commit: str) -> dict[str, str]:
-    machine = ", ".join(f"{key} {value}" for key, value in (describe_machine() | versions()).items())
+    machine = machine_line()
     return {"commit": commit, "machine": machine}
 
 
