@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -28,6 +28,19 @@ def parser_for(description: str | None, seconds: float, seeds: int) -> argparse.
 
 def machine_line() -> str:
     return ", ".join(f"{name} {value}" for name, value in (describe_machine() | versions()).items())
+
+
+def setting(commit: str) -> dict[str, str]:
+    return {"commit": commit, "machine": machine_line()}
+
+
+def footer(command: str, settings: Sequence[Mapping[str, Any]], more: str = "") -> str:
+    """The end of a page of results: its command, and where its runs were made. `more` names a peer."""
+    commits, machines = (sorted({each[key] for each in settings}) for key in ("commit", "machine"))
+    return (
+        f"    python -m lcirp.benchmarks.suites.{command} --commit NAME\n\n"
+        f"Measured at commit {' and '.join(commits)}, on: {'; '.join(machines)}{more}.\n"
+    )
 
 
 @cache

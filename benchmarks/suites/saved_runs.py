@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.suites.records import load_kernels, machine_line
+from lcirp.benchmarks.suites.records import footer, load_kernels, setting
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.evaluator import Evaluation
@@ -85,11 +85,6 @@ def _make(run: Run, out: Path, commit: str) -> None:
     print(run.case, run.runner, result.status, result.cost, f"{result.seconds:.1f} s", flush=True)
 
 
-def setting(commit: str) -> dict[str, str]:
-    machine = machine_line()
-    return {"commit": commit, "machine": machine}
-
-
 def record_of(run: Run, out: Path) -> dict[str, Any]:
     return dict(json.loads(run.path(out).read_text(encoding="utf-8")))
 
@@ -115,13 +110,8 @@ def write_report(
     out: Path, name: str, tables: Iterable[Table], runs: Sequence[Run], command: str, more: str = ""
 ) -> None:
     """NAME.md, and NAME.csv with a row for each run. `more` names a peer's version."""
-    records = [record_of(run, out) for run in runs]
-    commits, machines = (sorted({record[key] for record in records}) for key in ("commit", "machine"))
-    footer = (
-        f"    python -m lcirp.benchmarks.suites.{command} --commit NAME\n\n"
-        f"Measured at commit {' and '.join(commits)}, on: {'; '.join(machines)}{more}.\n"
-    )
-    page = "\n".join([*map(to_markdown, tables), footer])
+    ending = footer(command, [record_of(run, out) for run in runs], more)
+    page = "\n".join([*map(to_markdown, tables), ending])
     write_text(out / f"{name}.csv", to_csv(pd.DataFrame([row_of(run, out) for run in runs])))
     write_text(out / f"{name}.md", page)
     print(page)
