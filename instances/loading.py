@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lcirp.instances import suites
 from lcirp.instances.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
 from lcirp.instances.document import build_instance
 from lcirp.instances.files import read_text
@@ -51,14 +52,14 @@ def load(
     logger, and kept in `instance.reading.notes`.
 
     Args:
-        source: A bundled name such as "paper-15", or the path of a TOML file, a retailer table (text or a
-            workbook; "book.xlsx#Sheet" names a sheet) or a DIMACS .dat, Solomon or VRPLIB file.
+        source: A bundled name such as "paper-15" or "small-07", or the path of a TOML file, a retailer table
+            (text or a workbook; "book.xlsx#Sheet" names a sheet) or a DIMACS .dat, Solomon or VRPLIB file.
         settings: Values that replace the source's, as in `{"carbon.price": 0}`. None brings a default back.
             `{"dimacs.penalty_factor": 100}` lets a DIMACS instance lose sales, at 100 times the holding cost.
         columns: The table's header for a key, as in `{"demand": "TOTAL_KG"}`. A key that starts with
             "scenarios." is about the scenario file, and one with "vehicle_types." about the table of types.
         scenarios: How many demand scenarios to sample, or the path of a table of them. Without it, the
-            instance is planned on its mean demand.
+            instance is planned on its mean demand, unless it is a suite's and comes with scenarios.
         scenario_seed: The seed of sampled scenarios.
 
     Returns:
@@ -85,6 +86,8 @@ def load(
     origin: dict[str, object] = {"source": Path(source).name, "source_format": kind, "settings": settings}
     origin |= routing_origin | ({"columns": columns} if columns else {})
     demand = None
+    if scenarios is None and _is_in_a_suite(source) and suites.scenario_file(str(source)).exists():
+        scenarios = suites.scenario_file(str(source))
     if isinstance(scenarios, str | PathLike):
         named = {key.removeprefix(_SCENARIO_COLUMN): columns[key] for key in columns if key not in own}
         demand = read_scenarios(instance, Path(scenarios), named, cut_days="days" in settings)
@@ -95,7 +98,7 @@ def load(
         if not instance.demand_sd.any():
             reading.note("Every scenario is the mean demand, since demand_sd is 0 for every retailer.")
     instance = replace(instance, scenarios=demand, origin=origin)
-    if kind in ("table", "toml") and source not in BUNDLED:
+    if kind in ("table", "toml") and not _is_bundled(source):
         reading.notes += doubts(instance)
     reading.notes += idle_settings(instance, settings)
     for note in reading.notes:
@@ -103,13 +106,25 @@ def load(
     return instance
 
 
+def _is_bundled(source: str | PathLike[str]) -> bool:
+    return source in BUNDLED or _is_in_a_suite(source) or Path(source).parent == suites.FOLDER
+
+
+def _is_in_a_suite(source: str | PathLike[str]) -> bool:
+    """A file of the user's own with such a name comes first."""
+    return source in suites.MEMBERS and not os.path.isfile(source)
+
+
 def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, dict[str, Any], Path]:
     """The kind of file, its keys, and its path as messages show it. A routing file is only recognised."""
     if source in BUNDLED:
         return "toml", _read_toml(BUNDLED_FOLDER / f"{source}.toml", reading), Path(source)
+    if _is_in_a_suite(source):
+        return "toml", _read_toml(suites.instance_file(str(source)), reading), Path(source)
     path = split_sheet(Path(source))[0]
     if not os.path.exists(path):
-        raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(BUNDLED)}")
+        cases = [*BUNDLED, *(f"{names[0]} to {names[-1]}" for names in suites.SUITES.values())]
+        raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(cases)}")
     reading.paths.append(path)
     if kind := routing_format(path):
         return kind, {}, path
