@@ -16,6 +16,7 @@ from lcirp.benchmarks.campaign.runs import every_run
 from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.loading import load
+from lcirp.instances.suites import members_of
 from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
@@ -42,9 +43,10 @@ class Request:
 
 
 def bench(
-    instances: Source | Iterable[Source],
+    instances: Source | Iterable[Source] = (),
     methods: Choice | Sequence[Choice] | None = None,
     *,
+    suite: str | None = None,
     plans: PlanPaths | None = None,
     seeds: int = DEFAULT_SEEDS,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -62,6 +64,7 @@ def bench(
         instances: Each is an `Instance`, a bundled name or a file.
         methods: Each is a name, your own `function(instance, *, seed, time_limit)`, or "FILE.py:FUNCTION";
             see docs/own-method.md. By default `auto`, `tsga-lns` and `alns`, or with `plans` just `auto`.
+        suite: "small", "medium" or "large": adds the instances of a bundled suite; see docs/suites.md.
         plans: For each name, a plan file or a folder of them.
         seeds: Each method runs with seeds 0 to `seeds` − 1.
         time_limit: Wall-clock seconds a run.
@@ -85,7 +88,10 @@ def bench(
     limits = Options(float(time_limit), None if iterations is None else int(iterations), float(gap))
     request = Request(methods, plans, seeds, limits, None if best_known is None else Path(best_known))
     resources = Resources(jobs, scheduler, memory_limit)
-    sources = [instances] if isinstance(instances, Instance | str | PathLike) else instances
+    sources: list[Source] = (
+        [instances] if isinstance(instances, Instance | str | PathLike) else list(instances)
+    )
+    sources += members_of(suite) if suite is not None else ()
     loaded = [source if isinstance(source, Instance) else load(source) for source in sources]
     campaign, _ = run_campaign(loaded, request, resources, Path(out), "lcirp.bench(...), from Python")
     rows = campaign.rows()
@@ -103,9 +109,9 @@ def run_campaign(
     methods = choose_methods(default if request.methods is None else request.methods)
     plans = choose_plans(request.plans, methods)
     if not instances or not (methods or plans):
-        raise InputError("bench: expected at least one instance and one method")
+        raise InputError("bench: expected at least one instance or a --suite, and one method")
     runs = every_run(instances, methods, [replace(limits, seed=k) for k in range(request.seeds)], plans)
-    known = references.read_best_known(request.best_known, runs) if request.best_known else {}
+    known = references.known_values(runs, request.best_known)
     campaign = Campaign(out, runs, known)
     description = {
         "command": command,

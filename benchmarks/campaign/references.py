@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import logging
 import math
 from collections import defaultdict
@@ -9,10 +10,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lcirp.benchmarks.campaign.runs import Record, Run
+from lcirp.benchmarks.campaign.runs import Record, Run, fingerprint
+from lcirp.instances import suites
 from lcirp.instances.files import read_text
+from lcirp.instances.loading import load
+from lcirp.instances.plans import plan_from_document
 from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import InputError
+from lcirp.model.evaluator import evaluate
+from lcirp.model.instance import Instance
 
 logger = logging.getLogger("lcirp")
 
@@ -23,19 +29,28 @@ _FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true":
 
 class BestKnown(NamedTuple):
     cost: float
-    proven: bool
+    proven: bool  # by the word of a file
+    bound: float = 0.0  # proven by lcirp, for a suite's instance
 
 
 class Reference(NamedTuple):
     value: float | None = None
     kind: str | None = None
+    bound: float | None = None  # the highest that is proven
 
     def gap_of(self, cost: float | None) -> float | None:
-        if cost is None or self.value is None:
-            return None
-        if self.value == 0:
-            return 0.0 if cost == 0 else None
-        return (cost - self.value) / self.value
+        return _excess(cost, self.value)
+
+    def gap_to_bound(self, cost: float | None) -> float | None:
+        return _excess(cost, self.bound)
+
+
+def _excess(cost: float | None, value: float | None) -> float | None:
+    if cost is None or value is None:
+        return None
+    if value == 0:
+        return 0.0 if cost == 0 else None
+    return (cost - value) / value
 
 
 def references_of(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> dict[str, Reference]:
@@ -52,18 +67,20 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
     """
     best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
     bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
+    if known is not None and known.bound and best >= known.bound * (1 - DEFAULT_GAP):
+        best, bound = min(best, known.cost), max(bound, known.bound)
     if bound >= best * (1 - DEFAULT_GAP):
-        return Reference(best, PROVEN)
+        return Reference(best, PROVEN, bound)
     if known is not None and known.cost >= bound * (1 - DEFAULT_GAP):
         stands = known.proven and best >= known.cost * (1 - DEFAULT_GAP)
-        return Reference(known.cost, "published optimum" if stands else "best known")
+        return Reference(known.cost, "published optimum" if stands else "best known", bound or None)
     if bound > 0:
-        return Reference(bound, "lower bound")
+        return Reference(bound, "lower bound", bound)
     return Reference(best, "best found") if best < math.inf else Reference()
 
 
 def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> list[str]:
-    """Where the runs disagree with the best-known file, which then is wrong or is about another problem."""
+    """Where the runs disagree with the best-known values, which then are wrong or about another problem."""
     found = {}
     for record in records:
         label, cost, bound = record.run.label, record.outcome.cost, record.outcome.bound
@@ -75,7 +92,39 @@ def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown
             )
         elif known.proven and cost is not None and cost < known.cost * (1 - DEFAULT_GAP):
             found[label] = f"A plan for {label} costs less than its published optimum of {known.cost:,.2f}."
+        elif cost is not None and cost < known.bound * (1 - DEFAULT_GAP):
+            found[label] = f"A plan for {label} costs less than its stored bound, which is not used."
     return list(found.values())
+
+
+def known_values(runs: Sequence[Run], file: Path | None) -> dict[str, BestKnown]:
+    """By the runs' labels: what the suites store, and what the file gives where that is no dearer."""
+    known = read_best_known(file, runs) if file else {}
+    for label, instance in {run.label: run.instance for run in runs}.items():
+        if stored := stored_best(instance):
+            given = known.get(label)
+            if given and given.cost < stored.bound * (1 - DEFAULT_GAP):
+                logger.warning("%s: its value for %s is below the stored bound, and not used.", file, label)
+            elif given and given.cost < stored.cost:
+                continue
+            known[label] = stored
+        elif instance.origin.get("source") in suites.MEMBERS:
+            logger.warning("%s is changed, so its stored plan and bound are not used.", label)
+    return known
+
+
+def stored_best(instance: Instance) -> BestKnown | None:
+    """The stored plan's cost and the stored bound, if this is a suite's instance in every number."""
+    name = instance.name
+    if name not in suites.MEMBERS:
+        return None
+    scenarios = suites.scenario_file(name)
+    original = load(suites.instance_file(name), scenarios=scenarios if scenarios.exists() else None)
+    if fingerprint(instance) != fingerprint(original):
+        return None
+    document = json.loads(read_text(suites.best_plan_file(name)))
+    cost = evaluate(instance, plan_from_document(document, instance, name)).cost
+    return BestKnown(cost, False, min(document["bound"], cost))
 
 
 def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:

@@ -26,10 +26,13 @@ COLUMNS = (
     *("instance", "method", "seed", "status", "cost", "bound", "gap", "seconds"),
     *("reference", "reference_kind", "reference_gap", "fill_rate", "emissions_kg"),
     *("retailers", "days", "scenarios", "time_limit", "iterations", "target_gap"),
-    *("cpu_seconds", "processor", "version", "plan", "notes", "error"),
+    *("cpu_seconds", "processor", "version", "plan", "notes", "error", "best_bound", "bound_gap"),
 )
 # These stay numbers even where no run has a value, so that the summaries can take their means.
-_FLOAT_COLUMNS = ("cost", "bound", "gap", "seconds", "reference", "reference_gap", "fill_rate", "cpu_seconds")
+_FLOAT_COLUMNS = (
+    *("cost", "bound", "gap", "seconds", "reference", "reference_gap"),
+    *("fill_rate", "cpu_seconds", "best_bound", "bound_gap"),
+)
 
 
 @dataclass(frozen=True)
@@ -134,6 +137,8 @@ def _row(record: Record, reference: Reference) -> dict[str, object]:
         "plan": record.file,
         "notes": " ".join(outcome.notes),
         "error": outcome.run.error,
+        "best_bound": reference.bound,
+        "bound_gap": reference.gap_to_bound(outcome.cost),
     }
 
 

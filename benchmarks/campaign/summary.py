@@ -13,6 +13,7 @@ from lcirp.model.arrays import Floats
 TIE = 1e-6
 
 _GAP = "A gap is (cost − reference) / reference; against a lower bound it overstates the true gap."
+_TO_BOUND = " The gap to the bound is the most that the true gap can be."
 
 
 def by_instance(rows: pd.DataFrame, limits: str) -> Table:
@@ -28,11 +29,12 @@ def by_instance(rows: pd.DataFrame, limits: str) -> Table:
         kind=("reference_kind", "first"),
         fill_rate=("fill_rate", "mean"),
         seconds=("seconds", "mean"),
+        **_to_bound(rows),
     )
     formats = dict.fromkeys(("best", "mean", "sd", "reference"), ",.2f")
     formats |= {"best gap": ".2%", "mean gap": ".2%", "fill rate": ".1%", "seconds": ".1f"}
     note = f"{limits} Costs are over the runs with a plan; fill rate and seconds are means. {_GAP}"
-    return Table("Results by instance and method", _in_words(frame), formats, note)
+    return _table("Results by instance and method", frame, formats, note)
 
 
 def by_method(rows: pd.DataFrame, limits: str) -> Table:
@@ -46,12 +48,25 @@ def by_method(rows: pd.DataFrame, limits: str) -> Table:
         worst_gap=("reference_gap", "max"),
         fill_rate=("fill_rate", "mean"),
         seconds=("seconds", "mean"),
+        **_to_bound(rows),
     )
     kinds = rows.drop_duplicates("instance")["reference_kind"].fillna("none").value_counts()
     references = ", ".join(f"{kind} for {count}" for kind, count in kinds.items())
     note = f"{limits} Gaps are over the runs with a plan. References of the instances: {references}. {_GAP}"
     formats = {"mean gap": ".2%", "worst gap": ".2%", "fill rate": ".1%", "seconds": ".1f"}
-    return Table("Results by method", _in_words(frame), formats, note)
+    return _table("Results by method", frame, formats, note)
+
+
+def _to_bound(rows: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """One more column, where a reference is only the best known and every instance has a bound."""
+    needed = (rows["reference_kind"] == "best known").any() and rows["best_bound"].notna().all()
+    return {"gap_to_bound": ("bound_gap", "mean")} if needed else {}
+
+
+def _table(title: str, frame: pd.DataFrame, formats: dict[str, str], note: str) -> Table:
+    if "gap_to_bound" in frame:
+        formats, note = formats | {"gap to bound": ".2%"}, note + _TO_BOUND
+    return Table(title, frame.rename(columns=lambda name: name.replace("_", " ")), formats, note)
 
 
 def paired_tests(rows: pd.DataFrame, limits: str) -> Table:
@@ -93,7 +108,3 @@ def _compare(one: Floats, other: Floats) -> list[float]:
     p_value = float(wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
     cheaper, dearer = int((untied < 0).sum()), int((untied > 0).sum())
     return [cheaper, len(differences) - len(untied), dearer, float(differences.mean()), p_value]
-
-
-def _in_words(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.rename(columns=lambda name: name.replace("_", " "))

@@ -12,6 +12,7 @@ import typer
 from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
 from lcirp.cli import options
 from lcirp.cli.console import print_json
+from lcirp.instances.suites import SUITES, members_of
 from lcirp.methods import DEFAULT_GAP, METHODS
 
 if TYPE_CHECKING:
@@ -32,8 +33,13 @@ MemoryOption = Annotated[
 
 def bench(
     sources: Annotated[
-        list[str], typer.Argument(metavar="INSTANCE...", help="Bundled names or files, as for solve.")
-    ],
+        list[str] | None,
+        typer.Argument(metavar="[INSTANCE]...", help="Bundled names or files, as for solve."),
+    ] = None,
+    suite: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help=f"A bundled suite: {', '.join(SUITES)}. May repeat."),
+    ] = None,
     method: Annotated[
         list[str] | None,
         typer.Option(
@@ -74,7 +80,8 @@ def bench(
     limits = Options(time_limit, iterations, gap)
     request = Request(method or None, options.parse_plans(plans), seeds, limits, best_known)
     resources = Resources(jobs, scheduler, memory_limit)
-    instances = [options.load_instance(s, settings, columns, scenarios, scenario_seed) for s in sources]
+    names = [*(sources or ()), *(name for each in suite or () for name in members_of(each))]
+    instances = [options.load_instance(name, settings, columns, scenarios, scenario_seed) for name in names]
     campaign, tables = run_campaign(instances, request, resources, out, command_line())
     if as_json:
         print_json(document_of(campaign, tables))
