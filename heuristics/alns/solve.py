@@ -14,6 +14,7 @@ from lcirp.heuristics.alns.pacing import GRACE_SECONDS, Pacer
 from lcirp.heuristics.alns.parameters import QUANTITIES, SCALING, SCHEDULE
 from lcirp.heuristics.alns.population import COUNTS, Population
 from lcirp.heuristics.alns.state.records import TINY
+from lcirp.heuristics.alns.state.scales import without_marks
 from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.model.problem import Problem, problem_of
@@ -77,7 +78,7 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
     else:
         population = first_plan(budget, threads, problem, rng, start)
         if can_deliver(problem):
-            population = _without_huge_prices(population)
+            population = _without_huge_prices(_whatever_the_distance(population))
             improve(population, 1.0 if scenarios == 1 else 1 - SCHEDULE.refining_share)
     if scenarios > 1 and can_deliver(problem):
         _refine_quantities(population)
@@ -85,6 +86,26 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
     if search.plan is None and budget.limit is None and can_deliver(problem) and not search.infeasible:
         _last_try(population)
     _load_to_the_cap(population)
+
+
+def _whatever_the_distance(population: Population) -> Population:
+    """The penalties go by the usual distances, and would take too long to rise where a rule needs a huge one.
+
+    So where the first plan breaks a rule, try penalties that go by the hugest.
+    """
+    first = population.best
+    problem = first.problem
+    if first.best_cost < math.inf:
+        return population
+    usual = without_marks(problem.km)
+    marked = problem.km > usual
+    if not marked.any():
+        return population
+    sternness = problem.km.max() / usual.max()
+    stern = first_plan(population.budget, population.threads, problem, first.rng, [], sternness)
+    walks = ([-1, *route.tour.nodes, -1] for routes in stern.best.current_plan() for route in routes)
+    needed = any(marked[walk[:-1], walk[1:]].any() for walk in walks)
+    return stern if needed and stern.best.standing < first.standing else population
 
 
 def _without_huge_prices(population: Population) -> Population:

@@ -12,6 +12,7 @@ from lcirp.heuristics.alns.parameters import RECOMBINATION, SCHEDULE
 from lcirp.heuristics.alns.periods import folded, unfolded, usual_period
 from lcirp.heuristics.alns.population import Population
 from lcirp.heuristics.alns.recombination.pool import Pool
+from lcirp.heuristics.alns.state.penalties import STOCK
 from lcirp.heuristics.alns.state.preparation import empty_state, may_deliver
 from lcirp.model.problem import Problem
 
@@ -21,9 +22,18 @@ def can_deliver(problem: Problem) -> bool:
 
 
 def first_plan(
-    budget: Budget, threads: Executor, problem: Problem, rng: np.random.Generator, start: NodePlan
+    budget: Budget,
+    threads: Executor,
+    problem: Problem,
+    rng: np.random.Generator,
+    start: NodePlan,
+    sternness: float = 1.0,
 ) -> Population:
-    first = Chain(problem, empty_state(problem), rng, start)
+    """`sternness` multiplies the penalties."""
+    empty = empty_state(problem)
+    empty.penalties["weight"] *= sternness
+    empty.penalties[STOCK].floor *= sternness
+    first = Chain(problem, empty, rng, start)
     population = Population(budget, threads, first)
     population.offer()
     if can_deliver(problem) and not any(start):

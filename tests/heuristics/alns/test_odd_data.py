@@ -42,6 +42,21 @@ def test_the_size_of_a_closed_roads_mark_does_not_change_the_scales(closed_share
     assert large.trip_cost < 2 * scales_of(problem_of(instance)).trip_cost
 
 
+@pytest.mark.parametrize("far", [1e4, 1e7])
+def test_a_plan_is_found_where_full_service_needs_one_huge_distance(far):
+    places = [(3, 4), (-3, 4), (0, -5), (far, 0)]
+    instance = build(
+        days=1,
+        depot={"x": 0, "y": 0},
+        retailers=[{"id": str(n), "x": x, "y": y, "demand": 10} for n, (x, y) in enumerate(places)],
+        fleet={"capacity": 10, "dispatch_cost": 0, "cost_per_km": 1},
+        product={"price": 0, "holding_cost": 0, "decay_rate": 0},
+        service={"min_fill_rate": 1},
+        **FREE | {"fuel": {"price": 1e-12}},  # so that it is not routing alone, which has its own search
+    )
+    assert lcirp.solve(instance, "alns", iterations=200).cost == pytest.approx(30 + 2 * far)
+
+
 def test_the_long_way_to_a_village_is_no_closed_road():
     km = village(10, 500).km
     assert np.array_equal(without_marks(km), km)
