@@ -40,11 +40,11 @@ _SYMBOLS = {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def latex_table(title: str, cells: list[list[str]], sides: str, note: str) -> str:
-    """`cells` starts with the header; `sides` has an l or r for each column."""
+def latex_table(name: str, title: str, cells: list[list[str]], sides: str, note: str) -> str:
+    """The table labelled tab:NAME. `cells` starts with the header; `sides` has an l or r for each column."""
     header, *rows = cells
     widths = [min(max((len(row[i]) for row in rows), default=0), _LONGEST_CELL) for i in range(len(header))]
-    widths = [max(w, 8, *map(len, name.split() or [""])) for w, name in zip(widths, header, strict=True)]
+    widths = [max(w, 8, *map(len, head.split() or [""])) for w, head in zip(widths, header, strict=True)]
     size = r"\small" if sum(widths) <= 64 else r"\footnotesize" if sum(widths) <= 80 else r"\scriptsize"
 
     def line(row: list[str]) -> str:
@@ -52,10 +52,11 @@ def latex_table(title: str, cells: list[list[str]], sides: str, note: str) -> st
 
     floats = []
     for start in range(0, len(rows) or 1, _ROWS_A_PAGE):
+        caption = f"{{{escape(title)} (continued)}}" if start else rf"{{{escape(title)}}}\label{{tab:{name}}}"
         lines = [
             r"\begin{table}[htbp]",
             rf"\centering{size}\setlength{{\tabcolsep}}{{3pt}}",
-            rf"\caption{{{escape(title)}{' (continued)' if start else ''}}}\smallskip",
+            rf"\caption{caption}\smallskip",
             rf"\makebox[\linewidth]{{\begin{{tabular}}{{{sides}}}",
             r"\toprule",
             line(header),

@@ -56,7 +56,7 @@ def write_table(table: Table, folder: Path, name: str, full: pd.DataFrame | None
     """Write NAME.md, NAME.csv and NAME.tex. The CSV file holds `full`, where there is more than is shown."""
     write_text(folder / f"{name}.md", to_markdown(table))
     write_text(folder / f"{name}.csv", to_csv(table.frame if full is None else full))
-    write_text(folder / f"{name}.tex", to_latex(table))
+    write_text(folder / f"{name}.tex", to_latex(table, name))
 
 
 def to_markdown(table: Table) -> str:
@@ -69,9 +69,9 @@ def to_markdown(table: Table) -> str:
     return "\n\n".join(part for part in (title, grid, escape_markdown(table.note)) if part) + "\n"
 
 
-def to_latex(table: Table) -> str:
-    """A `table` float that needs only the booktabs package."""
-    return latex_table(one_line(table.title), table.cells(), table.sides(), one_line(table.note))
+def to_latex(table: Table, name: str) -> str:
+    """A `table` float, labelled tab:NAME, that needs only the booktabs package."""
+    return latex_table(name, one_line(table.title), table.cells(), table.sides(), one_line(table.note))
 
 
 def to_csv(frame: pd.DataFrame) -> str:

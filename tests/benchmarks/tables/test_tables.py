@@ -1,10 +1,11 @@
 import csv
 import io
+import re
 
 import pandas as pd
 from latex import compile_latex
 
-from lcirp.benchmarks.tables.table import Table, to_csv, to_latex, to_markdown
+from lcirp.benchmarks.tables.table import Table, to_csv, to_latex, to_markdown, write_table
 
 AWKWARD = [
     "a_b 5% R&D",
@@ -46,7 +47,15 @@ def test_latex_compiles_with_any_name_and_any_length(tmp_path):
     awkward = Table(" ".join(AWKWARD), pd.DataFrame(dict.fromkeys(AWKWARD[:2], AWKWARD)), note="100% _")
     long = Table("Long", pd.DataFrame({"run number": range(130), "cost": -1.5}))
     empty = Table("Empty", pd.DataFrame(columns=["a", "b"]))
-    assert r"a\_b 5\% R\&D" in to_latex(awkward)
-    assert all(f"\n{number} & $-$1.5 " in to_latex(long) for number in range(130))
-    log = compile_latex(tmp_path, map(to_latex, (awkward, long, empty)))
+    assert r"a\_b 5\% R\&D" in to_latex(awkward, "a")
+    assert all(f"\n{number} & $-$1.5 " in to_latex(long, "b") for number in range(130))
+    log = compile_latex(tmp_path, map(to_latex, (awkward, long, empty), "abc"))
     assert "Float too large" not in log
+    # The long table is four floats, and only its first has the label.
+    labels = re.findall(r"\\newlabel\{(.*?)\}\{\{(\d+)\}", (tmp_path / "main.aux").read_text("utf-8"))
+    assert labels == [("tab:a", "1"), ("tab:b", "2"), ("tab:c", "6")]
+
+
+def test_a_written_table_is_labelled_by_its_file_name(tmp_path):
+    write_table(Table("Costs", pd.DataFrame({"cost": [1]})), tmp_path, "paired-tests")
+    assert r"\caption{Costs}\label{tab:paired-tests}" in (tmp_path / "paired-tests.tex").read_text("utf-8")
