@@ -17,7 +17,7 @@ from lcirp.benchmarks.own.plan_files import GivenPlan, given_plans
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
-from lcirp.model.plan import plan_format
+from lcirp.model.plan import Plan, plan_format
 from lcirp.model.result import Status, versions
 from lcirp.model.search import Options
 
@@ -43,12 +43,14 @@ class Run:
     method: str
     options: Options
     own: OwnFunction | GivenPlan | None = None  # what `method` names, if it is none of lcirp's
+    start: Plan | None = None  # for a method of `lcirp.solve`
 
     @cached_property
     def key(self) -> str:
         """The run's identity on disk. It changes with all that could change the result, the version too."""
         parts = [fingerprint(self.instance), self.method, asdict(self.options), versions()["lcirp"]]
         parts += [self.own.digest] if self.own else []
+        parts += [self.start.to_days()] if self.start else []
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:

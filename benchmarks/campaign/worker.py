@@ -73,6 +73,8 @@ def _result_of(run: Run) -> Result:
         return price(run.own, run.instance, run.options)
     if run.own is not None:
         return call(run.own, run.instance, run.options)
+    if run.start is not None:
+        return solve(run.instance, run.method, start=run.start, **vars(run.options))
     return _solve(run.instance, run.method, run.options)
 
 
