@@ -1,13 +1,11 @@
 """The published plans and tables, checked against the published model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from lcirp.benchmarks.paper import published
-from lcirp.benchmarks.paper.design import Case, instance_of
+from lcirp.benchmarks.paper.cases import Case, instance_of, published_plan
 from lcirp.benchmarks.paper.figures import FORMATS, figures_of
 from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
@@ -51,6 +49,11 @@ def audit_findings(study: Study) -> Iterator[str]:
     bounds = [study.best(case).bound for case in study.design.base.readings()]
     if all(bound > published.JOINT.total for bound in bounds):
         yield f"The same holds under every reading: the lowest of their bounds is {min(bounds):,.2f}."
+    if (bound := study.best(study.design.drawn).bound) > published.SEQUENTIAL.total:
+        yield (
+            f"On the demand of Table 6, no feasible plan costs less than {bound:,.2f} under our reading. The "
+            f"paper reports {published.SEQUENTIAL.total:,.1f} for its sequential plan on that very demand."
+        )
     yield from _within_the_paper()
 
 
@@ -115,9 +118,9 @@ def _costs() -> Table:
         rows.append({"plan": scheme, "demand": "as reported", **blank, **reported.cells(*_HEADERS)})
         for demand in ("mean", "Table 6") if scheme == "sequential" else ("mean",):
             for case in Case().readings():
-                figures = figures_of(_priced(scheme, case, own_demand=demand != "mean"))
+                figures = figures_of(_priced(scheme, case._replace(table_6=demand != "mean")))
                 rows.append({"plan": scheme, "demand": demand, **_reading(case), **figures.cells(*_HEADERS)})
-    note = "The sequential plan delivers its demand, so Table 6 is the one demand draw that the paper gives."
+    note = "Costs in yuan. The sequential plan delivers its demand, so Table 6 is the paper's one known draw."
     return Table("The published plans under each reading", pd.DataFrame(rows), FORMATS, note)
 
 
@@ -125,18 +128,14 @@ def _readings(study: Study) -> Table:
     cases = study.design.base.readings()
     rows = [_reading(case) | study.optimum(case).cells(*_HEADERS, "certified gap") for case in cases]
     note = (
-        f"Mean demand, the paper's service level. The first row is our reading; the others had at most "
-        f"{study.design.reading_limit:g} s. The paper reports {published.JOINT.total:,.1f} "
-        f"and {published.JOINT.emissions:,.1f} kg."
+        "Costs in yuan, at mean demand and the paper's service. The first row is our reading. The paper "
+        f"reports {published.JOINT.total:,.1f} and {published.JOINT.emissions:,.1f} kg."
     )
     return Table("The best feasible plan under each reading", pd.DataFrame(rows), FORMATS, note)
 
 
-def _priced(scheme: str, case: Case, own_demand: bool = False) -> Evaluation:
-    instance, plan = instance_of(case), published.published_plan(scheme)
-    if own_demand:
-        instance = replace(instance, scenarios=evaluate(instance, plan).stock.delivered[np.newaxis])
-    return evaluate(instance, plan)
+def _priced(scheme: str, case: Case) -> Evaluation:
+    return evaluate(instance_of(case), published_plan(scheme))
 
 
 def _reading(case: Case) -> dict[str, object]:

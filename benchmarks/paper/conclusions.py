@@ -1,215 +1,201 @@
-"""The paper's conclusions, each measured in the same way on its tables and on our plans."""
+"""The verdicts on the paper's conclusions, as tables and as sentences."""
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import pandas as pd
 
-from lcirp.benchmarks.paper import sequential
-from lcirp.benchmarks.paper.design import BASE_PRICE
+from lcirp.benchmarks.paper import blind, claims
+from lcirp.benchmarks.paper.cases import Case
+from lcirp.benchmarks.paper.claims import CLAIMS, HIGH, LOW, Claim, fall, open_gap
 from lcirp.benchmarks.paper.figures import Figures
-from lcirp.benchmarks.paper.published import SWEEP
-from lcirp.benchmarks.paper.study import Source, Study, is_proven
+from lcirp.benchmarks.paper.study import PUBLISHED, Source, Study, is_proven
 from lcirp.benchmarks.tables.table import Table
-from lcirp.methods import DEFAULT_GAP
 
-LOW, HIGH = min(SWEEP), max(SWEEP)
-
-
-class Claim(NamedTuple):
-    text: str
-    plans: Callable[[Source], tuple[Figures, ...]]
-    measure: Callable[..., float]  # of those plans; above 0 where the claim holds
-
-    def size(self, source: Source) -> float:
-        return self.measure(*self.plans(source))
-
-    def verdict(self, source: Source, paper: Source) -> str:
-        size, gaps = self.size(source), [figures.gap for figures in self.plans(source)]
-        if math.isnan(size):
-            return "no result"
-        proven = all(map(is_proven, gaps))
-        if not proven and abs(size) < max(gaps):
-            verdict = "undecided"
-        elif abs(size) < DEFAULT_GAP:
-            verdict = "no effect"
-        elif size < 0:
-            verdict = "reversed"
-        else:
-            verdict = "holds" if size >= self.size(paper) / 2 else "holds, weakly"
-        if proven:
-            return verdict
-        return f"{verdict} ({'no bound' if any(map(math.isnan, gaps)) else f'gap {max(gaps):.2%}'})"
-
-
-def _fall(name: str) -> Callable[[Figures, Figures], float]:
-    return lambda before, after: float(1 - getattr(after, name) / getattr(before, name))
-
-
-def _rise(name: str) -> Callable[[Figures, Figures], float]:
-    return lambda before, after: -_fall(name)(before, after)
-
-
-def _flattening(low: Figures, middle: Figures, high: Figures) -> float:
-    return ((low.emissions - middle.emissions) - (middle.emissions - high.emissions)) / low.emissions
-
-
-def _carbon(source: Source) -> tuple[Figures, ...]:
-    return source.blind, source.joint
-
-
-def _scheme(source: Source) -> tuple[Figures, ...]:
-    return source.sequential, source.joint
-
-
-def _prices(*prices: float) -> Callable[[Source], tuple[Figures, ...]]:
-    return lambda source: tuple(source.sweep[price] for price in prices)
-
-
-CLAIMS = (
-    Claim("Counting carbon cuts the total cost", _carbon, _fall("total")),
-    Claim("Counting carbon cuts emissions", _carbon, _fall("emissions")),
-    Claim("Counting carbon cuts the other costs too", _carbon, _fall("before_carbon")),
-    Claim("Joint planning cuts the total cost", _scheme, _fall("total")),
-    Claim("Joint planning cuts emissions", _scheme, _fall("emissions")),
-    Claim("Joint planning cuts the distribution cost", _scheme, _fall("distribution")),
-    Claim("Joint planning raises the inventory cost", _scheme, _rise("inventory")),
-    Claim(f"A price of {HIGH:g}, not {LOW:g}, cuts emissions", _prices(LOW, HIGH), _fall("emissions")),
-    Claim(f"A price of {HIGH:g}, not {LOW:g}, raises the total cost", _prices(LOW, HIGH), _rise("total")),
-    Claim(
-        f"Emissions fall less above a price of {BASE_PRICE:g}", _prices(LOW, BASE_PRICE, HIGH), _flattening
-    ),
+_OUTCOMES = {
+    "holds": "holds",
+    "holds, weakly": "holds weakly",
+    "no effect": "shows no effect",
+    "reversed": "is reversed",
+    "undecided": "is undecided",
+}
+_NOTE = (
+    "Each figure is the size of the stated change, between proven optima unless the verdict names a gap: "
+    "then it is between the best plans found. Weakly: by less than half the published size. Undecided: the "
+    "change is worth less than the open gap, with emissions valued at their price. "
+    "Where optimality gives the direction, only the size is a finding. Joint planning is "
+    "set against the sequential scheme that sells its opening stock; the published figure is against the "
+    "paper's, which does not. A response is the fall in emissions for each yuan of price, as a share of "
+    "those at 0.5; its rows give the response from 1 to 2 less that from 0.5 to 1, from 2 to 3.5, and the "
+    "larger of the two."
 )
 
 
-def conclusions_table(study: Study) -> Table:
-    paper, (usual, full) = study.published, study.exact
-    rows = [
-        {
-            "conclusion": claim.text,
-            "published": claim.size(paper),
-            "paper's service": claim.size(usual),
-            "verdict": claim.verdict(usual, paper),
-            "full service": claim.size(full),
-            "verdict at full": claim.verdict(full, paper),
-        }
-        for claim in CLAIMS
-    ]
-    note = (
-        "Each figure is the size of the stated change, between proven optima unless the verdict names a "
-        "gap: then it is between the best plans found, whose costs are certified to that gap. Undecided: "
-        "the change is smaller than the gap. Weakly: by less than half the published size. The last row is "
-        f"the fall from {LOW:g} to {BASE_PRICE:g} less that from {BASE_PRICE:g} to {HIGH:g}, over the "
-        f"emissions at {LOW:g}. Fill rates: {_fill_rates(usual)}."
-    )
-    formats = dict.fromkeys(("published", "paper's service", "full service"), ".2%")
-    return Table("The paper's conclusions at the optimum", pd.DataFrame(rows), formats, note)
+def conclusions_tables(study: Study) -> Iterator[tuple[str, Table]]:
+    base, sampled = study.design.base, study.design.sampled
+    yield "conclusions", _table(study, base, "at mean demand")
+    yield "conclusions-scenarios", _table(study, sampled, f"under {sampled.demand}")
 
 
 def findings(study: Study) -> Iterator[str]:
-    """Sentences on what the table leaves out. One that lacks a figure is not written."""
-    sentences = [
-        *(_optimum(exact, genetic) for exact, genetic in zip(study.exact, study.genetic, strict=True)),
-        *(_tally(source, study.published) for source in study.exact),
-        *map(_certain_cut, study.exact),
-        _unserved(*study.exact),
-        _opening_stock(study.exact[1], study.routed_exactly(sequential.EXACT_NET)),
+    """A paragraph on each conclusion at mean demand, then on other demand, as far as the runs allow."""
+    if all(claim.outcome(study.exact(level)) != "no result" for claim in CLAIMS for level in _levels(study)):
+        usual, full = map(study.exact, _levels(study))
+        yield from (_carbon(study), _joint(usual, full), _price(usual, full), _response(usual, full))
+    yield from filter(None, (_under_scenarios(study), _on_table_6(study)))
+
+
+def base_findings(study: Study) -> Iterator[str]:
+    for level in study.design.levels():
+        joint, genetic = study.optimum(level), study.genetic(level).joint
+        if math.isnan(joint.total):
+            continue
+        plan = "the proven optimum" if is_proven(joint.gap) else f"the best plan found{_caveat(joint)}"
+        text = (
+            f"{'Under ' + level.demand if level.scenarios else 'At mean demand'} and {_at(level.service)}, "
+            f"{plan} costs {joint.total:,.2f} yuan, emits {joint.emissions:,.0f} kg CO₂ and serves "
+            f"{joint.fill_rate:.1%} of demand."
+        )
+        if not math.isnan(genetic.total):
+            text += (
+                f" In our default reading TSGA-LNS is {genetic.total / joint.total - 1:.1%} above it on "
+                f"average, and serves {genetic.fill_rate:.1%}."
+            )
+        yield text
+
+
+def _table(study: Study, case: Case, where: str) -> Table:
+    usual, full = map(study.exact, case.levels())
+    rows = [
+        {
+            "section": claim.place,
+            "conclusion": claim.text,
+            "direction": "by optimality" if claim.implied else "tested",
+            "published": claim.size(PUBLISHED),
+            "paper's service": claim.size(usual),
+            "verdict": claim.verdict(usual),
+            "full service": claim.size(full),
+            "verdict at full": claim.verdict(full),
+        }
+        for claim in CLAIMS
     ]
-    return (sentence for sentence in sentences if sentence)
+    formats = dict.fromkeys(("published", "paper's service", "full service"), ".2%")
+    return Table(f"The paper's conclusions {where}", pd.DataFrame(rows), formats, _NOTE)
 
 
-def _optimum(exact: Source, genetic: Source) -> str:
-    joint = exact.joint
-    if math.isnan(joint.total):
+def _carbon(study: Study) -> str:
+    usual, full = map(study.exact, _levels(study))
+    tolerance = blind.TOLERANCES[-1]
+    ranges = [blind.range_of(study, level, tolerance) for level in _levels(study)]
+
+    def cuts(source: Source) -> str:
+        return f"{claims.CARBON_COST.size(source):.1%} and {claims.CARBON_CO2.size(source):.1%}"
+
+    return (
+        "Conclusion 1: counting carbon cuts the total cost and emissions. Both directions follow from "
+        f"optimality alone, so only the sizes can be tested. The paper has {cuts(PUBLISHED)}. We find "
+        f"{cuts(usual)} at the paper's service{_caveat(usual.blind, usual.joint)}, where the fill rate goes "
+        f"{_fill(usual.blind, usual.joint)}, and {cuts(full)} at full service"
+        f"{_caveat(full.blind, full.joint)}. Over all plans found whose cost before carbon is within "
+        f"{tolerance:.1%} of the lowest, the cuts in emissions are "
+        f"{' and '.join(f'{r.least:.1%} to {r.most:.1%}' for r in ranges)}."
+    )
+
+
+def _joint(usual: Source, full: Source) -> str:
+    return (
+        "Conclusion 2: joint planning beats sequential planning in both cost and emissions. On emissions "
+        f"this {_judged(claims.JOINT_CO2, usual, full)}. Against a sequential scheme that sells its opening "
+        f"stock, {_at_both(usual, full, lambda source: _changes(source.net, source.joint))}. That the cost "
+        "cannot rise follows from optimality alone. The paper's scheme never sells that stock; against it "
+        f"the paper has {_percentages(PUBLISHED.sequential, PUBLISHED.joint)}, and we find "
+        f"{_percentages(full.sequential, full.joint)} at full service."
+    )
+
+
+def _price(usual: Source, full: Source) -> str:
+    def ends(source: Source) -> tuple[Figures, Figures]:
+        return source.sweep[LOW], source.sweep[HIGH]
+
+    return (
+        "Conclusion 3: the carbon price matters much, and neither a low nor a high one restrains emissions "
+        f"well. For a low price this {_judged(claims.TOO_LOW, usual, full)}. For a high price it "
+        f"{_judged(claims.TOO_HIGH, usual, full)}. From a price of {LOW:g} to {HIGH:g}, "
+        f"{_at_both(usual, full, lambda source: _changes(*ends(source)))}. The paper has "
+        f"{_percentages(*ends(PUBLISHED))}; those two directions follow from optimality alone."
+    )
+
+
+def _response(usual: Source, full: Source) -> str:
+    def falls(source: Source) -> str:
+        low, middle, high = claims.responses(*claims.MIDDLE.plans(source))
+        return f"{low:z.1%}, {middle:z.1%} and {high:z.1%}"
+
+    return (
+        "Section 4.5: emissions respond most at prices from 1 to 2. This "
+        f"{_judged(claims.MIDDLE, usual, full)}. For each yuan of price from 0.5 to 1, from 1 to 2 and from "
+        f"2 to 3.5, emissions fall by {falls(usual)} at the paper's service, by {falls(full)} at full "
+        f"service, and by {falls(PUBLISHED)} in the paper."
+    )
+
+
+def _under_scenarios(study: Study) -> str:
+    sampled, changed = study.design.sampled, []
+    pairs = [(study.exact(a), study.exact(b)) for a, b in zip(_levels(study), sampled.levels(), strict=True)]
+    if any(claim.outcome(source) == "no result" for claim in CLAIMS for pair in pairs for source in pair):
         return ""
-    plan = "the proven optimum" if is_proven(joint.gap) else "the best plan found"
-    text = f"At {_level(exact)} {plan} costs {joint.total:,.2f}"
-    if joint.gap > DEFAULT_GAP:
-        text += f" (within a certified gap of {joint.gap:.2%})"
-    text += f", emits {joint.emissions:,.0f} kg CO₂ and serves {joint.fill_rate:.1%} of demand."
-    if math.isnan(genetic.joint.total):
-        return text
-    above = genetic.joint.total / joint.total - 1
-    return f"{text} TSGA-LNS is {above:.1%} above it on average, and serves {genetic.joint.fill_rate:.1%}."
+    for claim in CLAIMS:
+        differing = [ours for mean, ours in pairs if claim.outcome(mean) != claim.outcome(ours)]
+        if outcomes := [f"{_OUTCOMES[claim.outcome(source)]} at {_at(source.level)}" for source in differing]:
+            changed.append(f'"{claim.text}" {" and ".join(outcomes)}')
+    caveat = _caveat(*(plan for _, source in pairs for claim in CLAIMS for plan in claim.plans(source)))
+    verdicts = f"these verdicts differ: {'; '.join(changed)}" if changed else "no verdict differs"
+    return f"Under {sampled.demand}{caveat}, {verdicts}."
 
 
-def _tally(source: Source, paper: Source) -> str:
-    verdicts = {claim.text: claim.verdict(source, paper) for claim in CLAIMS}
-    if "no result" in verdicts.values():
-        return ""
-    holding = [verdict for verdict in verdicts.values() if verdict.startswith("holds")]
-    failing = [text for text, verdict in verdicts.items() if verdict.startswith(("reversed", "no effect"))]
-    where = "at the optimum"
-    if any("(" in verdict for verdict in verdicts.values()):
-        where += " or, where the table names a gap, between the best plans found"
-    text = f"At {_level(source)}, {len(holding)} of the {len(CLAIMS)} conclusions below hold {where}"
-    if weak := sum("weakly" in verdict for verdict in holding):
-        text += f"; {weak} of them by less than half the published size"
-    if undecided := len(CLAIMS) - len(holding) - len(failing):
-        text += f"; the gaps leave {undecided} undecided"
-    denied = "; nor that ".join(claim[0].lower() + claim[1:] for claim in failing)
-    return f"{text}. We do not find that {denied}." if failing else f"{text}."
-
-
-def _unserved(usual: Source, full: Source) -> str:
-    low, high = usual.sweep[LOW], usual.sweep[HIGH]
-    fall, fall_at_full = (_fall("emissions")(s.sweep[LOW], s.sweep[HIGH]) for s in (usual, full))
-    if not (low.fill_rate - high.fill_rate > 0.01 and fall > fall_at_full):
+def _on_table_6(study: Study) -> str:
+    usual, full = map(study.exact, study.design.drawn.levels())
+    if math.isnan(usual.joint.total + full.joint.total + usual.net.total):
         return ""
     return (
-        f"Emissions also fall because customers go unserved. From a carbon price of {LOW:g} to {HIGH:g} they "
-        f"fall by {fall:.1%}, while the fill rate goes from {low.fill_rate:.1%} to {high.fill_rate:.1%}. "
-        "With every customer served they fall by "
-        f"{fall_at_full:.1%}{_caveat(low, high, full.sweep[LOW], full.sweep[HIGH])}."
+        "On the demand of the paper's Table 6, joint planning against the sequential scheme that sells its "
+        f"opening stock: {_at_both(usual, full, lambda source: _changes(source.net, source.joint))}."
     )
 
 
-def _certain_cut(source: Source) -> str:
-    """A sentence on how much counting carbon cuts emissions at least, if the blind plan is not proven.
+def _levels(study: Study) -> tuple[Case, Case]:
+    return study.design.base.levels()
 
-    Optimal emissions never rise with the price, so a proven optimum at a low price gives that floor.
-    """
-    proven = [price for price, f in source.sweep.items() if price < BASE_PRICE and is_proven(f.gap)]
-    if is_proven(source.blind.gap) or not is_proven(source.joint.gap) or not proven:
-        return ""
-    found, floor = (_fall("emissions")(f, source.joint) for f in (source.blind, source.sweep[min(proven)]))
-    return (
-        f"At {_level(source)} the plan that ignores carbon is not proven optimal, and plans of nearly equal "
-        f"cost can differ much in emissions. Counting carbon cuts emissions by {found:.1%} against that "
-        f"plan, and by at least {floor:.1%} against the true optimum, which emits no less than the proven "
-        f"one at a price of {min(proven):g}."
+
+def _judged(claim: Claim, usual: Source, full: Source) -> str:
+    return " and ".join(
+        f"{_OUTCOMES[claim.outcome(source)]} at {_at(source.level)}{_caveat(*claim.plans(source))}"
+        for source in (usual, full)
     )
 
 
-def _opening_stock(full: Source, net: Figures) -> str:
-    if math.isnan(full.joint.total + full.sequential.total + net.total):
-        return ""
-    theirs, ours = (
-        f"the cost by {_rise('total')(before, full.joint):+.1%} and emissions by "
-        f"{_rise('emissions')(before, full.joint):+.1%}"
-        for before in (full.sequential, net)
-    )
-    return (
-        "The paper's sequential scheme never sells its opening stock. At full service, joint planning "
-        f"changes {theirs} against that scheme. Against one that sells the opening stock first, it changes "
-        f"{ours}{_caveat(full.joint, full.sequential, net)}."
-    )
+def _at_both(usual: Source, full: Source, describe: Callable[[Source], str]) -> str:
+    return f"at the paper's service {describe(usual)}; at full service {describe(full)}"
+
+
+def _changes(before: Figures, after: Figures) -> str:
+    cost, kg = (-fall(name)(before, after) for name in ("total", "emissions"))
+    text = f"the cost changes by {cost:+z.1%} and emissions by {kg:+z.1%}{_caveat(before, after)}"
+    same = f"{before.fill_rate:.1%}" == f"{after.fill_rate:.1%}"
+    return text if same else f"{text}, while the fill rate goes {_fill(before, after)}"
+
+
+def _percentages(before: Figures, after: Figures) -> str:
+    return " and ".join(f"{-fall(name)(before, after):+z.1%}" for name in ("total", "emissions"))
+
+
+def _fill(before: Figures, after: Figures) -> str:
+    return f"from {before.fill_rate:.1%} to {after.fill_rate:.1%}"
 
 
 def _caveat(*plans: Figures) -> str:
-    gaps = [figures.gap for figures in plans]
-    if any(map(math.isnan, gaps)):
-        return " (not proven optimal)"
-    return "" if is_proven(max(gaps)) else f" (costs certified only to within {max(gaps):.2%})"
+    return f" ({gap})" if (gap := open_gap(*plans)) else ""
 
 
-def _level(source: Source) -> str:
-    return "full service" if source.level == "full" else "the paper's parameters"
-
-
-def _fill_rates(source: Source) -> str:
-    plans = {"joint": source.joint, "without carbon": source.blind, "sequential": source.sequential}
-    plans |= {f"at price {price:g}": source.sweep[price] for price in (LOW, HIGH)}
-    known = [f"{f.fill_rate:.1%} {name}" for name, f in plans.items() if not math.isnan(f.fill_rate)]
-    return f"at the paper's service, {', '.join(known) or 'unknown'}"
+def _at(service: str) -> str:
+    return "full service" if service == "full" else "the paper's service"

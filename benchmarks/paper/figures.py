@@ -40,7 +40,7 @@ _COLUMNS = {
     "transit carbon": ("transit_carbon", ",.1f"),
     "kg CO₂": ("emissions", ",.1f"),
     "fill rate": ("fill_rate", ".1%"),
-    "certified gap": ("gap", ".2%"),
+    "certified gap": ("gap", ".3%"),  # at two decimals, an open 0.014% would look proven
 }
 FORMATS = {header: spec for header, (_, spec) in _COLUMNS.items()}
 

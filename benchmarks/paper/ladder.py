@@ -1,22 +1,26 @@
 """The size ladder: how far each exact method gets, and how far each heuristic is from the optimum."""
 
 from collections.abc import Iterator
-from math import nan
 
 import pandas as pd
 
-from lcirp.benchmarks.campaign.references import PROVEN, reference_of
-from lcirp.benchmarks.paper.design import SCENARIO_SEED, Case
-from lcirp.benchmarks.paper.study import Study
+from lcirp.benchmarks.campaign.references import PROVEN, Reference
+from lcirp.benchmarks.paper.cases import SCENARIO_SEED, Case
+from lcirp.benchmarks.paper.comparisons import DEFAULT_READING
+from lcirp.benchmarks.paper.figures import FORMATS
+from lcirp.benchmarks.paper.study import Candidate, Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
+
+_NAMES = {"tsga-lns": "tsga-lns, in our default reading,"}
 
 
 def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
     design, frame = study.design, ladder_frame(study)
     formats = {name: ".2%" if name.endswith("gap") else ".1f" for name in frame.columns}
     formats |= {"best cost": ",.2f", "reference": ",.2f", "fill rate": ".1%"}
-    demand = f"The paper's first retailers; scenarios are sampled with seed {SCENARIO_SEED}."
+    formats |= {f"{method} gap": FORMATS["certified gap"] for method in EXACT_METHODS}
+    demand = f"Costs in yuan. The paper's first retailers; scenarios are sampled with seed {SCENARIO_SEED}."
 
     def table(title: str, first: list[str], methods: tuple[str, ...], note: str) -> Table:
         columns = ["size", "demand", *first, *(name for name in frame.columns if name.startswith(methods))]
@@ -24,7 +28,8 @@ def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
 
     note = (
         f"One run of at most {design.ladder_limit:g} s, with no start plan. A gap is the method's own, (cost "
-        "− bound) / cost, and a run stops at 0.01%. A dash: no plan in time. The best cost is of any run."
+        "− bound) / cost, and a run stops at 0.01%. A dash: no plan or no bound in time. "
+        "The best cost is of any run."
     )
     yield "ladder-exact", table("The exact methods by size", ["best cost", "fill rate"], EXACT_METHODS, note)
     note = (
@@ -32,7 +37,7 @@ def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
         f"most {design.alns_limit:g} s. A gap is (cost − reference) / reference; against a lower bound, the "
         "true gap is no larger."
     )
-    note += study.cut_short()
+    note += f" {DEFAULT_READING}{study.cut_short()}"
     yield "ladder-heuristics", table("The heuristics by size", ["reference", "kind"], HEURISTICS, note)
 
 
@@ -49,7 +54,9 @@ def ladder_findings(study: Study) -> Iterator[str]:
             parts.append(f"{method} proves {', '.join(closed) or 'no size'}")
         proven = rungs[rungs["kind"] == PROVEN]
         gaps = [
-            f"{m} is {proven[f'{m} gap'].mean():.2%}" for m in HEURISTICS if proven[f"{m} gap"].notna().any()
+            f"{_NAMES.get(m, m)} is {proven[f'{m} gap'].mean():.2%}"
+            for m in HEURISTICS
+            if proven[f"{m} gap"].notna().any()
         ]
         text = (
             f"With {'mean demand' if demand == 'mean' else str(demand)}, in {study.design.ladder_limit:g} s "
@@ -58,16 +65,22 @@ def ladder_findings(study: Study) -> Iterator[str]:
         yield text + (f" On average {' and '.join(gaps)} above the proven optima." if gaps else "")
 
 
+def _reference(best: Candidate) -> Reference:
+    if is_proven(best.gap):
+        return Reference(best.cost, PROVEN)
+    if best.bound > 0:
+        return Reference(best.bound, "lower bound")
+    return Reference() if best.plan is None else Reference(best.cost, "best found")
+
+
 def _rung(study: Study, case: Case) -> dict[str, object]:
-    records = [record for task, record in study.records.items() if task.case == case]
-    reference = reference_of(records)
-    planned = [record.outcome for record in records if record.outcome.cost is not None]
-    best = min(planned, key=lambda outcome: outcome.cost or 0.0, default=None)
+    reference = _reference(study.best(case))
+    best = study.optimum(case)
     row: dict[str, object] = {
         "size": f"{case.retailers} × {case.days}",
-        "demand": f"{case.scenarios} scenarios" if case.scenarios else "mean",
-        "best cost": best.cost if best else nan,
-        "fill rate": best.fill_rate if best else nan,
+        "demand": case.demand,
+        "best cost": best.total,
+        "fill rate": best.fill_rate,
         "reference": reference.value,
         "kind": reference.kind,
     }

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from lcirp.benchmarks.paper import sequential
-from lcirp.benchmarks.paper.design import Case, instance_of
-from lcirp.benchmarks.paper.published import published_plan
+from lcirp.benchmarks.paper.cases import Case, instance_of, published_plan
 from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.evaluator import Evaluation, evaluate
@@ -14,7 +13,7 @@ from lcirp.model.plan import Plan
 
 
 def plan_tables(study: Study) -> Iterator[tuple[str, Table]]:
-    for level in study.design.levels():
+    for level in study.design.base.levels():
         suffix, where = ("-full-service", " at full service") if level.full_service else ("", "")
         best = study.best(level)
         exact = "optimum" if is_proven(best.gap) else "best found"
@@ -66,4 +65,4 @@ def _note(plans: Mapping[str, Evaluation]) -> str:
         f"{name} {e.cost:,.1f}, fill rate {e.fill_rate:.1%}{'' if e.feasible else ', breaks rules'}"
         for name, e in plans.items()
     ]
-    return f"Cost at mean demand: {'; '.join(parts)}."
+    return f"Cost in yuan at mean demand: {'; '.join(parts)}."

@@ -1,10 +1,7 @@
 """What the paper reports: Tao, Gan et al. (2024), doi:10.12677/orf.2024.143347, CC BY 4.0."""
 
-from lcirp.benchmarks.paper.design import BASE_PRICE, Case, instance_of
+from lcirp.benchmarks.paper.cases import BASE_PRICE
 from lcirp.benchmarks.paper.figures import Figures
-from lcirp.instances.loading import BUNDLED_FOLDER
-from lcirp.instances.plans import read_plan
-from lcirp.model.plan import Plan
 
 # Tables 4 and 7. Emissions are the carbon cost over its price.
 JOINT = Figures(
@@ -25,8 +22,3 @@ SWEEP = {
     3.0: Figures(14657.7, carbon=5319.6, emissions=1773.2),
     3.5: Figures(14843.5, carbon=6190.8, emissions=1768.8),
 }
-
-
-def published_plan(scheme: str) -> Plan:
-    """The "joint" plan of Tables 2 and 3, or the "sequential" one of Tables 5 and 6."""
-    return read_plan(BUNDLED_FOLDER / f"published-{scheme}-plan.json", instance_of(Case()))

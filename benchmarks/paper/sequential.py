@@ -18,7 +18,7 @@ METHODS = (BY_GA, EXACT, EXACT_NET)
 
 def plan_sequentially(instance: Instance, method: str, options: Options) -> Result:
     """The result has no bound: an exact routing sets `statistics["routing_proven"]` instead."""
-    quantities = net_demand(instance) if method == EXACT_NET else instance.mean_demand
+    quantities = deliveries(instance, net=method == EXACT_NET)
     route = _router(method)
 
     def run(search: Search) -> None:
@@ -27,9 +27,14 @@ def plan_sequentially(instance: Instance, method: str, options: Options) -> Resu
     return run_search(Search(instance, options, method), run)
 
 
-def net_demand(instance: Instance) -> Floats:
-    """[day, retailer] the mean demand that the opening stock does not cover."""
-    uncovered = np.maximum(instance.mean_demand.cumsum(axis=0) - instance.opening_stock, 0.0)
+def deliveries(instance: Instance, net: bool) -> Floats:
+    """[day, retailer] The mean of the demand planned on, less the opening stock if `net`.
+
+    A retailer that may lose no sale gets, by each day, the most that any scenario has asked for by then.
+    """
+    asked = instance.demand.cumsum(axis=1)
+    needed = np.where(instance.min_fill_rate == 1, asked.max(axis=0), asked.mean(axis=0))
+    uncovered = np.maximum(needed - instance.opening_stock, 0.0) if net else needed
     return np.asarray(np.diff(uncovered, axis=0, prepend=0.0))
 
 

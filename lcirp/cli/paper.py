@@ -18,23 +18,28 @@ def paper(
     jobs: bench.JobsOption = None,
     scheduler: bench.SchedulerOption = None,
     memory_limit: bench.MemoryOption = None,
+    commit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Of this lcirp, for the record. [default: that of its git checkout]"
+        ),
+    ] = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Compute the paper's tables and figure anew, within 90 minutes on two cores. It resumes if stopped."""
+    """Compute the paper's tables and figure anew, in about an hour on two cores. It resumes if stopped."""
     from lcirp.benchmarks.campaign.running import Resources
+    from lcirp.benchmarks.paper.commits import checkout_commit
     from lcirp.benchmarks.paper.design import FULL, QUICK
     from lcirp.benchmarks.paper.report import run_study
-    from lcirp.report.terminal import print_table, print_text
+    from lcirp.report.terminal import print_text
 
     resources = Resources(jobs, scheduler, memory_limit)
-    campaign, tables, findings = run_study(QUICK if quick else FULL, out, resources, bench.command_line())
+    design, commit = QUICK if quick else FULL, commit or checkout_commit()
+    campaign, tables, findings = run_study(design, out, resources, bench.command_line(), commit)
     if as_json:
         print_json(bench.document_of(campaign, tables) | {"findings": findings})
     else:
-        header, *rows = tables["conclusions"].cells()
-        lines = [[row[0], row[1], f"{row[2]} {row[3]}", f"{row[4]} {row[5]}"] for row in rows]
-        print_table([header[0], header[1], header[2], header[4]], lines, "lrl")
         for text in (*findings, f"All tables and figures: {out / 'README.md'}"):
-            print_text()
             print_text(text)
+            print_text()
     raise typer.Exit(campaign.exit_code)

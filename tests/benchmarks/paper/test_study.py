@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,21 +9,25 @@ from commands import run
 from latex import compile_latex
 
 import lcirp
-from lcirp.benchmarks.campaign.runs import Circumstances, Outcome, Record, fingerprint
-from lcirp.benchmarks.paper import audit, conclusions, design, published
-from lcirp.benchmarks.paper.design import FULL, QUICK, Case, Design, instance_of
-from lcirp.benchmarks.paper.figures import Figures
+from lcirp.benchmarks.campaign.runs import fingerprint
+from lcirp.benchmarks.paper import audit, design, plots
+from lcirp.benchmarks.paper.cases import Case, instance_of
+from lcirp.benchmarks.paper.design import FULL, QUICK, Design
 from lcirp.benchmarks.paper.study import Study
-from lcirp.model.errors import SolverError
+from lcirp.instances.loading import BUNDLED_FOLDER
+from lcirp.instances.scenarios import read_scenarios
 
 TINY = Design(
     base=Case(3, 2),
-    prices=(0.5, 2.0, 3.5),
+    prices=(0.5, 1.0, 2.0, 3.5),
+    blind_seeds=0,
+    ga_prices=(0.0,),
     ga_limit=0.1,
     base_seeds=2,
     variation_seeds=1,
     sizes=((2, 2),),
     scenarios=2,
+    ladder_limit=0.5,
     alns_limit=0.1,
     ladder_seeds=1,
 )
@@ -35,7 +40,7 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(design, "QUICK", TINY)
-        done = run("paper", "--quick", "--out", folder, "--jobs", 1, "--json")
+        done = run("paper", "--quick", "--out", folder, "--jobs", 1, "--commit", "abc1234", "--json")
     assert done.code == 0, done.err
     return folder, done.json
 
@@ -45,7 +50,7 @@ def test_the_tables_hold_the_optima_of_an_independent_method(study):
     assert all(row["status"] != "error" for row in printed["runs"])
     rows = printed["tables"]["table-4-carbon"]
     aware, blind = (row for row in rows if (row["service"], row["source"]) == ("full", "exact"))
-    case = TINY.levels()[1]
+    case = TINY.base.levels()[1]
     assert aware["total"] == pytest.approx(lcirp.solve(instance_of(case), "milp").cost, rel=2e-4)
     free = lcirp.solve(instance_of(case._replace(price=0.0)), "milp")
     assert blind["total"] - blind["carbon"] == pytest.approx(free.cost, rel=2e-4)
@@ -59,31 +64,39 @@ def test_every_table_compiles_and_is_on_the_page(study, tmp_path):
     folder, printed = study
     page = (folder / "README.md").read_text(encoding="utf-8")
     assert all(f"tables/{name}.csv" in page for name in printed["tables"])
-    assert " nan" not in page
+    assert not re.search(r"\bnan\b", page)
+    assert "Runs and tables are from commit abc1234." in page
+    assert [text.split(":")[0] for text in printed["findings"][:4]] == [
+        *(f"Conclusion {number}" for number in (1, 2, 3)),
+        "Section 4.5",
+    ]
     tables = [path.read_text(encoding="utf-8") for path in folder.glob("tables/*.tex")]
-    assert len(tables) == len(printed["tables"]) == 18
+    assert len(tables) == len(printed["tables"]) == 29
     compile_latex(tmp_path, tables)
 
 
 def test_the_study_resumes_without_solving_again(study, monkeypatch):
     folder, printed = study
     monkeypatch.setattr(design, "QUICK", TINY)
+    monkeypatch.setattr(plots, "FIGURES", {})
     before = (folder / "runs.csv").read_bytes()
-    again = run("paper", "--quick", "--out", folder)
+    again = run("paper", "--quick", "--out", folder, "--commit", "def5678")
     assert "0 to do" in again.err
+    page = (folder / "README.md").read_text(encoding="utf-8")
+    assert "Runs are from commit abc1234, and tables from commit def5678." in page
     assert printed["findings"][0] in again.words
     assert (folder / "runs.csv").read_bytes() == before
     assert len(list(csv.DictReader(before.decode().splitlines()))) == len(TINY.runs())
     assert json.loads((folder / "campaign.json").read_text(encoding="utf-8"))["format"] == 1
 
 
-def test_the_limits_alone_keep_the_study_within_its_time():
+def test_the_limits_alone_keep_the_first_runs_within_their_time():
     def minutes_on_two_cores(chosen):
         limits = [task.options.time_limit for task in chosen.runs()]
         return (sum(limits) / 2 + max(limits)) / 60
 
-    assert minutes_on_two_cores(FULL) < 85
-    assert minutes_on_two_cores(QUICK) < 3
+    assert minutes_on_two_cores(FULL) < 60
+    assert minutes_on_two_cores(QUICK) < 4
 
 
 @pytest.mark.parametrize(
@@ -93,44 +106,30 @@ def test_the_ladder_is_made_of_the_bundled_cases(name, size):
     assert fingerprint(replace(instance_of(Case(*size)), name=name)) == fingerprint(lcirp.load(name))
 
 
-def test_the_claims_give_the_percentages_that_the_paper_states():
-    sizes = {claim.text: round(100 * claim.size(EMPTY.published), 1) for claim in conclusions.CLAIMS}
-    assert sizes["Counting carbon cuts the total cost"] == 13.3
-    assert sizes["Counting carbon cuts emissions"] == 14.2
-    assert sizes["Joint planning cuts the total cost"] == 8.3
-    assert sizes["Joint planning cuts emissions"] == 9.2
-    assert sizes["A price of 3.5, not 0.5, cuts emissions"] == 5.2
-    for price, figures in published.SWEEP.items():
-        assert figures.carbon == pytest.approx(price * figures.emissions, abs=0.15)
+def test_each_kept_plan_costs_what_its_row_says_and_each_exact_row_has_one(study):
+    folder, printed = study
+    rows, cases = printed["tables"]["plans"], {case.label: case for case in TINY.exact_cases() + TINY.rungs()}
+    assert {folder / row["file"] for row in rows} == set(folder.glob("table-plans/*.json"))
+    for row in rows:
+        instance = instance_of(cases[row["case"]])
+        evaluation = lcirp.evaluate(instance, lcirp.read_plan(folder / row["file"], instance))
+        assert (evaluation.feasible, evaluation.cost) == (True, row["total"])
+    shown = [row for name, table in printed["tables"].items() if name.startswith("table-") for row in table]
+    totals = {row["total"] for row in shown if row.get("source") == "exact"}
+    assert len(totals) > 10
+    assert totals <= {row["total"] for row in rows}
 
 
-@pytest.mark.parametrize(
-    ("total", "gap", "verdict"),
-    [
-        (80, 0, "holds"),
-        (99, 0, "holds, weakly"),
-        (100, 0, "no effect"),
-        (101, 0, "reversed"),
-        (80, 0.012, "holds (gap 1.20%)"),
-        (99, 0.012, "undecided (gap 1.20%)"),
-        (80, np.nan, "holds (no bound)"),
-        (np.nan, 0, "no result"),
-    ],
-)
-def test_a_verdict_follows_the_figures_and_names_an_open_gap(total, gap, verdict):
-    source = EMPTY.exact[0]._replace(blind=Figures(100, gap=0), joint=Figures(total, gap=gap))
-    assert conclusions.CLAIMS[0].verdict(source, EMPTY.published) == verdict
-
-
-def test_a_bound_above_another_runs_plan_is_an_error_not_an_optimum():
-    def record(task, **figures):
-        about = Circumstances(key="", machine={})
-        return Record(runs[task], Outcome(run=about, status="feasible", versions={}, **figures), "")
-
-    runs = TINY.runs()
-    exact, other = (next(t for t in runs if t.case == TINY.base._replace(price=p)) for p in (2, 0.5))
-    with pytest.raises(SolverError, match="above the cost"):
-        Study(TINY, {exact: record(exact, bound=1e6), other: record(other, days=[])})
+def test_the_demand_of_table_6_is_written_as_the_paper_gives_it_and_solved(study):
+    folder, printed = study
+    scenarios = read_scenarios(instance_of(TINY.base), folder / "table-plans/table-6-demand.csv")
+    days = json.loads((BUNDLED_FOLDER / "published-sequential-plan.json").read_bytes())["days"][:2]
+    kg = [{s["retailer"]: s["quantity"] for r in day["routes"] for s in r["stops"]} for day in days]
+    assert scenarios.tolist() == [[[day[retailer] for retailer in "123"] for day in kg]]
+    rows = {(r["scheme"], r["source"]): r for r in printed["tables"]["table-7-schemes-table-6-demand"]}
+    optimum = lcirp.solve(replace(instance_of(TINY.base), scenarios=scenarios), "milp").cost
+    assert rows["joint, paper's service", "exact"]["total"] == pytest.approx(optimum, rel=2e-4)
+    assert rows["sequential, net", "exact"]["fill rate"] == pytest.approx(1)
 
 
 def test_the_audit_finds_the_overloads_late_returns_and_costs_of_the_published_plans():
@@ -150,16 +149,3 @@ def test_the_km_reading_is_equation_10_with_km_and_km_an_hour():
     assert lcirp.evaluate(instance, plan).trips[0].litres == pytest.approx(
         driving + 3 * 2 * km / 50 + 6 * 0.3
     )
-
-
-def test_an_unproven_blind_plan_gets_the_floor_from_the_lowest_proven_price():
-    def plan(emissions, gap):
-        return Figures(1, emissions=emissions, gap=gap)
-
-    sweep = {0.5: plan(180, 0.01), 1.0: plan(125, 0), 2.0: plan(100, 0), 3.5: plan(50, 0)}
-    study = Study(FULL, {})
-    study.exact = (
-        study.exact[0]._replace(blind=plan(200, 0.01), joint=plan(100, 0), sweep=sweep),
-        study.exact[1],
-    )
-    assert "by 50.0% against that plan, and by at least 20.0%" in " ".join(conclusions.findings(study))

@@ -9,7 +9,7 @@ from cases import build, random_instance
 
 import lcirp
 from lcirp.benchmarks.paper import sequential
-from lcirp.benchmarks.paper.design import Case, instance_of
+from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.model.search import Options
 
 PRICES = (0.0, 0.5, 2.0, 6.0)
@@ -76,3 +76,12 @@ def test_the_sequential_schemes_deliver_the_days_demand_or_what_the_stock_leaves
     for method, expected in ((sequential.EXACT, [30, 30, 0, 30]), (sequential.EXACT_NET, [0, 20, 0, 30])):
         result = sequential.plan_sequentially(instance, method, Options())
         np.testing.assert_allclose(result.evaluation.stock.delivered[:, 0], expected)
+
+
+@pytest.mark.parametrize(("fill_rate", "expected"), [(0, [0, 25, 30]), (1, [10, 20, 40])])
+def test_under_scenarios_the_net_scheme_brings_their_mean_or_enough_for_all(fill_rate, expected):
+    retailer = {"id": "a", "x": 3, "y": 4, "demand": 30, "stock": 30, "min_fill_rate": fill_rate}
+    instance = build(days=3, depot={"x": 0, "y": 0}, retailers=[retailer])
+    instance = replace(instance, scenarios=np.array([[40.0, 10, 50], [10, 50, 10]])[:, :, None])
+    result = sequential.plan_sequentially(instance, sequential.EXACT_NET, Options())
+    np.testing.assert_allclose(result.evaluation.stock.delivered[:, 0], expected)
