@@ -48,7 +48,8 @@ class Run:
     @cached_property
     def key(self) -> str:
         """The run's identity on disk. It changes with all that could change the result, the version too."""
-        parts = [fingerprint(self.instance), self.method, asdict(self.options), versions()["lcirp"]]
+        parts: list[object] = [fingerprint(self.instance), self.method, asdict(self.options)]
+        parts += [versions()["lcirp"]]
         parts += [self.own.digest] if self.own else []
         parts += [self.start.to_days()] if self.start else []
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]

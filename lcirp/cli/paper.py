@@ -13,7 +13,7 @@ def paper(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder.")] = Path("paper-study"),
     quick: Annotated[
         bool,
-        typer.Option("--quick", help="Fewer prices, sizes and seeds, and short limits: 5 minutes at most."),
+        typer.Option("--quick", help="Fewer prices, sizes and seeds, and short limits: about 5 minutes."),
     ] = False,
     jobs: bench.JobsOption = None,
     scheduler: bench.SchedulerOption = None,
