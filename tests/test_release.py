@@ -174,6 +174,8 @@ def test_a_command_takes_what_it_took(command):
     today, released = interface.commands()[command], RELEASED["commands"][command]
     if command == "solve":
         today["--jobs"]["default"] = released["--jobs"]["default"]
+    if command == "bench":  # with --suite it needs no instance
+        today["argument 1"]["default"] = released["argument 1"]["default"]
     assert_holds(today, released)
     assert [name for name in today if name not in released and today[name]["default"] == "required"] == []
 

@@ -105,7 +105,9 @@ def run_campaign(
     """The campaign, and its tables by file name. Bad input is refused before anything is written."""
     from lcirp.benchmarks.campaign import report  # Matplotlib and SciPy are slow to import
 
-    default, limits = ("auto",) if request.plans else DEFAULT_METHODS, request.limits
+    default, limits = DEFAULT_METHODS, request.limits
+    if request.plans:  # they need only a reference, which a suite has stored
+        default = () if all(map(references.stored_best, instances)) else ("auto",)
     methods = choose_methods(default if request.methods is None else request.methods)
     plans = choose_plans(request.plans, methods)
     if not instances or not (methods or plans):

@@ -2,6 +2,6 @@
 
 from lcirp.methods import HEURISTICS
 
-DEFAULT_METHODS = ("auto", *HEURISTICS)
+DEFAULT_METHODS: tuple[str, ...] = ("auto", *HEURISTICS)
 DEFAULT_SEEDS = 3
 DEFAULT_TIME_LIMIT = 20.0

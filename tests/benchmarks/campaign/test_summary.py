@@ -36,18 +36,24 @@ def rows_of(records, tmp_path):
         ([(100, 95)], BestKnown(98, True), (98, "published optimum")),
         ([(100, 95)], BestKnown(90, True), (95, "lower bound")),
         ([(100, None)], BestKnown(110, True), (110, "best known")),
+        ([(105, None)], BestKnown(100, False, 99.999), (100, "proven optimum")),
+        ([(95.001, None)], BestKnown(100, False, 95), (95.001, "proven optimum")),
+        ([(105, 99.999)], BestKnown(100, False, 95), (100, "proven optimum")),
+        ([(99, None)], BestKnown(100, False, 95), (100, "best known")),
+        ([(90, None)], BestKnown(100, False, 99.999), (100, "best known")),
         ([(100, 0), (90, None)], None, (90, "best found")),
         ([(0, 0)], None, (0, "proven optimum")),
         ([(None, None)], None, (None, None)),
     ],
 )
 def test_the_reference_is_the_strongest_value_that_the_runs_leave_standing(runs, known, expected):
-    assert reference_of([record(*run) for run in runs], known) == expected
+    assert reference_of([record(*run) for run in runs], known)[:2] == expected
 
 
 def test_a_best_known_value_that_the_runs_refute_is_reported():
     assert "below a proven bound" in contradictions([record(100, 95)], {"a": BestKnown(90, False)})[0]
     assert "less than its published optimum" in contradictions([record(100)], {"a": BestKnown(110, True)})[0]
+    assert "less than its stored bound" in contradictions([record(90)], {"a": BestKnown(100, False, 95)})[0]
     assert contradictions([record(100, 95)], {"a": BestKnown(110, False)}) == []
 
 
@@ -87,7 +93,7 @@ def test_holms_correction():
 def test_best_known_values_are_matched_by_name_or_file(tmp_path):
     (tmp_path / "known.csv").write_text("instance,best_known,proven_optimal,by\npaper-5x3,7.5,1,x\nb,,,\n")
     runs = [record(1, label="renamed").run, Run("b", example("fast-decay"), "alns", Options())]
-    assert read_best_known(tmp_path / "known.csv", runs) == {"renamed": (7.5, True)}
+    assert read_best_known(tmp_path / "known.csv", runs) == {"renamed": BestKnown(7.5, True)}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,42 @@
+"""The search for records, on made-up files whose optimum is plain."""
+
+import pandas as pd
+import pytest
+
+from lcirp.benchmarks.suites import dimacs_records
+from lcirp.model.errors import SolverError
+
+
+def one_shop(x):
+    """Six days, one delivery is enough, and holding is free: the optimum is 2x."""
+    return f"2 6 100 1\n0 0 0 100 10 0\n1 {x} 0 0 60 0 10 0\n"
+
+
+def run(folder, monkeypatch, entries):
+    monkeypatch.setattr(dimacs_records, "FEWEST_RETAILERS", 1)
+    for name, (x, _, _) in entries.items():
+        (folder / f"{name}.dat").write_text(one_shop(x))
+    rows = "".join(f"{name},{best},{bound}\n" for name, (_, best, bound) in entries.items())
+    (folder / "best_known.csv").write_text(f"instance,best_known,lower_bound\n{rows}")
+    dimacs_records.main([str(folder), "--out", str(folder / "out"), "--commit", "c", "--time-factor", "0.3"])
+    return pd.read_csv(folder / "out" / "runs.csv")
+
+
+def test_only_a_plan_that_beats_its_entry_is_kept_and_a_repeated_file_counts_once(tmp_path, monkeypatch):
+    runs = run(tmp_path, monkeypatch, {"a": (5, 11, 9), "b": (5.0, 11, 9), "c": (7, 14, 14)})
+    assert runs[["instance", "cost", "beats"]].to_numpy().tolist() == [["b", 10, True], ["c", 14, False]]
+    (kept,) = (tmp_path / "out" / "plans").iterdir()
+    assert kept.name == "out_b.txt"
+    assert kept.read_text().splitlines()[-3] == "10.00"
+
+
+def test_a_cost_below_a_published_bound_stops_it(tmp_path, monkeypatch):
+    with pytest.raises(SolverError, match="below the published lower bound"):
+        run(tmp_path, monkeypatch, {"a": (5, 12, 11)})
+
+
+@pytest.mark.parametrize(
+    ("entry", "margin"), [(24360.19, 0.005), (51180.6, 0.05), (101234.0, 0.5), (8275.4, 0.005)]
+)
+def test_an_entry_of_six_digits_may_have_been_rounded(entry, margin):
+    assert dimacs_records.rounding_of(entry) == pytest.approx(margin)
