@@ -26,10 +26,13 @@ def main(arguments: list[str] | None = None) -> None:
     published = pd.read_csv(options.folder / "best_known.csv").set_index("instance").to_dict("index")
     limits = f"--time-limit {options.time_limit:g} --seeds {options.seeds}"
     command = f"alns_dimacs DIMACS_FOLDER --suite {options.suite} {limits}"
-    log = Log(options.out, f"dimacs-{options.suite}", f"The {options.suite} DIMACS suite", command)
+    log = Log(
+        options.out, f"dimacs-{options.suite}", f"The {options.suite} DIMACS suite", command, options.commit
+    )
     load_kernels()
     for seed, name in itertools.product(range(options.seeds), SUITES[options.suite]):
         result, row = timed_run(lcirp.load(options.folder / f"{name}.dat"), options.time_limit, seed)
+        log.keep(result)
         known, cost = published[name], result.cost or float("inf")
         if cost < known["lower_bound"] - PUBLISHED_ROUNDING:
             raise SolverError(f"{name}: {cost} is below the published lower bound {known['lower_bound']}")

@@ -25,7 +25,7 @@ def main(arguments: list[str] | None = None) -> None:
         f"--seeds {options.seeds} --proof-limit {options.proof_limit:g} --tsga-seeds {options.tsga_seeds}"
     )
     name = f"{instance.name}-{options.scenarios}-scenarios" if options.scenarios else instance.name
-    log = Log(options.out, name, f"alns on {name}", command)
+    log = Log(options.out, name, f"alns on {name}", command, options.commit)
     load_kernels()
     rivals = [lcirp.solve(instance, "tsga-lns", seed=seed) for seed in range(options.tsga_seeds)]
     rival_cost = fmean(rival.cost or float("inf") for rival in rivals) if rivals else None
@@ -33,6 +33,7 @@ def main(arguments: list[str] | None = None) -> None:
     for seed in range(options.seeds):
         result, row = timed_run(instance, options.time_limit, seed)
         results.append(result)
+        log.keep(result)
         race = {} if rival_cost is None else {"seconds_to_tsga_mean": seconds_to_reach(result, rival_cost)}
         log.add(row | {"fill_rate": result.fill_rate} | race)
     best = min(results, key=lambda result: result.cost or float("inf"))

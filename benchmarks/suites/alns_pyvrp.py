@@ -107,6 +107,7 @@ def compare_routing(log: Log, seconds: float, seeds: int) -> None:
     for retailers, seed in itertools.product((100, 200), range(seeds)):
         instance = routing_instance(retailers, seed)
         result, row = timed_run(instance, seconds, seed)
+        log.keep(result)
         routes = route_day(problem_of(instance), instance.mean_demand[0], seconds, seed, windows=False)
         peer = _feasible(evaluate(instance, plan_from_nodes(instance, [routes])))
         log.add(row | {"pyvrp_cost": peer.cost, "gap": _feasible(result.evaluation).cost / peer.cost - 1})
@@ -121,6 +122,7 @@ def compare_daily(log: Log, seconds: float, seeds: int) -> None:
         for target in (0.0, 1.0):
             service = instance.service.model_copy(update={"min_fill_rate": target})
             result, row = timed_run(replace(instance, service=service), seconds, seed)
+            log.keep(result, "-full-service" if target else "")
             joint = _feasible(result.evaluation)
             found = {
                 "min_fill_rate": target,
@@ -148,7 +150,9 @@ def main(arguments: list[str] | None = None) -> None:
     }[options.study]
     command = f"alns_pyvrp {options.study} --time-limit {options.time_limit:g} --seeds {options.seeds}"
     load_kernels()
-    compare(Log(options.out, options.study, title, command), options.time_limit, options.seeds)
+    compare(
+        Log(options.out, options.study, title, command, options.commit), options.time_limit, options.seeds
+    )
 
 
 if __name__ == "__main__":

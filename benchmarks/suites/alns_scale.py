@@ -47,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     sizes = " ".join(map(str, options.retailers))
     command = f"alns_scale --retailers {sizes} --time-limit {options.time_limit:g} --seeds {options.seeds}"
-    log = Log(options.out, "scale", "alns on generated instances of 7 days", command)
+    log = Log(options.out, "scale", "alns on generated instances of 7 days", command, options.commit)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as fresh:
         fresh.submit(load_kernels).result()  # not here: a child inherits its parent's peak memory
         for retailers in options.retailers:

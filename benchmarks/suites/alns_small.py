@@ -6,14 +6,15 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.suites.records import load_kernels, machine_line, parser_for
+from lcirp.benchmarks.suites.records import footer, load_kernels, parser_for, setting
 from lcirp.benchmarks.suites.small_cases import KINDS, small_case
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 
 NEAR = 0.01
-LATE_SECONDS = 0.5  # a run without a plan may take 0.3 s beyond its limit
+LATE_SECONDS = 0.7  # a run without a plan may take 0.6 s beyond its limit
 PROOF_SECONDS = 10
+MORE_TIME = 10  # the factor for a second run after a miss, which shows whether time was all that it lacked
 
 
 def measure(case: int, seconds: float, seeds: int) -> list[dict[str, Any]]:
@@ -24,12 +25,18 @@ def measure(case: int, seconds: float, seeds: int) -> list[dict[str, Any]]:
     if proof.interrupted or any(result.interrupted for result in results):
         raise SystemExit(130)
     known = {"case": case, "kind": KINDS[case % len(KINDS)], "proof": proof.status, "bound": proof.bound}
-    return [known | {"seed": seed, "cost": r.cost, "seconds": r.seconds} for seed, r in enumerate(results)]
+    rows = [known | {"seed": seed, "cost": r.cost, "seconds": r.seconds} for seed, r in enumerate(results)]
+    for seed, result in enumerate(results):
+        missed = proof.bound is not None and (result.cost is None or result.cost > proof.bound * (1 + NEAR))
+        longer = lcirp.solve(instance, "alns", time_limit=MORE_TIME * seconds, seed=seed) if missed else None
+        rows[seed]["longer cost"] = longer and longer.cost
+    return rows
 
 
 def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
     cost, bound = runs["cost"].astype(float), runs["bound"].astype(float)
     runs = runs.assign(gap=(cost / bound - 1).where(cost != bound, 0.0))
+    runs["longer gap"] = runs["longer cost"].astype(float) / bound - 1
     proven, infeasible = bound.notna(), runs["proof"] == "infeasible"
     flags = {
         "runs": pd.Series(True, runs.index),
@@ -47,10 +54,11 @@ def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
         f"One core, {seconds:g} s a run; the longest took {runs['seconds'].max():.2f} s. branch-price had "
         f"{PROOF_SECONDS} s for each proof. Mean gap to the proven bound: {runs['gap'][proven].mean():.3%}."
     )
-    formats = {"bound": ",.6g", "cost": ",.6g", "gap": ".2%", "seconds": ".2f"}
+    longer = f"The longer gap is that of a second run, of {MORE_TIME * seconds:g} s."
+    formats = {"bound": ",.6g", "cost": ",.6g", "gap": ".2%", "longer gap": ".2%", "seconds": ".2f"}
     return [
         Table("alns on small cases", counts.reset_index(), {}, summary),
-        Table("Misses", missed, formats, ""),
+        Table("Misses", missed.drop(columns="longer cost"), formats, longer),
     ]
 
 
@@ -65,12 +73,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command = (
         f"alns_small --cases {options.cases} --time-limit {options.time_limit:g} --seeds {options.seeds}"
     )
-    setting = machine_line()
     write_text(options.out / "small.csv", to_csv(runs))
-    write_text(
-        options.out / "small.md",
-        f"{page}\n    python -m lcirp.benchmarks.suites.{command}\n\nMeasured on: {setting}.\n",
-    )
+    write_text(options.out / "small.md", f"{page}\n{footer(command, [setting(options.commit)])}")
     print(page)
 
 

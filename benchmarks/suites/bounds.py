@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from lcirp.benchmarks.suites.mixed_cases import mixed_toml
-from lcirp.benchmarks.suites.processes import Case, compile_kernels, footer, saved_run, solve_with
+from lcirp.benchmarks.suites.processes import Case, compile_kernels, saved_run, solve_with
+from lcirp.benchmarks.suites.records import add_commit, footer, setting
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.instances.generator import generate_toml
@@ -92,8 +93,8 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
     note = f"generate(retailers, 7, seed), the mean of {SEEDS} seeds. MB is the most of any."
     pages = [
         "# Gaps at every size\n",
-        f"`auto` at commit {commit}, on all cores; one run each, seed 0, kernels compiled. A gap is "
-        f"(cost − bound) / cost, and `seconds to 5%` is when it first fell to that. "
+        "`auto` on all cores; one run each, seed 0, kernels compiled. A gap is "
+        "(cost − bound) / cost, and `seconds to 5%` is when it first fell to that. "
         f"The baseline is {baseline}.\n",
         to_markdown(Table("By size", by_size(runs), _FORMATS, note)),
         "![Cost and bound over time, and time and memory by size](bounds.png)\n",
@@ -103,7 +104,10 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
         note = f"Median gap {part['gap'].median():.2%}, worst {part['gap'].max():.2%}."
         pages.append(to_markdown(Table(str(group)[0].upper() + str(group)[1:], shown, _FORMATS, note)))
     return "\n".join(
-        [*pages, footer("bounds OUT --unlike FOLDER --dimacs FOLDER --baseline PYTHON NAME --commit NAME")]
+        [
+            *pages,
+            footer("bounds OUT --unlike FOLDER --dimacs FOLDER --baseline PYTHON NAME", [setting(commit)]),
+        ]
     )
 
 
@@ -139,7 +143,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--baseline", nargs=2, metavar=("PYTHON", "NAME"), required=True, help="another lcirp"
     )
-    parser.add_argument("--commit", required=True, help="of this lcirp, for the record")
+    add_commit(parser)
     options = parser.parse_args(arguments)
     plans, (other, other_name) = options.out / "plans", options.baseline
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(usable_cores()) as threads:

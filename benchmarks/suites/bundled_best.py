@@ -14,6 +14,7 @@ import pandas as pd
 
 import lcirp
 from lcirp.benchmarks.campaign.references import stored_best
+from lcirp.benchmarks.suites.records import add_commit
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.dispatch import lacking_rules
 from lcirp.instances import suites
@@ -88,14 +89,14 @@ def write_tables(out: Path) -> None:
         "# The suites' best plans and bounds\n\nA gap is (cost − bound) / cost. Each plan file in "
         "`instances/bundled/suites/` names the commits that found its plan and its bound.\n"
     )
-    command = "    python -m lcirp.benchmarks.suites.bundled_best --commit NAME\n"
+    command = "    python -m lcirp.benchmarks.suites.bundled_best\n"
     write_text(out / "README.md", "\n".join([opening, *map(to_markdown, tables), command]))
     write_text(out / "best.csv", to_csv(pd.concat(table.frame for table in tables)))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commit", required=True, help="of this lcirp, for the record")
+    add_commit(parser)
     parser.add_argument("--only", nargs="*", choices=[*suites.SUITES, *suites.MEMBERS], metavar="NAME")
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales every time limit")
     parser.add_argument("--seed", type=int, default=0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import lcirp
 from lcirp.benchmarks.front.table import front_table, write_front
-from lcirp.benchmarks.suites.records import load_kernels, machine_line
+from lcirp.benchmarks.suites.records import footer, load_kernels, setting
 from lcirp.benchmarks.suites.saved_runs import suite_parser
 from lcirp.benchmarks.tables.table import to_markdown
 from lcirp.instances.files import write_text
@@ -22,11 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if front.interrupted:
         raise SystemExit(130)
     write_front(front, options.out)
-    page = (
-        f"{to_markdown(front_table(front))}\n"
-        f"    python -m lcirp.benchmarks.suites.paper_front --instance {options.instance} --commit NAME\n\n"
-        f"Measured at commit {options.commit}, on: {machine_line()}.\n"
-    )
+    ending = footer(f"paper_front --instance {options.instance}", [setting(options.commit)])
+    page = f"{to_markdown(front_table(front))}\n{ending}"
     write_text(options.out / "README.md", page)
     print(page)
 

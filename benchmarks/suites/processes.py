@@ -11,10 +11,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from lcirp.benchmarks.suites.records import machine_line
-from lcirp.instances.files import write_text
-
-_KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "days")
+from lcirp.benchmarks.suites.records import write_run
 
 
 class Case(NamedTuple):
@@ -52,11 +49,6 @@ def saved_run(path: Path, python: str, case: Case, more: tuple[str, ...] = ()) -
     """The plan file at `path`, with `more` of its keys than the usual few. It is made if it is missing."""
     if not path.exists():
         result = solve_with(python, case)
-        write_text(path, json.dumps({key: result[key] for key in _KEPT + more}, separators=(",", ":")) + "\n")
+        write_run(path, result, {key: result[key] for key in more})
         print(case.name, result["status"], result["gap"], file=sys.stderr)
     return dict(json.loads(path.read_text(encoding="utf-8")))
-
-
-def footer(command: str) -> str:
-    machine = machine_line()
-    return f"    python -m lcirp.benchmarks.suites.{command}\n\nMeasured on: {machine}.\n"

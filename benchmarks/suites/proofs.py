@@ -14,7 +14,8 @@ from typing import Any
 
 import pandas as pd
 
-from lcirp.benchmarks.suites.processes import Case, compile_kernels, footer, saved_run
+from lcirp.benchmarks.suites.processes import Case, compile_kernels, saved_run
+from lcirp.benchmarks.suites.records import add_commit, footer, setting
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.machine import usable_cores
@@ -56,14 +57,14 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
     )
     pages = [
         "# Proofs of small cases\n",
-        f"`auto` at commit {commit}, beside the baseline {baseline}; one run each, seed 0, kernels compiled. "
+        f"`auto` beside the baseline {baseline}; one run each, seed 0, kernels compiled. "
         "`above alns` sets the cost against that of `alns` alone, on one core in half the time.\n",
     ]
     for group, part in frame.groupby("group", sort=False):
         proven = [int((side["status"].reindex(part.index) == "optimal").sum()) for side in (ours, theirs)]
         note = f"Proven to within 0.01%: {proven[0]} of {len(part)}; by the baseline, {proven[1]}."
         pages.append(to_markdown(Table(str(group), part.drop(columns="group").reset_index(), formats, note)))
-    return "\n".join([*pages, footer("proofs OUT --dimacs FOLDER --baseline PYTHON NAME --commit NAME")])
+    return "\n".join([*pages, footer("proofs OUT --dimacs FOLDER --baseline PYTHON NAME", [setting(commit)])])
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -73,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--baseline", nargs=2, metavar=("PYTHON", "NAME"), required=True, help="another lcirp"
     )
-    parser.add_argument("--commit", required=True, help="of this lcirp, for the record")
+    add_commit(parser)
     options = parser.parse_args(arguments)
     cases, (other, other_name) = list(cases_in(options.out / "cases", options.dimacs)), options.baseline
     compile_kernels(sys.executable, other)

@@ -1,6 +1,7 @@
-"""What the alns benchmarks share: their options, and results that are saved after every run."""
+"""What the benchmarks share: their options, and results that are saved after every run."""
 
 import argparse
+import json
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,11 +12,14 @@ from typing import Any
 import pandas as pd
 
 import lcirp
+from lcirp.benchmarks.paper.commits import checkout_commit
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
 from lcirp.model.result import Result, versions
+
+_KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "seed", "days")
 
 
 def parser_for(description: str | None, seconds: float, seeds: int) -> argparse.ArgumentParser:
@@ -23,7 +27,13 @@ def parser_for(description: str | None, seconds: float, seeds: int) -> argparse.
     parser.add_argument("--time-limit", type=float, default=seconds, help="a run (default: %(default)g)")
     parser.add_argument("--seeds", type=int, default=seeds, help="runs an instance (default: %(default)d)")
     parser.add_argument("--out", type=Path, default=Path("benchmarks/results/alns"), help="folder of results")
+    add_commit(parser)
     return parser
+
+
+def add_commit(parser: argparse.ArgumentParser) -> None:
+    default = checkout_commit() or "unknown"
+    parser.add_argument("--commit", default=default, help="of this lcirp (default: the checkout's)")
 
 
 def machine_line() -> str:
@@ -38,9 +48,15 @@ def footer(command: str, settings: Sequence[Mapping[str, Any]], more: str = "") 
     """The end of a page of results: its command, and where its runs were made. `more` names a peer."""
     commits, machines = (sorted({each[key] for each in settings}) for key in ("commit", "machine"))
     return (
-        f"    python -m lcirp.benchmarks.suites.{command} --commit NAME\n\n"
+        f"    python -m lcirp.benchmarks.suites.{command}\n\n"
         f"Measured at commit {' and '.join(commits)}, on: {'; '.join(machines)}{more}.\n"
     )
+
+
+def write_run(path: Path, document: Mapping[str, Any], more: Mapping[str, Any] | None = None) -> None:
+    """A plan file with only its main keys, and `more`."""
+    record = {key: document[key] for key in _KEPT if key in document} | dict(more or {})
+    write_text(path, json.dumps(record, separators=(",", ":")) + "\n")
 
 
 @cache
@@ -73,6 +89,7 @@ class Log:
     name: str
     title: str
     command: str
+    commit: str
     rows: list[dict[str, Any]] = field(default_factory=list)
 
     @property
@@ -84,12 +101,15 @@ class Log:
         print(*(f"{name}={value}" for name, value in row.items()), flush=True)
         self.save()
 
+    def keep(self, result: Result, variant: str = "") -> None:
+        name = f"{result.instance.name}{variant}-seed-{result.options['seed']}.json"
+        write_run(self.folder / "plans" / self.name / name, result.to_dict())
+
     def save(self, summary: str = "") -> None:
         frame = self.frame
         formats = {str(name): _format(str(name)) for name in frame.select_dtypes("float")}
         table = to_markdown(Table(self.title, frame, formats, summary))
-        setting = machine_line()
-        page = f"{table}\n    python -m lcirp.benchmarks.suites.{self.command}\n\nMeasured on: {setting}.\n"
+        page = f"{table}\n{footer(self.command, [setting(self.commit)])}"
         write_text(self.folder / f"{self.name}.csv", to_csv(frame))
         write_text(self.folder / f"{self.name}.md", page)
 

@@ -14,14 +14,12 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.suites.records import footer, load_kernels, setting
+from lcirp.benchmarks.suites.records import add_commit, footer, load_kernels, setting, write_run
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.result import Result
-
-_KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "seed", "days")
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ def suite_parser(description: str | None, folder: str | None, out: str) -> argpa
     parser = argparse.ArgumentParser(description=description)
     if folder:
         parser.add_argument("folder", type=Path, help=folder)
-    parser.add_argument("--commit", required=True, help="of this lcirp, for the record")
+    add_commit(parser)
     parser.add_argument("--out", type=Path, default=Path("benchmarks/results", out), help="folder of results")
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales every time limit")
     if folder:
@@ -78,10 +76,8 @@ def _make(run: Run, out: Path, commit: str) -> None:
         result = run.solver(run)
     if result.interrupted:
         raise SystemExit(130)
-    document = result.to_dict()
-    record = {key: document[key] for key in _KEPT} | setting(commit)
-    record |= {"time_limit": run.seconds, "cpu_seconds": time.process_time() - began}
-    write_text(run.path(out), json.dumps(record, separators=(",", ":")) + "\n")
+    measured = {"time_limit": run.seconds, "cpu_seconds": time.process_time() - began}
+    write_run(run.path(out), result.to_dict(), setting(commit) | measured)
     print(run.case, run.runner, result.status, result.cost, f"{result.seconds:.1f} s", flush=True)
 
 

@@ -3,13 +3,13 @@
 A change that should alter no result must keep every digest. Run it on both commits to compare their speeds.
 """
 
+import argparse
 import hashlib
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import lcirp
-from lcirp.benchmarks.suites.records import Log
+from lcirp.benchmarks.suites.records import Log, add_commit
 from lcirp.model.parameters import Product
 
 RUNS = (
@@ -43,8 +43,12 @@ def instances() -> dict[str, lcirp.Instance]:
     }
 
 
-def main(folder: Path) -> None:
-    log, cases = Log(folder, "seeded", "Seed 2; the quickest of three runs", "seeded OUT"), instances()
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path, help="the folder of results")
+    add_commit(parser)
+    options, cases = parser.parse_args(), instances()
+    log = Log(options.out, "seeded", "Seed 2; the quickest of three runs", "seeded OUT", options.commit)
     for method, case, iterations in RUNS:
         results = [lcirp.solve(cases[case], method, iterations=iterations, seed=2) for _ in range(3)]
         (plan,) = {repr(result.plan and result.plan.to_days()) for result in results}
@@ -53,4 +57,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()
