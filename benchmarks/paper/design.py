@@ -32,8 +32,8 @@ class Design:
     prices: tuple[float, ...] = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5)
     scenarios: int = 10
     exact_limit: float = 60.0
-    # For a second run on each case at mean demand that is still open. At 0 there is none.
-    proof_limit: float = 900.0
+    # For a second run on each case without scenarios that is still open. At 0 there is none.
+    proof_limit: float = 480.0
     blind_seeds: int = 4  # of alns at a price of 0, to find many plans of nearly equal cost
     ga_limit: float = 45.0
     ga_prices: tuple[float, ...] = (0.0, 0.5, 1.0, 3.5)  # beside the base price, at mean demand

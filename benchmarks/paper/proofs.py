@@ -14,9 +14,9 @@ from lcirp.model.search import Options
 
 
 def second_runs(study: Study, full_service: bool) -> list[Task]:
-    """For each open case at mean demand and this service level, a long run from the best plan known."""
+    """For each open case of one demand at this service level, a long run from the best plan known."""
     design = study.design
-    cases = [c for c in _open_cases(study) if c.demand == "mean" and c.full_service == full_service]
+    cases = [c for c in _open_cases(study) if not c.scenarios and c.full_service == full_service]
     if not design.proof_limit:
         return []
     return [Task(case, EXACT, Options(design.proof_limit), study.best(case).plan) for case in cases]

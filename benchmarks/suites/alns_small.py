@@ -1,6 +1,7 @@
 """alns against proofs, on seeded small cases of widely varying kinds and scales."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -65,6 +66,7 @@ def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = parser_for(__doc__, seconds=0.3, seeds=1)
     parser.add_argument("--cases", type=int, default=1000, help="how many (default: %(default)d)")
+    parser.set_defaults(out=Path("benchmarks/results/small-cases"))
     options = parser.parse_args(arguments)
     load_kernels()
     rows = [row for case in range(options.cases) for row in measure(case, options.time_limit, options.seeds)]

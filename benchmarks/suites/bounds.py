@@ -1,4 +1,4 @@
-"""The certified gaps of `auto` from 15 to 200 retailers, beside another version of lcirp.
+"""The certified gaps of `auto` from 15 to 200 retailers, beside published bounds or another lcirp.
 
 Each run is a new process. `auto` has the machine to itself; the baseline takes one core, and runs only some
 of the cases. Runs are saved as they end, and the same command resumes.
@@ -17,7 +17,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from lcirp.benchmarks.suites.mixed_cases import mixed_toml
 from lcirp.benchmarks.suites.processes import Case, compile_kernels, saved_run, solve_with
 from lcirp.benchmarks.suites.records import add_commit, footer, setting
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
@@ -27,8 +26,8 @@ from lcirp.model.errors import SolverError
 from lcirp.model.machine import usable_cores
 
 SECONDS = {20: 300, 25: 120, 50: 60, 100: 120, 200: 300}  # by retailers
-SEEDS, MIXED_CASES = 3, 8
-BESIDE_BASELINE = ("generated-25-0", "generated-50-0", "paper-15-fast-decay", "mixed-40-0")
+SEEDS = 2
+BESIDE_BASELINE = ("generated-25-0", "generated-50-0", "paper-15-fast-decay")
 PUBLISHED_ROUNDING = 0.011  # costs are published to the cent
 _MONEY = ("cost", "bound", "best known", "published bound", "baseline cost", "baseline bound")
 _FORMATS = dict.fromkeys(_MONEY, ",.2f") | {"gap": ".2%", "seconds": ".1f", "seconds to 5%": ".1f"}
@@ -44,8 +43,6 @@ def cases_in(folder: Path, unlike: Path, dimacs: Path | None) -> Iterator[Case]:
     dear = ("paper-15", "--set", "product.price=40", "--set", "product.decay_rate=0.03")
     yield Case("too many routes to list", "paper-15-fast-decay", dear, 60)
     yield Case("too many routes to list", "unlike-17", (str(unlike / "unlike-17.toml"),), 60)
-    for name in (f"mixed-40-{seed}" for seed in range(MIXED_CASES)):
-        yield Case("mixed", name, (written(name, mixed_toml(40, 6, int(name.split("-")[2]))),), 60)
     fifty, month = written("fifty", generate_toml(50, 7, 0)), written("month", generate_toml(200, 31, 0))
     yield Case(
         "scenarios and long horizons", "generated-50-0-10-scenarios", (fifty, "--scenarios", "10"), 120
@@ -89,13 +86,13 @@ def by_size(runs: pd.DataFrame) -> pd.DataFrame:
     return summary.rename(columns={"status": "proven"}).reset_index()
 
 
-def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
+def report(runs: pd.DataFrame, commit: str, baseline: str | None) -> str:
     note = f"generate(retailers, 7, seed), the mean of {SEEDS} seeds. MB is the most of any."
     pages = [
         "# Gaps at every size\n",
         "`auto` on all cores; one run each, seed 0, kernels compiled. A gap is "
-        "(cost − bound) / cost, and `seconds to 5%` is when it first fell to that. "
-        f"The baseline is {baseline}.\n",
+        "(cost − bound) / cost, and `seconds to 5%` is when it first fell to that."
+        + (f" The baseline is {baseline}.\n" if baseline else "\n"),
         to_markdown(Table("By size", by_size(runs), _FORMATS, note)),
         "![Cost and bound over time, and time and memory by size](bounds.png)\n",
     ]
@@ -106,7 +103,7 @@ def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
     return "\n".join(
         [
             *pages,
-            footer("bounds OUT --unlike FOLDER --dimacs FOLDER --baseline PYTHON NAME", [setting(commit)]),
+            footer("bounds OUT --unlike FOLDER --dimacs FOLDER", [setting(commit)]),
         ]
     )
 
@@ -140,24 +137,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("out", type=Path, help="the folder of results")
     parser.add_argument("--unlike", type=Path, required=True, help="the cases of the benchmark of proofs")
     parser.add_argument("--dimacs", type=Path, help="the folder of the DIMACS .dat files and best_known.csv")
-    parser.add_argument(
-        "--baseline", nargs=2, metavar=("PYTHON", "NAME"), required=True, help="another lcirp"
-    )
+    parser.add_argument("--baseline", nargs=2, metavar=("PYTHON", "NAME"), help="another lcirp")
     add_commit(parser)
     options = parser.parse_args(arguments)
-    plans, (other, other_name) = options.out / "plans", options.baseline
+    plans, (other, other_name) = options.out / "plans", options.baseline or (None, None)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(usable_cores()) as threads:
         cases = {case.name: case for case in cases_in(Path(folder), options.unlike, options.dimacs)}
-        compile_kernels(sys.executable, other)
+        compile_kernels(sys.executable, *([other] if other else []))
         solve_with(sys.executable, cases["generated-20-0"]._replace(seconds=10))  # compiles the search
         ours = {
             name: saved_run(plans / "current" / f"{name}.json", sys.executable, case, ("history", "peak_mb"))
             for name, case in cases.items()
         }
+        beside = BESIDE_BASELINE if other else ()
         theirs = threads.map(
-            lambda n: saved_run(plans / "baseline" / f"{n}.json", other, cases[n]), BESIDE_BASELINE
+            lambda n: saved_run(plans / "baseline" / f"{n}.json", str(other), cases[n]), beside
         )
-        baseline = pd.DataFrame(list(theirs), BESIDE_BASELINE)[["cost", "bound"]].add_prefix("baseline ")
+        baseline = pd.DataFrame(list(theirs), list(beside), ["cost", "bound"]).add_prefix("baseline ")
     runs = pd.DataFrame([row_of(case, ours[name]) for name, case in cases.items()]).join(baseline, on="case")
     runs = with_published(runs, options.dimacs) if options.dimacs else runs
     write_text(options.out / "runs.csv", to_csv(runs))

@@ -41,7 +41,7 @@ def rounding_of(entry: float) -> float:
     return max(_CENT, last_digit if shortened else 0) / 2
 
 
-def measure(file: Path, known: dict[str, Any], factor: float, out: Path) -> dict[str, Any]:
+def measure(file: Path, known: dict[Any, Any], factor: float, out: Path) -> dict[str, Any]:
     """The cost is that of the plan with whole quantities, which the challenge asks for."""
     instance = lcirp.load(file)
     limit, began = SECONDS_A_RETAILER * instance.size * factor, time.process_time()

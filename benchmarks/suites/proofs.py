@@ -1,4 +1,4 @@
-"""How many small cases `auto` proves, beside another version of lcirp and beside `alns` alone.
+"""How many small cases `auto` proves, beside `alns` alone and any other version of lcirp.
 
 Each run is a new process, as a user's would be. `auto` has the machine to itself; the other runs take one
 core each. Runs are saved as they end, and the same command resumes.
@@ -44,42 +44,43 @@ def measure(out: Path, runner: str, python: str, case: Case) -> dict[str, Any]:
     return row | {key: result[key] for key in ("status", "cost", "bound", "gap", "seconds")}
 
 
-def report(runs: pd.DataFrame, commit: str, baseline: str) -> str:
+def report(runs: pd.DataFrame, commit: str, baseline: str | None) -> str:
     ours, theirs, alns = (
         runs[runs["runner"] == name].set_index("case") for name in ("current", "baseline", "alns")
     )
     frame = ours[["group", "time limit", "cost", "bound", "gap", "seconds"]].copy()
     frame["above alns"] = (ours["cost"] / alns["cost"] - 1).round(6) + 0.0
-    for column in ("cost", "gap", "seconds"):
+    for column in ("cost", "gap", "seconds") if baseline else ():
         frame[f"baseline {column}"] = theirs[column]
     formats = (
         _FORMATS | {f"baseline {column}": spec for column, spec in _FORMATS.items()} | {"time limit": ".0f"}
     )
     pages = [
         "# Proofs of small cases\n",
-        f"`auto` beside the baseline {baseline}; one run each, seed 0, kernels compiled. "
+        f"`auto` on all cores{f', beside the baseline {baseline}' if baseline else ''}; "
+        "one run each, seed 0, kernels compiled. "
         "`above alns` sets the cost against that of `alns` alone, on one core in half the time.\n",
     ]
     for group, part in frame.groupby("group", sort=False):
         proven = [int((side["status"].reindex(part.index) == "optimal").sum()) for side in (ours, theirs)]
-        note = f"Proven to within 0.01%: {proven[0]} of {len(part)}; by the baseline, {proven[1]}."
+        note = f"Proven to within 0.01%: {proven[0]} of {len(part)}"
+        note += f"; by the baseline, {proven[1]}." if baseline else "."
         pages.append(to_markdown(Table(str(group), part.drop(columns="group").reset_index(), formats, note)))
-    return "\n".join([*pages, footer("proofs OUT --dimacs FOLDER --baseline PYTHON NAME", [setting(commit)])])
+    return "\n".join([*pages, footer("proofs OUT --dimacs FOLDER", [setting(commit)])])
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the folder of results; its cases/ holds instance files")
     parser.add_argument("--dimacs", type=Path, help="the folder of the DIMACS .dat files")
-    parser.add_argument(
-        "--baseline", nargs=2, metavar=("PYTHON", "NAME"), required=True, help="another lcirp"
-    )
+    parser.add_argument("--baseline", nargs=2, metavar=("PYTHON", "NAME"), help="another lcirp")
     add_commit(parser)
     options = parser.parse_args(arguments)
-    cases, (other, other_name) = list(cases_in(options.out / "cases", options.dimacs)), options.baseline
-    compile_kernels(sys.executable, other)
+    cases = list(cases_in(options.out / "cases", options.dimacs))
+    other, other_name = options.baseline or (None, None)
+    compile_kernels(sys.executable, *([other] if other else []))
     rows = [measure(options.out, "current", sys.executable, case) for case in cases]
-    one_core = [("baseline", other, case) for case in cases]
+    one_core = [("baseline", other, case) for case in cases] if other else []
     one_core += [
         ("alns", sys.executable, c._replace(method="alns", seconds=c.seconds / 2))
         for c in cases

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.paper.commits import checkout_commit
+from lcirp.benchmarks.checkout import checkout_commit
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.instance import Instance

@@ -28,7 +28,7 @@ def paper(
 ) -> None:
     """Compute the paper's tables and figure anew, in about an hour on two cores. It resumes if stopped."""
     from lcirp.benchmarks.campaign.running import Resources
-    from lcirp.benchmarks.paper.commits import checkout_commit
+    from lcirp.benchmarks.checkout import checkout_commit
     from lcirp.benchmarks.paper.design import FULL, QUICK
     from lcirp.benchmarks.paper.report import run_study
     from lcirp.report.terminal import print_text

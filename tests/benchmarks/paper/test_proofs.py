@@ -57,7 +57,7 @@ def test_a_case_is_proven_by_its_bound_and_else_gets_a_second_run_from_the_best_
     rows = {row["case"]: row for row in proofs.proofs_table(study).records()}
     assert rows[BASE.label]["proven"] == proven
     tasks = proofs.second_runs(study, full_service=False)
-    assert {task.case.demand for task in tasks} == {"mean"}
+    assert {task.case.demand for task in tasks} == {"mean", "Table 6"}
     expected = [] if proven == "yes" else [(cheaper, DESIGN.proof_limit)]
     assert [(t.start, t.options.time_limit) for t in tasks if t.case == BASE] == expected
 

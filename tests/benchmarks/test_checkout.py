@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from lcirp.benchmarks.paper.commits import checkout_commit
+from lcirp.benchmarks.checkout import checkout_commit
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")

@@ -1,0 +1,60 @@
+#!/bin/bash
+# Records benchmarks anew from this checkout. Run it from the project's folder, on two idle cores.
+#   DIMACS=FOLDER ROUTING=FOLDER benchmarks/results/record.sh [NAME...]
+set -euo pipefail
+results=benchmarks/results
+python=.venv/bin/python
+
+suite() { "$python" -m "lcirp.benchmarks.suites.$1" "${@:2}"; }
+side_by_side() {
+    "$1" "${@:3}" & first=$!
+    "$2" "${@:3}"
+    wait "$first"
+}
+first_half() { suite "$@" --half 1; }
+second_half() { suite "$@" --half 2; }
+halves() { side_by_side first_half second_half "$@"; }
+
+alns_first_core() {
+    suite alns_dimacs "$DIMACS" --suite large --time-limit 150
+    suite alns_pyvrp daily --time-limit 20 --seeds 1
+}
+alns_second_core() {
+    suite alns_dimacs "$DIMACS" --suite small
+    suite alns_paper --tsga-seeds 3
+    suite alns_paper --scenarios 50 --time-limit 60 --seeds 2 --proof-limit 90
+    suite alns_pyvrp routing
+    suite alns_scale
+}
+seeded() { suite seeded $results/seeded; }
+simulate() { "$python" -m lcirp simulate paper-15 --out $results/simulate; }
+
+record() {
+    # A suite resumes from the runs that it finds, so those of the last record must go.
+    rm -rf "${results:?}/$1/plans" "${results:?}/$1/runs.csv"
+    case $1 in
+        alns) side_by_side alns_first_core alns_second_core ;;
+        bounds) suite bounds $results/bounds --unlike $results/proofs/cases --dimacs "$DIMACS" ;;
+        dimacs-records) halves dimacs_records "$DIMACS" ;;
+        enumeration) "$python" tests/cross_check.py $results/enumeration 300 "$(git rev-parse --short HEAD)" ;;
+        fleets) halves fleet_examples tests/data/fleets && suite departures ;;
+        front) suite paper_front ;;
+        lost-sales) halves lost_sales "$DIMACS" ;;
+        paper) "$python" -m lcirp paper --out $results/paper && rm -r $results/paper/plans ;;
+        proofs) suite proofs $results/proofs --dimacs "$DIMACS" ;;
+        readings) halves tsga_readings ;;
+        routing) halves public_routing "$ROUTING" ;;
+        seeded | simulate) "$1" ;;
+        small-cases) suite alns_small ;;
+    esac
+}
+
+all=(alns bounds dimacs-records enumeration fleets front lost-sales proofs readings paper routing seeded simulate small-cases)
+: "${DIMACS:?name the folder of the DIMACS files}" "${ROUTING:?name the folder of the routing files}"
+for name in "${@:-${all[@]}}"; do
+    [[ " ${all[*]} " == *" $name "* ]] || { echo "expected one of: ${all[*]}; got $name" >&2; exit 2; }
+done
+for name in "${@:-${all[@]}}"; do
+    mkdir -p "$results/$name"
+    record "$name"
+done
