@@ -1,6 +1,6 @@
 """Improve the stored plans and bounds of the bundled suites, and write their table.
 
-`auto` runs on each instance that is still open, from its stored plan. The cheaper plan and the higher bound
+A method runs on each instance that is still open, from its stored plan. The cheaper plan and the higher bound
 are kept, each with the commit that found it.
 """
 
@@ -19,20 +19,20 @@ from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.dispatch import lacking_rules
 from lcirp.instances import suites
 from lcirp.instances.files import write_text
-from lcirp.methods import DEFAULT_GAP
+from lcirp.methods import DEFAULT_GAP, METHODS
 from lcirp.model.errors import SolverError
 
 SECONDS = {"small": 40, "medium": 60, "large": 150}
 _ROUNDING = 1e-7
 
 
-def improve(name: str, seconds: float, seed: int, jobs: int, commit: str) -> None:
+def improve(name: str, method: str, seconds: float, seed: int, jobs: int, commit: str) -> None:
     instance, path = lcirp.load(name), suites.best_plan_file(name)
     stored = json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
     if stored and stored["bound"] >= stored["cost"] * (1 - DEFAULT_GAP):
         return
     start = lcirp.read_plan(path, instance) if stored else None
-    result = lcirp.solve(instance, time_limit=seconds, seed=seed, jobs=jobs, start=start)
+    result = lcirp.solve(instance, method, time_limit=seconds, seed=seed, jobs=jobs, start=start)
     if result.interrupted or result.cost is None:
         raise SystemExit(130 if result.interrupted else f"{name}: no plan, status {result.status}")
     write_text(path, json.dumps(merged(stored, result.to_dict(), commit), separators=(",", ":")) + "\n")
@@ -99,6 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add_commit(parser)
     parser.add_argument("--only", nargs="*", choices=[*suites.SUITES, *suites.MEMBERS], metavar="NAME")
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales every time limit")
+    parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1, help="cores for each run")
     parser.add_argument("--out", type=Path, default=Path("benchmarks/results/suites"), help="for the table")
@@ -107,7 +108,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         for name in names:
             if options.only is None or {suite, name} & set(options.only):
                 seconds = SECONDS[suite] * options.time_factor
-                improve(name, seconds, options.seed, options.jobs, options.commit)
+                improve(name, options.method, seconds, options.seed, options.jobs, options.commit)
     if all(suites.best_plan_file(name).exists() for name in suites.MEMBERS):
         write_tables(options.out)
 
