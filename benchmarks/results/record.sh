@@ -42,7 +42,7 @@ record() {
         lost-sales) halves lost_sales "$DIMACS" ;;
         paper) "$python" -m lcirp paper --out $results/paper && rm -r $results/paper/plans ;;
         proofs) suite proofs $results/proofs --dimacs "$DIMACS" ;;
-        readings) halves tsga_readings ;;
+        readings) halves tsga_readings --skip literal ;;
         routing) halves public_routing "$ROUTING" ;;
         seeded | simulate) "$1" ;;
         small-cases) suite alns_small ;;

@@ -131,7 +131,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         fill_rate=pd.Series(fill_rates, dtype=float)
     )
     title = f"Readings of TSGA-LNS on {case}, seeds 0 to {options.seeds - 1}"
-    command = " ".join(["tsga_readings", *(["--only", *names] if len(names) < len(READINGS) else [])])
+    skipped = [name for name in READINGS if name not in names]
+    choice = ["--only", *names] if len(names) < len(skipped) else ["--skip", *skipped] if skipped else []
+    command = " ".join(["tsga_readings", *choice])
     write_report(options.out, "readings", [table(frame, title)], runs, command)
 
 
