@@ -13,7 +13,7 @@ from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 
 NEAR = 0.01
-LATE_SECONDS = 0.7  # a run without a plan may take 0.6 s beyond its limit
+LATE_SECONDS = 0.5  # a run without a plan goes on a little beyond its limit
 PROOF_SECONDS = 10
 MORE_TIME = 10  # the factor for a second run after a miss, which shows whether time was all that it lacked
 
