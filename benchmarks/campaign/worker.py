@@ -22,6 +22,7 @@ from lcirp.model.children import leave_sigterm_to_the_parent
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
 from lcirp.model.machine import describe_machine
+from lcirp.model.plan import Plan
 from lcirp.model.result import Result
 from lcirp.model.search import Options
 from lcirp.solving import solve
@@ -73,15 +74,13 @@ def _result_of(run: Run) -> Result:
         return price(run.own, run.instance, run.options)
     if run.own is not None:
         return call(run.own, run.instance, run.options)
-    if run.start is not None:
-        return solve(run.instance, run.method, start=run.start, **vars(run.options))
-    return _solve(run.instance, run.method, run.options)
+    return _solve(run.instance, run.method, run.options, run.start)
 
 
-def _solve(instance: Instance, method: str, options: Options) -> Result:
+def _solve(instance: Instance, method: str, options: Options, start: Plan | None = None) -> Result:
     if method in sequential.METHODS:
         return sequential.plan_sequentially(instance, method, options)
-    return solve(instance, method, **vars(options))
+    return solve(instance, method, start=start, **vars(options))
 
 
 @cache
