@@ -31,6 +31,7 @@ class BestKnown(NamedTuple):
     cost: float
     proven: bool  # by the word of a file
     bound: float = 0.0  # proven by lcirp, for a suite's instance
+    plan_cost: float = math.inf  # of that instance's stored plan; a file's word alone makes no proven optimum
 
 
 class Reference(NamedTuple):
@@ -68,7 +69,7 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
     best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
     bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
     if known is not None and known.bound and best >= known.bound * (1 - DEFAULT_GAP):
-        best, bound = min(best, known.cost), max(bound, known.bound)
+        best, bound = min(best, known.plan_cost), max(bound, known.bound)
     if bound >= best * (1 - DEFAULT_GAP):
         return Reference(best, PROVEN, bound)
     if known is not None and known.cost >= bound * (1 - DEFAULT_GAP):
@@ -106,7 +107,7 @@ def known_values(runs: Sequence[Run], file: Path | None) -> dict[str, BestKnown]
             if given and given.cost < stored.bound * (1 - DEFAULT_GAP):
                 logger.warning("%s: its value for %s is below the stored bound, and not used.", file, label)
             elif given and given.cost < stored.cost:
-                continue
+                stored = stored._replace(cost=given.cost, proven=given.proven)
             known[label] = stored
         elif instance.origin.get("source") in suites.MEMBERS:
             logger.warning("%s is changed, so its stored plan and bound are not used.", label)
@@ -124,7 +125,7 @@ def stored_best(instance: Instance) -> BestKnown | None:
         return None
     document = json.loads(read_text(suites.best_plan_file(name)))
     cost = evaluate(instance, plan_from_document(document, instance, name)).cost
-    return BestKnown(cost, False, min(document["bound"], cost))
+    return BestKnown(cost, False, min(document["bound"], cost), cost)
 
 
 def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:

@@ -56,6 +56,19 @@ def test_a_suite_prices_plan_files_against_its_references_and_solves_nothing(tmp
     assert "gap to bound" in (tmp_path / "campaign" / "tables" / "methods.md").read_text(encoding="utf-8")
 
 
+def test_a_cheaper_best_known_value_keeps_the_stored_bound_and_proves_nothing(tmp_path):
+    name = next(name for name in suites.MEMBERS if stored(name)["bound"] < 0.999 * stored(name)["cost"])
+    document = stored(name)
+    (tmp_path / "known.csv").write_text(f"instance,best_known\n{name},{document['bound']}\n")
+    (tmp_path / "mine.json").write_text(json.dumps({"days": document["days"]}))
+    plans = ("--plans", f"mine={tmp_path / 'mine.json'}")
+    done = bench(tmp_path, name, *plans, "--best-known", tmp_path / "known.csv", "--jobs", 1)
+    assert done.code == 0, done.err
+    (row,) = rows_in(tmp_path / "campaign")
+    assert row["reference_kind"] == "best known"
+    assert float(row["reference"]) == float(row["best_bound"]) == pytest.approx(document["bound"])
+
+
 def test_stored_values_hold_only_for_the_instance_as_it_is():
     name = next(name for name in suites.MEMBERS if suites.scenario_file(name).exists())
     assert len(lcirp.load(name).demand) == 5
