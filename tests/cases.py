@@ -1,5 +1,6 @@
 """Seeded tiny instances over all the rules, with zeros and ties among the values."""
 
+import csv
 import random
 from dataclasses import replace
 from pathlib import Path
@@ -16,14 +17,8 @@ EXAMPLES = ["paper-5x3", "fast-decay", "serve-early", "tight-supply", "uncertain
 FLEETS = DATA / "fleets"
 # Each found by enumerating every order, vehicle type and departure.
 FLEET_OPTIMA = {
-    "chosen-departure": 3256.2169,
-    "hard-windows": 4089.3964,
-    "shift": 4066.9938,
-    "travel-times": 3901.6556,
-    "vehicle-types": 3788.3051,
-    "own-service": 3169.4031,
-    "carbon-cap": 3842.9359,
-    "all-together": 5217.7562,
+    Path(row["instance"]).stem: float(row["optimum"])
+    for row in csv.DictReader((FLEETS / "optima.csv").read_text().splitlines())
 }
 
 

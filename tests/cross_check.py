@@ -1,4 +1,4 @@
-"""The exact methods against enumeration. The tests use a few cases; the benchmark runs thousands:
+"""The exact methods against enumeration. The tests use a few cases; the benchmark runs hundreds:
 
 python tests/cross_check.py OUT CASES COMMIT
 """
