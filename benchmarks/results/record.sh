@@ -26,8 +26,19 @@ alns_second_core() {
     suite alns_pyvrp routing
     suite alns_scale
 }
-seeded() { suite seeded $results/seeded; }
-simulate() { "$python" -m lcirp simulate paper-15 --out $results/simulate; }
+
+# Runs an lcirp command on paper-15, and writes a page that names the commit.
+on_paper_case() {
+    local name=$1 table=$2
+    "$python" -m lcirp "$name" paper-15 --out "$results/$name"
+    rm -f "$results/$name/report.html"
+    cat > "$results/$name/README.md" <<PAGE
+# \`lcirp $name paper-15\`
+
+[The table](${table}.md) was measured at commit $(git rev-parse --short HEAD). [\`${table}.json\`](${table}.json) has the options
+and the machine, and [the manual](../../../docs/$name.md) explains the files.
+PAGE
+}
 
 record() {
     # A suite resumes from the runs that it finds, so those of the last record must go.
@@ -35,6 +46,7 @@ record() {
     case $1 in
         alns) side_by_side alns_first_core alns_second_core ;;
         bounds) suite bounds $results/bounds --unlike $results/proofs/cases --dimacs "$DIMACS" ;;
+        compare) on_paper_case compare comparison ;;
         dimacs-records) halves dimacs_records "$DIMACS" ;;
         enumeration) "$python" tests/cross_check.py $results/enumeration 300 "$(git rev-parse --short HEAD)" ;;
         fleets) halves fleet_examples tests/data/fleets && suite departures ;;
@@ -44,12 +56,13 @@ record() {
         proofs) suite proofs $results/proofs --dimacs "$DIMACS" ;;
         readings) halves tsga_readings --skip literal ;;
         routing) halves public_routing "$ROUTING" ;;
-        seeded | simulate) "$1" ;;
+        seeded) suite seeded $results/seeded ;;
+        simulate) on_paper_case simulate simulation ;;
         small-cases) suite alns_small ;;
     esac
 }
 
-all=(alns bounds dimacs-records enumeration fleets front lost-sales proofs readings paper routing seeded simulate small-cases)
+all=(alns bounds compare dimacs-records enumeration fleets front lost-sales proofs readings paper routing seeded simulate small-cases)
 : "${DIMACS:?name the folder of the DIMACS files}" "${ROUTING:?name the folder of the routing files}"
 for name in "${@:-${all[@]}}"; do
     [[ " ${all[*]} " == *" $name "* ]] || { echo "expected one of: ${all[*]}; got $name" >&2; exit 2; }
