@@ -87,4 +87,5 @@ def _limits(runs: Sequence[Run]) -> str:
     if options.iterations is not None:
         heuristic = "tsga-lns or alns" if any(run.own for run in runs) else "a heuristic"
         parts.append(f"at most {options.iterations:,} iterations of {heuristic}")
-    return " ".join([f"{'; '.join(parts)}; optimal means within {100 * options.gap:g}%.", *files])
+    parts.append(f"optimal means that the run itself proved its plan within {100 * options.gap:g}%")
+    return " ".join([f"{'; '.join(parts)}.", *files])
