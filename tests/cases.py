@@ -12,14 +12,18 @@ from lcirp import Plan, Route, Stop
 from lcirp.instances.document import build_instance
 from lcirp.model.parameters import VehicleEntry
 
+
+def _optima_in(folder):
+    rows = csv.DictReader((folder / "optima.csv").read_text().splitlines())
+    return {Path(row["instance"]).stem: float(row["optimum"]) for row in rows}
+
+
 DATA = Path(__file__).with_name("data")
+OPTIMA = _optima_in(DATA)
 EXAMPLES = ["paper-5x3", "fast-decay", "serve-early", "tight-supply", "uncertain"]
 FLEETS = DATA / "fleets"
 # Each found by enumerating every order, vehicle type and departure.
-FLEET_OPTIMA = {
-    Path(row["instance"]).stem: float(row["optimum"])
-    for row in csv.DictReader((FLEETS / "optima.csv").read_text().splitlines())
-}
+FLEET_OPTIMA = _optima_in(FLEETS)
 
 
 def example(name, **settings):

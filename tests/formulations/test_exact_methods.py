@@ -1,12 +1,11 @@
 """Both exact methods against known optima, plain enumeration and each other."""
 
-import csv
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, FLEET_OPTIMA, FLEETS, build, example, random_instance, with_own_hours
+from cases import FLEET_OPTIMA, FLEETS, OPTIMA, build, example, random_instance, with_own_hours
 from cross_check import EXACT, assert_proves, prove
 from enumeration import solved_case, solved_fleet_case
 
@@ -14,11 +13,6 @@ import lcirp
 from lcirp.formulations import branch_price
 from lcirp.model.search import Options, Search
 from lcirp.solving import run_search
-
-OPTIMA = {
-    row["instance"].removesuffix(".toml"): float(row["optimum"])
-    for row in csv.DictReader((DATA / "optima.csv").read_text().splitlines())
-}
 
 
 @pytest.mark.slow

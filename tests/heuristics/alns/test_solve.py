@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from cases import DATA, EXAMPLES, build, example, random_instance, varied_instances
+from cases import EXAMPLES, OPTIMA, build, example, random_instance, varied_instances
 
 import lcirp
 from lcirp.heuristics import alns
@@ -34,9 +34,7 @@ def on_a_line(demands, days=1, **fleet):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_it_finds_the_optimum_of_each_kind_of_rule(name):
-    rows = [line.split(",") for line in (DATA / "optima.csv").read_text().splitlines()]
-    optimum = next(float(row[2]) for row in rows if row[0] == f"{name}.toml")
-    assert solve(example(name), 6000).cost == pytest.approx(optimum, rel=1e-3)
+    assert solve(example(name), 6000).cost == pytest.approx(OPTIMA[name], rel=1e-3)
 
 
 @pytest.mark.slow

@@ -1,6 +1,5 @@
 """TSGA-LNS against the evaluator, enumeration and the known optima."""
 
-import csv
 import itertools
 import json
 import math
@@ -13,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import DATA, FLEETS, build, example, random_instance, with_own_hours
+from cases import DATA, FLEETS, OPTIMA, build, example, random_instance, with_own_hours
 
 import lcirp
 from lcirp.dispatch import lacking_rules
@@ -31,7 +30,6 @@ from lcirp.model.search import Options, Search
 
 SMALL = Settings(population=20, generations=5, inner_population=10)
 ROUTE_RULES = {"capacity", "depot_closes", "vehicles"}
-OPTIMA = list(csv.DictReader((DATA / "optima.csv").read_text().splitlines()))
 
 
 def small_run(instance, seed=0):
@@ -103,10 +101,10 @@ def test_a_plan_that_keeps_the_rules_is_not_changed_by_the_repair(seed):
         assert assessor.assess(delivered).quantities == pytest.approx(delivered, abs=1e-6)
 
 
-@pytest.mark.parametrize("row", OPTIMA, ids=lambda row: row["instance"])
-def test_a_full_run_is_near_the_optimum_and_never_below(row):
-    result = lcirp.solve(example(row["instance"].removesuffix(".toml")), "tsga-lns", iterations=50)
-    assert float(row["optimum"]) - 1e-3 <= result.cost <= 1.1 * float(row["optimum"])
+@pytest.mark.parametrize("name", OPTIMA)
+def test_a_full_run_is_near_the_optimum_and_never_below(name):
+    result = lcirp.solve(example(name), "tsga-lns", iterations=50)
+    assert OPTIMA[name] - 1e-3 <= result.cost <= 1.1 * OPTIMA[name]
     assert (result.status, result.bound, result.statistics["cut_short"]) == ("feasible", None, False)
     best = [point["best"] for point in result.statistics["convergence"]]
     assert len(best) == 51
