@@ -62,7 +62,8 @@ def encoding_of(content: bytes, path: Path, reading: Reading) -> str:
 
 def _wide(start: bytes) -> str | None:
     """UTF-16 without a mark: its digits and separators each hold a zero byte, always on the same side."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
+    even = start[0::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) > max(len(start) / 8, 5 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

@@ -14,12 +14,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lcirp.instances.document import DEFAULT_DAYS, INSTANCE_FORMAT, build_instance
-from lcirp.instances.fleet import TYPE_PREFIX
+from lcirp.instances.checks.validation import validated
+from lcirp.instances.keys.document import DEFAULT_DAYS, INSTANCE_FORMAT, build_instance
+from lcirp.instances.keys.fleet import TYPE_PREFIX
+from lcirp.instances.keys.settings import apply_settings, plain_value
+from lcirp.instances.keys.toml_text import toml_document
 from lcirp.instances.limits import check_size
-from lcirp.instances.settings import apply_settings, plain_value
-from lcirp.instances.toml_text import toml_document
-from lcirp.instances.validation import validated
 from lcirp.instances.variation import Variation
 from lcirp.model.clock import format_time
 from lcirp.model.errors import InputError
@@ -29,8 +29,12 @@ from lcirp.model.parameters import Fleet
 Entry = dict[str, Any]
 
 # The paper's case.
-_SIDE_KM, _DEPOT, _DEPOT_CLOSES = 100, (50, 50), 14
-_DEMAND, _STOCK, _SERVICE_HOURS = 50, 25, 0.3
+_SIDE_KM = 100
+_DEPOT = (50, 50)
+_DEPOT_CLOSES = 14
+_DEMAND = 50
+_STOCK = 25
+_SERVICE_HOURS = 0.3
 _WINDOW_MINUTES = (30, 40, 50, 60, 90)
 
 _CLUSTER_SD_KM = 5
@@ -39,7 +43,9 @@ _BARRED_TO_TRUCKS = 0.2
 # Made up, to be unlike: a truck is cheaper by the kg, and the electric van is clean but small and scarce.
 _TRUCK = {"name": "truck", "curb_weight": 3500, "dispatch_cost": 300, "engine_coefficient": 0.0014}
 _ELECTRIC = {"name": "electric", "curb_weight": 1600, "dispatch_cost": 160, "fuel_price": 2.5, "per_litre": 1}
-_TRUCK_SIZE, _ELECTRIC_SIZE, _ELECTRIC_SHARE = 2, 0.6, 0.3
+_TRUCK_SIZE = 2
+_ELECTRIC_SIZE = 0.6
+_ELECTRIC_SHARE = 0.3
 _PLACES, _SIZES, _DAYS, _CLOSURES, _ACCESS = range(1, 6)  # the streams
 
 
@@ -172,7 +178,8 @@ def _retailers(count: int, days: int, seed: int, variation: Variation) -> list[E
     entries = []
     for node in range(count):
         place = paper.uniform(0, _SIDE_KM, 2)
-        opens, minutes = 10 * int(paper.integers(2, 61)), int(paper.choice(_WINDOW_MINUTES))
+        opens = 10 * int(paper.integers(2, 61))
+        minutes = int(paper.choice(_WINDOW_MINUTES))
         if variation.clusters:
             place = streams[_PLACES].normal(centres[node % len(centres)], _CLUSTER_SD_KM).clip(0, _SIDE_KM)
         x, y = (round(value, 1) for value in place.tolist())
@@ -220,7 +227,8 @@ def _stock(size_draw: float, day_draws: list[float], variation: Variation) -> En
 
 def _closures(random: np.random.Generator, days: int, variation: Variation) -> Entry:
     """Never day 1, for which no earlier delivery could make up."""
-    draw, first = random.random(), int(random.integers(2, max(min(days, 7), 2) + 1))
+    draw = random.random()
+    first = int(random.integers(2, max(min(days, 7), 2) + 1))
     closed = list(range(first, days + 1, 7))
     return {"closed_days": closed} if closed and draw < variation.closed_share else {}
 

@@ -11,18 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from lcirp.instances import suites
-from lcirp.instances.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
-from lcirp.instances.document import build_instance
+from lcirp.instances.checks.in_force import idle_settings
+from lcirp.instances.checks.sense import doubts
+from lcirp.instances.checks.validation import shown
 from lcirp.instances.files import read_text
-from lcirp.instances.in_force import idle_settings
+from lcirp.instances.formats.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
+from lcirp.instances.formats.routing.conversion import read_routing
+from lcirp.instances.formats.routing.recognition import ROUTING_FORMATS, routing_format
+from lcirp.instances.keys.document import build_instance
+from lcirp.instances.keys.settings import apply_settings, plain_value
 from lcirp.instances.limits import MAX_DAYS, MAX_RETAILERS, check_limit
-from lcirp.instances.routing.conversion import read_routing
-from lcirp.instances.routing.recognition import ROUTING_FORMATS, routing_format
 from lcirp.instances.scenarios import read_scenarios, sample_scenarios
-from lcirp.instances.sense import doubts
-from lcirp.instances.settings import apply_settings, plain_value
-from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
-from lcirp.instances.validation import shown
+from lcirp.instances.tables.files.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.reading import Reading
@@ -70,9 +70,11 @@ def load(
             names the place and the cause of each fault.
     """
     settings = {key: plain_value(value) for key, value in (settings or {}).items()}
-    columns, reading = dict(columns or {}), Reading()
+    columns = dict(columns or {})
+    reading = Reading()
     kind, document, path = _read_document(source, reading)
-    measure, routing_origin = None, dict[str, object]()
+    measure = None
+    routing_origin = dict[str, object]()
     if kind in ROUTING_FORMATS:
         document, measure, routing_origin = read_routing(path, kind, settings, reading)
     if settings.get(PENALTY_FACTOR) is not None:

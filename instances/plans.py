@@ -9,14 +9,14 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field
 
+from lcirp.instances.checks.validation import Faults, shown
 from lcirp.instances.files import read_text
+from lcirp.instances.formats.routing.recognition import is_routing_solution
+from lcirp.instances.formats.routing.solution import read_solution
 from lcirp.instances.limits import MAX_DAYS, MAX_STOPS, check_limit
-from lcirp.instances.routing.recognition import is_routing_solution
-from lcirp.instances.routing.solution import read_solution
+from lcirp.instances.tables.files.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.instances.tables.names import Names
-from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
-from lcirp.instances.tables.stops import read_plan_table
-from lcirp.instances.validation import Faults, shown
+from lcirp.instances.tables.readers.stops import read_plan_table
 from lcirp.model.clock import to_hours
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import unknown_type
@@ -104,7 +104,8 @@ def _read_json(path: Path, reading: Reading) -> object:
 def plan_from_document(document: object, instance: Instance, source: str) -> Plan:
     if isinstance(document, dict) and document.get("days", []) is None:
         raise InputError(f"{source}: days: expected a plan, but the run that wrote this file found none")
-    faults, names = Faults(source), Names(instance.index)
+    faults = Faults(source)
+    names = Names(instance.index)
     content = faults.validate(_PlanFile, document, "")
     days: dict[int, tuple[Route, ...]] = {}
     for entry in content.days if content else []:

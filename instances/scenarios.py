@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from lcirp.instances.checks.validation import Faults
 from lcirp.instances.limits import MAX_DAYS, check_size
 from lcirp.instances.tables.cells import CellError, as_text
+from lcirp.instances.tables.files.sheet import Cell
+from lcirp.instances.tables.headers.vocabulary import SCENARIO_KEYS
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.records import day_of, read_records
-from lcirp.instances.tables.sheet import Cell
 from lcirp.instances.tables.table import Layout, Table
-from lcirp.instances.tables.vocabulary import SCENARIO_KEYS
-from lcirp.instances.validation import Faults
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
+from lcirp.runtime.arrays import Floats, Ints
 
 _LAYOUT = Layout("scenarios", SCENARIO_KEYS, list(SCENARIO_KEYS), option="--column scenarios.")
 _MOST_GAPS_NAMED = 10
@@ -43,7 +43,9 @@ def read_scenarios(
     table = Table(path, _LAYOUT, columns or {}, instance.reading, faults)
     table.note_ignored()
     labels: dict[str, int] = {}
-    (demand,), days, size = table.columns["demand"], instance.days, instance.size
+    (demand,) = table.columns["demand"]
+    days = instance.days
+    size = instance.size
 
     def scenario_of(cell: Cell) -> int:
         if cell == "":
@@ -58,7 +60,9 @@ def read_scenarios(
         "retailer": Names(instance.index).require,
         "demand": lambda cell: table.numbers.amount(cell, demand.position, "mass", demand.unit),
     }
-    slots, values, numbers = array("q"), array("d"), array("q")
+    slots = array("q")
+    values = array("d")
+    numbers = array("q")
     for row, (scenario, day, node, kg) in read_records(table, readers):
         if day <= days:
             slots.append((scenario * days + day - 1) * size + node)

@@ -6,6 +6,8 @@ The names below are imported on first use, so that `lcirp --help` is instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lcirp.runtime.display import display_with
+
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.bench import bench as bench
     from lcirp.benchmarks.compare.comparison import compare as compare
@@ -19,15 +21,15 @@ if TYPE_CHECKING:
     from lcirp.model.plan import Plan as Plan
     from lcirp.model.plan import Route as Route
     from lcirp.model.plan import Stop as Stop
-    from lcirp.model.result import Result as Result
     from lcirp.model.route_price import price_route as price_route
-    from lcirp.solving import solve as solve
+    from lcirp.run.solve import solve as solve
+    from lcirp.support.result import Result as Result
 
 _HOMES = {
     "InputError": "model.errors",
     "Instance": "model.instance",
     "Plan": "model.plan",
-    "Result": "model.result",
+    "Result": "support.result",
     "Route": "model.plan",
     "Stop": "model.plan",
     "bench": "benchmarks.campaign.bench",
@@ -38,7 +40,7 @@ _HOMES = {
     "load": "instances.loading",
     "price_route": "model.route_price",
     "read_plan": "instances.plans",
-    "solve": "solving",
+    "solve": "run.solve",
 }
 __all__ = list(_HOMES)
 
@@ -53,3 +55,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _html_of(shown: object) -> str:
+    from lcirp.report.notebook import html_of
+
+    return html_of(shown)
+
+
+display_with(_html_of)

@@ -9,7 +9,7 @@ import numpy as np
 
 import lcirp
 from lcirp import Plan, Route, Stop
-from lcirp.instances.document import build_instance
+from lcirp.instances.keys.document import build_instance
 from lcirp.model.parameters import VehicleEntry
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from lcirp.first_run import marks
+from lcirp.run.first_run import marks
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -20,12 +20,12 @@ import lcirp
 from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import method as route_method
 from lcirp.formulations.milp.refinement import refine
-from lcirp.model.bounds import cost_of_keeping
-from lcirp.model.machine import usable_cores
-from lcirp.model.problem import problem_of
 from lcirp.model.rules import RULES
-from lcirp.model.search import Options, Search
-from lcirp.solving import run_search
+from lcirp.run.solve import run_search
+from lcirp.runtime.machine import usable_cores
+from lcirp.support.bounds import cost_of_keeping
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Options, Search
 
 
 def by_search(search):

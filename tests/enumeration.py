@@ -96,7 +96,7 @@ def ways_to_route(nodes, routes_over=permutations):
 class StockProgram:
     """The linear program of everything but the routes. Variables: Q, then closing stock and lost sales."""
 
-    def __init__(self, instance):
+    def __init__(self, instance, by_day=None):
         demand, rates, depot = instance.demand, rates_of(instance), instance.depot
         scenarios, days, size = demand.shape
         unit = np.eye(days * size + 2 * demand.size + 1)  # the last variable is the constant 1
@@ -110,6 +110,8 @@ class StockProgram:
             self.zero.append(full - demand[s, t, i] * one + lost[s, t, i] - closing[s, t, i])
             if instance.retailers[i].max_stock is not None:
                 self.at_most_zero.append(full - instance.retailers[i].max_stock * one)
+            if by_day and by_day.max_stock[i, t] < math.inf:
+                self.at_most_zero.append(full - by_day.max_stock[i, t] * one)
             average = instance.product.stock_basis == "average"
             held = (full + closing[s, t, i]) / 2 if average else closing[s, t, i]
             self.cost += (per_held[i] * held + rates.shortage_per_kg[i] * lost[s, t, i]) / scenarios
@@ -185,10 +187,11 @@ def fits_the_day(instance, way, day):
     return is_open and all(limit is None or routes <= limit for routes, limit in used)
 
 
-def best_tours(instance):
+def best_tours(instance, by_day=None):
     """The optimum and each day's tours; infinite and None if there is no plan.
 
     Plans are tried cheapest first, and in groups: a group is passed over if the best of its figures lose.
+    `by_day` holds further limits and costs; see `by_day.py`.
     """
     rates, types = {}, range(len(instance.vehicles))
 
@@ -198,10 +201,23 @@ def best_tours(instance):
         rates.update(item for tours in found for item in tours.items())
         return [tour for tours in found for tour in tours]
 
-    ways, program = list(ways_to_route(list(range(instance.size)), tours_over)), StockProgram(instance)
-    by_day = [[way for way in ways if fits_the_day(instance, way, day)] for day in range(instance.days)]
+    ways, program = (
+        list(ways_to_route(list(range(instance.size)), tours_over)),
+        StockProgram(instance, by_day),
+    )
+
+    def choices_on(day):
+        allowed = [way for way in ways if fits_the_day(instance, way, day)]
+        if by_day is None:
+            return choices_of(instance, allowed, rates)
+        with_visits = {tour: own.copy() for tour, own in rates.items()}
+        for tour, own in with_visits.items():
+            own[0, -1] += by_day.per_visit[list(tour.nodes), day].sum()
+        allowed = [way for way in allowed if by_day.has_vehicles([tour.vehicle_type for tour in way], day)]
+        return choices_of(instance, allowed, with_visits)
+
     # (at least this cost, newest first, whether the cost is that of these very choices, the choices)
-    queue, numbers = [(0.0, 0, False, [choices_of(instance, ways, rates) for ways in by_day])], count(1)
+    queue, numbers = [(0.0, 0, False, [choices_on(day) for day in range(instance.days)])], count(1)
     while queue:
         cost, _, solved, days = heapq.heappop(queue)
         day = max(range(instance.days), key=lambda day: len(days[day].ways))

@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 
 import lcirp
 from lcirp.benchmarks.campaign.running import Resources
-from lcirp.model.result import versions
 from lcirp.report import plots
+from lcirp.support.result import versions
 
 RELEASE = DATA / "release"
 PRICE = ["--set", "product.shortage_cost=20"]

@@ -17,7 +17,7 @@ from numpy._core._multiarray_umath import __cpu_dispatch__
 import lcirp
 from lcirp.heuristics.alns.chain import Chain
 from lcirp.heuristics.alns.state.preparation import empty_state
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 PLAIN_PROCESSOR = {
     "NUMBA_CPU_NAME": "generic",

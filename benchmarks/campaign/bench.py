@@ -17,11 +17,11 @@ from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, cho
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.loading import load
 from lcirp.instances.suites import members_of
-from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.model.search import Options
-from lcirp.solving import check_options
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.run.solve import check_options
+from lcirp.support.search import Options
 
 Source = Instance | str | PathLike[str]
 
@@ -105,7 +105,8 @@ def run_campaign(
     """The campaign, and its tables by file name. Bad input is refused before anything is written."""
     from lcirp.benchmarks.campaign import report  # Matplotlib and SciPy are slow to import
 
-    default, limits = DEFAULT_METHODS, request.limits
+    default = DEFAULT_METHODS
+    limits = request.limits
     if request.plans:  # they need only a reference, which a suite has stored
         default = () if all(map(references.stored_best, instances)) else ("auto",)
     methods = choose_methods(default if request.methods is None else request.methods)

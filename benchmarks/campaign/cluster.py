@@ -10,7 +10,7 @@ from typing import Any
 from lcirp.benchmarks.campaign.pool import Pool
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.model.errors import InputError, SolverError
-from lcirp.model.result import versions
+from lcirp.support.result import versions
 
 logger = logging.getLogger("lcirp")
 
@@ -37,7 +37,8 @@ def _feed(client: Any, runs: Sequence[Run], memory_gb: float | None) -> Generato
 
     if not client.nthreads():
         logger.warning("The cluster has no workers yet; waiting for one.")
-    waiting, finished = deque(runs), as_completed(loop=client.loop)
+    waiting = deque(runs)
+    finished = as_completed(loop=client.loop)
     sent: dict[Any, Run] = {}
     while waiting or sent:
         # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.

@@ -1,6 +1,6 @@
 """The defaults of a campaign. Light to import, so that `--help` can show them."""
 
-from lcirp.methods import HEURISTICS
+from lcirp.run.methods import HEURISTICS
 
 DEFAULT_METHODS: tuple[str, ...] = ("auto", *HEURISTICS)
 DEFAULT_SEEDS = 3

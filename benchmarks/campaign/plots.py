@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from lcirp.benchmarks.campaign.references import Reference
 from lcirp.benchmarks.campaign.runs import Record
 from lcirp.instances.files import replacing
-from lcirp.instances.safe_text import plot_label
-from lcirp.model.arrays import Floats
+from lcirp.runtime.arrays import Floats
+from lcirp.text.safe_text import plot_label
 
 # Okabe and Ito's colours, with markers for print in grey.
 STYLES = {

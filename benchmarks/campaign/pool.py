@@ -14,8 +14,8 @@ import psutil
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.benchmarks.campaign.worker import kill_descendants
 from lcirp.benchmarks.own.calling import ONE_THREAD
-from lcirp.model.children import child_environment
-from lcirp.model.machine import usable_cores
+from lcirp.runtime.children import child_environment
+from lcirp.runtime.machine import usable_cores
 
 # A run counts as hung after twice its time limit and this much more, which leaves room for compilation.
 GRACE_SECONDS = 600.0
@@ -54,7 +54,8 @@ class Pool:
 
 def run_locally(runs: Sequence[Run], jobs: int, memory_gb: float | None) -> Generator[tuple[Run, str]]:
     """Yield each run with its plan file, as they finish."""
-    pool, threads = Pool(), ThreadPoolExecutor(jobs)
+    pool = Pool()
+    threads = ThreadPoolExecutor(jobs)
     try:
         futures = {threads.submit(pool.execute, run, memory_gb): run for run in runs}
         for future in as_completed(futures):

@@ -15,10 +15,10 @@ from lcirp.instances import suites
 from lcirp.instances.files import read_text
 from lcirp.instances.loading import load
 from lcirp.instances.plans import plan_from_document
-from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
+from lcirp.run.methods import DEFAULT_GAP
 
 logger = logging.getLogger("lcirp")
 
@@ -69,7 +69,8 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
     best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
     bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
     if known is not None and known.bound and best >= known.bound * (1 - DEFAULT_GAP):
-        best, bound = min(best, known.plan_cost), max(bound, known.bound)
+        best = min(best, known.plan_cost)
+        bound = max(bound, known.bound)
     if bound >= best * (1 - DEFAULT_GAP):
         return Reference(best, PROVEN, bound)
     if known is not None and known.cost >= bound * (1 - DEFAULT_GAP):
@@ -84,7 +85,9 @@ def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown
     """Where the runs disagree with the best-known values, which then are wrong or about another problem."""
     found = {}
     for record in records:
-        label, cost, bound = record.run.label, record.outcome.cost, record.outcome.bound
+        label = record.run.label
+        cost = record.outcome.cost
+        bound = record.outcome.bound
         if (known := best_known.get(label)) is None:
             continue
         if bound is not None and known.cost < bound * (1 - DEFAULT_GAP):
@@ -130,7 +133,8 @@ def stored_best(instance: Instance) -> BestKnown | None:
 
 def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:
     """The file's values, by the runs' labels. A row names an instance, its file or the file's stem."""
-    values, matched = _read_values(path), {}
+    values = _read_values(path)
+    matched = {}
     for label, instance in {run.label: run.instance for run in runs}.items():
         source = Path(str(instance.origin.get("source", label)))
         if name := next((name for name in (source.name, label, source.stem) if name in values), None):
@@ -151,7 +155,8 @@ def _read_values(path: Path) -> dict[str, BestKnown]:
         if not {"instance", "best_known"} <= set(reader.fieldnames or ()):
             raise InputError(f"{path}: line 1: expected the columns instance and best_known")
         for row in reader:
-            place, name = f"{path}: line {reader.line_num}", row["instance"].strip()
+            place = f"{path}: line {reader.line_num}"
+            name = row["instance"].strip()
             if None in row:
                 raise InputError(f"{place}: expected no more cells than the header has")
             if name in values:

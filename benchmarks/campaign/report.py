@@ -10,7 +10,7 @@ from lcirp.benchmarks.campaign.runs import Record, Run
 from lcirp.benchmarks.own.plan_files import GivenPlan
 from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown, write_table
 from lcirp.instances.files import write_text
-from lcirp.instances.safe_text import one_line
+from lcirp.text.safe_text import one_line
 
 logger = logging.getLogger("lcirp")
 
@@ -19,7 +19,9 @@ SUMMARIES = ("summary", "methods", "paired-tests", "convergence", "gap-by-size")
 
 def write_report(campaign: Campaign, command: str) -> dict[str, Table]:
     """Write the tables, the figures and a page that holds them all. Returns the tables by file name."""
-    records, rows, folder = campaign.records, campaign.rows(), campaign.folder
+    records = campaign.records
+    rows = campaign.rows()
+    folder = campaign.folder
     if not records:
         return {}
     limits = _limits(campaign.runs)
@@ -56,7 +58,8 @@ def provenance(records: Sequence[Record], command: str) -> str:
     }
     software = {", ".join(f"{name} {number}" for name, number in o.versions.items()) for o in outcomes}
     timed = [o for o in outcomes if o.run.cpu_seconds is not None]  # a plan file was made elsewhere
-    wall, cpu = sum(o.seconds or 0.0 for o in timed), sum(o.run.cpu_seconds or 0.0 for o in timed)
+    wall = sum(o.seconds or 0.0 for o in timed)
+    cpu = sum(o.run.cpu_seconds or 0.0 for o in timed)
     time = f"{len(records)} runs, {wall / 60:.1f} minutes in all, each on one core."
     if wall > 10 and cpu < 0.9 * wall:
         time += f" Other work shared the cores: the runs got {cpu / wall:.0%} of their wall-clock time."
@@ -82,7 +85,8 @@ def _limits(runs: Sequence[Run]) -> str:
     files = [f"Plan files, with any seconds that they state: {', '.join(given)}."] if given else []
     if not (runs := [run for run in runs if run.method not in given]):
         return " ".join(files)
-    options, seeds = runs[0].options, len({run.options.seed for run in runs})
+    options = runs[0].options
+    seeds = len({run.options.seed for run in runs})
     parts = ["Seed 0" if seeds == 1 else f"Seeds 0 to {seeds - 1}", f"at most {options.time_limit:g} s a run"]
     if options.iterations is not None:
         heuristic = "tsga-lns or alns" if any(run.own for run in runs) else "a heuristic"

@@ -17,8 +17,8 @@ from lcirp.benchmarks.campaign.runs import Record, Run
 from lcirp.benchmarks.tables.table import to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
-from lcirp.model.machine import usable_cores
-from lcirp.model.signals import sigterm_as_ctrl_c
+from lcirp.runtime.machine import usable_cores
+from lcirp.runtime.signals import sigterm_as_ctrl_c
 
 logger = logging.getLogger("lcirp")
 
@@ -116,7 +116,8 @@ class Campaign:
 
 
 def _row(record: Record, reference: Reference) -> dict[str, object]:
-    run, outcome = record.run, record.outcome
+    run = record.run
+    outcome = record.outcome
     figures = ("status", "cost", "bound", "gap", "seconds", "fill_rate", "emissions_kg")
     return {name: getattr(outcome, name) for name in figures} | {
         "instance": run.label,

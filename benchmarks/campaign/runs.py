@@ -15,11 +15,11 @@ from lcirp.benchmarks.own.choosing import Method, name_of
 from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.benchmarks.own.plan_files import GivenPlan, given_plans
 from lcirp.model.instance import Instance
-from lcirp.model.machine import describe_machine
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
 from lcirp.model.plan import Plan, plan_format
-from lcirp.model.result import Status, versions
-from lcirp.model.search import Options
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import Status, versions
+from lcirp.support.search import Options
 
 CAMPAIGN_FORMAT = 1
 
@@ -125,7 +125,8 @@ def every_run(
     """
     labelled: dict[str, Instance] = {}
     for instance in {fingerprint(instance): instance for instance in instances}.values():
-        label, number = instance.name, 1
+        label = instance.name
+        number = 1
         while label in labelled:
             number += 1
             label = f"{instance.name} ({number})"

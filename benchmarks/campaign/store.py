@@ -14,8 +14,8 @@ from lcirp.benchmarks.campaign.runs import CAMPAIGN_FORMAT, Outcome, Record, Run
 from lcirp.benchmarks.own.choosing import slug
 from lcirp.instances.files import check_writable, read_text, to_json, write_text
 from lcirp.model.errors import InputError
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import versions
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import versions
 
 logger = logging.getLogger("lcirp")
 
@@ -88,7 +88,8 @@ def find(folder: Path, run: Run) -> Record | None:
 def _check_same_kind(path: Path, kind: str) -> None:
     try:
         about = json.loads(read_text(path))
-        version, found = about["format"], about["kind"]
+        version = about["format"]
+        found = about["kind"]
     except (json.JSONDecodeError, KeyError, TypeError):
         raise InputError(f"{path}: expected a campaign's description; choose another --out") from None
     if version != CAMPAIGN_FORMAT:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.stats import wilcoxon
 
 from lcirp.benchmarks.tables.table import Table
-from lcirp.model.arrays import Floats
+from lcirp.runtime.arrays import Floats
 
 # Two costs tie if their relative difference is below this, which is rounding.
 TIE = 1e-6
@@ -65,7 +65,8 @@ def _to_bound(rows: pd.DataFrame) -> dict[str, tuple[str, str]]:
 
 def _table(title: str, frame: pd.DataFrame, formats: dict[str, str], note: str) -> Table:
     if "gap_to_bound" in frame:
-        formats, note = formats | {"gap to bound": ".2%"}, note + _TO_BOUND
+        formats = formats | {"gap to bound": ".2%"}
+        note = note + _TO_BOUND
     return Table(title, frame.rename(columns=lambda name: name.replace("_", " ")), formats, note)
 
 
@@ -106,5 +107,6 @@ def _compare(one: Floats, other: Floats) -> list[float]:
     differences = (one - other) / np.maximum(np.maximum(one, other), np.finfo(float).tiny)
     untied = differences[np.abs(differences) > TIE]
     p_value = float(wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
-    cheaper, dearer = int((untied < 0).sum()), int((untied > 0).sum())
+    cheaper = int((untied < 0).sum())
+    dearer = int((untied > 0).sum())
     return [cheaper, len(differences) - len(untied), dearer, float(differences.mean()), p_value]

@@ -18,14 +18,14 @@ from lcirp.benchmarks.own.plan_files import GivenPlan, price
 from lcirp.benchmarks.paper import sequential
 from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
-from lcirp.model.children import leave_sigterm_to_the_parent
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
-from lcirp.model.machine import describe_machine
 from lcirp.model.plan import Plan
-from lcirp.model.result import Result
-from lcirp.model.search import Options
-from lcirp.solving import solve
+from lcirp.run.solve import solve
+from lcirp.runtime.children import leave_sigterm_to_the_parent
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import Result
+from lcirp.support.search import Options
 
 
 def serve() -> None:
@@ -109,7 +109,8 @@ def _listen(runs: "queue.Queue[Run]", descriptor: int) -> None:
 
 
 def _cpu_seconds() -> float:
-    process, seconds = psutil.Process(), 0.0
+    process = psutil.Process()
+    seconds = 0.0
     for member in (process, *process.children(recursive=True)):
         with suppress(psutil.Error):
             seconds += sum(member.cpu_times()[:4])  # its own, and those of its children that have ended

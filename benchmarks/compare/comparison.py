@@ -10,21 +10,21 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from lcirp import solving
 from lcirp.benchmarks.compare.daily import NoDailyPlanError, plan_daily
 from lcirp.benchmarks.compare.options import DAILY, DEFAULT_METHODS, DEFAULT_SEEDS, ComparisonOptions
 from lcirp.benchmarks.own.calling import call
 from lcirp.benchmarks.own.choosing import Choice, PlanPaths, choose_methods, choose_plans, name_of
 from lcirp.benchmarks.own.outcome import Failure, failure_of
 from lcirp.benchmarks.own.plan_files import given_plans, price
-from lcirp.first_run.ahead import compile_ahead
-from lcirp.methods import DEFAULT_GAP, METHODS
 from lcirp.model.errors import InputError, SolverError, TooLargeError, UnsupportedRuleError
 from lcirp.model.instance import Instance
-from lcirp.model.machine import usable_cores
-from lcirp.model.result import Progress, Result
-from lcirp.model.search import Options
-from lcirp.model.signals import sigterm_as_ctrl_c
+from lcirp.run import solve as solving
+from lcirp.run.first_run.ahead import compile_ahead
+from lcirp.run.methods import DEFAULT_GAP, METHODS
+from lcirp.runtime.machine import usable_cores
+from lcirp.runtime.signals import sigterm_as_ctrl_c
+from lcirp.support.result import Progress, Result
+from lcirp.support.search import Options
 
 COLUMNS = (
     *("method", "status", "runs", "plans", "best", "mean", "worst", "bound"),
@@ -78,7 +78,8 @@ class Comparison:
     @property
     def reference(self) -> Reference | None:
         """From the best plan and the best bound of all runs together."""
-        best, strongest = self.best, self.strongest
+        best = self.best
+        strongest = self.strongest
         if strongest is not None and strongest.bound is not None:
             prover = strongest.statistics.get("exact_method", strongest.method)
             if best is not None and strongest.bound >= cost_of(best) * (1 - DEFAULT_GAP):
@@ -111,7 +112,8 @@ class Comparison:
         return frame
 
     def _row(self, method: str) -> dict[str, object]:
-        runs, ranked = self.runs(method), self.ranked(method)
+        runs = self.runs(method)
+        ranked = self.ranked(method)
         row: dict[str, object] = {
             "method": "reference" if method == "auto" else method,
             "status": self.status(method),

@@ -10,16 +10,16 @@ from dataclasses import replace
 import numpy as np
 
 from lcirp.benchmarks.compare.options import DAILY
-from lcirp.model.arrays import Floats
-from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route, Stop
-from lcirp.model.result import Progress, Result
 from lcirp.model.rules import TOLERANCE
-from lcirp.model.search import Options, Search
-from lcirp.nested_search import NestedSearch, run_named_method
-from lcirp.solving import run_search
+from lcirp.run.infeasibility.diagnosis import why_infeasible
+from lcirp.run.nested_search import NestedSearch, run_named_method
+from lcirp.run.solve import run_search
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Progress, Result
+from lcirp.support.search import Options, Search
 
 # Past so many stops a day no proof is likely, and a bound is of no use, so alns gets all the time.
 MOST_STOPS_PROVEN = 25

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
-from lcirp.methods import DEFAULT_TIME_LIMIT, HEURISTICS
 from lcirp.model.errors import InputError
+from lcirp.run.methods import DEFAULT_TIME_LIMIT, HEURISTICS
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.own.function import OwnFunction

@@ -13,10 +13,10 @@ from lcirp.benchmarks.own.choosing import slug
 from lcirp.benchmarks.own.outcome import failure_of, plan_document, seconds_of
 from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import to_json, write_text
-from lcirp.methods import DEFAULT_GAP
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import Result, versions
-from lcirp.model.wording import counted, size_of
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import Result, versions
+from lcirp.text.wording import counted, size_of
 
 COMPARISON_FORMAT = 1
 
@@ -32,7 +32,9 @@ def comparison_table(comparison: Comparison) -> Table:
 
 
 def _rows(comparison: Comparison, method: str) -> list[dict[str, Any]]:
-    runs, ranked, status = comparison.runs(method), comparison.ranked(method), comparison.status(method)
+    runs = comparison.runs(method)
+    ranked = comparison.ranked(method)
+    status = comparison.status(method)
     first: dict[str, Any] = {"method": _name(method), "plan": _WITHOUT_PLAN.get(status, status)}
     if runs:
         first |= {"bound": runs[0].bound, "seconds": fmean(run.seconds for run in runs)}
@@ -98,7 +100,8 @@ def _about_reference(comparison: Comparison) -> Iterator[str]:
 
 
 def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
-    runs, ranked = comparison.runs(method), comparison.ranked(method)
+    runs = comparison.runs(method)
+    ranked = comparison.ranked(method)
     if method in comparison.refusals:
         verdict = "is left out" if method == DAILY else "did not run"
         yield f"{_name(method)} {verdict}: {str(comparison.refusals[method]).rstrip('.')}."
@@ -136,7 +139,8 @@ def _about_tsga_lns(runs: list[Result]) -> Iterator[str]:
 
 def _about_own(comparison: Comparison, method: str) -> Iterator[str]:
     """Of each kind of failure the first cause; comparison.json has them all."""
-    runs, failures = comparison.runs(method), comparison.failures(method)
+    runs = comparison.runs(method)
+    failures = comparison.failures(method)
     for kind in dict.fromkeys(failure.kind for failure in failures):
         causes = [failure.cause for failure in failures if failure.kind == kind]
         yield f"{method} failed in {len(causes)} of {counted(len(runs), 'run')}: {causes[0].rstrip('.')}."

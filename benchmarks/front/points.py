@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from lcirp.model import notebook
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result, Status
+from lcirp.runtime.display import Displayable
+from lcirp.support.result import Result, Status
 
 COLUMNS = (
     *("point", "emissions_kg", "cost", "bound", "gap", "status", "fill_rate", "routes"),
@@ -19,7 +19,7 @@ _ROUNDING = 1e-6  # of a cost
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
+class Front(Displayable):
     """What `lcirp.front` found. No cost here includes the carbon charge.
 
     Attributes:
@@ -44,13 +44,6 @@ class Front:
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     interrupted: bool = False
     notes: tuple[str, ...] = ()
-
-    def _repr_html_(self) -> str:
-        from lcirp.benchmarks.front.table import front_notes, front_table
-
-        header, *rows = front_table(self).cells()
-        shown = notebook.table([dict(zip(header, row, strict=True)) for row in rows], "point")
-        return notebook.card(self.instance, [shown, *map(notebook.text, front_notes(self))])
 
     def frame(self) -> pd.DataFrame:
         """A DataFrame with a row for each point, and the columns of docs/front.md."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lcirp.model.instance import Instance
-from lcirp.nested_search import with_keys
+from lcirp.run.nested_search import with_keys
 
 _VEHICLE_COSTS = ("dispatch_cost", "cost_per_km", "cost_per_hour")
 _COSTS = {

@@ -7,10 +7,10 @@ from typing import Any
 from lcirp.benchmarks.front.points import Front
 from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import to_json, write_text
-from lcirp.methods import DEFAULT_GAP
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import versions
-from lcirp.model.wording import counted, size_of
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import versions
+from lcirp.text.wording import counted, size_of
 
 FRONT_FORMAT = 1
 
@@ -72,7 +72,9 @@ def _about_columns(front: Front) -> Iterator[str]:
 
 
 def _about_points(front: Front) -> Iterator[str]:
-    first, last, least = front.points[0], front.points[-1], front.emissions_bound
+    first = front.points[0]
+    last = front.points[-1]
+    least = front.emissions_bound
     if least is None:
         yield "A plan that emits less than the last point may exist."
     elif least >= (last.emissions_kg or 0.0) * (1 - DEFAULT_GAP):

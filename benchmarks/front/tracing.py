@@ -13,25 +13,25 @@ from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple
 
-from lcirp import solving
 from lcirp.benchmarks.compare.options import check_time_limit
 from lcirp.benchmarks.front.options import DEFAULT_POINTS, MOST_POINTS, SECONDS_A_POINT
 from lcirp.benchmarks.front.points import Front
 from lcirp.benchmarks.front.pricing import priced_in_co2, with_carbon
-from lcirp.conflict import name_the_conflict
-from lcirp.methods import DEFAULT_GAP
-from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
-from lcirp.model.machine import usable_cores
 from lcirp.model.plan import Plan, plan_from_nodes, plan_to_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.result import Progress, Result, Status, relative_gap
 from lcirp.model.rules import TOLERANCE
-from lcirp.model.search import Options, Search
-from lcirp.nested_search import NestedSearch, run_named_method
+from lcirp.run import solve as solving
+from lcirp.run.infeasibility.conflict import name_the_conflict
+from lcirp.run.infeasibility.diagnosis import why_infeasible
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.run.nested_search import NestedSearch, run_named_method
+from lcirp.runtime.machine import usable_cores
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.result import Progress, Result, Status, relative_gap
+from lcirp.support.search import Options, Search
 
 # Over the front's whole range of CO2, the price that breaks ties adds this share of the least cost.
 _TIE_SHARE = DEFAULT_GAP / 2
@@ -107,7 +107,8 @@ def trace_front(
     solving.check_method(with_carbon(instance, 0.0, 0.0), method)
     tracer = _Tracer(Search(instance, options, method), points, show)
     if reasons := why_infeasible(instance):
-        tracer.whole.infeasible, tracer.whole.notes = True, reasons
+        tracer.whole.infeasible = True
+        tracer.whole.notes = reasons
     else:
         solving.run_search(tracer.whole, lambda _: tracer.trace())
     return tracer.front()
@@ -117,7 +118,9 @@ class _Tracer:
     """`whole` keeps the clock, Ctrl-C and the notes of all runs."""
 
     def __init__(self, whole: Search, wanted: int, show: Show) -> None:
-        self.whole, self.wanted, self.show = whole, wanted, show
+        self.whole = whole
+        self.wanted = wanted
+        self.show = show
         self.instance = with_carbon(whole.instance, 0.0, whole.instance.carbon.cap)
         self.candidates: list[Candidate] = []
         self.runs: list[CappedRun] = []
@@ -138,7 +141,8 @@ class _Tracer:
         self._fill_gaps()
 
     def _connect_ends(self) -> None:
-        cheapest, cleanest = self.points()[0], self.points()[-1]
+        cheapest = self.points()[0]
+        cleanest = self.points()[-1]
         if (span := cheapest.kg - cleanest.kg) > _SAME_KG:
             money = _TIE_SHARE * (cheapest.cost or cleanest.cost)
             self.tie_price = money / max(span, _FINEST_SHARE * cheapest.kg)
@@ -269,7 +273,8 @@ class _Tracer:
         return min(max(bounds), point.cost) if bounds else None
 
     def front(self) -> Front:
-        whole, points = self.whole, tuple(map(self._result, self.reported()))
+        whole = self.whole
+        points = tuple(map(self._result, self.reported()))
         status: Status = "infeasible" if whole.infeasible else "unknown"
         if points:
             proven = all(point.status == "optimal" for point in points) and not self._is_clean_end_open()

@@ -15,16 +15,17 @@ from typing import Any
 from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed
 from lcirp.instances.plans import plan_from_document
-from lcirp.model.children import child_environment
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.model.result import Progress, Result
-from lcirp.model.search import Options, Search
+from lcirp.runtime.children import child_environment
+from lcirp.support.result import Progress, Result
+from lcirp.support.search import Options, Search
 
 LOAD_SECONDS = 300.0
 # Past its time limit a function gets (this share of the limit, and these seconds) to hand in a plan. One
 # that has handed in a plan loses little by being stopped, so it gets less.
-GRACE, GRACE_WITH_A_PLAN = (0.1, 2.0), (0.02, 0.1)
+GRACE = (0.1, 2.0)
+GRACE_WITH_A_PLAN = (0.02, 0.1)
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
@@ -48,7 +49,8 @@ def call(
     """The cheapest plan that keeps the rules. `failure_of` the result says if the run has failed."""
     with closing(_Process()) as process:
         cause = process.load(function, instance, options)
-        search, failure = Search(instance, options, function.name, progress), None
+        search = Search(instance, options, function.name, progress)
+        failure = None
         try:
             failure = Failure("error", cause) if cause else _take_plans(process, search)
         except KeyboardInterrupt:
@@ -58,7 +60,9 @@ def call(
 
 
 def _take_plans(process: "_Process", search: Search) -> Failure | None:
-    limit, broken, last_broken = search.options.time_limit, 0, None
+    limit = search.options.time_limit
+    broken = 0
+    last_broken = None
 
     def is_late() -> bool:
         search.should_stop()
@@ -76,7 +80,8 @@ def _take_plans(process: "_Process", search: Search) -> Failure | None:
             except InputError as error:
                 return Failure("error", " ".join(str(error).split()))
             if not evaluation.feasible:
-                broken, last_broken = broken + 1, broken_rule(evaluation)
+                broken = broken + 1
+                last_broken = broken_rule(evaluation)
         if kind == "done" or (search.should_stop() and search.plan is not None) or is_late():
             break
     ended = answer is not None and answer[0] == "done"

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from lcirp.benchmarks.own.calling import check_loads
 from lcirp.benchmarks.own.function import IMPORTING, OwnFunction, function_at, function_from
-from lcirp.methods import METHODS
 from lcirp.model.errors import InputError
+from lcirp.run.methods import METHODS
 
 Choice = str | Callable[..., object]
 Method = str | OwnFunction
@@ -65,7 +65,8 @@ def slug(name: str) -> str:
 def _told_apart(methods: list[Method]) -> list[Method]:
     """Namesakes get their module in front, and a number if that is not enough."""
     count = Counter([*_TAKEN, *(m.name for m in methods if isinstance(m, OwnFunction))])
-    taken, named = set(_TAKEN), []
+    taken = set(_TAKEN)
+    named = []
     for method in methods:
         if isinstance(method, OwnFunction):
             prefixed = count[method.name] > 1 and method.module not in ("__main__", "")

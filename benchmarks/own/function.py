@@ -38,13 +38,16 @@ def function_at(address: str) -> OwnFunction:
         raise InputError(f"--method: expected FILE.py:FUNCTION or MODULE:FUNCTION, got {address!r}")
     if is_file:
         path = Path(place).expanduser()
-        module, content, path = path.stem.replace(".", "_"), read_bytes(path), path.resolve()
+        module = path.stem.replace(".", "_")
+        content = read_bytes(path)
+        path = path.resolve()
         if module in sys.stdlib_module_names or module in ("lcirp", "numpy", "pydantic", "__main__"):
             module = f"own_{module}"
         snapshot = Snapshot(module, str(path.parent))
         snapshot.add(module, Source(str(path), content))
     else:
-        module, snapshot = place, Snapshot(place.partition(".")[0], os.getcwd())
+        module = place
+        snapshot = Snapshot(place.partition(".")[0], os.getcwd())
         snapshot.follow([module])
     digest = _digest(snapshot.digest, "" if is_file else module, attribute)
     return OwnFunction(attribute, module, attribute, digest, snapshot)

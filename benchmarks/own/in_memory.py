@@ -106,7 +106,8 @@ class _Digest:
             yield from _object_parts(value)
 
     def _function_parts(self, function: FunctionType) -> Iterator[object]:
-        code, scope = function.__code__, function.__globals__
+        code = function.__code__
+        scope = function.__globals__
         own = self._is_own(function.__module__)
         if own or "<locals>" in function.__qualname__:
             yield from (code, function.__defaults__, function.__kwdefaults__, vars(function))

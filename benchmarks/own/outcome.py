@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from lcirp.model.evaluator import Evaluation
-from lcirp.model.result import Result
+from lcirp.support.result import Result
 
 
 class Failure(NamedTuple):

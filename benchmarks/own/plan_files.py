@@ -14,12 +14,12 @@ from typing import Any
 from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed
 from lcirp.instances.files import read_text
 from lcirp.instances.plans import read_plan
-from lcirp.instances.tables.opening import TABLE_SUFFIXES, split_sheet
+from lcirp.instances.tables.files.opening import TABLE_SUFFIXES, split_sheet
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
-from lcirp.model.result import Result
-from lcirp.model.search import Options, Search
+from lcirp.support.result import Result
+from lcirp.support.search import Options, Search
 
 logger = logging.getLogger("lcirp")
 

@@ -58,7 +58,8 @@ class Snapshot(MetaPathFinder):
             self.follow([parent] if parent else [])
             if name in self.modules or (spec := self._locate(parent, last)) is None:
                 continue
-            path, inside = spec.origin if spec.has_location else None, spec.submodule_search_locations
+            path = spec.origin if spec.has_location else None
+            inside = spec.submodule_search_locations
             folders = None if inside is None else tuple(inside)
             if self.is_own(name, path or next(iter(folders or ()), None)):
                 with suppress(OSError):
@@ -94,7 +95,8 @@ class _Loader(SourceLoader):
     """The module keeps its `__file__`, so that it finds the data beside it."""
 
     def __init__(self, path: str, content: bytes) -> None:
-        self._path, self._content = path, content
+        self._path = path
+        self._content = content
 
     def get_filename(self, fullname: str) -> str:
         return self._path

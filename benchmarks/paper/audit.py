@@ -27,7 +27,8 @@ def audit_tables(study: Study) -> Iterator[tuple[str, Table]]:
 def audit_findings(study: Study) -> Iterator[str]:
     for scheme, reported in _REPORTED.items():
         priced = [_priced(scheme, case) for case in Case().readings()]
-        ours, costs = priced[0], [evaluation.cost for evaluation in priced]
+        ours = priced[0]
+        costs = [evaluation.cost for evaluation in priced]
         nearest = min(abs(cost / reported.total - 1) for cost in costs)
         yield (
             f"Of the {len(ours.trips)} routes of the published {scheme} plan, {_count(ours, 'capacity')} "
@@ -58,7 +59,9 @@ def audit_findings(study: Study) -> Iterator[str]:
 
 
 def _within_the_paper() -> Iterator[str]:
-    joint, blind, instance = published.JOINT, published.BLIND, instance_of(Case())
+    joint = published.JOINT
+    blind = published.BLIND
+    instance = instance_of(Case())
     if blind.before_carbon > joint.before_carbon:
         yield (
             "In Table 4 the plan that ignores carbon is dearer even before carbon, "
@@ -87,7 +90,8 @@ def _rules() -> Table:
     for scheme in _REPORTED:
         for case in Case().readings()[:2]:
             evaluation = _priced(scheme, case)
-            heavy, late = _count(evaluation, "capacity"), _count(evaluation, "depot_closes")
+            heavy = _count(evaluation, "capacity")
+            late = _count(evaluation, "depot_closes")
             rows.append(
                 {
                     "plan": scheme,
@@ -100,7 +104,8 @@ def _rules() -> Table:
                     "other faults": len(evaluation.violations) - heavy - late,
                 }
             )
-    fleet, depot = instance_of(Case()).fleet, instance_of(Case()).depot
+    fleet = instance_of(Case()).fleet
+    depot = instance_of(Case()).depot
     note = f"The capacity is {fleet.capacity:g} kg, and the depot closes at {format_time(depot.closes or 0)}."
     return Table("Rules that the published plans break", pd.DataFrame(rows), note=note)
 

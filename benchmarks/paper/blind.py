@@ -8,7 +8,7 @@ import pandas as pd
 from lcirp.benchmarks.paper.cases import Case
 from lcirp.benchmarks.paper.study import Candidate, Study, price
 from lcirp.benchmarks.tables.table import Table
-from lcirp.methods import DEFAULT_GAP
+from lcirp.run.methods import DEFAULT_GAP
 
 # Shares above the cheapest cost before carbon, from a tie to what a good heuristic might return.
 TOLERANCES = (DEFAULT_GAP, 0.001, 0.005)
@@ -39,7 +39,8 @@ def emissions_floor(study: Study, level: Case, cost_before_carbon: float) -> flo
 
 
 def range_of(study: Study, level: Case, tolerance: float) -> Range:
-    ends, aware = extremes(study, level, tolerance), study.best(level).emissions
+    ends = extremes(study, level, tolerance)
+    aware = study.best(level).emissions
     if not ends or isnan(aware):
         return Range()
     floor = emissions_floor(study, level, study.best(level.at(0.0)).cost * (1 + tolerance))

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from lcirp.benchmarks.paper.figures import Figures
 from lcirp.benchmarks.paper.study import PUBLISHED, Source, is_proven
-from lcirp.methods import DEFAULT_GAP
+from lcirp.run.methods import DEFAULT_GAP
 
 # The ends of the paper's low, middle and high carbon prices, from its section 4.5.
 BANDS = (0.5, 1.0, 2.0, 3.5)
-LOW, HIGH = BANDS[0], BANDS[-1]
+LOW = BANDS[0]
+HIGH = BANDS[-1]
 
 
 class Claim(NamedTuple):
@@ -39,7 +40,8 @@ class Claim(NamedTuple):
 
     def verdict(self, source: Source) -> str:
         """The outcome, with the widest gap that it rests on."""
-        outcome, gap = self.outcome(source), open_gap(*self.plans(source))
+        outcome = self.outcome(source)
+        gap = open_gap(*self.plans(source))
         return f"{outcome} ({gap})" if gap and outcome != "no result" else outcome
 
     def _margin(self, plan: Figures) -> float:
@@ -92,7 +94,8 @@ def _prices(*prices: float) -> Callable[[Source], tuple[Figures, ...]]:
     return lambda source: tuple(source.sweep[price] for price in prices)
 
 
-_BANDS, _ENDS = _prices(*BANDS), _prices(LOW, HIGH)
+_BANDS = _prices(*BANDS)
+_ENDS = _prices(LOW, HIGH)
 
 JOINT_CO2 = Claim("5 (2)", "Joint planning cuts emissions", _scheme, fall("emissions"))
 TOO_LOW = Claim("5 (3)", "Emissions respond less below a price of 1", _BANDS, _middle_less(0))

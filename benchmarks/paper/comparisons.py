@@ -45,13 +45,15 @@ def _base_case(study: Study, case: Case) -> Table:
 
     add(PUBLISHED.level, "published", PUBLISHED.joint)
     for level in case.levels():
-        optimum, runs = study.optimum(level), sorted(study.each(level, "tsga-lns"))
+        optimum = study.optimum(level)
+        runs = sorted(study.each(level, "tsga-lns"))
         add(level.service, "exact", optimum)
         if runs:
             for name, figures in (("best", runs[0]), ("mean", mean_of(runs)), ("worst", runs[-1])):
                 add(level.service, f"TSGA-LNS, {name}", figures, optimum.total)
         if len(runs) > 1:
-            cost, kg = stdev(run.total for run in runs), stdev(run.emissions for run in runs)
+            cost = stdev(run.total for run in runs)
+            kg = stdev(run.emissions for run in runs)
             spreads.append(f"{cost:,.1f} yuan and {kg:,.1f} kg CO₂ at {level.service} service")
     seeds = study.design.ladder_seeds if case.scenarios else study.design.base_seeds
     note = f"{_setting(case)} {DEFAULT_READING} Seeds: {seeds}.{study.cut_short()}"
@@ -85,7 +87,8 @@ def _schemes(study: Study, case: Case) -> Table:
         theirs = price(published_plan("sequential"), Case(table_6=True))
         lines.append(("sequential", "published plan, priced here", theirs))
     for level in dict.fromkeys(map(sequential_case, case.levels())):
-        exact, where = study.exact(level), f", {level.service} service" if case.scenarios else ""
+        exact = study.exact(level)
+        where = f", {level.service} service" if case.scenarios else ""
         lines.append((f"sequential{where}", exact.name, exact.sequential))
         if case.demand == "mean":
             lines.append(("sequential", "GA-LNS", study.genetic(level).sequential))
@@ -118,11 +121,13 @@ def _sweep(study: Study, level: Case) -> Table:
 
 def _new_draws(study: Study) -> Table:
     """A plan made on a few scenarios flatters itself on them."""
-    instance, seed = instance_of(study.design.base), SCENARIO_SEED + 1
+    instance = instance_of(study.design.base)
+    seed = SCENARIO_SEED + 1
     unseen = replace(instance, scenarios=sample_scenarios(instance, _NEW_DRAWS, seed))
     rows = []
     for level in study.design.levels():
-        plan, own = study.best(level).plan, study.optimum(level)
+        plan = study.best(level).plan
+        own = study.optimum(level)
         new = Figures() if plan is None else figures_of(evaluate(unseen, plan))
         rows.append(
             {"demand planned on": level.demand, "service": level.service}

@@ -32,7 +32,8 @@ _NOTE = (
 
 
 def conclusions_tables(study: Study) -> Iterator[tuple[str, Table]]:
-    base, sampled = study.design.base, study.design.sampled
+    base = study.design.base
+    sampled = study.design.sampled
     yield "conclusions", _table(study, base, "at mean demand")
     yield "conclusions-scenarios", _table(study, sampled, f"under {sampled.demand}")
 
@@ -47,7 +48,8 @@ def findings(study: Study) -> Iterator[str]:
 
 def base_findings(study: Study) -> Iterator[str]:
     for level in study.design.levels():
-        joint, genetic = study.optimum(level), study.genetic(level).joint
+        joint = study.optimum(level)
+        genetic = study.genetic(level).joint
         if math.isnan(joint.total):
             continue
         plan = "the proven optimum" if is_proven(joint.gap) else f"the best plan found{_caveat(joint)}"
@@ -140,7 +142,8 @@ def _response(usual: Source, full: Source) -> str:
 
 
 def _under_scenarios(study: Study) -> str:
-    sampled, changed = study.design.sampled, []
+    sampled = study.design.sampled
+    changed = []
     pairs = [(study.exact(a), study.exact(b)) for a, b in zip(_levels(study), sampled.levels(), strict=True)]
     if any(claim.outcome(source) == "no result" for claim in CLAIMS for pair in pairs for source in pair):
         return ""

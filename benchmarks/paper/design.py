@@ -7,9 +7,9 @@ from typing import NamedTuple
 from lcirp.benchmarks.campaign.runs import Run
 from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.cases import BASE_PRICE, Case, instance_of
-from lcirp.methods import EXACT_METHODS, HEURISTICS
 from lcirp.model.plan import Plan
-from lcirp.model.search import Options
+from lcirp.run.methods import EXACT_METHODS, HEURISTICS
+from lcirp.support.search import Options
 
 EXACT = "auto"  # a first plan from alns, and the proof from branch-price
 

@@ -10,13 +10,14 @@ from lcirp.benchmarks.paper.comparisons import DEFAULT_READING
 from lcirp.benchmarks.paper.figures import FORMATS
 from lcirp.benchmarks.paper.study import Candidate, Study, is_proven
 from lcirp.benchmarks.tables.table import Table
-from lcirp.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
+from lcirp.run.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
 
 _NAMES = {"tsga-lns": "tsga-lns, in our default reading,"}
 
 
 def ladder_tables(study: Study) -> Iterator[tuple[str, Table]]:
-    design, frame = study.design, ladder_frame(study)
+    design = study.design
+    frame = ladder_frame(study)
     formats = {name: ".2%" if name.endswith("gap") else ".1f" for name in frame.columns}
     formats |= {"best cost": ",.2f", "reference": ",.2f", "fill rate": ".1%"}
     formats |= {f"{method} gap": FORMATS["certified gap"] for method in EXACT_METHODS}

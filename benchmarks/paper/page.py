@@ -30,7 +30,8 @@ def page(
     def shown(*names: str) -> list[str]:
         return [to_markdown(tables[name]) for name in names]
 
-    records, sampled = list(study.records.values()), study.design.sampled.demand
+    records = list(study.records.values())
+    sampled = study.design.sampled.demand
     files = (
         f"[{table.title}](tables/{name}.md) ([CSV](tables/{name}.csv), [LaTeX](tables/{name}.tex))"
         for name, table in tables.items()

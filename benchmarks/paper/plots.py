@@ -11,7 +11,7 @@ from lcirp.benchmarks.paper.cases import Case
 from lcirp.benchmarks.paper.claims import open_gap
 from lcirp.benchmarks.paper.ladder import ladder_frame
 from lcirp.benchmarks.paper.study import PUBLISHED, Study
-from lcirp.methods import EXACT_METHODS, HEURISTICS
+from lcirp.run.methods import EXACT_METHODS, HEURISTICS
 
 _SOURCES = {"published": ("#555555", "x"), "exact": STYLES["branch-price"], "TSGA-LNS": STYLES["tsga-lns"]}
 _PANELS = {
@@ -38,7 +38,8 @@ def carbon_price_figure(study: Study, case: Case) -> Figure:
             for source in (PUBLISHED, exact) if case.scenarios else (PUBLISHED, study.genetic(level), exact):
                 colour, marker = _SOURCES[source.name]
                 values = [getattr(figures, field) for figures in source.sweep.values()]
-                dashes, label = "-" if source is exact else "--", _LEGEND.get(source.name, source.name)
+                dashes = "-" if source is exact else "--"
+                label = _LEGEND.get(source.name, source.name)
                 axes.plot(list(source.sweep), values, dashes, color=colour, marker=marker, label=label)
             axes.grid(alpha=0.3)
     for axes, (field, label) in zip(grid[:, 0], _PANELS.items(), strict=True):

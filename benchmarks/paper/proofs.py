@@ -9,8 +9,8 @@ from lcirp.benchmarks.paper.design import EXACT, Task
 from lcirp.benchmarks.paper.figures import FORMATS
 from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
-from lcirp.methods import DEFAULT_GAP
-from lcirp.model.search import Options
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.support.search import Options
 
 
 def second_runs(study: Study, full_service: bool) -> list[Task]:
@@ -47,7 +47,8 @@ def proofs_table(study: Study) -> Table:
 
 
 def proof_findings(study: Study) -> Iterator[str]:
-    cases, unproven = study.design.exact_cases(), _open_cases(study)
+    cases = study.design.exact_cases()
+    unproven = _open_cases(study)
     for demand in dict.fromkeys(case.demand for case in cases):
         count = sum(case.demand == demand for case in cases)
         gaps = pd.Series([study.best(case).gap for case in unproven if case.demand == demand], dtype=float)

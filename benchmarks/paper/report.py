@@ -35,8 +35,10 @@ def run_study(
     with store.open_folder(folder, "paper", description | {"resources": resources.describe()}):
         store.clear_summaries(folder, [*_tables(Study(design, {})), *plots.FIGURES])
         campaign, study = _complete(design, folder, resources, commit)
-        tables, findings = _tables(study), list(conclusions.findings(study))
-        done, planned = len(campaign.records), len(campaign.runs)
+        tables = _tables(study)
+        findings = list(conclusions.findings(study))
+        done = len(campaign.records)
+        planned = len(campaign.runs)
         if done < planned:
             findings.insert(0, f"Incomplete: {done} of {planned} runs. The same command resumes.")
         for name, table in tables.items():

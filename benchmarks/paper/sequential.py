@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
-from lcirp.model.search import Options, Search
-from lcirp.solving import run_search
+from lcirp.run.solve import run_search
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
+from lcirp.support.search import Options, Search
 
 BY_GA = "sequential-ga-lns"
 EXACT = "sequential-exact"

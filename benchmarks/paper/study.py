@@ -11,10 +11,10 @@ from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import Design, Task, sequential_case
 from lcirp.benchmarks.paper.figures import Figures, figures_of, mean_of
 from lcirp.instances.plans import plan_from_document
-from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import evaluate
 from lcirp.model.plan import Plan
+from lcirp.run.methods import DEFAULT_GAP
 
 
 class Candidate(NamedTuple):
@@ -54,14 +54,16 @@ def is_proven(gap: float) -> bool:
 
 class Study:
     def __init__(self, design: Design, records: Mapping[Task, Record]) -> None:
-        self.design, self.records = design, records
+        self.design = design
+        self.records = records
         self.plans = {
             task: plan_from_document({"days": record.outcome.days}, record.run.instance, record.file)
             for task, record in records.items()
             if record.outcome.days is not None
         }
         self.candidates = cache(self._find_candidates)
-        self.exact, self.genetic = cache(self._exact), cache(self._genetic)
+        self.exact = cache(self._exact)
+        self.genetic = cache(self._genetic)
 
     def tasks(self, case: Case, method: str) -> list[Task]:
         """The method's tasks on this case that ended with a plan."""
@@ -117,7 +119,8 @@ class Study:
         if not outcomes:
             return []
         bound = max((outcome.bound for outcome in outcomes if outcome.bound is not None), default=nan)
-        instance, size = instance_of(case), (case.retailers, case.days)
+        instance = instance_of(case)
+        size = (case.retailers, case.days)
         plans = dict.fromkeys(p for t, p in self.plans.items() if (t.case.retailers, t.case.days) == size)
         found = [
             Candidate(plan, e.cost, bound, e.emissions_kg)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from lcirp.benchmarks.compare.options import check_time_limit
-from lcirp.methods import METHODS
 from lcirp.model.errors import InputError
+from lcirp.run.methods import METHODS
 
 DEFAULT_SCENARIOS = 20
 MAX_DRAWS = 100_000

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Retailer
 from lcirp.model.plan import Plan, Route
-from lcirp.model.result import Result
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
 
 # Where the service level is out of reach, each retailer may lose this much more of its remaining demand.
 # With the last share, delivering nothing keeps every rule.
@@ -30,7 +30,8 @@ class Replanned(NamedTuple):
 def replan(instance: Instance, demand: Floats, first: Result, solve: Solve) -> Replanned:
     """Follow one draw, [day, retailer]. `first` is the expected-value solve, which is the first morning's."""
     driven: list[tuple[Route, ...]] = []
-    statuses, ahead = [], Plan(())
+    statuses = []
+    ahead = Plan(())
     for day in range(instance.days):
         morning = this_morning(instance, Plan(tuple(driven)), demand[:day])
         result = first if day == 0 else solve(morning, [ahead])
@@ -43,12 +44,17 @@ def replan(instance: Instance, demand: Floats, first: Result, solve: Solve) -> R
 
 def this_morning(instance: Instance, driven: Plan, seen: Floats) -> Instance:
     """The remaining days, from the deliveries and the demand of the days gone by, and nothing later."""
-    gone, depot = len(seen), instance.depot
-    stock, lost, emitted = instance.opening_stock, np.zeros(instance.size), 0.0
+    gone = len(seen)
+    depot = instance.depot
+    stock = instance.opening_stock
+    lost = np.zeros(instance.size)
+    emitted = 0.0
     if gone:
         evaluation = evaluate(replace(instance, days=gone, scenarios=seen[np.newaxis]), driven)
-        past, emitted = evaluation.stock, evaluation.emissions_kg
-        stock, lost = np.minimum(past.closing[-1], instance.max_stock), past.lost.sum(axis=0)
+        past = evaluation.stock
+        emitted = evaluation.emissions_kg
+        stock = np.minimum(past.closing[-1], instance.max_stock)
+        lost = past.lost.sum(axis=0)
         if past.depot_closing is not None:
             depot = depot.model_copy(update={"stock": max(float(past.depot_closing[-1]), 0.0)})
     to_come = instance.mean_demand[gone:].sum(axis=0)
@@ -87,7 +93,8 @@ def _with_cap_left(morning: Instance, emitted: float) -> Instance:
 
 
 def _with_concessions(morning: Instance, ahead: Plan, solve: Solve) -> Plan:
-    nothing, remaining = Plan(()), morning.mean_demand.sum(axis=0)
+    nothing = Plan(())
+    remaining = morning.mean_demand.sum(axis=0)
     for share in CONCESSIONS:
         allowance = np.minimum(morning.max_lost + share * remaining, remaining)
         plan = solve(replace(morning, lost_allowance=allowance), [ahead, nothing]).plan

@@ -9,23 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp import solving
 from lcirp.benchmarks.simulate.options import DEFAULT_SCENARIOS, SimulationOptions
 from lcirp.benchmarks.simulate.replanning import replan
 from lcirp.instances.scenarios import sample_scenarios
-from lcirp.model.arrays import Floats
 from lcirp.model.evaluator import evaluate
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.model.rates import rates_of
-from lcirp.model.result import Progress, Result
+from lcirp.run import solve as solving
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Progress, Result
 
 logger = logging.getLogger("lcirp")
 
 EXPECTED, SAMPLED, REPLANNED, FORESIGHT = POLICIES = ("expected-value", "sampled", "re-planning", "foresight")
 
 # Streams of random numbers, apart from each other and from that of any `--scenario-seed`.
-_DRAWS, _REPLICATIONS = 1, 2
+_DRAWS = 1
+_REPLICATIONS = 2
 
 
 class Outcome(NamedTuple):
@@ -109,12 +110,15 @@ def simulate(
 
 class _Simulator:
     def __init__(self, simulation: Simulation, progress: Callable[[str, Progress], None]) -> None:
-        self.simulation, self.progress = simulation, progress
-        self.instance, self.options = simulation.instance, simulation.options
+        self.simulation = simulation
+        self.progress = progress
+        self.instance = simulation.instance
+        self.options = simulation.options
         self.limits = self.options.limits(self.instance.days)
 
     def run(self) -> None:
-        simulation, options = self.simulation, self.options
+        simulation = self.simulation
+        options = self.options
         solved_draws = min(options.solved_draws, options.draws)
         replications = 0 if simulation.demand_rules else options.replications
         solves = {"plan": 2, "replication": replications, "foresight": solved_draws}
@@ -144,21 +148,24 @@ class _Simulator:
             self.progress(label, Progress(result.seconds, result.method, draw, result.cost, result.bound))
 
     def _solve_draw(self, draw: int, label: str) -> None:
-        simulation, instance = self.simulation, self.instance
+        simulation = self.simulation
+        instance = self.instance
         demand = draw_demand(instance, self.options.seed, draw)
         solve = partial(self._solve, "morning", f"{label}, re-planning")
         replanned = replan(instance, demand, simulation.solves[EXPECTED], solve)
         simulation.outcomes[REPLANNED][draw] = outcome_of(instance, replanned.plan, demand)
         simulation.infeasible_mornings += replanned.infeasible_mornings
         simulation.unsolved_mornings += replanned.unsolved_mornings
-        known, starts = replace(instance, scenarios=demand[np.newaxis]), simulation.plans.values()
+        known = replace(instance, scenarios=demand[np.newaxis])
+        starts = simulation.plans.values()
         result = self._solve("foresight", f"{label}, foresight", known, [*starts, replanned.plan])
         simulation.foresights[draw] = result
         if result.plan is not None:
             simulation.outcomes[FORESIGHT][draw] = outcome_of(instance, result.plan, demand)
 
     def _replicate(self, number: int) -> None:
-        options, plan = self.options, self.simulation.plans[SAMPLED]
+        options = self.options
+        plan = self.simulation.plans[SAMPLED]
         seed = np.random.SeedSequence(options.seed, spawn_key=(_REPLICATIONS, number))
         fresh = replace(
             self.instance, scenarios=sample_scenarios(self.instance, len(self.instance.demand), seed)

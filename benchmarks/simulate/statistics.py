@@ -66,7 +66,8 @@ def values(simulation: Simulation) -> dict[str, Estimate | None]:
 
     The value of perfect information lies between what the foresight plans save and what their bounds would.
     """
-    expected, sampled = costs(simulation, EXPECTED), costs(simulation, SAMPLED)
+    expected = costs(simulation, EXPECTED)
+    sampled = costs(simulation, SAMPLED)
     bounds = {
         draw: result.bound for draw, result in simulation.foresights.items() if result.bound is not None
     }

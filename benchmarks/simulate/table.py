@@ -11,9 +11,9 @@ from lcirp.benchmarks.simulate.simulation import EXPECTED, FORESIGHT, REPLANNED,
 from lcirp.benchmarks.simulate.statistics import CONFIDENCE, Estimate, costs, gap_bound, policy_rows, values
 from lcirp.benchmarks.tables.table import Table, to_csv, write_table
 from lcirp.instances.files import to_json, write_text
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import versions
-from lcirp.model.wording import counted, size_of
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import versions
+from lcirp.text.wording import counted, size_of
 
 SIMULATION_FORMAT = 1
 
@@ -89,7 +89,8 @@ def _amount(estimate: Estimate) -> str:
 
 
 def _about_gap(simulation: Simulation) -> str:
-    bound, replications = gap_bound(simulation), simulation.replications
+    bound = gap_bound(simulation)
+    replications = simulation.replications
     if bound is None:
         reason = "not every replication has a proven bound"
         if simulation.demand_rules:
@@ -107,7 +108,8 @@ def _about_gap(simulation: Simulation) -> str:
 
 
 def _about_solves(simulation: Simulation) -> Iterator[str]:
-    options, foresights = simulation.options, list(simulation.foresights.values())
+    options = simulation.options
+    foresights = list(simulation.foresights.values())
     yield (
         f"+/- is half the {CONFIDENCE:.0%} confidence interval. Fewer draws are the first ones: "
         "compare policies by the differences above, which are paired on common draws."
@@ -140,7 +142,8 @@ def _about_solves(simulation: Simulation) -> Iterator[str]:
 
 
 def simulation_document(simulation: Simulation) -> dict[str, Any]:
-    options, found = simulation.options, values(simulation)
+    options = simulation.options
+    found = values(simulation)
     solve = ("status", "cost", "bound", "seconds")
     return {
         "format": SIMULATION_FORMAT,

@@ -33,7 +33,8 @@ def main(arguments: list[str] | None = None) -> None:
     for seed, name in itertools.product(range(options.seeds), SUITES[options.suite]):
         result, row = timed_run(lcirp.load(options.folder / f"{name}.dat"), options.time_limit, seed)
         log.keep(result)
-        known, cost = published[name], result.cost or float("inf")
+        known = published[name]
+        cost = result.cost or float("inf")
         if cost < known["lower_bound"] - PUBLISHED_ROUNDING:
             raise SolverError(f"{name}: {cost} is below the published lower bound {known['lower_bound']}")
         best = known["best_known"]

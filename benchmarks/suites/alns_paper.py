@@ -4,7 +4,7 @@ from statistics import fmean
 
 import lcirp
 from lcirp.benchmarks.suites.records import Log, load_kernels, parser_for, timed_run
-from lcirp.model.result import Result
+from lcirp.support.result import Result
 
 
 def seconds_to_reach(result: Result, cost: float) -> float:
@@ -40,7 +40,8 @@ def main(arguments: list[str] | None = None) -> None:
     proof = lcirp.solve(instance, "branch-price", time_limit=options.proof_limit, start=best.plan)
     summary = _against_proof(log, proof)
     if rival_cost is not None:
-        theirs, ours = fmean(rival.seconds for rival in rivals), log.frame["seconds_to_tsga_mean"].mean()
+        theirs = fmean(rival.seconds for rival in rivals)
+        ours = log.frame["seconds_to_tsga_mean"].mean()
         summary += (
             f" TSGA-LNS's mean is {rival_cost:,.2f} in {theirs:.2f} s; "
             f"alns passes it after {ours:.4f} s on average, 1/{theirs / ours:,.0f} of that time."

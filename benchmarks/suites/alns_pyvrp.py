@@ -10,12 +10,12 @@ from pyvrp.stop import MaxRuntime
 
 import lcirp
 from lcirp.benchmarks.suites.records import Log, load_kernels, parser_for, timed_run
-from lcirp.instances.document import build_instance
-from lcirp.model.arrays import Floats
+from lcirp.instances.keys.document import build_instance
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
 from lcirp.model.plan import NodeRoute, plan_from_nodes
-from lcirp.model.problem import Problem, problem_of
+from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import Problem, problem_of
 
 TICKS = 100  # PyVRP counts in whole numbers: so many to an hour
 
@@ -48,7 +48,8 @@ def route_day(problem: Problem, kg: Floats, seconds: float, seed: int, windows: 
     """PyVRP's routes for whole quantities. It has no soft windows: they are hard, or left out."""
     nodes = np.flatnonzero(kg > 0)
     order = np.r_[problem.size, nodes]
-    arcs, vehicle = np.ix_(order, order), problem.vehicle
+    arcs = np.ix_(order, order)
+    vehicle = problem.vehicle
     timed = bool(np.isfinite(vehicle.latest_return))
     scale = 10 if timed else 1
     clients = [

@@ -35,10 +35,12 @@ def measure(case: int, seconds: float, seeds: int) -> list[dict[str, Any]]:
 
 
 def tables(runs: pd.DataFrame, seconds: float) -> list[Table]:
-    cost, bound = runs["cost"].astype(float), runs["bound"].astype(float)
+    cost = runs["cost"].astype(float)
+    bound = runs["bound"].astype(float)
     runs = runs.assign(gap=(cost / bound - 1).where(cost != bound, 0.0))
     runs["longer gap"] = runs["longer cost"].astype(float) / bound - 1
-    proven, infeasible = bound.notna(), runs["proof"] == "infeasible"
+    proven = bound.notna()
+    infeasible = runs["proof"] == "infeasible"
     flags = {
         "runs": pd.Series(True, runs.index),
         "no plan exists": infeasible,

@@ -23,7 +23,7 @@ from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.instances.generator import generate_toml
 from lcirp.model.errors import SolverError
-from lcirp.model.machine import usable_cores
+from lcirp.runtime.machine import usable_cores
 
 SECONDS = {20: 300, 25: 120, 50: 60, 100: 120, 200: 300}  # by retailers
 SEEDS = 2
@@ -43,7 +43,8 @@ def cases_in(folder: Path, unlike: Path, dimacs: Path | None) -> Iterator[Case]:
     dear = ("paper-15", "--set", "product.price=40", "--set", "product.decay_rate=0.03")
     yield Case("too many routes to list", "paper-15-fast-decay", dear, 60)
     yield Case("too many routes to list", "unlike-17", (str(unlike / "unlike-17.toml"),), 60)
-    fifty, month = written("fifty", generate_toml(50, 7, 0)), written("month", generate_toml(200, 31, 0))
+    fifty = written("fifty", generate_toml(50, 7, 0))
+    month = written("month", generate_toml(200, 31, 0))
     yield Case(
         "scenarios and long horizons", "generated-50-0-10-scenarios", (fifty, "--scenarios", "10"), 120
     )
@@ -140,7 +141,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--baseline", nargs=2, metavar=("PYTHON", "NAME"), help="another lcirp")
     add_commit(parser)
     options = parser.parse_args(arguments)
-    plans, (other, other_name) = options.out / "plans", options.baseline or (None, None)
+    plans = options.out / "plans"
+    (other, other_name) = options.baseline or (None, None)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(usable_cores()) as threads:
         cases = {case.name: case for case in cases_in(Path(folder), options.unlike, options.dimacs)}
         compile_kernels(sys.executable, *([other] if other else []))

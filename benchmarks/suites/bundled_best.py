@@ -16,18 +16,19 @@ import lcirp
 from lcirp.benchmarks.campaign.references import stored_best
 from lcirp.benchmarks.suites.records import add_commit
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
-from lcirp.dispatch import lacking_rules
 from lcirp.instances import suites
 from lcirp.instances.files import write_text
-from lcirp.methods import DEFAULT_GAP, METHODS
 from lcirp.model.errors import SolverError
+from lcirp.run.dispatch import lacking_rules
+from lcirp.run.methods import DEFAULT_GAP, METHODS
 
 SECONDS = {"small": 40, "medium": 60, "large": 150}
 _ROUNDING = 1e-7
 
 
 def improve(name: str, method: str, seconds: float, seed: int, jobs: int, commit: str) -> None:
-    instance, path = lcirp.load(name), suites.best_plan_file(name)
+    instance = lcirp.load(name)
+    path = suites.best_plan_file(name)
     stored = json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
     if stored and stored["bound"] >= stored["cost"] * (1 - DEFAULT_GAP):
         return

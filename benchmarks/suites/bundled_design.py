@@ -45,21 +45,25 @@ FLEETS: Sequence[dict[str, Any]] = (
     {"closed_share": 0.4, "shelf_days": 4},
     {"hard_windows": True, "departure": "chosen", "max_hours": 9},
 )
-SCENARIOS, MOST_FILL_UNDER_SCENARIOS = 5, 0.9
+SCENARIOS = 5
+MOST_FILL_UNDER_SCENARIOS = 0.9
 
 
 def design(suite: str) -> dict[str, str]:
     """The text of each file, by its name."""
-    names, number = suites.SUITES[suite], list(suites.SUITES).index(suite) + 1
+    names = suites.SUITES[suite]
+    number = list(suites.SUITES).index(suite) + 1
     random = np.random.default_rng(number)
 
     def spread(levels: Sequence[Any]) -> list[Any]:
         column = list(islice(cycle(levels), len(names)))
         return [column[place] for place in random.permutation(len(names))]
 
-    days, kinds = spread(DAYS[suite]), spread(KINDS)
+    days = spread(DAYS[suite])
+    kinds = spread(KINDS)
     columns = {key: spread(levels) for key, levels in {**VARIED, **PRICES}.items()}
-    fleets, files = cycle(FLEETS), {}
+    fleets = cycle(FLEETS)
+    files = {}
     for row, name in enumerate(names):
         retailers = RETAILERS[suite][row * len(RETAILERS[suite]) // len(names)]
         varied = {key: columns[key][row] for key in VARIED}

@@ -15,14 +15,16 @@ import lcirp
 from lcirp.benchmarks.suites.records import footer, load_kernels, setting
 from lcirp.benchmarks.suites.saved_runs import suite_parser
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
-from lcirp.instances.dimacs_solution import write_dimacs_solution
 from lcirp.instances.files import write_text
+from lcirp.instances.formats.dimacs_solution import write_dimacs_solution
 from lcirp.model.errors import SolverError
 
-DAYS, FEWEST_RETAILERS = 6, 25
+DAYS = 6
+FEWEST_RETAILERS = 25
 SECONDS_A_RETAILER = 0.55  # the challenge's 192 such instances then take an hour on two cores
 # The table gives some costs to six digits only. A plan must beat what such an entry could be rounded from.
-_DIGITS, _CENT = 6, 0.01
+_DIGITS = 6
+_CENT = 0.01
 SOURCE = "the best-known costs in the repository vidalt/HGS-IRP"
 
 
@@ -44,13 +46,16 @@ def rounding_of(entry: float) -> float:
 def measure(file: Path, known: dict[Any, Any], factor: float, out: Path) -> dict[str, Any]:
     """The cost is that of the plan with whole quantities, which the challenge asks for."""
     instance = lcirp.load(file)
-    limit, began = SECONDS_A_RETAILER * instance.size * factor, time.process_time()
+    limit = SECONDS_A_RETAILER * instance.size * factor
+    began = time.process_time()
     result = lcirp.solve(instance, "alns", time_limit=limit)
     if result.interrupted or result.plan is None:
         raise SystemExit(130 if result.interrupted else f"{file.stem}: no plan")
-    cpu_seconds, path = time.process_time() - began, out / "plans" / f"out_{file.stem}.txt"
+    cpu_seconds = time.process_time() - began
+    path = out / "plans" / f"out_{file.stem}.txt"
     cost = round(write_dimacs_solution(path, instance, result.plan, result.seconds).cost, 2)
-    best, bound = known["best_known"], known["lower_bound"]
+    best = known["best_known"]
+    bound = known["lower_bound"]
     if cost < bound - rounding_of(bound) - _CENT:
         raise SolverError(f"{path}: {cost} is below the published lower bound {bound}")
     beats = cost < best - rounding_of(best)
@@ -92,7 +97,8 @@ def tables(runs: pd.DataFrame) -> list[Table]:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = suite_parser(__doc__, "holds the .dat files and best_known.csv", "dimacs-records")
     options = parser.parse_args(arguments)
-    folder, out = options.folder, options.out
+    folder = options.folder
+    out = options.out
     published = pd.read_csv(folder / "best_known.csv").set_index("instance").to_dict("index")
     names = distinct_instances(folder)
     if not names:

@@ -8,8 +8,8 @@ import pandas as pd
 import lcirp
 from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
 from lcirp.benchmarks.tables.table import Table
-from lcirp.methods import DEFAULT_GAP
 from lcirp.model.errors import SolverError
+from lcirp.run.methods import DEFAULT_GAP
 
 SECONDS = {"milp": 120, "branch-price": 120, "alns": 5}
 OPTIMUM_ROUNDING = 1e-4  # optima.csv has four decimals

@@ -8,7 +8,7 @@ import pandas as pd
 import lcirp
 from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
 from lcirp.benchmarks.tables.table import Table
-from lcirp.instances.dimacs import PENALTY_FACTOR
+from lcirp.instances.formats.dimacs import PENALTY_FACTOR
 
 SUITE = [f"S_abs1n{n}_{k}_L{days}" for n, days, k in product((10, 30, 50), (3, 6), (2, 4))]
 FACTOR = 100
@@ -24,7 +24,8 @@ def tables(frame: pd.DataFrame) -> list[Table]:
     """`frame` has a row for each run, with its case's published figures."""
     as_published = frame["cost"].map(lambda cost: float(f"{cost:.{PUBLISHED_DIGITS}g}"))
     frame = frame.assign(**{"to best_found": as_published / frame["best_found"] - 1})
-    search, proofs = frame[frame["runner"] == "alns"], frame[frame["runner"] == "auto"]
+    search = frame[frame["runner"] == "alns"]
+    proofs = frame[frame["runner"] == "auto"]
     gaps = search["to best_found"]
     searched = (
         f"One core, {search['time_limit'].max():g} s a run. To best_found: "

@@ -9,7 +9,8 @@ from lcirp.benchmarks.suites.saved_runs import suite_parser
 from lcirp.benchmarks.tables.table import to_markdown
 from lcirp.instances.files import write_text
 
-POINTS, SECONDS = 10, 290
+POINTS = 10
+SECONDS = 290
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -27,7 +27,8 @@ def solve_with(python: str, case: Case) -> dict[str, Any]:
     options = ("--method", case.method, "--time-limit", str(case.seconds), "--json")
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
         command = [python, "-P", "-m", "lcirp", "solve", *case.arguments, *options]
-        process, peak = subprocess.Popen(command, stdout=out, stderr=errors), 0
+        process = subprocess.Popen(command, stdout=out, stderr=errors)
+        peak = 0
         while process.poll() is None:
             with suppress(psutil.Error, subprocess.TimeoutExpired):
                 parent = psutil.Process(process.pid)

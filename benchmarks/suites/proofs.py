@@ -18,7 +18,7 @@ from lcirp.benchmarks.suites.processes import Case, compile_kernels, saved_run
 from lcirp.benchmarks.suites.records import add_commit, footer, setting
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
-from lcirp.model.machine import usable_cores
+from lcirp.runtime.machine import usable_cores
 
 PAPER_CASES = (
     Case("paper", "paper-15", ("paper-15",), 60),

@@ -18,7 +18,7 @@ import lcirp
 from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
+from lcirp.support.result import Result
 
 PUBLISHED_ROUNDING = 0.0051  # costs are published to the cent, or exactly
 
@@ -68,12 +68,15 @@ def solve_with_pyvrp(case: Case, run: Run) -> Result:
     """PyVRP reads the file itself and has its default settings. The evaluator prices its routes."""
     with tempfile.TemporaryDirectory() as folder:
         path = _as_vrplib(case.path, Path(folder)) if case.group is SOLOMON else case.path
-        data, began = pyvrp.read(path, case.group.rounding), time.monotonic()
+        data = pyvrp.read(path, case.group.rounding)
+        began = time.monotonic()
         best = pyvrp.solve(data, MaxRuntime(run.seconds), run.seed, collect_stats=False).best
-        seconds, solution = time.monotonic() - began, Path(folder, "best.sol")
+        seconds = time.monotonic() - began
+        solution = Path(folder, "best.sol")
         solution.write_text(_solution_text(data, best), encoding="utf-8")
         plan = lcirp.read_plan(solution, case.instance)
-    evaluation, options = lcirp.evaluate(case.instance, plan), {"seed": run.seed}
+    evaluation = lcirp.evaluate(case.instance, plan)
+    options = {"seed": run.seed}
     if not evaluation.feasible:
         return Result(case.instance, "pyvrp", "unknown", None, None, None, seconds, options)
     return Result(case.instance, "pyvrp", "feasible", plan, evaluation, None, seconds, options)
@@ -137,9 +140,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = suite_parser(__doc__, "holds the instance files and their .sol files", "routing")
     parser.add_argument("--seeds", type=int, default=1, help="runs a file (default: %(default)d)")
     options = parser.parse_args(arguments)
-    prices, runs = [], []
+    prices = []
+    runs = []
     for case in cases_in(options.folder):
-        name, seconds = case.path.stem, case.group.seconds * options.time_factor
+        name = case.path.stem
+        seconds = case.group.seconds * options.time_factor
         prices.append({"case": name, "group": case.group.name, "seconds": seconds} | published_prices(case))
         for seed in range(options.seeds):
             runs.append(Run(name, case.instance, "alns", seconds, seed))

@@ -16,8 +16,8 @@ from lcirp.benchmarks.checkout import checkout_commit
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.instance import Instance
-from lcirp.model.machine import describe_machine
-from lcirp.model.result import Result, versions
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.result import Result, versions
 
 _KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "seed", "days")
 

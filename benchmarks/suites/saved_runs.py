@@ -19,7 +19,7 @@ from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
+from lcirp.support.result import Result
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def priced(run: Run, out: Path) -> Evaluation | None:
 
 
 def row_of(run: Run, out: Path) -> dict[str, Any]:
-    record, evaluation = record_of(run, out), priced(run, out)
+    record = record_of(run, out)
+    evaluation = priced(run, out)
     row = {"case": run.case, "runner": run.runner, "cost": evaluation.cost if evaluation else float("nan")}
     keys = ("seed", "time_limit", "status", "bound", "gap", "seconds", "cpu_seconds", "commit")
     return row | {key: record[key] for key in keys}

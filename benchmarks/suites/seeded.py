@@ -91,14 +91,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the folder of results")
     add_commit(parser)
-    options, cases = parser.parse_args(), instances()
+    options = parser.parse_args()
+    cases = instances()
     log = Log(options.out, "seeded", "Seed 2; the quickest of three runs", "seeded OUT", options.commit)
     for method, case, iterations in RUNS:
         # The limit is far off, because a near one changes the path of pricing by search.
         limits = {"iterations": iterations, "time_limit": 3600, "seed": 2}
         results = [lcirp.solve(cases[case], method, **limits) for _ in range(3)]
         (plan,) = {repr(result.plan and result.plan.to_days()) for result in results}
-        digest, seconds = hashlib.sha256(plan.encode()).hexdigest()[:8], min(r.seconds for r in results)
+        digest = hashlib.sha256(plan.encode()).hexdigest()[:8]
+        seconds = min(r.seconds for r in results)
         log.add({"method": method, "case": case, "cost": results[0].cost, "plan": digest, "seconds": seconds})
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import lcirp
-from lcirp.instances.document import build_instance
+from lcirp.instances.keys.document import build_instance
 from lcirp.model.instance import Instance
 
 Document = dict[str, Any]
@@ -21,8 +21,11 @@ KINDS = (
 
 def small_case(seed: int) -> Instance:
     """Its kind is `KINDS[seed % 10]`. The units of money and weight vary by up to a millionfold."""
-    kind, draw, generator = KINDS[seed % len(KINDS)], random.Random(seed), np.random.default_rng(seed)
-    money, kg = draw.choice([1e-3, 1, 1, 1e3]), draw.choice([0.01, 1, 1, 1e3])
+    kind = KINDS[seed % len(KINDS)]
+    draw = random.Random(seed)
+    generator = np.random.default_rng(seed)
+    money = draw.choice([1e-3, 1, 1, 1e3])
+    kg = draw.choice([0.01, 1, 1, 1e3])
     document = _plain(draw, money, kg) | {"name": f"small-{seed}"}
     if kind in _VARIANTS:
         _VARIANTS[kind](document, draw, money, kg)
@@ -37,8 +40,11 @@ def small_case(seed: int) -> Instance:
 
 
 def _plain(draw: random.Random, money: float, kg: float) -> Document:
-    days, reach, price = draw.randint(1, 4), draw.choice([3, 30, 100]), draw.choice([2, 5, 30]) * money / kg
-    window, shelf = draw.choice([0, 0, 1, 4]), draw.choice([0, 0, 70, 130])
+    days = draw.randint(1, 4)
+    reach = draw.choice([3, 30, 100])
+    price = draw.choice([2, 5, 30]) * money / kg
+    window = draw.choice([0, 0, 1, 4])
+    shelf = draw.choice([0, 0, 70, 130])
     retailers = []
     for number in range(draw.randint(3, 7)):
         opens = draw.randint(6, 12)
@@ -74,9 +80,11 @@ def _plain(draw: random.Random, money: float, kg: float) -> Document:
 
 def _far_village(document: Document, draw: random.Random, money: float, kg: float) -> None:
     """Many like retailers close together, whose sales pay for a trip only if most of them are served."""
-    count, away = draw.randint(9, 12), draw.choice([40, 150])
+    count = draw.randint(9, 12)
+    away = draw.choice([40, 150])
     trip = document["fleet"]["dispatch_cost"] + 2 * away * 2.5 * money
-    document["days"], document["service"]["min_fill_rate"] = draw.randint(1, 2), 0
+    document["days"] = draw.randint(1, 2)
+    document["service"]["min_fill_rate"] = 0
     document["retailers"] = [
         {"id": str(n), "x": away + draw.random(), "y": draw.random(), "demand": 10 * kg, "max_stock": 10 * kg}
         for n in range(count)

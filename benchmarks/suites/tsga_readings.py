@@ -15,9 +15,9 @@ from lcirp.benchmarks.suites.saved_runs import Run, complete, priced, row_of, su
 from lcirp.benchmarks.tables.table import Table
 from lcirp.heuristics import tsga_lns
 from lcirp.heuristics.tsga_lns import LITERAL, Settings
-from lcirp.model.result import Result
-from lcirp.model.search import Options, Search
-from lcirp.solving import run_search
+from lcirp.run.solve import run_search
+from lcirp.support.result import Result
+from lcirp.support.search import Options, Search
 
 _EXACT = Settings(draws=(1, 1))
 # The slow ones come last, so that a run that is stopped has the others.
@@ -88,7 +88,8 @@ def _changes(settings: Settings) -> str:
 
 def _shortcuts(runs: pd.DataFrame) -> list[str]:
     """A seed's runs share their first population, so they are paired."""
-    costs, sentences = runs.pivot(index="seed", columns="runner", values="cost"), []
+    costs = runs.pivot(index="seed", columns="runner", values="cost")
+    sentences = []
     for name in SHORTCUT_TESTS:
         if {name, "default"} <= set(costs.columns):
             change = (costs["default"] / costs[name] - 1).dropna().to_numpy(float)
@@ -109,9 +110,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     names = [name for name in READINGS if name in options.only and name not in options.skip]
     if options.seeds < 1 or not names:
         parser.error("expected at least one seed and one reading")
-    instance, generations = lcirp.load(options.instance), options.generations
+    instance = lcirp.load(options.instance)
+    generations = options.generations
     case = Path(options.instance).stem + ("" if generations is None else f"-{generations}-generations")
-    limit, guard = REFERENCE_SECONDS * options.time_factor, GUARD_SECONDS * options.time_factor
+    limit = REFERENCE_SECONDS * options.time_factor
+    guard = GUARD_SECONDS * options.time_factor
     runs = [
         Run(case, instance, "auto", limit),
         Run(case, instance, DAILY, limit, solver=lambda run: plan_daily(run.instance, run.seconds)),

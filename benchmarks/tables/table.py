@@ -14,8 +14,8 @@ from rich.cells import cell_len
 
 from lcirp.benchmarks.tables.latex import latex_table
 from lcirp.instances.files import write_text
-from lcirp.instances.safe_text import csv_cell, one_line
-from lcirp.model.wording import padded
+from lcirp.text.safe_text import csv_cell, one_line
+from lcirp.text.wording import padded
 
 MISSING = "–"
 
@@ -60,7 +60,8 @@ def write_table(table: Table, folder: Path, name: str, full: pd.DataFrame | None
 
 
 def to_markdown(table: Table) -> str:
-    cells, sides = [[escape_markdown(cell) for cell in row] for row in table.cells()], table.sides()
+    cells = [[escape_markdown(cell) for cell in row] for row in table.cells()]
+    sides = table.sides()
     widths = [max(3, *map(cell_len, column)) for column in zip(*cells, strict=True)]
     header, *rows = [list(map(padded, row, widths, sides)) for row in cells]
     rule = ["-" * (width - 1) + (":" if s == "r" else "-") for width, s in zip(widths, sides, strict=True)]

@@ -1,6 +1,6 @@
 """A set of retailers is a bit mask. A sum over it is read from a table for each part of its bits."""
 
-from lcirp.model.kernels import inlined_kernel
+from lcirp.runtime.kernels import inlined_kernel
 
 MOST_BITS = 62
 _WIDEST_PART = 9

@@ -10,7 +10,7 @@ from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.pricing import RouteDays
 from lcirp.formulations.branch_price.rows import Row
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 # The rules' tolerance lets a count stay a little off a whole number. Branching on so little comes last.
 NEARLY_WHOLE = 1e-3

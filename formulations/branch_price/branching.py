@@ -18,7 +18,7 @@ from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import BRANCHING
 from lcirp.formulations.branch_price.relaxation import Position, Relaxer
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.model.arrays import Floats
+from lcirp.runtime.arrays import Floats
 
 Split = tuple[Branch, Branch]
 
@@ -27,7 +27,9 @@ class Brancher:
     """Branches on counts first, learning which raise the bound most; then on pairs; then on routes."""
 
     def __init__(self, master: TableauMaster, relaxer: Relaxer, counts: Counts) -> None:
-        self._master, self._relaxer, self._counts = master, relaxer, counts
+        self._master = master
+        self._relaxer = relaxer
+        self._counts = counts
         # Pseudo-costs, by [count or kind, down or up].
         self._gains, self._trials = np.zeros((2, len(counts.kinds), 2))
         self._kind_gains, self._kind_trials = np.zeros((2, counts.kinds.max() + 1, 2))
@@ -35,7 +37,8 @@ class Brancher:
 
     def learn(self, branch: Branch, gain: float) -> None:
         if abs(branch.change) > NEARLY_WHOLE:
-            side, rate = int(branch.change > 0), max(gain, 0.0) / max(abs(branch.change), 0.05)
+            side = int(branch.change > 0)
+            rate = max(gain, 0.0) / max(abs(branch.change), 0.05)
             kind = self._counts.kinds[branch.count]
             self._gains[branch.count, side] += rate
             self._trials[branch.count, side] += 1
@@ -62,7 +65,9 @@ class Brancher:
         if len(candidates) < 2:
             return self._halves(candidates[0], values) if candidates else None
         may_try = self._trial_solves < BRANCHING.trial_share * self._master.solves
-        best, best_score, misses = candidates[0], 0.0, 0
+        best = candidates[0]
+        best_score = 0.0
+        misses = 0
         for count in candidates:
             score = expected[count]
             if may_try and self._trials[count].min() < BRANCHING.trials_to_trust:
@@ -71,7 +76,8 @@ class Brancher:
                 score = math.prod(max(self._try(here, half), 1e-6) for half in self._halves(count, values))
                 misses = 0 if score > best_score else misses + 1
             if score > best_score:
-                best, best_score = count, score
+                best = count
+                best_score = score
         return self._halves(best, values)
 
     def _try(self, here: Position, half: Branch) -> float:
@@ -83,7 +89,8 @@ class Brancher:
         return gain
 
     def _halves(self, count: int, values: Floats) -> Split:
-        value, below = float(values[count]), math.floor(values[count])
+        value = float(values[count])
+        below = math.floor(values[count])
         return self._counts.limit(count, value, below), self._counts.limit(count, value, below + 1)
 
     def _expected_scores(self, values: Floats) -> Floats:

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.bit_tables import MOST_BITS
 from lcirp.formulations.branch_price.network import Network
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.departures import list_departures
-from lcirp.model.kernels import kernel
 from lcirp.model.plan import Tour
-from lcirp.model.route_step import extend, leave_depot, return_to_depot
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.kernels import kernel
+from lcirp.support.departures import list_departures
+from lcirp.support.route_step import extend, leave_depot, return_to_depot
 
 Nodes = NDArray[np.int16]
 
@@ -62,7 +62,9 @@ class Catalogue(NamedTuple):
 
 def blank_catalogue(network: Network, lengths: Ints) -> Catalogue:
     """Room for routes of one type, with so many stops each."""
-    first, routes, size = np.r_[0, np.cumsum(lengths)], len(lengths), len(network.sites)
+    first = np.r_[0, np.cumsum(lengths)]
+    routes = len(lengths)
+    size = len(network.sites)
     return Catalogue(
         members=np.zeros(routes, np.int64),
         types=np.full(routes, network.vehicle_type),
@@ -102,7 +104,8 @@ def _least(nodes: Nodes, per_kg: Floats, size: int) -> Floats:
 def catalogue_of(network: Network, stops: Nodes, starts: Floats) -> Catalogue:
     """Just these routes. `stops` is [route, position], padded with −1. A retailer may come twice."""
     catalogue = blank_catalogue(network, (stops >= 0).sum(axis=1))
-    catalogue.nodes[:], catalogue.starts[:] = stops[stops >= 0], starts
+    catalogue.nodes[:] = stops[stops >= 0]
+    catalogue.starts[:] = starts
     _drive(network, catalogue)
     if len(network.sites) <= MOST_BITS and len(stops):
         catalogue.members[:] = np.bitwise_or.reduceat(1 << catalogue.nodes.astype(int), catalogue.first[:-1])
@@ -111,9 +114,11 @@ def catalogue_of(network: Network, stops: Nodes, starts: Floats) -> Catalogue:
 
 def departures_of(network: Network, stops: Nodes) -> tuple[Ints, Floats]:
     """Each line of `stops` with each departure worth trying. A line that cannot be in time has none."""
-    stops, none = np.ascontiguousarray(stops), (np.zeros(0, np.int64), np.zeros(0))
+    stops = np.ascontiguousarray(stops)
+    none = (np.zeros(0, np.int64), np.zeros(0))
     count = _write_departures(network, stops, *none)
-    lines, starts = np.zeros(count, np.int64), np.zeros(count)
+    lines = np.zeros(count, np.int64)
+    starts = np.zeros(count)
     _write_departures(network, stops, lines, starts)
     return lines, starts
 
@@ -121,7 +126,8 @@ def departures_of(network: Network, stops: Nodes) -> tuple[Ints, Floats]:
 @kernel
 def _write_departures(network: Network, stops: Nodes, lines: Ints, starts: Floats) -> int:
     """As many as there is room for. Gives how many there are."""
-    hours, count = np.zeros(2 * stops.shape[1]), 0
+    hours = np.zeros(2 * stops.shape[1])
+    count = 0
     for line in range(len(stops)):
         length = 0
         while length < stops.shape[1] and stops[line, length] >= 0:
@@ -129,7 +135,8 @@ def _write_departures(network: Network, stops: Nodes, lines: Ints, starts: Float
         listed = list_departures(network.vehicle, network.arcs, network.sites, stops[line][:length], hours)
         for start in hours[:listed]:
             if count < len(lines):
-                lines[count], starts[count] = line, start
+                lines[count] = line
+                starts[count] = start
             count += 1
     return count
 
@@ -138,11 +145,14 @@ def _write_departures(network: Network, stops: Nodes, lines: Ints, starts: Float
 def _drive(network: Network, catalogue: Catalogue) -> None:
     depot = len(network.sites)
     for route in range(len(catalogue.fixed)):
-        prefix, here = leave_depot(network.vehicle, catalogue.starts[route]), depot
+        prefix = leave_depot(network.vehicle, catalogue.starts[route])
+        here = depot
         for stop in range(catalogue.first[route], catalogue.first[route + 1]):
             node = catalogue.nodes[stop]
             step = extend(prefix, network.vehicle, network.arcs[here][node], network.sites[node])
-            prefix, catalogue.per_kg[stop], here = step.prefix, step.per_kg, node
+            prefix = step.prefix
+            catalogue.per_kg[stop] = step.per_kg
+            here = node
             if network.capped:
                 catalogue.co2_per_kg[stop] = step.co2_per_kg
         whole = return_to_depot(prefix, network.arcs[here][depot])

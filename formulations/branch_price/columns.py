@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import kernel
 from lcirp.model.plan import Tour
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import kernel
 
 
 class Columns(NamedTuple):
@@ -37,7 +37,8 @@ class Columns(NamedTuple):
 
     def take(self, chosen: Ints) -> "Columns":
         first, stops = _stops_of(self.first, chosen)
-        by_column, by_stop = self[:-4], self[-3:]
+        by_column = self[:-4]
+        by_stop = self[-3:]
         return Columns._make(
             [*(f.take(chosen) for f in by_column), first, *(f.take(stops, 0) for f in by_stop)]
         )
@@ -50,9 +51,12 @@ class Columns(NamedTuple):
 def empty_columns(lengths: Ints, sale_days: int) -> Columns:
     """With so many stops each."""
     route_days, days, members, types = np.zeros((4, len(lengths)), np.int64)
-    (starts, costs, co2), first = np.zeros((3, len(lengths))), np.zeros(len(lengths) + 1, np.int64)
+    (starts, costs, co2) = np.zeros((3, len(lengths)))
+    first = np.zeros(len(lengths) + 1, np.int64)
     lengths.cumsum(out=first[1:])
-    nodes, kg, sold = np.zeros(first[-1], np.int64), np.zeros(first[-1]), np.zeros((first[-1], sale_days))
+    nodes = np.zeros(first[-1], np.int64)
+    kg = np.zeros(first[-1])
+    sold = np.zeros((first[-1], sale_days))
     return Columns(route_days, days, members, types, starts, costs, co2, first, nodes, kg, sold)
 
 

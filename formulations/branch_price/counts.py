@@ -7,9 +7,9 @@ import numpy as np
 from lcirp.formulations.branch_price.branches import Ban, Branch
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.rows import OF_TYPE, ROUTE, TOUCH, VISIT, at_most, new_row
-from lcirp.model.arrays import Floats, Ints, dot
-from lcirp.model.kernels import kernel
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints, dot
+from lcirp.runtime.kernels import kernel
+from lcirp.support.problem import Problem
 
 # The kinds of count, in the order in which the tree first tries them.
 ALL_ROUTES, ROUTES_SO_FAR, ROUTES_OF_DAY, ALL_VISITS, VISIT_OF_DAY, PAIR_OF_DAY, DISTRICT, DISTRICT_OF_DAY = (
@@ -24,7 +24,8 @@ class Counts:
         self._by_set = int((self.kinds < ALL_OF_TYPE).sum())
 
     def of(self, solution: Solution) -> Floats:
-        columns, typed = solution.columns, slice(self._by_set, None)
+        columns = solution.columns
+        typed = slice(self._by_set, None)
         counts = _add_up(
             self._members, self._first, self._last, columns.days, columns.members, solution.weights
         )
@@ -35,10 +36,12 @@ class Counts:
 
     def limit(self, count: int, value: float, whole: float) -> Branch:
         """The branch that takes a count from `value` to `whole`, or beyond."""
-        members, days = int(self._members[count]), range(self._first[count], self._last[count] + 1)
+        members = int(self._members[count])
+        days = range(self._first[count], self._last[count] + 1)
         kind, who = (TOUCH, members) if members & members - 1 else (VISIT, members.bit_length() - 1)
         if count >= self._by_set:
-            kind, who = OF_TYPE, members
+            kind = OF_TYPE
+            who = members
         elif whole == 0:
             return Branch(None, tuple(Ban("none", day, members) for day in days), count, -value)
         terms = [(ROUTE if self.kinds[count] <= ROUTES_OF_DAY else kind, day, who, 0, 1.0) for day in days]
@@ -48,7 +51,9 @@ class Counts:
 
 def _counts(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
     """The kind, the set or the vehicle type, the first day and the last."""
-    everyone, days, end = (1 << problem.size) - 1, range(problem.days), problem.days - 1
+    everyone = (1 << problem.size) - 1
+    days = range(problem.days)
+    end = problem.days - 1
     yield ALL_ROUTES, everyone, 0, end
     yield from ((ROUTES_SO_FAR, everyone, 0, day) for day in days[1:-1])
     yield from ((ROUTES_OF_DAY, everyone, day, day) for day in days)
@@ -74,7 +79,9 @@ def _districts(problem: Problem) -> list[int]:
 def _add_up(sets: Ints, first: Ints, last: Ints, days: Ints, members: Ints, weights: Floats) -> Floats:
     counts = np.zeros(len(sets))
     for column in range(len(days)):
-        day, visited, weight = days[column], members[column], weights[column]
+        day = days[column]
+        visited = members[column]
+        weight = weights[column]
         for count in range(len(sets)):
             counted = (sets[count] & visited != 0) & (first[count] <= day) & (day <= last[count])
             counts[count] += weight if counted else 0.0

@@ -13,8 +13,11 @@ from lcirp.formulations.branch_price.tableau_master import TableauMaster
 
 class Cutter:
     def __init__(self, search: ScaledSearch, master: TableauMaster, relaxer: Relaxer) -> None:
-        self._search, self._master, self._relaxer = search, master, relaxer
-        self._capacity, self._hulls = CapacityCuts(master), HullCuts(master)
+        self._search = search
+        self._master = master
+        self._relaxer = relaxer
+        self._capacity = CapacityCuts(master)
+        self._hulls = HullCuts(master)
         self._nodes = 0
 
     def tighten(self, node: Relaxation, first: Solution) -> Solution | None:
@@ -23,7 +26,8 @@ class Cutter:
         if self._nodes > CUTTING.first_nodes and self._nodes % CUTTING.node_period:
             return first
         slow = CUTTING.slow_at_root if node.is_root else CUTTING.slow_at_node
-        patience, solution = CUTTING.slow_rounds_at_root if node.is_root else 1, first
+        patience = CUTTING.slow_rounds_at_root if node.is_root else 1
+        solution = first
         while patience and (cuts := self._separate(solution, node.is_root)):
             self._master.add_rows(cuts)
             if (tighter := self._relaxer.relax(node, self._relaxer.slack(node))) is None:

@@ -18,20 +18,26 @@ from lcirp.formulations.branch_price.relaxation import Position, Relaxer
 from lcirp.formulations.branch_price.rows import VISIT, new_row
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.model.arrays import dot
 from lcirp.model.plan import Tour
 from lcirp.model.rules import TOLERANCE
+from lcirp.runtime.arrays import dot
 
 _SETS_TRIED = 3
 
 
 class Diver:
     def __init__(self, search: ScaledSearch, master: TableauMaster, relaxer: Relaxer, counts: Counts) -> None:
-        self._search, self._master, self._relaxer, self._counts = search, master, relaxer, counts
-        self._failures, self._due = 0, 0.0
+        self._search = search
+        self._master = master
+        self._relaxer = relaxer
+        self._counts = counts
+        self._failures = 0
+        self._due = 0.0
 
     def dive_if_due(self, start: Position) -> None:
-        master, cost, before = self._master, self._search.cost, self._master.solves
+        master = self._master
+        cost = self._search.cost
+        before = self._master.solves
         if before >= self._due:
             self._dive(start._replace(node=start.node.on_core(start.solution)))
             self._failures = 0 if self._search.cost < cost else self._failures + 1
@@ -73,7 +79,8 @@ class Diver:
             counts = np.flatnonzero((self._counts.kinds == kind) & (off > NEARLY_WHOLE))
             if len(counts):
                 count = int(counts[values[counts].argmax() if kind == VISIT_OF_DAY else off[counts].argmin()])
-                value, nearer = float(values[count]), float(values[count].round())
+                value = float(values[count])
+                nearer = float(values[count].round())
                 other = nearer + float(np.sign(value - nearer))
                 return [self._counts.limit(count, value, whole) for whole in (nearer, other)]
         return []
@@ -94,7 +101,8 @@ class Diver:
 
     def _fix_a_route(self, solution: Solution) -> list[Branch]:
         """With one vehicle type and no cap, any route over a set keeps the rules, so this is spared."""
-        problem, catalogue = self._master.problem, self._master.catalogue
+        problem = self._master.problem
+        catalogue = self._master.catalogue
         if len(problem.vehicle_types) == 1 and problem.co2_cap == np.inf:
             return []
         weights = weights_by_route(solution, catalogue)
@@ -118,12 +126,14 @@ class Diver:
 
     def _tour(self, solution: Solution, day: int, route: int) -> Tour:
         """A mix of departures stands for their mean. A hair later, less waiting keeps it within the cap."""
-        catalogue, columns = self._master.catalogue, solution.columns
+        catalogue = self._master.catalogue
+        columns = solution.columns
         tour = catalogue.tour(route)
         if not len(catalogue.groups):
             return tour
         ours = (columns.days == day) & (catalogue.groups[columns.route_days % len(catalogue.fixed)] == route)
-        starts, weights = columns.starts[ours], solution.weights[ours]
+        starts = columns.starts[ours]
+        weights = solution.weights[ours]
         co2_an_hour = self._master.problem.vehicle_types[tour.vehicle_type].co2_per_early_hour
         later = 3 * TOLERANCE / min(co2_an_hour or 1.0, 1.0)
         return tour._replace(start=float(min(dot(starts, weights) / weights.sum() + later, starts.max())))

@@ -18,8 +18,8 @@ from lcirp.formulations.branch_price.rows import (
     VISIT,
     Rows,
 )
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 _ROUGH_PIECES = 14
 
@@ -78,22 +78,27 @@ class _Sums(NamedTuple):
 @kernel
 def pricing_duals(rows: Rows, duals: Floats, deliveries: Deliveries, weight: float) -> PricingDuals:
     days, size, sale_days = deliveries.sold_caps.shape
-    per_co2, per_route = np.zeros(days), np.zeros((days, len(deliveries.capacities)))
-    per_visit, per_lost = np.zeros((days, size)), np.zeros((size, days))
-    per_kg, per_sold = np.zeros((days, size)), np.zeros((days, size, sale_days))
+    per_co2 = np.zeros(days)
+    per_route = np.zeros((days, len(deliveries.capacities)))
+    per_visit = np.zeros((days, size))
+    per_lost = np.zeros((size, days))
+    per_kg = np.zeros((days, size))
+    per_sold = np.zeros((days, size, sale_days))
     sums = _Sums(per_co2, per_route, per_visit, per_lost, per_kg, per_sold, np.zeros((days, size), np.int64))
     count, most_kinks = _add_up(rows, duals, sums)
     sets = SetDuals(
         np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count)
     )
-    ends, drops = np.zeros((days, size, most_kinks)), np.zeros((days, size, most_kinks))
+    ends = np.zeros((days, size, most_kinks))
+    drops = np.zeros((days, size, most_kinks))
     _list_sets_and_kinks(rows, duals, sets, sums.kinks, ends, drops)
     worth = rough = _new_worth(days, size, sale_days + most_kinks + 2)
     if most_kinks > _ROUGH_PIECES:
         rough = _new_worth(days, size, _ROUGH_PIECES + 2)
     for day in range(days):
         for node in range(size):
-            gain, kinks = per_kg[day, node] - weight * deliveries.per_kg[day, node], sums.kinks[day, node]
+            gain = per_kg[day, node] - weight * deliveries.per_kg[day, node]
+            kinks = sums.kinks[day, node]
             if kinks:
                 pieces = _bend(worth, deliveries, day, node, gain, ends[day, node, :kinks], drops[day, node])
             else:
@@ -108,7 +113,8 @@ def pricing_duals(rows: Rows, duals: Floats, deliveries: Deliveries, weight: flo
 @kernel
 def arc_worth(rows: Rows, duals: Floats, size: int, day: int) -> Floats:
     """[from node, to node] What driving an arc on the day earns from the ENTER terms."""
-    worth, inside = np.zeros((size + 1, size + 1)), np.full(size + 1, -1)
+    worth = np.zeros((size + 1, size + 1))
+    inside = np.full(size + 1, -1)
     for row in range(len(duals)):
         terms = rows.terms[rows.first_term[row] : rows.first_term[row + 1] if duals[row] > 0 else 0]
         for term in terms:
@@ -169,7 +175,9 @@ def _list_sets_and_kinks(
             term = rows.terms[index]
             worth = duals[row] * term.coefficient
             if term.kind in (TOUCH, PAIR):
-                sets.days[count], sets.members[count], sets.worth[count] = term.day, term.who, worth
+                sets.days[count] = term.day
+                sets.members[count] = term.who
+                sets.worth[count] = worth
                 sets.least[count] = 1 if term.kind == TOUCH else 2
                 count += 1
             for scenario in range(rows.caps.shape[1] if term.kind == CAPPED else 0):
@@ -182,13 +190,16 @@ def _list_sets_and_kinks(
 @inlined_kernel
 def _split(worth: Worth, deliveries: Deliveries, day: int, node: int, gain: float, per_sold: Floats) -> int:
     """A piece for each day of sale and one for the rest, best first, up to the delivery's cap."""
-    kg, per_kg, sold_on = worth.kg[day, node], worth.per_kg[day, node], worth.sold_on[day, node]
+    kg = worth.kg[day, node]
+    per_kg = worth.per_kg[day, node]
+    sold_on = worth.sold_on[day, node]
     pieces = 0
     for sold in range(len(per_sold) + 1):
         rest = sold == len(per_sold)
         cap = deliveries.other_caps[day, node] if rest else deliveries.sold_caps[day, node, sold]
         if cap > 0:
-            place, value = pieces, gain if rest else gain + per_sold[sold]
+            place = pieces
+            value = gain if rest else gain + per_sold[sold]
             while place and per_kg[place - 1] < value:
                 kg[place], per_kg[place], sold_on[place] = (
                     kg[place - 1],
@@ -196,7 +207,9 @@ def _split(worth: Worth, deliveries: Deliveries, day: int, node: int, gain: floa
                     sold_on[place - 1],
                 )
                 place -= 1
-            kg[place], per_kg[place], sold_on[place] = cap, value, -1 if rest else sold
+            kg[place] = cap
+            per_kg[place] = value
+            sold_on[place] = -1 if rest else sold
             pieces += 1
     room = deliveries.caps[day, node]
     for piece in range(pieces):
@@ -210,12 +223,17 @@ def _bend(
     worth: Worth, deliveries: Deliveries, day: int, node: int, gain: float, ends: Floats, drops: Floats
 ) -> int:
     """With scenarios: a piece from each kink to the next."""
-    order, cap, reached, pieces = np.argsort(ends), deliveries.caps[day, node], 0.0, 0
+    order = np.argsort(ends)
+    cap = deliveries.caps[day, node]
+    reached = 0.0
+    pieces = 0
     for kink in range(len(ends) + 1):
         end = min(ends[order[kink]], cap) if kink < len(ends) else cap
         if end > reached:
-            worth.kg[day, node, pieces], worth.per_kg[day, node, pieces] = end - reached, gain
-            reached, pieces = end, pieces + 1
+            worth.kg[day, node, pieces] = end - reached
+            worth.per_kg[day, node, pieces] = gain
+            reached = end
+            pieces = pieces + 1
         if kink < len(ends):
             gain -= drops[order[kink]]
     return pieces
@@ -224,17 +242,22 @@ def _bend(
 @inlined_kernel
 def _roughen(worth: Worth, rough: Worth, day: int, node: int, pieces: int) -> None:
     """Keep a few of the pieces, and extend them until they meet: tangents lie above a concave function."""
-    kg, gains = worth.kg[day, node], worth.per_kg[day, node]
-    rough_kg, rough_gains = rough.kg[day, node], rough.per_kg[day, node]
+    kg = worth.kg[day, node]
+    gains = worth.per_kg[day, node]
+    rough_kg = rough.kg[day, node]
+    rough_gains = rough.per_kg[day, node]
     least_drop = max(gains[0], 0.0) / (_ROUGH_PIECES - 1)
-    kept, rough_gains[0] = 0, gains[0]
+    kept = 0
+    rough_gains[0] = gains[0]
     above = 0.0  # how far the last kept line has risen over the function
     for piece in range(pieces):
         drop = rough_gains[kept] - gains[piece]
         if drop > least_drop and rough_gains[kept] > 0 and kept < _ROUGH_PIECES:
             back = above / drop
             rough_kg[kept] = max(rough_kg[kept] - back, 0.0)
-            kept, above, drop = kept + 1, 0.0, 0.0
+            kept = kept + 1
+            above = 0.0
+            drop = 0.0
             rough_kg[kept], rough_gains[kept] = back, gains[piece]
         rough_kg[kept] += kg[piece]
         above += drop * kg[piece]

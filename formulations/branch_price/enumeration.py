@@ -23,10 +23,10 @@ from lcirp.formulations.branch_price.labels import (
 )
 from lcirp.formulations.branch_price.network import Network, departure_matters, networks_of
 from lcirp.formulations.branch_price.size import MEMORY_BYTES, bytes_needed
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import TooLargeError
-from lcirp.model.problem import Problem
-from lcirp.model.route_step import leave_depot
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.problem import Problem
+from lcirp.support.route_step import leave_depot
 
 _PATHS_A_SLICE = 12_000
 _TOO_MANY = "branch-price: the routes worth keeping are too many to list"
@@ -55,11 +55,15 @@ def build_catalogue(problem: Problem, caps: Floats, should_stop: Callable[[], bo
 def _routes(network: Network) -> Iterator[tuple[int, Paths]]:
     """A slice at a time, with the number of paths that are in memory."""
     sets = np.arange(1 << len(network.sites))
-    sizes, spans = np.bitwise_count(sets), Spans(np.zeros_like(sets), np.zeros_like(sets))
-    paths, spans.length[0] = empty_paths(network, 1, 0), 1
+    sizes = np.bitwise_count(sets)
+    spans = Spans(np.zeros_like(sets), np.zeros_like(sets))
+    paths = empty_paths(network, 1, 0)
+    spans.length[0] = 1
     paths.km[0], paths.departure[0], paths.fixed[0], _, _ = leave_depot(network.vehicle, 0.0)
     for stops in range(1, len(network.sites) + 1):
-        layer, longer, path_count = sets[sizes == stops], [], len(paths.fixed)
+        layer = sets[sizes == stops]
+        longer = []
+        path_count = len(paths.fixed)
         for extended, closed in _extend_in_slices(network, layer, paths, spans):
             longer.append(extended)
             path_count += len(extended.fixed)
@@ -71,7 +75,8 @@ def _routes(network: Network) -> Iterator[tuple[int, Paths]]:
 def _extend_in_slices(
     network: Network, layer: Ints, shorter: Paths, spans: Spans
 ) -> Iterator[tuple[Paths, Paths]]:
-    stops, room = shorter.order.shape[1] + 1, _PATHS_A_SLICE
+    stops = shorter.order.shape[1] + 1
+    room = _PATHS_A_SLICE
     while len(layer):
         trial, out, closed = (empty_paths(network, room, stops) for _ in range(3))
         done, written = extend_sets(network, layer, shorter, spans, trial, out)
@@ -91,8 +96,10 @@ def _first(paths: Paths, count: int) -> Paths:
 
 def _flatten(network: Network, routes: Paths) -> Catalogue:
     catalogue = blank_catalogue(network, np.full(len(routes.fixed), routes.order.shape[1]))
-    catalogue.members[:], catalogue.fixed[:] = routes.members, routes.fixed
-    catalogue.nodes[:], places = routes.order.ravel(), np.argsort(routes.order, axis=1, kind="stable")
+    catalogue.members[:] = routes.members
+    catalogue.fixed[:] = routes.fixed
+    catalogue.nodes[:] = routes.order.ravel()
+    places = np.argsort(routes.order, axis=1, kind="stable")
     np.put_along_axis(catalogue.per_kg.reshape(places.shape), places, routes.per_kg, axis=1)
     if network.capped:
         catalogue.co2[:] = routes.co2[:, -1]
@@ -102,12 +109,14 @@ def _flatten(network: Network, routes: Paths) -> Catalogue:
 
 def undominated(network: Network, orders: Nodes) -> Catalogue:
     """These orders at their departures, less each route that another over the same retailers dominates."""
-    lengths, parts = (orders >= 0).sum(axis=1), [blank_catalogue(network, np.zeros(0, np.int64))]
+    lengths = (orders >= 0).sum(axis=1)
+    parts = [blank_catalogue(network, np.zeros(0, np.int64))]
     for length in np.unique(lengths).tolist():
         stops = orders[lengths == length, :length]
         lines, starts = departures_of(network, stops)
         every = catalogue_of(network, stops[lines], starts)
-        by_set, kept = np.lexsort((every.fixed, every.members)), np.zeros(len(lines), np.int64)
+        by_set = np.lexsort((every.fixed, every.members))
+        kept = np.zeros(len(lines), np.int64)
         routes = Paths._make(field[by_set] for field in _as_paths(network, every, length))
         kept = by_set[kept[: sift_routes(network, routes, kept)]]
         parts.append(catalogue_of(network, stops[lines[kept]], starts[kept]))
@@ -125,7 +134,8 @@ def grouped(network: Network, orders: Nodes) -> Catalogue:
 
 def _as_paths(network: Network, catalogue: Catalogue, length: int) -> Paths:
     paths = empty_paths(network, len(catalogue.fixed), length)
-    paths.members[:], paths.fixed[:] = catalogue.members, catalogue.fixed
+    paths.members[:] = catalogue.members
+    paths.fixed[:] = catalogue.fixed
     places = np.argsort(catalogue.nodes.reshape(-1, length), axis=1, kind="stable")
     paths.per_kg[:] = np.take_along_axis(catalogue.per_kg.reshape(-1, length), places, axis=1)
     if network.capped:

@@ -7,13 +7,13 @@ import numpy as np
 from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError
 from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.size import too_large_for_a_catalogue
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import TooLargeError, UnsupportedRuleError
-from lcirp.model.kernels import kernel
 from lcirp.model.plan import NodeRoute, plan_from_nodes
-from lcirp.model.problem import Problem, problem_of
 from lcirp.model.rules import RULES
-from lcirp.model.search import Search
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import kernel
+from lcirp.support.problem import Problem, problem_of
+from lcirp.support.search import Search
 
 
 def route_exactly(search: Search, quantities: Floats) -> None:
@@ -41,14 +41,17 @@ def _route_day(search: Search, problem: Problem, catalogue: Catalogue, kg: Float
     fitting = np.flatnonzero(np.add.reduceat(loads, catalogue.first[:-1]) <= problem.capacity + 1e-9)
     fitting = fitting[np.argsort(costs[fitting], kind="stable")]
     sets, cheapest = np.unique(catalogue.members[fitting], return_index=True)
-    route_of, cost_of = np.zeros(1 << problem.size, np.int64), np.full(1 << problem.size, np.inf)
+    route_of = np.zeros(1 << problem.size, np.int64)
+    cost_of = np.full(1 << problem.size, np.inf)
     route_of[sets], cost_of[sets] = fitting[cheapest], costs[fitting[cheapest]]
 
-    best, choices = np.r_[0.0, np.full(len(cost_of) - 1, np.inf)], []
+    best = np.r_[0.0, np.full(len(cost_of) - 1, np.inf)]
+    choices = []
     for _ in range(problem.vehicles):
         if search.should_stop():
             raise StoppedError
-        fewer, best = best, best.copy()
+        fewer = best
+        best = best.copy()
         choices.append(np.zeros(len(best), np.int64))
         _add_a_vehicle(cost_of, fewer, best, choices[-1])
         if not choices[-1].any():
@@ -73,7 +76,8 @@ def _add_a_vehicle(cost_of: Floats, fewer: Floats, best: Floats, chosen: Ints) -
             rest = free
             while True:
                 if cost_of[members] + fewer[rest] < best[members | rest] - 1e-9:
-                    best[members | rest], chosen[members | rest] = cost_of[members] + fewer[rest], members
+                    best[members | rest] = cost_of[members] + fewer[rest]
+                    chosen[members | rest] = members
                 if rest == 0:
                     break
                 rest = (rest - 1) & free

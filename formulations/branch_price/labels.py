@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.network import Network
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
-from lcirp.model.route_step import Prefix, extend, return_to_depot
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.support.route_step import Prefix, extend, return_to_depot
 
 # Orders that differ only by rounding count as equal.
 _SAME_COST = 1e-10
@@ -42,8 +42,10 @@ class Spans(NamedTuple):
 
 
 def empty_paths(network: Network, count: int, stops: int) -> Paths:
-    shape, (fixed, departure, km) = (count, stops), np.zeros((3, count))
-    members, co2 = np.zeros(count, np.int64), np.zeros((count, (stops + 1) * network.capped))
+    shape = (count, stops)
+    (fixed, departure, km) = np.zeros((3, count))
+    members = np.zeros(count, np.int64)
+    co2 = np.zeros((count, (stops + 1) * network.capped))
     return Paths(members, np.zeros(shape, np.int8), np.zeros(shape), fixed, departure, km, co2)
 
 
@@ -57,7 +59,8 @@ def extend_sets(
     """
     written = 0
     for done in range(len(sets)):
-        members, first = sets[done], written
+        members = sets[done]
+        first = written
         for last in range(len(network.sites)):
             if members >> last & 1 and network.may_call[last]:
                 before = members ^ (1 << last)
@@ -84,7 +87,8 @@ def close_sets(network: Network, paths: Paths, trial: Paths, out: Paths) -> int:
                 trial.co2[count, -1] = route.co2
             count += 1
         if path + 1 == len(paths.fixed) or paths.members[path + 1] != paths.members[path]:
-            written, count = _keep_undominated(network, trial, count, out, written, False), 0
+            written = _keep_undominated(network, trial, count, out, written, False)
+            count = 0
     return written
 
 
@@ -112,7 +116,9 @@ def _prefix(paths: Paths, path: int) -> Prefix:
 
 @inlined_kernel
 def _extend(network: Network, shorter: Paths, spans: Spans, before: int, last: int, trial: Paths) -> int:
-    stops, count, rank = shorter.order.shape[1], 0, 0
+    stops = shorter.order.shape[1]
+    count = 0
+    rank = 0
     for node in range(last):
         rank += before >> node & 1
     for path in range(spans.first[before], spans.first[before] + spans.length[before]):
@@ -125,13 +131,15 @@ def _extend(network: Network, shorter: Paths, spans: Spans, before: int, last: i
         for position in range(stops):
             trial.order[count, position] = shorter.order[path, position]
             trial.per_kg[count, position + (position >= rank)] = shorter.per_kg[path, position]
-        trial.members[count], trial.order[count, stops] = before | 1 << last, last
+        trial.members[count] = before | 1 << last
+        trial.order[count, stops] = last
         trial.per_kg[count, rank] = step.per_kg
         trial.km[count], trial.departure[count], trial.fixed[count], _, _ = step.prefix
         if network.capped:
             for position in range(stops):
                 trial.co2[count, position + (position >= rank)] = shorter.co2[path, position]
-            trial.co2[count, rank], trial.co2[count, -1] = step.co2_per_kg, step.prefix.co2
+            trial.co2[count, rank] = step.co2_per_kg
+            trial.co2[count, -1] = step.prefix.co2
         count += 1
     return count
 
@@ -141,7 +149,8 @@ def _keep_undominated(
     network: Network, trial: Paths, count: int, out: Paths, written: int, goes_on: bool
 ) -> int:
     """A path is dominated only by one that is no dearer when empty, so take them cheapest first."""
-    first, cost = written, trial.fixed[:count] + 1e-9 * trial.departure[:count]
+    first = written
+    cost = trial.fixed[:count] + 1e-9 * trial.departure[:count]
     for path in np.argsort(cost):
         for kept in range(first, written):
             if _dominates(network, out, kept, trial, path, goes_on):
@@ -186,12 +195,17 @@ def _emits_no_more(
     network: Network, members: int, ours: Floats, theirs: Floats, further_km: float, hours_early: float
 ) -> bool:
     """The same test on CO2, for a path that has come so much further and may be so much more early."""
-    vehicle, worst_kg, all_full, rank = network.vehicle, 0.0, 0.0, 0
+    vehicle = network.vehicle
+    worst_kg = 0.0
+    all_full = 0.0
+    rank = 0
     for node in range(len(network.sites)):
         more = vehicle.co2_per_kg_km * further_km
         if members >> node & 1:
-            more, rank = max(ours[rank] - theirs[rank], 0.0), rank + 1
-        worst_kg, all_full = max(worst_kg, more), all_full + more * network.caps[node]
+            more = max(ours[rank] - theirs[rank], 0.0)
+            rank = rank + 1
+        worst_kg = max(worst_kg, more)
+        all_full = all_full + more * network.caps[node]
     worst = min(worst_kg * vehicle.capacity, all_full) + vehicle.co2_per_early_hour * hours_early
     return bool(ours[-1] + worst <= theirs[-1] + _SAME_COST)
 

@@ -8,8 +8,8 @@ import numpy as np
 from lcirp.formulations.branch_price.catalogue import Catalogue, Nodes
 from lcirp.formulations.branch_price.columns import Columns, empty_columns
 from lcirp.formulations.branch_price.duals import Deliveries, PricingDuals, Worth
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 
 class Loading(NamedTuple):
@@ -36,7 +36,8 @@ def empty_cost(catalogue: Catalogue, route: int, duals: PricingDuals) -> float:
 @inlined_kernel
 def price_kg(catalogue: Catalogue, route: int, duals: PricingDuals, loading: Loading) -> None:
     """Set the loading's costs a kg to the route's."""
-    first, end = catalogue.first[route], catalogue.first[route + 1]
+    first = catalogue.first[route]
+    end = catalogue.first[route + 1]
     for stop in range(first, end):
         loading.per_kg[stop - first] = duals.weight * catalogue.per_kg[stop]
     for stop in range(first, end if duals.per_co2 else first):
@@ -48,18 +49,24 @@ def load(nodes: Nodes, capacity: float, worth: Worth, day: int, loading: Loading
     """Fill the vehicle with the pieces that gain most. Gives the gain, and that of a kg more of capacity."""
     per_kg, kg, pieces, gain = loading
     for stop in range(len(nodes)):
-        pieces[stop], kg[stop] = 0, 0.0
+        pieces[stop] = 0
+        kg[stop] = 0.0
         gain[stop] = worth.per_kg[day, nodes[stop], 0] - per_kg[stop]
-    room, total, most = capacity, 0.0, 0.0
+    room = capacity
+    total = 0.0
+    most = 0.0
     while room > 0:
-        chosen, most = -1, 0.0
+        chosen = -1
+        most = 0.0
         for stop in range(len(nodes)):
             if gain[stop] > most:
-                chosen, most = stop, gain[stop]
+                chosen = stop
+                most = gain[stop]
         if chosen < 0:
             break
         taken = min(worth.kg[day, nodes[chosen], pieces[chosen]], room)
-        total, room = total + most * taken, room - taken
+        total = total + most * taken
+        room = room - taken
         kg[chosen] += taken
         pieces[chosen] += 1
         gain[chosen] = worth.per_kg[day, nodes[chosen], pieces[chosen]] - per_kg[chosen]
@@ -81,21 +88,28 @@ def _fill(
     catalogue: Catalogue, duals: PricingDuals, keeping: Floats, route_days: Ints, columns: Columns
 ) -> None:
     """`keeping` is a kg's cost off the road."""
-    routes, worth, loading = len(catalogue.fixed), duals.worth, new_loading(len(columns.nodes))
+    routes = len(catalogue.fixed)
+    worth = duals.worth
+    loading = new_loading(len(columns.nodes))
     capped = len(catalogue.co2) > 0
     for column in range(len(route_days)):
-        day, route = route_days[column] // routes, route_days[column] % routes
+        day = route_days[column] // routes
+        route = route_days[column] % routes
         first = catalogue.first[route]
         nodes = catalogue.nodes[first : catalogue.first[route + 1]]
         price_kg(catalogue, route, duals, loading)
         load(nodes, duals.capacities[catalogue.types[route]], worth, day, loading)
-        columns.route_days[column], columns.days[column] = route_days[column], day
+        columns.route_days[column] = route_days[column]
+        columns.days[column] = day
         columns.members[column], columns.costs[column] = catalogue.members[route], catalogue.fixed[route]
         columns.types[column], columns.starts[column] = catalogue.types[route], catalogue.starts[route]
         columns.co2[column] = catalogue.co2[route] if capped else 0.0
         for place in range(len(nodes)):
-            stop, node, left = columns.first[column] + place, nodes[place], loading.kg[place]
-            columns.nodes[stop], columns.kg[stop] = node, left
+            stop = columns.first[column] + place
+            node = nodes[place]
+            left = loading.kg[place]
+            columns.nodes[stop] = node
+            columns.kg[stop] = left
             columns.costs[column] += (catalogue.per_kg[first + place] + keeping[day, node]) * left
             columns.co2[column] += catalogue.co2_per_kg[first + place] * left if capped else 0.0
             for piece in range(loading.pieces[place]):
@@ -108,7 +122,8 @@ def _fill(
 @kernel
 def kg_prices(catalogue: Catalogue, days: Ints, duals: PricingDuals) -> Floats:
     """[stop] What a further kg would cost, with each route on its day. On a full one, room has a price."""
-    prices, loading = np.zeros(len(catalogue.nodes)), new_loading(len(catalogue.nodes))
+    prices = np.zeros(len(catalogue.nodes))
+    loading = new_loading(len(catalogue.nodes))
     for route, day in enumerate(days):
         nodes = catalogue.nodes[catalogue.first[route] : catalogue.first[route + 1]]
         price_kg(catalogue, route, duals, loading)

@@ -13,9 +13,9 @@ from lcirp.formulations.branch_price.columns import Columns, empty_columns
 from lcirp.formulations.branch_price.duals import PricingDuals, pricing_duals
 from lcirp.formulations.branch_price.rows import Row, Rows, missed_by, pack
 from lcirp.formulations.branch_price.sales import sales_of
-from lcirp.model.arrays import Flags, Floats, dot
-from lcirp.model.bounds import constant_cost, cost_of_losing, net_demand
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, dot
+from lcirp.support.bounds import constant_cost, cost_of_losing, net_demand
+from lcirp.support.problem import Problem
 
 
 class Solution(NamedTuple):
@@ -39,15 +39,21 @@ class Master:
     tolerance: float  # by how much a solution may miss a row
 
     def __init__(self, problem: Problem, trip_cost: float, should_stop: Callable[[], bool]) -> None:
-        self.problem, self.sales = problem, sales_of(problem)
-        self.weight, self.solves, self._should_stop, self.trip_cost = 1.0, 0, should_stop, trip_cost
+        self.problem = problem
+        self.sales = sales_of(problem)
+        self.weight = 1.0
+        self.solves = 0
+        self._should_stop = should_stop
+        self.trip_cost = trip_cost
         # Far dearer than a trip to each retailer on each day. It grows if a feasible node keeps a shortfall.
         self.penalty = 20 * problem.size * problem.days * (1 + trip_cost + float(problem.per_kg_held.max()))
-        self._constant, self._lost_costs = constant_cost(problem), cost_of_losing(problem).ravel()
+        self._constant = constant_cost(problem)
+        self._lost_costs = cost_of_losing(problem).ravel()
         self._lost_caps = np.minimum(net_demand(problem).mean(axis=1), problem.max_lost[:, None]).ravel()
         self._first_route = 1 + len(self._lost_costs)
         self._no_columns = empty_columns(np.zeros(0, np.int64), self.sales.deliveries.sold_caps.shape[2])
-        self.columns, self.packed = self._no_columns, self.pack(())
+        self.columns = self._no_columns
+        self.packed = self.pack(())
         self.rows: tuple[Row, ...] = ()
         self._idle = np.zeros(0)  # [row] solves since it last had a dual; NaN for a lasting row
 

@@ -17,10 +17,10 @@ from lcirp.formulations.branch_price.search.root import Root
 from lcirp.formulations.branch_price.size import too_large, too_large_for_a_catalogue
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.formulations.branch_price.tree import Tree
-from lcirp.model.bounds import bound_without_routes, paying_caps
 from lcirp.model.errors import TooLargeError
 from lcirp.model.plan import Plan
-from lcirp.model.search import Search
+from lcirp.support.bounds import bound_without_routes, paying_caps
+from lcirp.support.search import Search
 
 
 def run(search: Search) -> None:
@@ -52,7 +52,8 @@ def solve_by_search(search: ScaledSearch) -> None:
 
 def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
     """None if it would outgrow its memory, or a share of the time."""
-    problem, run = search.problem, search.run
+    problem = search.problem
+    run = search.run
     give_up_at = run.seconds + max(run.seconds_left / 3, 3)
 
     def should_stop() -> bool:
@@ -78,7 +79,8 @@ def _explore_lists(search: ScaledSearch, pricer: Pricer, proof: Round) -> None:
 
 
 def _explore(search: ScaledSearch, catalogue: Catalogue) -> None:
-    statistics, before = search.run.statistics, search.run.iteration
+    statistics = search.run.statistics
+    before = search.run.iteration
     statistics["catalogue_routes"] = len(catalogue.fixed)
     master = TableauMaster(search.problem, catalogue, search.should_stop)
     try:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Flags, Floats
-from lcirp.model.bounds import depends_on_the_hour, quickest_hours
-from lcirp.model.problem import Arc, Problem, Site, VehicleType
-from lcirp.model.records import Grid, Records
+from lcirp.runtime.arrays import Flags, Floats
+from lcirp.runtime.records import Grid, Records
+from lcirp.support.bounds import depends_on_the_hour, quickest_hours
+from lcirp.support.problem import Arc, Problem, Site, VehicleType
 
 
 class Network(NamedTuple):
@@ -37,11 +37,9 @@ def departures_mix(problem: Problem) -> bool:
 
 def networks_of(problem: Problem, caps: Floats) -> list[Network]:
     """One for each vehicle type. `caps` is the largest delivery to each retailer."""
-    home, timed, types = (
-        quickest_hours(problem)[1],
-        depends_on_the_hour(problem),
-        problem.vehicle_types.copy(),
-    )
+    home = quickest_hours(problem)[1]
+    timed = depends_on_the_hour(problem)
+    types = problem.vehicle_types.copy()
     if not departure_matters(problem):
         types["chooses_departure"] = False
         types["latest_return"] = np.minimum(types["latest_return"], types["max_hours"])
@@ -54,7 +52,8 @@ def networks_of(problem: Problem, caps: Floats) -> list[Network]:
 
 def with_co2_price(network: Network, weight: float, per_co2: float) -> Network:
     """Its costs are `weight` times the true ones, plus `per_co2` for each kg of CO2."""
-    vehicles, arcs = np.array([network.vehicle]), network.arcs.copy()
+    vehicles = np.array([network.vehicle])
+    arcs = network.arcs.copy()
     for name in ("per_route", "per_late_hour", "decay_value"):
         vehicles[name] *= weight
     for name in ("per_service_hour", "per_early_hour", "per_kg_km"):

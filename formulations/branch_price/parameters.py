@@ -109,6 +109,9 @@ class Searching:
     shared_routes: int = 2000  # with the heuristic
 
 
-GENERATION, CUTTING, BRANCHING, SEARCHING = Generation(), Cutting(), Branching(), Searching()
+GENERATION = Generation()
+CUTTING = Cutting()
+BRANCHING = Branching()
+SEARCHING = Searching()
 FINE_GRID = GridSize(4e8, None, 14, (16, 256), (24, 200))
 ROUGH_GRID = GridSize(4e7, 14, 6, (12, 128), (24, 150))

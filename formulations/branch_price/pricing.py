@@ -11,8 +11,8 @@ from lcirp.formulations.branch_price.duals import PricingDuals
 from lcirp.formulations.branch_price.loading import empty_cost, load, new_loading, price_kg
 from lcirp.formulations.branch_price.screening import MULTIPLIERS, gain_tables, most_gain
 from lcirp.formulations.branch_price.set_worth import set_tables, set_worth
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 # A route-day is a route on a given day, numbered day · routes + route. Lists of them are kept sorted.
 RouteDays = NDArray[np.int32]
@@ -42,16 +42,18 @@ def new_best(days: int, size: int) -> Best:
 @kernel
 def sum_up(best: Best, vehicles: int) -> tuple[float, Ints]:
     """The least that a plan's reduced costs add up to, and the route-days that should enter."""
-    total, entering, count = 0.0, np.zeros(best.cost.size, np.int64), 0
+    total = 0.0
+    entering = np.zeros(best.cost.size, np.int64)
+    count = 0
     for day in range(len(best.cost)):
-        first, least, by_stop = count, 0.0, 0.0
+        first = count
+        least = 0.0
+        by_stop = 0.0
         for node in range(best.cost.shape[1]):
             by_stop += best.per_stop[day, node]
             for visits in range(2):
-                least, new = (
-                    min(least, best.cost[day, node, visits]),
-                    best.cost[day, node, visits] < _NEGATIVE,
-                )
+                least = min(least, best.cost[day, node, visits])
+                new = best.cost[day, node, visits] < _NEGATIVE
                 for earlier in range(first, count):
                     new &= entering[earlier] != best.route_day[day, node, visits]
                 entering[count] = best.route_day[day, node, visits]
@@ -71,23 +73,33 @@ def scan(
     enough: float,
 ) -> None:
     """Bound each route-day's reduced cost from below: exact if negative, and close if below `enough`."""
-    routes, size = len(catalogue.fixed), duals.per_visit.shape[1]
-    loading, width = new_loading(size), parts_of(size)[1]
+    routes = len(catalogue.fixed)
+    size = duals.per_visit.shape[1]
+    loading = new_loading(size)
+    width = parts_of(size)[1]
     sums = np.zeros(MULTIPLIERS)
     refined = duals.rough_worth.kg.shape[2] < duals.worth.kg.shape[2]
-    day, vehicle_type, members, ceiling, from_sets = -1, -1, 0, 0.0, 0.0
-    tables, sets = np.zeros((0, 0, 0)), set_tables(duals.sets, size, day)
+    day = -1
+    vehicle_type = -1
+    members = 0
+    ceiling = 0.0
+    from_sets = 0.0
+    tables = np.zeros((0, 0, 0))
+    sets = set_tables(duals.sets, size, day)
     for index in range(len(route_days)):
         if route_days[index] >= (day + 1) * routes:
-            day, vehicle_type = route_days[index] // routes, -1
+            day = route_days[index] // routes
+            vehicle_type = -1
             sets = set_tables(duals.sets, size, day)
         route = route_days[index] - day * routes
         if vehicle_type < 0 or (len(duals.capacities) > 1 and catalogue.types[route] != vehicle_type):
-            vehicle_type, members = catalogue.types[route], 0
+            vehicle_type = catalogue.types[route]
+            members = 0
             tables = gain_tables(duals, catalogue, day, vehicle_type)
         if catalogue.members[route] != members:
             members = catalogue.members[route]
-            ceiling, from_sets = most_gain(tables, members, width, sums), set_worth(sets, members, width)
+            ceiling = most_gain(tables, members, width, sums)
+            from_sets = set_worth(sets, members, width)
         empty = empty_cost(catalogue, route, duals) - from_sets
         reduced[index] = empty - ceiling
         if reduced[index] >= enough:

@@ -52,12 +52,16 @@ class Position(NamedTuple):
 
 class Relaxer:
     def __init__(self, search: ScaledSearch, master: TableauMaster) -> None:
-        self._search, self._master, self._rules = search, master, Rules(master)
+        self._search = search
+        self._master = master
+        self._rules = Rules(master)
         self._lost_sales = LostSalesCuts(master.problem) if master.problem.demand.shape[1] > 1 else None
 
     def enter(self, parent: Relaxation, checkpoint: Checkpoint, branches: Sequence[Branch]) -> Relaxation:
         """Set the master to the node that these branches lead to."""
-        master, route_days, core = self._master, parent.route_days, parent.core
+        master = self._master
+        route_days = parent.route_days
+        core = parent.core
         for ban in (ban for branch in branches for ban in branch.bans):
             route_days = ban.apply(route_days, master.catalogue)
             core = None if core is None else ban.apply(core, master.catalogue)
@@ -86,7 +90,9 @@ class Relaxer:
         return self._master.solve(min(self._search.cost, node.value + 0.01 * abs(node.value))).value
 
     def _generate(self, node: Relaxation, slack: float) -> Solution | None:
-        search, master, progress = self._search, self._master, _Stalling()
+        search = self._search
+        master = self._master
+        progress = _Stalling()
         step = GENERATION.first_step * min(search.cutoff - node.bound, 0.05 * node.bound) + 1e-6
         level = max(node.bound, node.value) + step if node.value > -math.inf else math.inf
         while True:
@@ -122,7 +128,9 @@ class Relaxer:
         """The rows without which the master is not exact, and roughly the cost that breaking them hides."""
         if solution.at_level:
             return [], 0.0
-        rules, cuts, hidden = self._rules.broken_by(solution), list[Row](), 0.0
+        rules = self._rules.broken_by(solution)
+        cuts = list[Row]()
+        hidden = 0.0
         if self._lost_sales:
             cuts, hidden = self._lost_sales.broken_by(solution, 10 * self._master.tolerance)
         return rules + cuts, math.inf if rules else hidden + 1e-300 * len(cuts)
@@ -139,7 +147,8 @@ class Relaxer:
 
     def _price_all(self, node: Relaxation, pricing: PricingDuals, solution: Solution) -> Priced:
         """Raise the node's bound, and drop the route-days that only dearer plans than the best use."""
-        search, size = self._search, GENERATION.core_route_days
+        search = self._search
+        size = GENERATION.core_route_days
         gap = max(search.cost - solution.value, 0.0)
         enough = gap if gap < GENERATION.narrow_gap * solution.value else 0.0
         priced = self._price(node.route_days, pricing, solution, enough)
@@ -148,15 +157,20 @@ class Relaxer:
             search.raise_bound(node.bound)
         useful = priced.reduced <= search.cost * (1 + 1e-9) - priced.bound
         useful = self._master.catalogue.with_their_groups(node.route_days, useful)
-        node.route_days, reduced, node.core = node.route_days[useful], priced.reduced[useful], None
+        node.route_days = node.route_days[useful]
+        reduced = priced.reduced[useful]
+        node.core = None
         if len(reduced) > 3 * size:
             node.core = node.route_days[reduced <= np.partition(reduced, size)[size]]
         return priced
 
     def _is_infeasible(self, node: Relaxation) -> bool:
         """With all costs zero, a positive bound proves that the node holds no plan."""
-        master, penalty, progress = self._master, self._master.penalty, _Stalling()
-        master.weight, master.penalty = 0.0, _FEASIBILITY_PENALTY
+        master = self._master
+        penalty = self._master.penalty
+        progress = _Stalling()
+        master.weight = 0.0
+        master.penalty = _FEASIBILITY_PENALTY
         try:
             while True:
                 solution = master.solve()
@@ -171,12 +185,15 @@ class Relaxer:
                 master.add_columns(priced.entering, pricing)
                 master.add_rows(rows)
         finally:
-            master.weight, master.penalty = 1.0, penalty
+            master.weight = 1.0
+            master.penalty = penalty
 
     def _price(
         self, route_days: RouteDays, pricing: PricingDuals, solution: Solution, enough: float = 0.0
     ) -> Priced:
-        master, best, reduced = self._master, new_best(*pricing.per_visit.shape), np.empty(len(route_days))
+        master = self._master
+        best = new_best(*pricing.per_visit.shape)
+        reduced = np.empty(len(route_days))
         for first in range(0, len(route_days), _ROUTE_DAYS_A_SLICE):
             if first and self._search.should_stop():
                 raise StoppedError
@@ -190,7 +207,9 @@ class _Stalling:
     """Rounding can offer the same column or cut for ever. Leaving early only weakens the bound."""
 
     def __init__(self) -> None:
-        self._value, self._same, self.rounds = math.inf, 0, 0
+        self._value = math.inf
+        self._same = 0
+        self.rounds = 0
 
     def stalled(self, value: float) -> bool:
         self._same = self._same + 1 if abs(value - self._value) <= 1e-9 * abs(value) else 0

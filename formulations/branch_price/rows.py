@@ -10,9 +10,9 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from lcirp.formulations.branch_price.columns import Columns
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
-from lcirp.model.records import Record, Records, new_records
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.runtime.records import Record, Records, new_records
 
 # What a term measures in each column of its day.
 ROUTE = 0  # 1
@@ -73,7 +73,8 @@ class Rows(NamedTuple):
 
 
 def pack(rows: Sequence[Row], scenarios: int) -> Rows:
-    terms, caps = [row.terms for row in rows], [row.caps for row in rows]
+    terms = [row.terms for row in rows]
+    caps = [row.caps for row in rows]
     return Rows(
         cast(Records[Term], np.frombuffer(bytearray().join(terms), _TERM)),
         np.array([0, *map(len, terms)]).cumsum() // _TERM.itemsize,
@@ -95,10 +96,8 @@ class _Index(NamedTuple):
 @kernel
 def entries(rows: Rows, columns: Columns, size: int, days: int) -> Floats:
     """[row, column] The coefficients: of the shortfall, the lost sales by retailer and day, and `columns`."""
-    matrix, index = (
-        np.zeros((len(rows.least), 1 + size * days + len(columns.days))),
-        _index(columns, size, days),
-    )
+    matrix = np.zeros((len(rows.least), 1 + size * days + len(columns.days)))
+    index = _index(columns, size, days)
     for row in range(len(rows.least)):
         _add_row(rows, row, columns, index, matrix[row])
     return matrix
@@ -107,19 +106,27 @@ def entries(rows: Rows, columns: Columns, size: int, days: int) -> Floats:
 @kernel
 def sparse_entries(rows: Rows, columns: Columns, size: int, days: int) -> tuple[Floats, Ints, Ints]:
     """The same in compressed rows: the values, their columns, and where each row starts."""
-    line, index = np.zeros(1 + size * days + len(columns.days)), _index(columns, size, days)
-    values, places, starts = np.zeros(0), np.zeros(0, np.int64), np.zeros(len(rows.least) + 1, np.int64)
+    line = np.zeros(1 + size * days + len(columns.days))
+    index = _index(columns, size, days)
+    values = np.zeros(0)
+    places = np.zeros(0, np.int64)
+    starts = np.zeros(len(rows.least) + 1, np.int64)
     count = 0
     for row in range(len(rows.least)):
         _add_row(rows, row, columns, index, line)
         if count + len(line) > len(values):
-            old_values, old_places = values, places
-            values, places = np.zeros(2 * count + len(line)), np.zeros(2 * count + len(line), np.int64)
+            old_values = values
+            old_places = places
+            values = np.zeros(2 * count + len(line))
+            places = np.zeros(2 * count + len(line), np.int64)
             for entry in range(count):
                 values[entry], places[entry] = old_values[entry], old_places[entry]
         for place in range(len(line)):
             if line[place] != 0:
-                values[count], places[count], line[place], count = line[place], place, 0.0, count + 1
+                values[count] = line[place]
+                places[count] = place
+                line[place] = 0.0
+                count = count + 1
         starts[row + 1] = count
     return values[:count], places[:count], starts
 
@@ -127,11 +134,9 @@ def sparse_entries(rows: Rows, columns: Columns, size: int, days: int) -> tuple[
 @kernel
 def missed_by(rows: Rows, columns: Columns, weights: Floats, lost: Floats) -> Floats:
     size, days = lost.shape
-    line, index, missed = (
-        np.zeros(1 + lost.size + len(weights)),
-        _index(columns, size, days),
-        rows.least.copy(),
-    )
+    line = np.zeros(1 + lost.size + len(weights))
+    index = _index(columns, size, days)
+    missed = rows.least.copy()
     for row in range(len(missed)):
         line[:] = 0.0
         _add_row(rows, row, columns, index, line)
@@ -144,7 +149,8 @@ def missed_by(rows: Rows, columns: Columns, weights: Floats, lost: Floats) -> Fl
 
 @kernel
 def _index(columns: Columns, size: int, days: int) -> _Index:
-    first, column_of = np.zeros(days * (size + 1) + 2, np.int64), np.zeros(len(columns.nodes), np.int64)
+    first = np.zeros(days * (size + 1) + 2, np.int64)
+    column_of = np.zeros(len(columns.nodes), np.int64)
     stops = np.zeros(len(columns.nodes) + len(columns.days), np.int64)
     for column, day in enumerate(columns.days):
         first[day * (size + 1) + size + 2] += 1
@@ -164,7 +170,8 @@ def _index(columns: Columns, size: int, days: int) -> _Index:
 
 @inner_kernel
 def _add_row(rows: Rows, row: int, columns: Columns, index: _Index, line: Floats) -> None:
-    days, size = len(index.entered), index.entered.shape[1] - 1
+    days = len(index.entered)
+    size = index.entered.shape[1] - 1
     # With no routes and no lost sales, only a row that asks for more than 0 is missed.
     line[0] = rows.least[row] > 0
     for place in range(rows.first_term[row], rows.first_term[row + 1]):
@@ -190,7 +197,8 @@ def _measure(rows: Rows, row: int, term: Term, columns: Columns, index: _Index, 
     if term.kind == KG:
         return float(columns.kg[stop])
     if term.kind == CAPPED:
-        kg, total = columns.kg[stop], 0.0
+        kg = columns.kg[stop]
+        total = 0.0
         for scenario in range(rows.caps.shape[1] if kg > 0 else 0):
             total += min(kg, rows.caps[rows.first_line[row] + term.place, scenario])
         return float(total / rows.caps.shape[1])

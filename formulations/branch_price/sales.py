@@ -8,9 +8,9 @@ import numpy as np
 from lcirp.formulations.branch_price.columns import Columns
 from lcirp.formulations.branch_price.duals import Deliveries
 from lcirp.formulations.branch_price.rows import CAPPED, KG, LOST, SOLD, Row, TermValues, at_most, new_row
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import cost_of_keeping, delivery_caps, net_demand, sale_caps
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.bounds import cost_of_keeping, delivery_caps, net_demand, sale_caps
+from lcirp.support.problem import Problem
 
 
 class Polytope(NamedTuple):
@@ -55,8 +55,10 @@ class SalesByDay:
     """Each column's kg are split by their day of sale."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._net = problem, net_demand(problem)[:, 0]
-        keeping, caps = cost_of_keeping(problem).T.copy(), sale_caps(problem)[:, 0].transpose(1, 0, 2)
+        self._problem = problem
+        self._net = net_demand(problem)[:, 0]
+        keeping = cost_of_keeping(problem).T.copy()
+        caps = sale_caps(problem)[:, 0].transpose(1, 0, 2)
         unsold = np.where(keeping < 0, caps[:, :, -1], 0.0)
         self.deliveries = Deliveries(
             keeping, delivery_caps(problem).T.copy(), caps[:, :, :-1].copy(), unsold, _capacities(problem)
@@ -85,9 +87,11 @@ class SalesByDay:
             yield at_most(self._sold_on(node, day, day), self._net[node, day])
 
     def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
-        by_day, column = np.zeros(self.deliveries.sold_caps.shape), columns.column_of
+        by_day = np.zeros(self.deliveries.sold_caps.shape)
+        column = columns.column_of
         np.add.at(by_day, (columns.days[column], columns.nodes), weights[column, None] * columns.sold)
-        so_far, (first, last) = by_day.cumsum(axis=2), spans.T
+        so_far = by_day.cumsum(axis=2)
+        (first, last) = spans.T
         return np.ascontiguousarray((so_far[:, :, last] - (so_far - by_day)[:, :, first]).transpose(2, 0, 1))
 
     def sold_terms(self, day: int, node: int, span: tuple[int, int], caps: list[Floats]) -> list[TermValues]:
@@ -96,10 +100,12 @@ class SalesByDay:
 
     def polytope(self, node: int) -> Polytope:
         """x is the kg by day delivered and day sold, where the day after the last stands for never."""
-        deliveries, days = self.deliveries, np.arange(self._problem.days)[:, None]
+        deliveries = self.deliveries
+        days = np.arange(self._problem.days)[:, None]
         caps = np.column_stack([deliveries.sold_caps[:, node], deliveries.other_caps[:, node]])
         came, sold = np.nonzero(caps)
-        is_sold, net = sold < len(days), self._net[node]
+        is_sold = sold < len(days)
+        net = self._net[node]
         matrix = np.vstack([came == days, sold == days, (came <= days) & (sold >= days), -1.0 * is_sold])
         limits = np.r_[
             deliveries.caps[:, node], net, self._room[node], self._problem.max_lost[node] - net.sum()
@@ -120,7 +126,8 @@ class SalesByScenario:
     """A column has only its kg. `cuts/lost_sales.py` ties the mean lost sales to them."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, caps = problem, delivery_caps(problem).T.copy()
+        self._problem = problem
+        caps = delivery_caps(problem).T.copy()
         no_days = np.zeros((*caps.shape, 0))
         self.deliveries = Deliveries(
             cost_of_keeping(problem).T.copy(), caps, no_days, caps, _capacities(problem)
@@ -145,7 +152,9 @@ class SalesByScenario:
                     yield at_most([(KG, day, node, 0, 1.0) for day in range(first, last + 1)], room + asked)
 
     def sold(self, columns: Columns, weights: Floats, spans: Ints) -> Floats:
-        column, node, kg = columns.column_of, columns.nodes, columns.kg
+        column = columns.column_of
+        node = columns.nodes
+        kg = columns.kg
         days = columns.days[column]
         caps, (first, last) = self._sale_caps[node, :, days], spans.T  # [stop, scenario, day sold]
         so_far = caps.cumsum(axis=2)
@@ -162,13 +171,13 @@ class SalesByScenario:
 
     def polytope(self, node: int) -> Polytope:
         """x is each day's kg, and then the lost sales by scenario and day."""
-        problem, net = self._problem, net_demand(self._problem)[node]
+        problem = self._problem
+        net = net_demand(self._problem)[node]
         scenarios, days = net.shape
-        so_far, each = np.tril(np.ones((days, days))), np.eye(scenarios)
-        delivered, before = (
-            np.tile(so_far, (scenarios, 1)),
-            problem.demand[node].cumsum(axis=1) - problem.demand[node],
-        )
+        so_far = np.tril(np.ones((days, days)))
+        each = np.eye(scenarios)
+        delivered = np.tile(so_far, (scenarios, 1))
+        before = problem.demand[node].cumsum(axis=1) - problem.demand[node]
         matrix = np.block(
             [
                 [-delivered, -np.kron(each, so_far)],
@@ -180,6 +189,7 @@ class SalesByScenario:
         limits = np.r_[-net.cumsum(axis=1).ravel(), room.ravel(), problem.max_lost[node]]
         terms = [(kind, day, node, 0) for kind in (KG, LOST) for day in range(days)]
         seen = np.zeros((2 * days, days + net.size))
-        seen[:days, :days], seen[days:, days:] = np.eye(days), np.tile(np.eye(days), scenarios) / scenarios
+        seen[:days, :days] = np.eye(days)
+        seen[days:, days:] = np.tile(np.eye(days), scenarios) / scenarios
         caps = np.r_[self.deliveries.caps[:, node], net.ravel()]
         return Polytope(matrix, limits, caps, [*range(days), *[-1] * net.size], terms, seen)

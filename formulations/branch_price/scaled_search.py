@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcirp.formulations.branch_price.size import most_scenarios
-from lcirp.model.numerics import in_units, units_of, with_tolerance
 from lcirp.model.plan import Plan, Tour, plan_from_nodes
-from lcirp.model.problem import Problem, problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.search import Search
+from lcirp.support.numerics import in_units, units_of, with_tolerance
+from lcirp.support.problem import Problem, problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.search import Search
 
 
 class ScaledSearch:
@@ -20,11 +20,13 @@ class ScaledSearch:
     """
 
     def __init__(self, search: Search) -> None:
-        self.run, self.should_stop = search, search.should_stop
+        self.run = search
+        self.should_stop = search.should_stop
         self._exact = problem_of(search.instance)
         self._units = units_of(self._exact)
         self.problem = in_units(with_tolerance(_with_fewer_scenarios(self._exact)), self._units)
-        self.ceiling, self.is_exact = math.inf, self.problem.demand.shape == self._exact.demand.shape
+        self.ceiling = math.inf
+        self.is_exact = self.problem.demand.shape == self._exact.demand.shape
 
     @property
     def cost(self) -> float:
@@ -56,11 +58,13 @@ def _with_fewer_scenarios(problem: Problem) -> Problem:
     For given deliveries, stock and lost sales so far are convex in demand. So no plan gets dearer or breaks
     a rule, and a bound on this problem holds for the true one.
     """
-    scenarios, groups = problem.demand.shape[1], most_scenarios(problem.size, problem.days)
+    scenarios = problem.demand.shape[1]
+    groups = most_scenarios(problem.size, problem.days)
     if scenarios <= groups:
         return problem
     order = np.argsort(problem.demand.sum(axis=2), axis=1, kind="stable")
-    edges, places = np.arange(groups + 1)[:, None] * scenarios / groups, np.arange(scenarios)
+    edges = np.arange(groups + 1)[:, None] * scenarios / groups
+    places = np.arange(scenarios)
     # A scenario on the edge of two groups is shared between them, so all groups are equally likely.
     shares = (
         (np.minimum(edges[1:], places + 1) - np.maximum(edges[:-1], places)).clip(min=0) * groups / scenarios

@@ -9,8 +9,8 @@ import numpy as np
 from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.catalogue import Catalogue
 from lcirp.formulations.branch_price.duals import PricingDuals
-from lcirp.model.arrays import Floats
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 MULTIPLIERS = 16
 
@@ -18,8 +18,10 @@ MULTIPLIERS = 16
 @kernel
 def gain_tables(duals: PricingDuals, catalogue: Catalogue, day: int, vehicle_type: int) -> Floats:
     """[part of the bits, those bits, multiplier]"""
-    size, capacity = len(catalogue.least_per_kg), duals.capacities[vehicle_type]
-    kg, gains = duals.rough_worth.kg[day], duals.rough_worth.per_kg[day].copy()
+    size = len(catalogue.least_per_kg)
+    capacity = duals.capacities[vehicle_type]
+    kg = duals.rough_worth.kg[day]
+    gains = duals.rough_worth.per_kg[day].copy()
     for node in range(size):
         least = duals.weight * catalogue.least_per_kg[node] + duals.per_co2 * catalogue.least_co2_per_kg[node]
         for piece in range(gains.shape[1]):
@@ -35,7 +37,8 @@ def gain_tables(duals: PricingDuals, catalogue: Catalogue, day: int, vehicle_typ
             alone[level] = duals.per_visit[day, node]
             for piece in range(gains.shape[1]):
                 alone[level] += max(gains[node, piece] - multipliers[level], 0.0) * kg[node, piece]
-        table, bit = tables[node // width], 1 << node % width
+        table = tables[node // width]
+        bit = 1 << node % width
         for others in range(bit):
             for level in range(MULTIPLIERS):
                 table[others | bit, level] = table[others, level] + alone[level]
@@ -60,7 +63,8 @@ def most_gain(tables: Floats, members: int, width: int, sums: Floats) -> float:
 @kernel
 def _spread_multipliers(gains: Floats) -> Floats:
     """Zero and quantiles of the gains, since a set's best multiplier is zero or one of its gains."""
-    order, multipliers = np.argsort(gains), np.zeros(MULTIPLIERS)
+    order = np.argsort(gains)
+    multipliers = np.zeros(MULTIPLIERS)
     useless = 0
     for gain in gains:
         useless += gain <= 0

@@ -10,8 +10,8 @@ import numpy as np
 
 from lcirp.formulations.branch_price.bit_tables import parts_of
 from lcirp.formulations.branch_price.duals import SetDuals
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 _BYTES = 7  # of an integer, which leaves its sign alone
 
@@ -24,18 +24,19 @@ class SetTables(NamedTuple):
 
 @kernel
 def set_tables(sets: SetDuals, size: int, day: int) -> SetTables:
-    (parts, width), count = parts_of(size), 0
+    (parts, width) = parts_of(size)
+    count = 0
     for term_day in sets.days:
         count += term_day == day
     words = (count + 8 * _BYTES - 1) // (8 * _BYTES)
-    once, in_full = (
-        np.zeros((words, parts, 1 << width), np.int64),
-        np.zeros((words, parts, 1 << width), np.int64),
-    )
-    sums, bit = np.zeros(((count + 7) // 8, 256)), 0
+    once = np.zeros((words, parts, 1 << width), np.int64)
+    in_full = np.zeros((words, parts, 1 << width), np.int64)
+    sums = np.zeros(((count + 7) // 8, 256))
+    bit = 0
     for term in range(len(sets.days)):
         if sets.days[term] == day:
-            word, flag = bit // (8 * _BYTES), 1 << bit % (8 * _BYTES)
+            word = bit // (8 * _BYTES)
+            flag = 1 << bit % (8 * _BYTES)
             for node in range(size):
                 if sets.members[term] >> node & 1:
                     once[word, node // width, 1 << node % width] |= flag
@@ -45,9 +46,11 @@ def set_tables(sets: SetDuals, size: int, day: int) -> SetTables:
             bit += 1
     for word in range(words):
         for part in range(parts):
-            met, full = once[word, part], in_full[word, part]
+            met = once[word, part]
+            full = in_full[word, part]
             for bits in range(1, 1 << width):
-                one, rest = bits & -bits, bits & bits - 1
+                one = bits & -bits
+                rest = bits & bits - 1
                 met[bits], full[bits] = met[one] | met[rest], full[one] | full[rest] | met[one] & met[rest]
     return SetTables(once, in_full, sums)
 

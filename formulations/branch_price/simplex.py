@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel, kernel
 
 _OPTIMAL = 1e-7  # by how much a reduced cost may be negative
 _LEAST_PIVOT = 1e-6
@@ -53,9 +53,16 @@ class Vertex(NamedTuple):
 def optimize(tableau: Tableau, program: Program, level: float, most_pivots: int) -> Vertex:
     """Pivot in place until the basis is optimal, or its duals are feasible and worth `level`."""
     slopes, basic, nonbasic = tableau
-    values, reduced, norms = np.zeros(slopes.shape[1]), np.zeros(len(slopes)), np.zeros(slopes.shape[1])
-    shifted_values, shifted_reduced = values.copy(), reduced.copy()
-    pivots, solved, perturbation, leaving, dual = 0, False, 10.0, -1, 0.0
+    values = np.zeros(slopes.shape[1])
+    reduced = np.zeros(len(slopes))
+    norms = np.zeros(slopes.shape[1])
+    shifted_values = values.copy()
+    shifted_reduced = reduced.copy()
+    pivots = 0
+    solved = False
+    perturbation = 10.0
+    leaving = -1
+    dual = 0.0
     _refresh(tableau, program, values, reduced)
     for _ in range(_PASSES):
         before = pivots
@@ -76,10 +83,12 @@ def optimize(tableau: Tableau, program: Program, level: float, most_pivots: int)
             break
         if pivots > before + len(basic) or program.tolerance < 1e-8:
             _refresh(tableau, program, values, reduced)
-        solved, perturbation = _is_optimal(tableau, program, values, reduced), perturbation / 10
+        solved = _is_optimal(tableau, program, values, reduced)
+        perturbation = perturbation / 10
         if solved or pivots == before or pivots >= most_pivots:
             break
-    by_column, by_row = np.zeros((2, len(program.costs))), np.zeros(len(program.least))
+    by_column = np.zeros((2, len(program.costs)))
+    by_row = np.zeros(len(program.least))
     total = _objective(tableau, program, values)
     if leaving >= 0:
         total += dual * abs(values[leaving])
@@ -103,8 +112,10 @@ def copied(tableau: Tableau) -> Tableau:
 @kernel
 def with_columns(tableau: Tableau, matrix: Floats, first: int) -> Tableau:
     """Add the columns of `matrix` from `first` on. The old tableau must not be used again."""
-    old, count = len(tableau.nonbasic), matrix.shape[1] - first
-    slopes, nonbasic = np.zeros((old + count, tableau.slopes.shape[1])), np.arange(old + count)
+    old = len(tableau.nonbasic)
+    count = matrix.shape[1] - first
+    slopes = np.zeros((old + count, tableau.slopes.shape[1]))
+    nonbasic = np.arange(old + count)
     for place in range(old):
         nonbasic[place] = tableau.nonbasic[place]
         _add(slopes[place], 1.0, tableau.slopes[place])
@@ -116,9 +127,12 @@ def with_columns(tableau: Tableau, matrix: Floats, first: int) -> Tableau:
 @kernel
 def with_rows(tableau: Tableau, matrix: Floats) -> Tableau:
     """`matrix` is [new row, column]. The old tableau stays as it is."""
-    old, count = len(tableau.basic), len(matrix)
+    old = len(tableau.basic)
+    count = len(matrix)
     slopes = np.zeros((len(tableau.nonbasic), (old + count + BLOCK - 1) // BLOCK * BLOCK))
-    basic, places, weights = -1 - np.arange(old + count), np.zeros(old, np.int64), np.zeros(old)
+    basic = -1 - np.arange(old + count)
+    places = np.zeros(old, np.int64)
+    weights = np.zeros(old)
     for place in range(old):
         basic[place] = tableau.basic[place]
     for line in range(len(slopes)):
@@ -131,17 +145,18 @@ def with_rows(tableau: Tableau, matrix: Floats) -> Tableau:
 @kernel
 def without(tableau: Tableau, columns: Flags, rows: Flags) -> Tableau:
     """Drop these nonbasic columns and these rows with a basic surplus, and number the others anew."""
-    column_number, row_number = np.cumsum(~columns) - 1, 0 - np.cumsum(~rows)
-    basic, nonbasic = (
-        np.zeros(len(rows) - rows.sum(), np.int64),
-        np.zeros(len(columns) - columns.sum(), np.int64),
-    )
-    slopes, places = np.zeros((len(nonbasic), (len(basic) + BLOCK - 1) // BLOCK * BLOCK)), basic.copy()
+    column_number = np.cumsum(~columns) - 1
+    row_number = 0 - np.cumsum(~rows)
+    basic = np.zeros(len(rows) - rows.sum(), np.int64)
+    nonbasic = np.zeros(len(columns) - columns.sum(), np.int64)
+    slopes = np.zeros((len(nonbasic), (len(basic) + BLOCK - 1) // BLOCK * BLOCK))
+    places = basic.copy()
     kept = 0
     for place, variable in enumerate(tableau.basic):
         if variable >= 0 or not rows[-1 - variable]:
             basic[kept] = column_number[variable] if variable >= 0 else row_number[-1 - variable]
-            places[kept], kept = place, kept + 1
+            places[kept] = place
+            kept = kept + 1
     kept = 0
     for line, variable in enumerate(tableau.nonbasic):
         if variable < 0 or not columns[variable]:
@@ -157,7 +172,8 @@ def at_basis(matrix: Floats, wanted: Ints) -> Tableau:
     """A fresh tableau of `matrix` [row, column], with the `wanted` variables basic where that is stable."""
     rows, columns = matrix.shape
     slopes = np.zeros((columns, (rows + BLOCK - 1) // BLOCK * BLOCK))
-    tableau, stays = Tableau(slopes, -1 - np.arange(rows), np.arange(columns)), np.zeros(rows, np.bool_)
+    tableau = Tableau(slopes, -1 - np.arange(rows), np.arange(columns))
+    stays = np.zeros(rows, np.bool_)
     for row in range(rows):
         for column in range(columns):
             slopes[column, row] = matrix[row, column]
@@ -165,10 +181,12 @@ def at_basis(matrix: Floats, wanted: Ints) -> Tableau:
         if variable < 0:
             stays[-1 - variable] = True
     for variable in wanted:
-        best, largest = -1, _LEAST_PIVOT
+        best = -1
+        largest = _LEAST_PIVOT
         for row in range(rows if variable >= 0 else 0):
             if not stays[row] and abs(slopes[variable, row]) > largest:
-                best, largest = row, abs(slopes[variable, row])
+                best = row
+                largest = abs(slopes[variable, row])
         if best >= 0:
             stays[best] = True
             _pivot(tableau, variable, best)
@@ -195,14 +213,19 @@ def _dual(
                 inverse = slopes[line]
                 for place in range(len(norms)):
                     norms[place] += inverse[place] * inverse[place]
-        leaving, steepest = -1, 0.0
+        leaving = -1
+        steepest = 0.0
         for place in range(len(basic)):
             off = abs(values[place]) if _is_banned(program, basic[place]) else -values[place]
             if off > program.tolerance and off * off > steepest * (norms[place] + (basic[place] < 0)):
-                leaving, steepest = place, off * off / (norms[place] + (basic[place] < 0))
+                leaving = place
+                steepest = off * off / (norms[place] + (basic[place] < 0))
         if leaving < 0:
             return pivots, -1, 0.0
-        sign, step, entering, largest = -np.sign(values[leaving]), np.inf, -1, _LEAST_PIVOT
+        sign = -np.sign(values[leaving])
+        step = np.inf
+        entering = -1
+        largest = _LEAST_PIVOT
         for line in range(len(nonbasic)):
             slope = sign * slopes[line, leaving]
             if (
@@ -214,7 +237,8 @@ def _dual(
         for line in range(len(nonbasic)):
             slope = sign * slopes[line, leaving]
             if slope > largest and shifted[line] <= step * slope and not _is_banned(program, nonbasic[line]):
-                entering, largest = line, slope
+                entering = line
+                largest = slope
         if entering < 0:
             return pivots, -1, 0.0
         shifted[entering] = max(shifted[entering], 0.0)
@@ -239,16 +263,21 @@ def _primal(
     """Make the reduced costs non-negative, keeping the `shifted` values feasible. Gives the pivots."""
     slopes, basic, nonbasic = tableau
     for pivots in range(most):
-        entering, steepest = -1, 0.0
+        entering = -1
+        steepest = 0.0
         for line in range(len(nonbasic)):
             square = reduced[line] * reduced[line]
             if reduced[line] < -_OPTIMAL and square > steepest and not _is_banned(program, nonbasic[line]):
                 square /= 1 + _norm(slopes[line])
                 if square > steepest:
-                    entering, steepest = line, square
+                    entering = line
+                    steepest = square
         if entering < 0:
             return pivots
-        column, step, leaving, largest = slopes[entering], np.inf, -1, _LEAST_PIVOT
+        column = slopes[entering]
+        step = np.inf
+        leaving = -1
+        largest = _LEAST_PIVOT
         for place in range(len(basic)):
             fall = abs(column[place]) if _is_banned(program, basic[place]) else -column[place]
             if fall > _LEAST_PIVOT and shifted[place] + program.tolerance < step * fall:
@@ -256,7 +285,8 @@ def _primal(
         for place in range(len(basic)):
             fall = abs(column[place]) if _is_banned(program, basic[place]) else -column[place]
             if fall > largest and shifted[place] <= step * fall:
-                leaving, largest = place, fall
+                leaving = place
+                largest = fall
         if leaving < 0:
             return pivots
         shifted[leaving] = 0.0 if _is_banned(program, basic[leaving]) else max(shifted[leaving], 0.0)
@@ -269,7 +299,8 @@ def _primal(
 
 @inner_kernel
 def _pivot(tableau: Tableau, entering: int, leaving: int) -> None:
-    slopes, column = tableau.slopes, tableau.slopes[entering]
+    slopes = tableau.slopes
+    column = tableau.slopes[entering]
     inverse = 1 / column[leaving]
     for line in range(len(slopes)):
         if line != entering and abs(slopes[line, leaving]) > _NOISE:
@@ -373,8 +404,10 @@ def _norm(line: Floats) -> float:
     a = b = c = d = 0.0
     for block in range(len(line) // 4):
         place = 4 * block
-        a, b = a + line[place] * line[place], b + line[place + 1] * line[place + 1]
-        c, d = c + line[place + 2] * line[place + 2], d + line[place + 3] * line[place + 3]
+        a = a + line[place] * line[place]
+        b = b + line[place + 1] * line[place + 1]
+        c = c + line[place + 2] * line[place + 2]
+        d = d + line[place + 3] * line[place + 3]
     return a + b + c + d
 
 

@@ -1,10 +1,11 @@
 """How large an instance branch-and-price takes, and how much memory it will need."""
 
 from lcirp.formulations.milp.size import too_large as too_large_for_milp
-from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
+from lcirp.support.bounds import too_heavy
 
-MAX_RETAILERS, MAX_DAYS = 500, 31
+MAX_RETAILERS = 500
+MAX_DAYS = 31
 MAX_SALE_CAPS = 1_000_000  # retailers × days² × scenarios; past this, like scenarios are merged
 MAX_SCENARIOS = 1_000  # likewise
 MEMORY_BYTES = 3_000_000_000  # for the catalogue; the tree and the interpreter get the rest of 4 GB

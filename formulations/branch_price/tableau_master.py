@@ -14,12 +14,13 @@ from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.parameters import GENERATION
 from lcirp.formulations.branch_price.pricing import RouteDays
 from lcirp.formulations.branch_price.rows import Row, Rows, entries
-from lcirp.model.arrays import Flags, Floats, Ints
 from lcirp.model.errors import SolverError
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.support.problem import Problem
 
 # By how much a row may be missed: as a rule, and in a node that only the last few grams keep open.
-USUAL_TOLERANCE, FINE_TOLERANCE = 1e-7, 1e-10
+USUAL_TOLERANCE = 1e-7
+FINE_TOLERANCE = 1e-10
 # Rounding builds up in a tableau, so it is made anew after so many pivots for each row.
 _PIVOTS_A_ROW = 6
 _ATTEMPTS = 6
@@ -76,10 +77,8 @@ class TableauMaster(Master):
         constant = self.weight * self._constant
         self._vertex = vertex = self._optimize(level - constant)
         self._idle, self.solves = (self._idle + 1) * (vertex.duals == 0), self.solves + 1
-        value, lost = (
-            vertex.value + constant,
-            vertex.values[1 : self._first_route].reshape(self.problem.size, -1),
-        )
+        value = vertex.value + constant
+        lost = vertex.values[1 : self._first_route].reshape(self.problem.size, -1)
         if vertex.at_level:
             return Solution(value, True, vertex.duals, self._no_columns, np.zeros(0), lost, 0.0)
         weights = vertex.values[self._first_route :]
@@ -93,7 +92,8 @@ class TableauMaster(Master):
 
         Call it right after a solve. Pricing and separation bring back whatever is needed again.
         """
-        basic, usual = self._tableau.basic, GENERATION.spare_columns + len(self.rows) // 2
+        basic = self._tableau.basic
+        usual = GENERATION.spare_columns + len(self.rows) // 2
         if len(self.columns.costs) < crowding * usual:
             return
         reduced = np.where(self._banned, np.inf, self._vertex.reduced)
@@ -135,7 +135,8 @@ class TableauMaster(Master):
                 raise StoppedError
             if attempt or self._pivots > _PIVOTS_A_ROW * len(self.rows):
                 basic = self._tableau.basic[: 0 if attempt == _ATTEMPTS // 2 else None]
-                self._tableau, self._pivots = simplex.at_basis(self._matrix(self.packed), basic), 0
+                self._tableau = simplex.at_basis(self._matrix(self.packed), basic)
+                self._pivots = 0
             vertex = self._pivot(program, level, 10 * len(self.rows) + 200)
             if vertex.solved:
                 break
@@ -147,7 +148,8 @@ class TableauMaster(Master):
         at_once = max(_ENTRIES_A_CALL // max(self._tableau.slopes.size, 1), 1)
         while True:
             vertex = simplex.optimize(self._tableau, program, level, min(most, at_once))
-            self._pivots, most = self._pivots + vertex.pivots, most - vertex.pivots
+            self._pivots = self._pivots + vertex.pivots
+            most = most - vertex.pivots
             if vertex.solved or vertex.pivots < at_once or most <= 0:
                 return vertex
             if self._should_stop():
@@ -155,7 +157,8 @@ class TableauMaster(Master):
 
     def _add_direct_trips(self) -> None:
         """To each retailer on each day, full of its earliest demand. They spare rounds of pricing."""
-        catalogue, rows = self.catalogue, np.arange(len(self.rows))
+        catalogue = self.catalogue
+        rows = np.arange(len(self.rows))
         direct = np.flatnonzero(np.diff(catalogue.first) == 1)
         days, trips = self.problem.is_open[catalogue.nodes[catalogue.first[direct]]].T.nonzero()
         route_days = days * len(catalogue.fixed) + direct[trips]

@@ -32,13 +32,18 @@ class _Node(NamedTuple):
 
 class Tree:
     def __init__(self, search: ScaledSearch, master: TableauMaster) -> None:
-        self._search, self._master, self._relaxer = search, master, Relaxer(search, master)
-        counts, self._cutter = Counts(master.problem), Cutter(search, master, self._relaxer)
+        self._search = search
+        self._master = master
+        self._relaxer = Relaxer(search, master)
+        counts = Counts(master.problem)
+        self._cutter = Cutter(search, master, self._relaxer)
         self._brancher = Brancher(master, self._relaxer, counts)
         self._diver = Diver(search, master, self._relaxer, counts)
         route_days = open_route_days(master.problem, master.catalogue)
         self._open = [_Node(search.bound, 0, Relaxation(route_days, search.bound), master.save())]
-        self._closed_bound, self._made, self._saved_bytes = math.inf, 0, _Tally()
+        self._closed_bound = math.inf
+        self._made = 0
+        self._saved_bytes = _Tally()
 
     def explore(self) -> None:
         """Until no node is open, or the bound has reached the ceiling."""
@@ -53,11 +58,9 @@ class Tree:
         bound = node.bound
         if bound < self._search.cutoff:
             relaxation = self._relaxer.enter(node.ancestor, node.checkpoint, node.branches)
-            relaxation.bound, relaxation.value, relaxation.is_root = (
-                bound,
-                node.parent_value,
-                node.number == 0,
-            )
+            relaxation.bound = bound
+            relaxation.value = node.parent_value
+            relaxation.is_root = node.number == 0
             if solution := self._solve(node, relaxation):
                 here = Position(relaxation, solution, self._master.save())
                 if halves := self._brancher.split(here):
@@ -69,7 +72,9 @@ class Tree:
 
     def _solve(self, node: _Node, relaxation: Relaxation) -> Solution | None:
         """None if the node is closed."""
-        search, master, relaxer = self._search, self._master, self._relaxer
+        search = self._search
+        master = self._master
+        relaxer = self._relaxer
         solution = relaxer.relax(relaxation, relaxer.slack(relaxation))
         reached = solution.value if solution else min(relaxation.bound, search.cost)
         if node.branches and math.isfinite(reached):

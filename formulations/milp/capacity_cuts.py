@@ -15,9 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, arcs_into, cut_of, values_at
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.bounds import net_demand, sale_caps
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.support.bounds import net_demand, sale_caps
+from lcirp.support.problem import Problem
 
 # Days. Longer spans are tried only from the first day, so that their number grows no faster than the horizon.
 _LONGEST_SPAN = 7
@@ -35,15 +35,18 @@ class _Span:
 
 
 def capacity_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterator[Cut]:
-    driven, capacities = values_at(solution, columns.drive_with), problem.vehicle_types["capacity"]
+    driven = values_at(solution, columns.drive_with)
+    capacities = problem.vehicle_types["capacity"]
     for span in _spans(problem, columns):
         sold = values_at(solution, span.share_columns).mean(axis=0).sum(axis=1)
         lost = solution[span.lost_columns].mean(axis=0).sum(axis=0)
         sets, entering = _grow_sets(driven[: len(sold)], sold)
-        demand, most = _totals(sets, span.demand), np.minimum(_totals(sets, span.most), problem.capacity)
+        demand = _totals(sets, span.demand)
+        most = np.minimum(_totals(sets, span.most), problem.capacity)
         loads, remainder = _round_up(demand, most)
         by_type = np.minimum(remainder[:, None], capacities)
-        by_vehicles, by_sales = (by_type[:, None] * entering).sum(axis=2), _totals(sets, sold)
+        by_vehicles = (by_type[:, None] * entering).sum(axis=2)
+        by_sales = _totals(sets, sold)
         violation = remainder * loads - _totals(sets, lost) - np.minimum(by_vehicles, by_sales).sum(axis=1)
         _, distinct = np.unique(violation.round(6), return_index=True)
         for best in distinct[-_CUTS_A_SPAN:]:
@@ -56,11 +59,14 @@ def capacity_cuts(problem: Problem, columns: Columns, solution: Floats) -> Itera
 def _spans(problem: Problem, columns: Columns) -> Iterator[_Span]:
     if columns.share is None:
         return
-    net, caps = net_demand(problem).mean(axis=1), sale_caps(problem).mean(axis=1)
+    net = net_demand(problem).mean(axis=1)
+    caps = sale_caps(problem).mean(axis=1)
     for end in range(1, problem.days + 1):
         for first in sorted({0, *range(max(end - _LONGEST_SPAN, 0), end)}):
-            demand, most = net[:, first:end].sum(axis=1), caps[:, :end, first:end].sum(axis=2).max(axis=1)
-            lost, share = columns.lost[:, first:end], columns.share[:, :end, first:end]
+            demand = net[:, first:end].sum(axis=1)
+            most = caps[:, :end, first:end].sum(axis=2).max(axis=1)
+            lost = columns.lost[:, first:end]
+            share = columns.share[:, :end, first:end]
             yield _Span(demand, most, lost, share)
             if (problem.max_lost < demand).any():
                 yield _Span(demand - problem.max_lost, most, lost[:, :0], share)
@@ -72,13 +78,18 @@ def _grow_sets(driven: Floats, sold: Floats) -> tuple[Flags, Floats]:
     Gives the members [set, retailer] and the vehicles that enter [set, day, type].
     """
     days, types, nodes, _ = driven.shape
-    driven, sold = driven.reshape(-1, nodes, nodes), sold.repeat(types, axis=0)
-    visits, size = driven[:, :, 1:].sum(axis=1), sold.shape[1]
+    driven = driven.reshape(-1, nodes, nodes)
+    sold = sold.repeat(types, axis=0)
+    visits = driven[:, :, 1:].sum(axis=1)
+    size = sold.shape[1]
     between = driven[:, 1:, 1:] + driven[:, 1:, 1:].transpose(0, 2, 1)
     seeds = added = np.arange(size)
-    members, entering = np.zeros((size, size), dtype=bool), np.zeros((len(sold), size))
-    ties, weights = np.zeros_like(between), sold.sum(axis=1)[:, None, None]
-    sets, entries = [], []
+    members = np.zeros((size, size), dtype=bool)
+    entering = np.zeros((len(sold), size))
+    ties = np.zeros_like(between)
+    weights = sold.sum(axis=1)[:, None, None]
+    sets = []
+    entries = []
     for _ in range(size):
         members[seeds, added] = True
         entering = entering + visits[:, added] - ties[:, seeds, added]

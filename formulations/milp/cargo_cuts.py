@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, cut_of, values_at
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.bounds import sale_caps
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.support.bounds import sale_caps
+from lcirp.support.problem import Problem
 
 # Retailers. Larger sets gave no better bound.
 _LARGEST_SET = 3
@@ -70,7 +70,9 @@ def _connected_sets(driven: Floats) -> list[Ints]:
 
 
 def _ranked(solution: Floats, columns: Ints, caps: Floats, capacity: float) -> _Shares:
-    weight, columns, caps = 1 / len(caps), columns[caps > 0], caps[caps > 0]
+    weight = 1 / len(caps)
+    columns = columns[caps > 0]
+    caps = caps[caps > 0]
     order = np.argsort(-solution[columns] / caps, kind="stable")
     most = np.minimum(weight * caps[order].cumsum(), capacity)
     return _Shares(columns[order], weight, weight * solution[columns[order]].cumsum(), most)
@@ -78,16 +80,19 @@ def _ranked(solution: Floats, columns: Ints, caps: Floats, capacity: float) -> _
 
 def _boundaries(problem: Problem, columns: Columns, day: int, members: Ints) -> Iterator[tuple[_Arcs, _Arcs]]:
     def by_type(chosen: Flags) -> _Arcs:
-        drive, cargo = columns.drive_with[day][:, chosen], columns.cargo_with[day][:, chosen]
+        drive = columns.drive_with[day][:, chosen]
+        cargo = columns.cargo_with[day][:, chosen]
         return _Arcs(
             drive.ravel(), cargo.ravel(), problem.vehicle_types["capacity"].repeat(chosen.sum())[:, None]
         )
 
     inside = np.isin(np.arange(len(columns.drive[day])), members + 1)
-    entering, leaving = np.outer(~inside, inside), np.outer(inside, ~inside)
+    entering = np.outer(~inside, inside)
+    leaving = np.outer(inside, ~inside)
     yield by_type(entering), by_type(leaving)
     if len(members) == 1 and (columns.deliver_by[day] >= 0).any():
-        drive, delivered = columns.drive[day][entering], columns.deliver_by[day][entering]
+        drive = columns.drive[day][entering]
+        delivered = columns.deliver_by[day][entering]
         yield (
             _Arcs(drive, delivered, np.full((len(drive), 1), problem.capacity)),
             by_type(np.zeros_like(leaving)),
@@ -97,12 +102,15 @@ def _boundaries(problem: Problem, columns: Columns, day: int, members: Ints) -> 
 def _most_violated(solution: Floats, shares: _Shares, entering: _Arcs, leaving: _Arcs) -> Iterator[Cut]:
     x_in, w_in, x_out, w_out = (values_at(solution, at)[:, None] for at in (*entering[:2], *leaving[:2]))
     # [arc, number of shares taken]
-    most, spare = np.minimum(shares.most, entering.capacity), np.maximum(leaving.capacity - shares.most, 0.0)
-    brought, displaced = np.minimum(w_in, most * x_in), np.maximum(w_out - spare * x_out, 0.0)
+    most = np.minimum(shares.most, entering.capacity)
+    spare = np.maximum(leaving.capacity - shares.most, 0.0)
+    brought = np.minimum(w_in, most * x_in)
+    displaced = np.maximum(w_out - spare * x_out, 0.0)
     violation = shares.sold + displaced.sum(axis=0) - brought.sum(axis=0)
     if violation.max(initial=0.0) > LEAST_VIOLATION:
         last = int(violation.argmax())
-        light, full = (w_in < most * x_in)[:, last], displaced[:, last] > 0
+        light = (w_in < most * x_in)[:, last]
+        full = displaced[:, last] > 0
         yield cut_of(
             0.0,
             (shares.columns[: last + 1], -shares.weight),

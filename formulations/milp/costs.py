@@ -9,11 +9,11 @@ import pyomo.environ as pyo
 from lcirp.formulations.milp.fleet import of_type
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import Expression
-from lcirp.model.arrays import Floats
 from lcirp.model.instance import Instance
-from lcirp.model.problem import Problem
 from lcirp.model.rates import Rates, driving_litres, fuel_rates, rates_of
 from lcirp.model.vehicles import Vehicle
+from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import Problem
 
 
 class _Use(NamedTuple):
@@ -27,7 +27,8 @@ class _Use(NamedTuple):
 
 
 def add_costs(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
-    rates, service = rates_of(instance), instance.service
+    rates = rates_of(instance)
+    service = instance.service
     uses = [_use(model, network, instance, rates, v) for v in model.types]
 
     def fleet(amount: Callable[[_Use], Expression]) -> Expression:
@@ -36,7 +37,9 @@ def add_costs(model: pyo.ConcreteModel, network: Network, instance: Instance) ->
     _add_held(model, rates)
     model.km = pyo.Expression(expr=fleet(lambda use: use.km))
     model.litres = pyo.Expression(expr=fleet(lambda use: use.litres), doc="[10, 11]")
-    held, early, late = _total(model.held), _total(model.early), _total(model.late)
+    held = _total(model.held)
+    early = _total(model.early)
+    late = _total(model.late)
     labour = [use.vehicle.cost_per_hour * use.hours for use in uses if use.vehicle.cost_per_hour]
     holding = sum(rates.holding_per_kg[i - 1] * model.held[i] for i in model.retailers)
     parts = {
@@ -87,13 +90,15 @@ def _add_held(model: pyo.ConcreteModel, rates: Rates) -> None:
 
 
 def _use(model: pyo.ConcreteModel, network: Network, instance: Instance, rates: Rates, v: int) -> _Use:
-    vehicle, own = instance.vehicles[v - 1], of_type(model, v)
+    vehicle = instance.vehicles[v - 1]
+    own = of_type(model, v)
     fuel = fuel_rates(instance, vehicle)
 
     def driven(by_arc: Floats) -> Expression:
         return sum(by_arc[i, j] * x for (_, i, j), x in own.drive.items())
 
-    km, waiting = driven(network.km), _total(own.early) if network.waits else 0.0
+    km = driven(network.km)
+    waiting = _total(own.early) if network.waits else 0.0
     kg_km = sum(network.km[i, j] * w for (_, i, j), w in own.cargo.items())
     unloading = sum(network.service_hours[i] * y for (_, i), y in own.visit.items())
     if instance.driving_hours is None:

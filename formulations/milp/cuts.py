@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.formulations.milp.program import Program
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.problem import Problem
 
 # In visits, hours or typical deliveries. A cut that is violated by less slows the program and gains nothing.
 LEAST_VIOLATION = 0.01
@@ -38,7 +38,8 @@ class Columns:
 
 
 def columns_of(program: Program, problem: Problem) -> Columns:
-    model, (nodes, scenarios, days) = program.model, (count + 1 for count in problem.demand.shape)
+    model = program.model
+    (nodes, scenarios, days) = (count + 1 for count in problem.demand.shape)
     share = None
     if hasattr(model, "share"):
         share = program.columns(model.share, (scenarios, days, days, nodes))[1:, 1:, 1:, 1:]

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 _Family = Mapping[tuple[int, ...], Expression]
 
@@ -38,7 +38,8 @@ def add_vehicle_types(model: pyo.ConcreteModel, network: Network, problem: Probl
 
 
 def _add_routes(model: pyo.ConcreteModel, network: Network, problem: Problem) -> None:
-    arcs, types = network.most_elapsed, problem.vehicle_types
+    arcs = network.most_elapsed
+    types = problem.vehicle_types
     model.type_arcs = pyo.Set(dimen=3, initialize=[(v, *arc) for v in model.types for arc in arcs[v]])
     model.drive_with = pyo.Var(model.days, model.type_arcs, domain=pyo.Binary, doc="x, by type")
     model.visit_with = pyo.Var(model.days, model.types, model.retailers, domain=pyo.Binary, doc="y, by type")

@@ -10,10 +10,10 @@ import numpy as np
 from lcirp.formulations.milp.cuts import Cut
 from lcirp.formulations.milp.program import Program
 from lcirp.formulations.milp.values import read_routes
-from lcirp.model.callbacks import run_with_callbacks
 from lcirp.model.errors import SolverError
 from lcirp.model.plan import NodeRoute
-from lcirp.model.search import Search
+from lcirp.support.highs import Highs
+from lcirp.support.search import Search
 
 _Status = highspy.HighsModelStatus
 # The trees here are small and their programs slow, so trial branches and cuts below the root do not pay.
@@ -33,11 +33,9 @@ def first_lp_solver(program: Program) -> str:
     return "ipx" if program.matrix.shape[0] >= _INTERIOR_POINT_ROWS else "simplex"
 
 
-def load(program: Program, search: Search, relaxed: bool = False) -> highspy.Highs:
-    highspy.Highs.resetThreadScheduler(True)
-    highs, matrix = highspy.Highs(), program.matrix
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", search.options.jobs)
+def load(program: Program, search: Search, relaxed: bool = False) -> Highs:
+    highs = Highs(threads=search.options.jobs)
+    matrix = program.matrix
     highs.setOptionValue("random_seed", search.options.seed % 2**31)
     status = highs.passModel(
         *(matrix.shape[1], matrix.shape[0], matrix.nnz),
@@ -52,13 +50,12 @@ def load(program: Program, search: Search, relaxed: bool = False) -> highspy.Hig
 
 def add_cuts(highs: highspy.Highs, cuts: Sequence[Cut]) -> None:
     if cuts:
-        lower, ends = (
-            np.array([cut.lower for cut in cuts]),
-            np.cumsum([0, *(len(cut.columns) for cut in cuts)]),
-        )
+        lower = np.array([cut.lower for cut in cuts])
+        ends = np.cumsum([0, *(len(cut.columns) for cut in cuts)])
         columns = np.concatenate([cut.columns for cut in cuts]).astype(np.int32)
         coefficients = np.concatenate([cut.coefficients for cut in cuts])
-        upper, starts = np.full(len(cuts), np.inf), ends[:-1].astype(np.int32)
+        upper = np.full(len(cuts), np.inf)
+        starts = ends[:-1].astype(np.int32)
         highs.addRows(len(cuts), lower, upper, len(columns), starts, columns, coefficients)
 
 
@@ -76,7 +73,8 @@ def branch_and_cut(
     `on_plan` also gets the plan's objective. `give_up` is asked now and then. Gives the gap that is left:
     0 if the program has no solution, and infinite if the run was stopped.
     """
-    highs, (kg, money) = load(program, search), program.units
+    highs = load(program, search)
+    (kg, money) = program.units
     add_cuts(highs, cuts)
     limits = {
         "mip_rel_gap": gap,
@@ -102,8 +100,9 @@ def branch_and_cut(
     def take_improved(event: Any) -> None:
         take_plan(event.data_out.mip_solution, event.data_out.objective_function_value)
 
-    run_with_callbacks(highs, {highs.cbMipImprovingSolution: take_improved, highs.cbMipInterrupt: check_in})
-    status, info = highs.getModelStatus(), highs.getInfo()
+    highs.run_with_callbacks({highs.cbMipImprovingSolution: take_improved, highs.cbMipInterrupt: check_in})
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         if not strict:  # presolve is not to be trusted with limits that are only just kept
             return branch_and_cut(program, cuts, search, gap, True, on_plan, give_up)

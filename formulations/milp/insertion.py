@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcirp.model.bounds import depends_on_the_hour
-from lcirp.model.departures import list_departures
 from lcirp.model.plan import Tour
-from lcirp.model.problem import Problem
-from lcirp.model.route_step import extend, last_return, leave_depot, return_to_depot
+from lcirp.support.bounds import depends_on_the_hour
+from lcirp.support.departures import list_departures
+from lcirp.support.problem import Problem
+from lcirp.support.route_step import extend, last_return, leave_depot, return_to_depot
 
 Order = tuple[int, ...]
 Route = tuple[Order, int]  # the stops and the vehicle type; the router picks the departure
 
 # Positions tried in a route, by least detour. Where the hour matters, the detour is a poorer guide.
-_POSITIONS, _TIMED_POSITIONS = 2, 6
+_POSITIONS = 2
+_TIMED_POSITIONS = 6
 # Of the capacity. Less room than this is rounding.
 _LEAST_ROOM = 1e-9
 
@@ -43,11 +44,14 @@ class Router:
 
     def __init__(self, problem: Problem) -> None:
         self.steps = self.lookups = 0
-        self._depot, self._vehicles = problem.size, problem.vehicles
-        self._types, self._sites = _plain(problem.vehicle_types), _plain(problem.sites)
+        self._depot = problem.size
+        self._vehicles = problem.vehicles
+        self._types = _plain(problem.vehicle_types)
+        self._sites = _plain(problem.sites)
         self._arcs: Any = [[_plain(row) for row in arcs] for arcs in np.asarray(problem.arcs)]
         self._may_call = [set(np.flatnonzero(allowed).tolist()) for allowed in problem.may_call]
-        self._km, self._daily_kg = problem.km.tolist(), problem.demand.mean(axis=(1, 2)).tolist()
+        self._km = problem.km.tolist()
+        self._daily_kg = problem.demand.mean(axis=(1, 2)).tolist()
         self._positions = _TIMED_POSITIONS if depends_on_the_hour(problem) else _POSITIONS
         self._prices: dict[Route, Price] = {((), 0): Price(0.0, (), True, 0.0)}
 
@@ -56,7 +60,8 @@ class Router:
         self.lookups += 1
         if (known := self._prices.get(route)) is not None:
             return known
-        (order, kind), starts = route, [0.0]
+        (order, kind) = route
+        starts = [0.0]
         if self._types[kind].chooses_departure:
             hours: Any = [0.0] * (2 * len(order))  # uncompiled, the kernel takes lists
             nodes: Any = order
@@ -82,12 +87,14 @@ class Router:
     ) -> Iterator[Insertion]:
         """The best position in each route and in a new one, for each type with room. `kg[node]` must be 0."""
         for number, route in enumerate([*routes, ((), 0)] if len(routes) < self._vehicles else routes):
-            order, load = route[0], sum([kg[stop] for stop in route[0]])
+            order = route[0]
+            load = sum([kg[stop] for stop in route[0]])
             for kind in self._types_for(routes, route, node):
                 room = self._types[kind].capacity - load
                 if room <= _LEAST_ROOM * self._types[kind].capacity:
                     continue
-                before, choices = self.cost(route, kg), []
+                before = self.cost(route, kg)
+                choices = []
                 for position in self._nearest_positions(order, node):
                     longer = (*order[:position], node, *order[position:]), kind
                     if (price := self.price(longer)).in_time:
@@ -110,11 +117,16 @@ class Router:
     def _price_at(self, route: Route, start: float) -> Price:
         order, kind = route
         self.steps += len(order)
-        vehicle, arcs, in_time = self._types[kind], self._arcs[kind], True
-        prefix, here, per_kg = leave_depot(vehicle, start), self._depot, []
+        vehicle = self._types[kind]
+        arcs = self._arcs[kind]
+        in_time = True
+        prefix = leave_depot(vehicle, start)
+        here = self._depot
+        per_kg = []
         for node in order:
             step = extend(prefix, vehicle, arcs[here][node], self._sites[node])
-            prefix, here = step.prefix, node
+            prefix = step.prefix
+            here = node
             per_kg.append(step.per_kg)
             in_time &= step.arrival <= self._sites[node].deadline
         whole = return_to_depot(prefix, arcs[here][self._depot])
@@ -124,7 +136,8 @@ class Router:
     def _nearest_positions(self, order: Order, node: int) -> Sequence[int]:
         if len(order) < self._positions:
             return range(len(order) + 1)
-        km, legs = self._km, zip((self._depot, *order), (*order, self._depot), strict=True)
+        km = self._km
+        legs = zip((self._depot, *order), (*order, self._depot), strict=True)
         detours = [km[here][node] + km[node][there] - km[here][there] for here, there in legs]
         return sorted(range(len(detours)), key=detours.__getitem__)[: self._positions]
 

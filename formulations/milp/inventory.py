@@ -5,10 +5,10 @@ import math
 import pyomo.environ as pyo
 
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.model.bounds import net_demand, sale_caps
 from lcirp.model.instance import Instance
-from lcirp.model.problem import Problem, problem_of
 from lcirp.model.rates import rates_of
+from lcirp.support.bounds import net_demand, sale_caps
+from lcirp.support.problem import Problem, problem_of
 
 # Past this many shares, the model is better off without their tighter relaxation.
 _MOST_SHARES = 60_000
@@ -38,7 +38,8 @@ def add_stock(model: pyo.ConcreteModel, instance: Instance) -> None:
 
 def add_stock_rules(model: pyo.ConcreteModel, instance: Instance, problem: Problem) -> None:
     """These go beyond the paper."""
-    depot, shipped_per_kg = instance.depot, rates_of(instance).shipped_per_kg
+    depot = instance.depot
+    shipped_per_kg = rates_of(instance).shipped_per_kg
     model.depot_days = pyo.Set(initialize=[] if depot.stock is None else list(model.days))
     # Zero, unless `problem` allows the rules' tolerance.
     extra = 0.0 if depot.stock is None else problem.depot_supply[0] - problem_of(instance).depot_supply[0]
@@ -71,7 +72,8 @@ def add_sales_by_delivery_day(model: pyo.ConcreteModel, problem: Problem) -> Non
     net = net_demand(problem)
     if net.size * (problem.days + 1) / 2 > _MOST_SHARES:
         return
-    cells, caps = (model.scenarios, model.days, model.retailers), sale_caps(problem)
+    cells = (model.scenarios, model.days, model.retailers)
+    caps = sale_caps(problem)
     model.day_pairs = pyo.Set(dimen=2, initialize=[(t, u) for t in model.days for u in model.days if t <= u])
     shares = (model.scenarios, model.day_pairs, model.retailers)
     model.share = pyo.Var(*shares, domain=pyo.NonNegativeReals, doc="kg delivered on day t and sold on day u")

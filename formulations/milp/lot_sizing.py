@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import paying_caps
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.bounds import paying_caps
+from lcirp.support.problem import Problem
 
 # Labels differ if their stock does by a third of a day's demand, or by a 24th of the largest delivery.
-_STOCK_CLASSES_A_DAY, _MOST_STOCK_CLASSES = 3, 24
+_STOCK_CLASSES_A_DAY = 3
+_MOST_STOCK_CLASSES = 24
 _LOSS_CLASSES = 4
 # A delivery is tried for each number of days up to this, and at the most that fits.
 _MOST_DAYS_COVERED = 7
@@ -33,9 +34,13 @@ class LotSizer:
 
     def __init__(self, problem: Problem, node: int, penalty: float) -> None:
         self.cells = 0
-        self._problem, self._max_stock, self._penalty = problem, problem.max_stock[node], penalty
-        self._demand, self._caps = problem.demand[node].T.copy(), paying_caps(problem)[node]
-        self._weight, self._allowance = 1 / problem.demand.shape[1], float(problem.max_lost[node])
+        self._problem = problem
+        self._max_stock = problem.max_stock[node]
+        self._penalty = penalty
+        self._demand = problem.demand[node].T.copy()
+        self._caps = paying_caps(problem)[node]
+        self._weight = 1 / problem.demand.shape[1]
+        self._allowance = float(problem.max_lost[node])
         self._per_held = self._weight * problem.per_kg_held[node]
         # Holding the kg sold is counted as a saving on the kg lost, which differs from it by a constant.
         self._per_lost = problem.per_kg_lost[node] - problem.opening_weight * problem.per_kg_held[node]
@@ -63,14 +68,16 @@ class LotSizer:
         the most that the depot can spare for the new kg up to that day.
         """
         labels = self._follow(self._first, range(min(visits)), kg)._replace(delivered=np.zeros(1))
-        travel, trail = np.zeros(1), []
+        travel = np.zeros(1)
+        trail = []
         for day, ways in visits.items():
             choices = self._quantities(labels, day, ways, supply[day])
             cheapest = visit_costs(ways, choices).min(axis=2, initial=np.inf)
             travel = (travel[:, None] + np.where(choices > 0, cheapest, 0.0)).ravel()
             labels = self._advance(labels, day, choices)
             kept = self._cheapest_by_class(labels, travel)
-            labels, travel = _Labels(*[field[kept] for field in labels]), travel[kept]
+            labels = _Labels(*[field[kept] for field in labels])
+            travel = travel[kept]
             trail.append((day, kept // choices.shape[1], choices.ravel()[kept]))
         costs = self._penalised(self._follow(labels, range(max(visits) + 1, len(kg)), kg))
         best = label = int((costs + travel).argmin())
@@ -83,11 +90,13 @@ class LotSizer:
         """Through days whose kg are given. They may overfill the shop, which costs the penalty."""
         if not days:
             return labels
-        problem, span = self._problem, slice(days.start, days.stop)
+        problem = self._problem
+        span = slice(days.start, days.stop)
         # [label, day, scenario] Lost sales so far are the deepest that the stock would have been overdrawn.
         balance = labels.stock[:, None] + (kg[span, None] - self._demand[span]).cumsum(axis=0)
         lost = np.maximum.accumulate(np.maximum(-balance, 0.0), axis=1)
-        closing, mean_lost = balance + lost, self._weight * lost[:, -1].sum(axis=1)
+        closing = balance + lost
+        mean_lost = self._weight * lost[:, -1].sum(axis=1)
         cost = labels.cost + self._per_held * closing.sum(axis=(1, 2)) + self._per_lost * mean_lost
         cost += (problem.depot_per_kg[span] * kg[span]).sum()
         if self._max_stock < np.inf:

@@ -11,7 +11,7 @@ from lcirp.formulations.milp.network import network_of
 from lcirp.formulations.milp.size import MAX_ARCS_BUILT, too_large
 from lcirp.model.errors import TooLargeError
 from lcirp.model.instance import Instance
-from lcirp.model.problem import Problem, problem_of
+from lcirp.support.problem import Problem, problem_of
 
 
 def build_model(

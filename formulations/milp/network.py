@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcirp.model.arrays import Flags, Floats
-from lcirp.model.bounds import decays, delivery_caps, depends_on_the_hour, quickest_hours
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats
+from lcirp.support.bounds import decays, delivery_caps, depends_on_the_hour, quickest_hours
+from lcirp.support.problem import Problem
 
 # Hours. An arc that is too slow by less is kept.
 _ROUNDING = 1e-9
@@ -42,11 +42,16 @@ class Network:
 
 
 def network_of(problem: Problem) -> Network:
-    types, sites, order = problem.vehicle_types, problem.sites, np.roll(np.arange(problem.size + 1), 1)
-    km, hours = problem.km[np.ix_(order, order)], problem.hours[np.ix_(order, order)]
+    types = problem.vehicle_types
+    sites = problem.sites
+    order = np.roll(np.arange(problem.size + 1), 1)
+    km = problem.km[np.ix_(order, order)]
+    hours = problem.hours[np.ix_(order, order)]
     first_arrival, hours_home = (by_node[order] for by_node in quickest_hours(problem))
-    service, opens = np.r_[0.0, sites["service_hours"]], np.r_[0.0, sites["opens"]]
-    deadline, waits = np.r_[np.inf, sites["deadline"]], bool(types[0].waits)
+    service = np.r_[0.0, sites["service_hours"]]
+    opens = np.r_[0.0, sites["opens"]]
+    deadline = np.r_[np.inf, sites["deadline"]]
+    waits = bool(types[0].waits)
     chosen = bool(types[0].chooses_departure and opens.any())
     # No route need end later than after waiting for the last window and driving every node's longest arc.
     horizon = min(types[0].latest_return, opens.max() + service.sum() + hours.max(axis=1).sum())

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, cut_of
-from lcirp.model.arrays import Floats, dot
-from lcirp.model.bounds import largest_loads
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, dot
+from lcirp.support.bounds import largest_loads
+from lcirp.support.problem import Problem
 
 # All 2^days patterns are listed.
 _MOST_DAYS = 10
@@ -36,7 +36,9 @@ def pattern_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterat
         )
         if not possible.any():
             continue
-        patterns, losses, visits = every[possible], losses[possible], solution[columns.visit[:, node]]
+        patterns = every[possible]
+        losses = losses[possible]
+        visits = solution[columns.visit[:, node]]
         slopes = _steepest_plane(patterns, losses, visits, limit=float(problem.demand[node].sum() * weight))
         constant = float((losses - dot(patterns, slopes)).min())
         lost = columns.lost[:, :, node]
@@ -47,7 +49,8 @@ def pattern_cuts(problem: Problem, columns: Columns, solution: Floats) -> Iterat
 def _least_losses(problem: Problem, node: int, patterns: Floats) -> Floats:
     """[pattern] The mean lost sales if each visit brings all that fits, in each scenario."""
     stock = np.full((len(patterns), problem.demand.shape[1]), problem.stock[node])
-    lost, load = np.zeros_like(stock), largest_loads(problem)[node]
+    lost = np.zeros_like(stock)
+    load = largest_loads(problem)[node]
     for day, demand in enumerate(problem.demand[node].T):
         stock = np.minimum(stock + load * patterns[:, day, None], problem.max_stock[node])
         lost += np.maximum(demand - stock, 0.0)

@@ -11,10 +11,10 @@ from dataclasses import replace
 from typing import IO, Any
 
 from lcirp.formulations.milp.size import too_large
-from lcirp.model.children import child_environment
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.plan import Plan
-from lcirp.model.search import Search
+from lcirp.runtime.children import child_environment
+from lcirp.support.search import Search
 
 
 def run(search: Search) -> None:

@@ -8,8 +8,8 @@ from pyomo.repn.linear import LinearRepnVisitor
 from scipy.sparse import csr_array
 
 from lcirp.formulations.milp.rules import Expression
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.numerics import Units
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.support.numerics import Units
 
 # Variables that are weights, or weights times hours.
 _IN_KG = {
@@ -75,7 +75,8 @@ def _linear_terms(expressions: list[Expression], column: dict[int, int]) -> tupl
     visitor = LinearRepnVisitor({})
     values: list[float] = []
     columns: list[int] = []
-    starts, constants = [0], []
+    starts = [0]
+    constants = []
     for expression in expressions:
         terms = visitor.walk_expression(expression)
         values += terms.linear.values()

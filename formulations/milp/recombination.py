@@ -9,11 +9,13 @@ import highspy
 import numpy as np
 
 from lcirp.formulations.milp.insertion import Price, Route
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import cost_of_keeping, cost_of_losing, net_demand, sale_caps
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.bounds import cost_of_keeping, cost_of_losing, net_demand, sale_caps
+from lcirp.support.problem import Problem
 
-_ROUNDS_AT_THE_ROOT, _ROUNDS_AFTER_FIXING, _COLUMNS_A_DAY = 25, 3, 15
+_ROUNDS_AT_THE_ROOT = 25
+_ROUNDS_AFTER_FIXING = 3
+_COLUMNS_A_DAY = 15
 # Routes a day, by reduced cost at the root. The dive seldom wants others.
 _SHORTLIST = 300
 # Routes used this much are fixed together.
@@ -23,7 +25,8 @@ _ROUNDING = 1e-6
 
 def recombine(problem: Problem, pool: dict[Route, Price], penalty: float) -> list[list[Route]]:
     """Each day's routes. `penalty` is the price of each kg lost beyond the fill rate."""
-    master, routes = _Master(problem, pool, penalty), list(pool)
+    master = _Master(problem, pool, penalty)
+    routes = list(pool)
     days: list[list[Route]] = [[] for _ in range(problem.days)]
     master.generate(_ROUNDS_AT_THE_ROOT)
     master.shorten_lists()
@@ -40,8 +43,11 @@ class _Master:
     """Routes are padded to one length with the depot, which has no demand and no dual."""
 
     def __init__(self, problem: Problem, pool: dict[Route, Price], penalty: float) -> None:
-        size, days, longest = problem.size, problem.days, max(len(order) for order, _ in pool)
-        self._problem, self._keeping = problem, cost_of_keeping(problem)
+        size = problem.size
+        days = problem.days
+        longest = max(len(order) for order, _ in pool)
+        self._problem = problem
+        self._keeping = cost_of_keeping(problem)
         self._stops = np.array([order + (size,) * (longest - len(order)) for order, _ in pool])
         self._types = np.array([kind for _, kind in pool])
         self._per_kg = np.array([p.per_kg + (0.0,) * (longest - len(p.per_kg)) for p in pool.values()])
@@ -55,10 +61,8 @@ class _Master:
         self._lp = highspy.Highs()
         self._lp.setOptionValue("output_flag", False)
         net = net_demand(problem).mean(axis=1)
-        self._demand_rows, self._visit_rows = (
-            self._add_rows(net, net),
-            self._add_rows(0.0, np.ones(net.shape)),
-        )
+        self._demand_rows = self._add_rows(net, net)
+        self._visit_rows = self._add_rows(0.0, np.ones(net.shape))
         # [day, type, limit] A route counts in the whole fleet, and in its own type if there are several.
         self._fleet_rows = self._add_rows(0.0, np.full((days, 1, 1), float(problem.vehicles)))
         if len(problem.vehicle_types) > 1:
@@ -75,7 +79,8 @@ class _Master:
     def generate(self, rounds: int) -> None:
         self._lp.run()
         for _ in range(rounds):
-            duals, known = np.array(self._lp.getSolution().row_dual), len(self._columns)
+            duals = np.array(self._lp.getSolution().row_dual)
+            known = len(self._columns)
             for day in range(self._problem.days):
                 self._price(day, duals)
             if len(self._columns) == known:
@@ -114,7 +119,8 @@ class _Master:
         routes = self._allowed[day]
         if not len(routes):
             return
-        stops, charge = self._stops[routes], self._keeping[:, day] - duals[self._depot_rows[day:]].sum()
+        stops = self._stops[routes]
+        charge = self._keeping[:, day] - duals[self._depot_rows[day:]].sum()
         worth = _with_depot(duals[self._demand_rows[:, day:]] - charge[:, None])
         paying = np.flatnonzero(((worth > 0) & (self._caps[:, day, day:] > 0)).any(axis=0))
         gains = worth[:, paying][stops] - self._per_kg[routes, :, None]
@@ -133,11 +139,9 @@ class _Master:
 
     def _add_route(self, day: int, route: int, sold: Floats) -> None:
         """`sold` is by stop, and by day from this one on."""
-        nodes, per_kg, kg = (
-            self._stops[route, : len(sold)],
-            self._per_kg[route, : len(sold)],
-            sold.sum(axis=1),
-        )
+        nodes = self._stops[route, : len(sold)]
+        per_kg = self._per_kg[route, : len(sold)]
+        kg = sold.sum(axis=1)
         cost = self._empty[route] + (kg * (per_kg + self._keeping[nodes, day])).sum()
         fleet_rows = self._fleet_rows[day, self._types[route]]
         rows = [
@@ -154,7 +158,8 @@ class _Master:
         self._lp.addCol(cost, 0.0, np.inf, len(rows), rows.astype(np.int32), values)
 
     def _add_rows(self, lower: Floats | float, upper: Floats) -> Ints:
-        first, none = int(self._lp.getNumRow()), np.zeros(0, np.int32)
+        first = int(self._lp.getNumRow())
+        none = np.zeros(0, np.int32)
         self._lp.addRows(
             upper.size, np.broadcast_to(lower, upper.shape).ravel(), upper.ravel(), 0, none, none, np.zeros(0)
         )

@@ -21,11 +21,11 @@ from lcirp.formulations.milp.start import starts
 from lcirp.formulations.milp.values import set_start
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
-from lcirp.model.numerics import units_of, with_tolerance
 from lcirp.model.plan import NodeRoute, plan_from_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.search import SMALLEST_GAP, Search
+from lcirp.support.numerics import units_of, with_tolerance
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.search import SMALLEST_GAP, Search
 
 # Of the gap that is left. A smaller error in the decay term is not worth starting again for.
 _COARSE = 0.3
@@ -37,7 +37,9 @@ _LONGEST_DRIVE = 1e4
 
 def refine(search: Search) -> None:
     rounds = _Rounds(search)
-    cuts, gap, strict = rounds.start_and_cut(), 0.9 * search.target_gap, False
+    cuts = rounds.start_and_cut()
+    gap = 0.9 * search.target_gap
+    strict = False
     rounds.add_breakpoints(search.evaluation)
     while not search.should_stop():
         gap_left = rounds.solve(cuts, gap, strict)
@@ -51,7 +53,8 @@ def refine(search: Search) -> None:
         search.exhausted = True
         if strict or search.proven:
             return
-        strict, search.exhausted = True, False
+        strict = True
+        search.exhausted = False
 
 
 def _free_to_lose_the_tolerance(instance: Instance) -> Instance:
@@ -83,10 +86,12 @@ class _Rounds:
     """Models have the limits that the evaluator accepts, so that their bounds hold for every plan."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._instance = search, search.instance
+        self._search = search
+        self._instance = search.instance
         self._problem = problem_of(search.instance)
         shortened = _with_shorter_marks(search.instance)
-        self._wide, self._units = with_tolerance(problem_of(shortened)), units_of(self._problem)
+        self._wide = with_tolerance(problem_of(shortened))
+        self._units = units_of(self._problem)
         self._modelled = _free_to_lose_the_tolerance(shortened)
         self._breakpoints: dict[str, list[float]] = defaultdict(list)
         self._incumbent: Evaluation | None = None  # the model's best solution, truly priced
@@ -94,7 +99,9 @@ class _Rounds:
         self._refined = True
 
     def start_and_cut(self) -> list[Cut]:
-        search, problem, root = self._search, self._problem, None
+        search = self._search
+        problem = self._problem
+        root = None
         plans = starts(problem, search.options.seed, search.should_stop)
         if problem.days * (problem.size**2 + problem.demand.size / 2) <= _QUICK_ROOT:
             for days in islice(plans, 1):
@@ -106,16 +113,19 @@ class _Rounds:
         return [] if search.should_stop() else (root or Root(self._program(), self._wide, search)).cut()
 
     def solve(self, cuts: list[Cut], gap: float, strict: bool) -> float:
-        search, program = self._search, self._program()
+        search = self._search
+        program = self._program()
         search.iteration += 1
-        self._incumbent, self._objective = None, math.inf
+        self._incumbent = None
+        self._objective = math.inf
         if search.evaluation is not None:
             set_start(program.model, self._instance, search.evaluation)
         return branch_and_cut(program, cuts, search, gap, strict, self._take, self._too_coarse)
 
     def refine_decay(self) -> bool:
         """Whether the last round under-priced its plan, and new breakpoints can mend that."""
-        incumbent, self._refined = self._incumbent, False
+        incumbent = self._incumbent
+        self._refined = False
         if incumbent is not None and incumbent.cost - self._objective > 0.1 * SMALLEST_GAP * incumbent.cost:
             added = [self.add_breakpoints(plan) for plan in (incumbent, self._search.evaluation)]
             self._refined = any(added)
@@ -138,8 +148,10 @@ class _Rounds:
 
     def _take(self, days: list[list[NodeRoute]], objective: float) -> None:
         """The model's kg suit its approximate decay and use the tolerance, so only its routes are offered."""
-        search, instance = self._search, self._instance
-        self._incumbent, self._objective = evaluate(instance, plan_from_nodes(instance, days)), objective
+        search = self._search
+        instance = self._instance
+        self._incumbent = evaluate(instance, plan_from_nodes(instance, days))
+        self._objective = objective
         for tours in timings(self._problem, days):
             if (loaded := best_quantities(self._problem, tours, search.seconds_left)) is not None:
                 search.offer(plan_from_nodes(instance, loaded))

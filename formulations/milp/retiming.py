@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from lcirp.model.plan import NodeRoute, Tour
-from lcirp.model.problem import Problem
 from lcirp.model.rules import TOLERANCE
-from lcirp.model.tours import price_tour, timed_tours
+from lcirp.support.problem import Problem
+from lcirp.support.tours import price_tour, timed_tours
 
 # In tolerances: the CO2 that a route saves by waiting less than in the model, which may pass the cap by one.
 _CO2_SAVED = (0, 1, 2, 16)

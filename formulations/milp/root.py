@@ -12,10 +12,10 @@ from lcirp.formulations.milp.pattern_cuts import pattern_cuts
 from lcirp.formulations.milp.program import Program
 from lcirp.formulations.milp.subtour_cuts import subtour_cuts
 from lcirp.formulations.milp.turn_cuts import turn_cuts
-from lcirp.model.arrays import Floats
-from lcirp.model.numerics import in_units
-from lcirp.model.problem import Problem
-from lcirp.model.search import Search
+from lcirp.runtime.arrays import Floats
+from lcirp.support.numerics import in_units
+from lcirp.support.problem import Problem
+from lcirp.support.search import Search
 
 _MOST_ROUNDS = 25
 # Of the gap that is left, or of what the cuts have gained. Once a round gains less, branching does better.
@@ -28,8 +28,10 @@ class Root:
     """`problem` is the one that the program was built from."""
 
     def __init__(self, program: Program, problem: Problem, search: Search) -> None:
-        self._program, self._search = program, search
-        self._problem, self._network = in_units(problem, program.units), network_of(problem)
+        self._program = program
+        self._search = search
+        self._problem = in_units(problem, program.units)
+        self._network = network_of(problem)
         self._columns = columns_of(program, problem)
         self._cuts: list[Cut] = []
         self._lp = load(program, search, relaxed=True)
@@ -55,7 +57,8 @@ class Root:
         """Add cuts while they pay, and give those that the bound rests on."""
         if self.bound is None and not self.solve():
             return []
-        first, slow_rounds = self.bound or 0.0, 0
+        first = self.bound or 0.0
+        slow_rounds = 0
         for _ in range(_MOST_ROUNDS):
             before = self.bound or 0.0
             cuts = self._separate(np.array(self._lp.getSolution().col_value))
@@ -73,7 +76,8 @@ class Root:
         return [cut for cut, dual in zip(self._cuts, duals, strict=True) if dual != 0]
 
     def _separate(self, solution: Floats) -> list[Cut]:
-        problem, columns = self._problem, self._columns
+        problem = self._problem
+        columns = self._columns
         return [
             *subtour_cuts(columns, solution),
             *capacity_cuts(problem, columns, solution),

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import SKIP, Expression, constraint
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 # A day, for each size of group.
 _MOST_SUBTOUR_ROWS = 100

@@ -7,7 +7,7 @@ from lcirp.formulations.milp.fleet import of_type
 from lcirp.formulations.milp.network import Network
 from lcirp.formulations.milp.rules import Expression, constraint
 from lcirp.formulations.milp.timing import hours_at_stop
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 
 def add_shifts(model: pyo.ConcreteModel, network: Network, problem: Problem) -> None:

@@ -1,7 +1,7 @@
 """How large an instance the arc model takes."""
 
-from lcirp.model.bounds import too_heavy
 from lcirp.model.instance import Instance
+from lcirp.support.bounds import too_heavy
 
 MAX_ARCS_SOLVED = 26_000  # retailers² × days: 60 retailers for a week
 MAX_ARCS_BUILT = 300_000  # 200 retailers for a week

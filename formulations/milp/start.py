@@ -17,35 +17,45 @@ from lcirp.formulations.milp.insertion import Insertion, Route, Router
 from lcirp.formulations.milp.lot_sizing import LotSizer, visit_costs
 from lcirp.formulations.milp.recombination import recombine
 from lcirp.formulations.milp.surcharge import emissions, with_surcharge
-from lcirp.model.arrays import Floats
-from lcirp.model.numerics import in_units, units_of
 from lcirp.model.plan import NodeRoute
-from lcirp.model.problem import Problem
-from lcirp.model.quantities import best_quantities
+from lcirp.runtime.arrays import Floats
+from lcirp.support.numerics import in_units, units_of
+from lcirp.support.problem import Problem
+from lcirp.support.quantities import best_quantities
 
 # Work is in rough microseconds. It grows as (retailers × days)², so that tiny cases go straight to HiGHS.
-_WORK_A_PAIR, _MOST_WORK = 170, 6_000_000
+_WORK_A_PAIR = 170
+_MOST_WORK = 6_000_000
 # With types, departures or a cap, HiGHS takes longer, so this many times the work pays.
 _MORE_CHOICES = 10
-_WORK_A_DAY, _WORK_A_CELL, _WORK_A_STEP, _WORK_A_LOOKUP = 90, 0.02, 4, 1.5
+_WORK_A_DAY = 90
+_WORK_A_CELL = 0.02
+_WORK_A_STEP = 4
+_WORK_A_LOOKUP = 1.5
 # Each phase ends with the linear program, which should take a small part of it.
-_MOST_PHASES, _PHASE_WORK, _PHASE_WORK_A_DEMAND = 22, 30_000, 300
+_MOST_PHASES = 22
+_PHASE_WORK = 30_000
+_PHASE_WORK_A_DEMAND = 300
 # Retailers in one step. More explore further, but leave time for fewer steps.
 _MOST_REMOVED = 6
 # Consecutive days in one step. A gain on a few days is easily lost among the changes to many.
 _DAYS_RUINED = (1, 2, 3, 3, 4, 7)
 # In typical trips: how much worse an accepted step may be at first, and the price of a typical delivery lost
 # beyond the fill rate, or of a late return.
-_FIRST_THRESHOLD, _PENALTY = 0.2, 100
+_FIRST_THRESHOLD = 0.2
+_PENALTY = 100
 # The share by which the cost of a visit is blurred, so that a retailer does not always go back where it was.
 _NOISE = 0.1
 # A dive costs about as much as two phases. It takes the newest routes, up to this many stops.
-_PHASES_A_DIVE, _POOL_STOPS = 5, 8000
+_PHASES_A_DIVE = 5
+_POOL_STOPS = 8000
 # The largest part of a trip that the retailers still to come are counted on to pay.
 _SHARING = 1.0
 # Under a carbon cap: the searches, the first surcharge on a route's share of the CO2 in units of money, which
 # is about half a trip, and its growth until the cap is kept.
-_SURCHARGES, _FIRST_SURCHARGE, _SURCHARGE_GROWTH = 6, 32, 4
+_SURCHARGES = 6
+_FIRST_SURCHARGE = 32
+_SURCHARGE_GROWTH = 4
 
 Days = list[list[NodeRoute]]
 
@@ -58,7 +68,8 @@ class _Solution:
     cost: float = np.inf
 
     def without(self, nodes: list[int], days: range) -> "_Solution":
-        routes, kg = self.routes.copy(), self.kg.copy()
+        routes = self.routes.copy()
+        kg = self.kg.copy()
         for day in days:
             shorter = ((tuple(i for i in order if i not in nodes), kind) for order, kind in routes[day])
             routes[day] = [route for route in shorter if route[0]]
@@ -68,7 +79,8 @@ class _Solution:
 
 def starts(problem: Problem, seed: int, should_stop: Callable[[], bool]) -> Iterator[Days]:
     """Loaded routes that keep the limits on kg: a first plan, and then one for each phase that gains."""
-    types, capped = problem.vehicle_types, math.isfinite(problem.co2_cap)
+    types = problem.vehicle_types
+    capped = math.isfinite(problem.co2_cap)
     effort = _MORE_CHOICES if capped or len(types) > 1 or types[0].chooses_departure else 1
     budget = min(effort * _WORK_A_PAIR * (problem.size * problem.days) ** 2, _MOST_WORK)
     return (_under_the_cap if capped else _plans)(problem, seed, budget, should_stop)
@@ -78,7 +90,9 @@ def _under_the_cap(
     problem: Problem, seed: int, budget: int, should_stop: Callable[[], bool]
 ) -> Iterator[Days]:
     """Short searches without the cap, at surcharges on CO2 that close in on the least that keeps it."""
-    surcharge, too_low, enough = 0.0, 0.0, math.inf
+    surcharge = 0.0
+    too_low = 0.0
+    enough = math.inf
     for _ in range(_SURCHARGES):
         found = list(_plans(with_surcharge(problem, surcharge), seed, budget // _SURCHARGES, should_stop))
         if not found:
@@ -117,9 +131,12 @@ def _plans(problem: Problem, seed: int, budget: int, should_stop: Callable[[], b
 
 class _RuinAndRecreate:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._in_kg, self._units = problem, units_of(problem)
+        self._in_kg = problem
+        self._units = units_of(problem)
         self._problem = problem = in_units(problem, self._units)
-        self._rng, self._router, self._days_planned = random.Random(seed), Router(problem), 0
+        self._rng = random.Random(seed)
+        self._router = Router(problem)
+        self._days_planned = 0
         self._pool: dict[Route, None] = {}  # every route of a candidate, oldest first
         nodes = list(range(problem.size))
         self._trip = (
@@ -185,8 +202,10 @@ class _RuinAndRecreate:
 
     def _choose_retailers(self, days: range) -> list[int]:
         """Some of one route's, some neighbours, or any."""
-        rng, size = self._rng, self._problem.size
-        count, kind = rng.randint(1, min(_MOST_REMOVED, size)), rng.randrange(3)
+        rng = self._rng
+        size = self._problem.size
+        count = rng.randint(1, min(_MOST_REMOVED, size))
+        kind = rng.randrange(3)
         routes = [order for day in days for order, _ in self._current.routes[day]]
         if kind == 0 and routes:
             order = rng.choice(routes)
@@ -201,7 +220,9 @@ class _RuinAndRecreate:
         return self._priced(solution)
 
     def _insert(self, solution: _Solution, node: int, days: range, sharing: float) -> None:
-        sizer, insertions, visits = self._sizers[node], {}, {}
+        sizer = self._sizers[node]
+        insertions = {}
+        visits = {}
         for day in days:
             found = self._router.insertions(
                 solution.routes[day], solution.kg[day].tolist(), node, sizer.usual_kg
@@ -219,7 +240,8 @@ class _RuinAndRecreate:
 
     def _as_charged(self, insertions: list[Insertion], sharing: float) -> Floats:
         """A full load pays `sharing` of a trip as rent for its room, and a new route earns as much."""
-        rent, rows = sharing * self._trip, []
+        rent = sharing * self._trip
+        rows = []
         for fixed, per_kg, room, _, (order, _) in insertions:
             blurred = fixed * (1 + _NOISE * (2 * self._rng.random() - 1))
             charged = max(blurred - rent, 0.0) if len(order) == 1 else blurred

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, arcs_into, cut_of, values_at
-from lcirp.model.arrays import Floats
-from lcirp.model.connectivity import seldom_entered
+from lcirp.runtime.arrays import Floats
+from lcirp.support.connectivity import seldom_entered
 
 
 def subtour_cuts(columns: Columns, solution: Floats) -> Iterator[Cut]:

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from lcirp.model.bounds import constant_cost, cost_of_keeping, cost_of_losing, in_co2
 from lcirp.model.plan import NodeRoute
-from lcirp.model.problem import Problem
-from lcirp.model.tours import price_tour
+from lcirp.support.bounds import constant_cost, cost_of_keeping, cost_of_losing, in_co2
+from lcirp.support.problem import Problem
+from lcirp.support.tours import price_tour
 
 
 def with_surcharge(problem: Problem, per_kg_co2: float) -> Problem:
-    types, arcs = problem.vehicle_types.copy(), problem.arcs.copy()
+    types = problem.vehicle_types.copy()
+    arcs = problem.arcs.copy()
     arcs["cost"] += per_kg_co2 * arcs["co2"]
     for rate in ("per_service_hour", "per_early_hour", "per_kg_km"):
         types[rate] += per_kg_co2 * types[f"co2_{rate}"]
@@ -20,7 +21,9 @@ def with_surcharge(problem: Problem, per_kg_co2: float) -> Problem:
 
 
 def emissions(problem: Problem, days: list[list[NodeRoute]]) -> float:
-    co2, delivered, freezers = 0.0, np.zeros((problem.size, problem.days)), in_co2(problem)
+    co2 = 0.0
+    delivered = np.zeros((problem.size, problem.days))
+    freezers = in_co2(problem)
     for day, routes in enumerate(days):
         for route in routes:
             price = price_tour(problem, route.tour)

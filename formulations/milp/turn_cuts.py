@@ -9,7 +9,7 @@ import numpy as np
 
 from lcirp.formulations.milp.cuts import LEAST_VIOLATION, Columns, Cut, cut_of, values_at
 from lcirp.formulations.milp.network import Network
-from lcirp.model.arrays import Floats, Ints
+from lcirp.runtime.arrays import Floats, Ints
 
 
 def turn_cuts(network: Network, columns: Columns, solution: Floats) -> Iterator[Cut]:

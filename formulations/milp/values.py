@@ -10,7 +10,7 @@ from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.plan import NodeRoute, Plan, plan_from_nodes
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 
 def extract_plan(instance: Instance, model: pyo.ConcreteModel) -> Plan:
@@ -28,7 +28,8 @@ def extract_plan(instance: Instance, model: pyo.ConcreteModel) -> Plan:
     """
     if all(variable.value is None for variable in model.deliver.values()):
         raise InputError("the model holds no solution; solve it and load the values first")
-    problem, days = problem_of(instance), read_routes(model, lambda variable: variable.value or 0.0)
+    problem = problem_of(instance)
+    days = read_routes(model, lambda variable: variable.value or 0.0)
     return plan_from_nodes(instance, [[in_time(problem, route) for route in routes] for routes in days])
 
 
@@ -36,7 +37,9 @@ def read_routes(model: pyo.ConcreteModel, value: Callable[[Expression], float]) 
     """Follow the arcs from the depot. A cycle that misses it delivers nothing, and is left out."""
 
     def route(t: int, first: int, following: dict[int, int]) -> NodeRoute:
-        stops, node, vehicle_type = [], first, 1
+        stops = []
+        node = first
+        vehicle_type = 1
         while node != 0:
             stops.append((node - 1, value(model.deliver[t, node])))
             node = following.pop(node)
@@ -59,7 +62,8 @@ def set_start(model: pyo.ConcreteModel, instance: Instance, start: Evaluation) -
         if variable.is_integer():
             variable.value = 0
     for trip in start.trips:
-        t, nodes = trip.day, [instance.index[visit.retailer] + 1 for visit in trip.visits]
+        t = trip.day
+        nodes = [instance.index[visit.retailer] + 1 for visit in trip.visits]
         _set_route(nodes, model.drive, model.visit, model.routes, t)
         if len(model.types) > 1:
             v = instance.type_index[trip.vehicle_type] + 1

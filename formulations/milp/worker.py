@@ -7,11 +7,11 @@ import threading
 from typing import IO
 
 from lcirp.formulations.milp.refinement import refine
-from lcirp.model.children import leave_sigterm_to_the_parent
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import Plan
-from lcirp.model.search import Search
+from lcirp.runtime.children import leave_sigterm_to_the_parent
+from lcirp.support.search import Search
 
 
 class _ReportingSearch(Search):

@@ -17,12 +17,12 @@ from lcirp.heuristics.alns.repair.dynamic_program import Table, mark_min_quantit
 from lcirp.heuristics.alns.state import penalties
 from lcirp.heuristics.alns.state.delta import commit, evaluate_move, roll_back, routes_changed
 from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, SavedDelivery, State
-from lcirp.heuristics.alns.state.references import by_reference
 from lcirp.heuristics.alns.state.rng import happens, uniform
 from lcirp.heuristics.alns.state.routes import link, set_quantity, touch
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import entry_kernel, inner_kernel
-from lcirp.model.records import Record, Records
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import entry_kernel, inner_kernel
+from lcirp.runtime.records import Record, Records
+from lcirp.runtime.references import by_reference
 
 
 class Run(Record):
@@ -54,10 +54,13 @@ def anneal(
     state: State, space: Workspace, first: int, end: int, log_temperature: float, cooling: float
 ) -> None:
     """Run iterations `first` to `end`, each at the temperature exp(log_temperature − cooling · iteration)."""
-    state, space = by_reference(state), by_reference(space)
-    move, run = state.move, space.run
+    state = by_reference(state)
+    space = by_reference(space)
+    move = state.move
+    run = space.run
     for iteration in range(first, end):
-        kind, move.work = choose_move(space.scores, move), 0.5
+        kind = choose_move(space.scores, move)
+        move.work = 0.5
         # Drawing the accepted worsening beforehand lets a hopeless move be dropped early.
         allowance = -math.exp(log_temperature - cooling * iteration) * math.log(1 - uniform(move))
         before = penalties.penalized_cost(state, True)
@@ -103,11 +106,13 @@ def _expected_gain(state: State) -> float:
     share of it for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
     So does a part of the CO2 beyond the cap, and the CO2 that the move frees under it is put to use.
     """
-    weight, index = state.penalties[penalties.LOAD].weight, state.move.routes
+    weight = state.penalties[penalties.LOAD].weight
+    index = state.move.routes
     gain = weight * state.penalties[penalties.LOAD].trial_shared
     while index != NONE:
         route = state.routes[index]
-        vehicle, index = state.vehicle_types[route.vehicle_type], route.next_touched
+        vehicle = state.vehicle_types[route.vehicle_type]
+        index = route.next_touched
         if route.count > 0:
             dual = min(
                 route.dual * (1.0 if route.load > vehicle.capacity else QUANTITIES.resale_share), weight
@@ -119,7 +124,8 @@ def _expected_gain(state: State) -> float:
         gain += state.penalties[penalties.STOCK].weight * state.retailers[node].shortfall
         node = state.retailers[node].next_touched
     if state.case.co2_cap < math.inf:
-        cap, dual = state.penalties[penalties.CARBON], state.move.carbon_dual
+        cap = state.penalties[penalties.CARBON]
+        dual = state.move.carbon_dual
         gain += max(cap.weight - QUANTITIES.resale_share * dual, 0.0) * cap.trial_shared
         gain += dual * max(min(state.co2.committed, state.case.co2_cap) - state.co2.trial, 0.0)
     return gain
@@ -138,26 +144,30 @@ def _learn_margin(state: State, run: Run, surprise: float) -> None:
 @inner_kernel
 def _accept(state: State, space: Workspace) -> None:
     """Commit the move, and copy the plan if it is the best feasible one so far."""
-    run, cost, stop = space.run, state.cost.trial, state.move.visits
+    run = space.run
+    cost = state.cost.trial
+    stop = state.move.visits
     while stop != NONE:
-        run.changed, stop = touch(space.best[stop], stop, run.changed), state.visits[stop].next_touched
+        run.changed = touch(space.best[stop], stop, run.changed)
+        stop = state.visits[stop].next_touched
     commit(state, space.committed)
     if penalties.infeasibility(state.penalties) < penalties.FEASIBLE and cost < run.best_cost - 1e-11 * abs(
         cost
     ):
         run.best_cost = cost
         while run.changed != NONE:
-            visit, best = state.visits[run.changed], space.best[run.changed]
-            best.route, best.before, best.after, best.quantity = (
-                visit.route,
-                visit.before,
-                visit.after,
-                visit.quantity,
-            )
+            visit = state.visits[run.changed]
+            best = space.best[run.changed]
+            best.route = visit.route
+            best.before = visit.before
+            best.after = visit.after
+            best.quantity = visit.quantity
             if visit.route != NONE:
                 route = state.routes[visit.route]
-                best.vehicle_type, best.start = route.vehicle_type, route.start
-            run.changed, best.next_touched = best.next_touched, UNTOUCHED
+                best.vehicle_type = route.vehicle_type
+                best.start = route.start
+            run.changed = best.next_touched
+            best.next_touched = UNTOUCHED
 
 
 @inner_kernel
@@ -169,7 +179,8 @@ def _accept_as_it_is(state: State, space: Workspace) -> None:
 @entry_kernel
 def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     """Plan retailers that have no stops yet, one after another, over all days."""
-    state, space = by_reference(state), by_reference(space)
+    state = by_reference(state)
+    space = by_reference(space)
     state.move.first_day, state.move.end_day = 0, state.case.days
     if state.case.co2_cap < math.inf:
         state.move.carbon_price = state.move.carbon_dual = state.penalties[penalties.CARBON].weight
@@ -181,22 +192,26 @@ def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
 @entry_kernel
 def load_plan(state: State, space: Workspace, stops: Ints, routes: Ints, quantities: Floats) -> None:
     """Append stops to routes, in the order given, and price every retailer."""
-    state, space = by_reference(state), by_reference(space)
+    state = by_reference(state)
+    space = by_reference(space)
     move = state.move
-    move.first_day, move.end_day = 0, state.case.days
+    move.first_day = 0
+    move.end_day = state.case.days
     for place in range(len(stops)):
         link(state, stops[place], routes[place], state.routes[routes[place]].last)
         set_quantity(state, stops[place], quantities[place], 0.0)
     for node, retailer in enumerate(state.retailers):
         mark_min_quantities(state, node)
-        move.retailers, retailer.stale = touch(retailer, node, move.retailers), True
+        move.retailers = touch(retailer, node, move.retailers)
+        retailer.stale = True
     _accept_as_it_is(state, space)
 
 
 @entry_kernel
 def optimize_around(state: State, space: Workspace, routes: Ints) -> None:
     """Optimize the quantities around each of these routes."""
-    state, space = by_reference(state), by_reference(space)
+    state = by_reference(state)
+    space = by_reference(space)
     move = state.move
     for index in routes:
         route = state.routes[index]

@@ -2,7 +2,7 @@
 
 import math
 
-from lcirp.model.search import Search
+from lcirp.support.search import Search
 
 UNLIMITED_SECONDS = 600.0  # a run with no limit starts over this often, from its best plan
 PRICING_SECONDS = 8e-6  # for each retailer and day: set aside for the evaluator to price the last plan

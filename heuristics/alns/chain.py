@@ -13,10 +13,10 @@ from lcirp.heuristics.alns.quantities.network import new_network
 from lcirp.heuristics.alns.repair.dynamic_program import new_table
 from lcirp.heuristics.alns.state.penalties import CARBON
 from lcirp.heuristics.alns.state.records import NONE, Committed, SavedDelivery, State
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.plan import NodeRoute
-from lcirp.model.problem import Problem
-from lcirp.model.records import new_record, new_records
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.records import new_record, new_records
+from lcirp.support.problem import Problem
 
 NodePlan = list[list[NodeRoute]]
 _SHARED_FIELDS = State._fields.index("case")
@@ -24,7 +24,9 @@ _SHARED_FIELDS = State._fields.index("case")
 
 class Chain:
     def __init__(self, problem: Problem, empty: State, rng: np.random.Generator, start: NodePlan) -> None:
-        self.problem, self.empty, self.rng = problem, empty, rng
+        self.problem = problem
+        self.empty = empty
+        self.rng = rng
         self.state = state = copy.deepcopy(empty, self._shared())
         state.move.rng = int(rng.integers(2**63))
         moves = len(MOVE_NAMES) - (len(problem.vehicle_types) == 1)
@@ -41,7 +43,8 @@ class Chain:
     def with_plan(self, plan: NodePlan, rng: np.random.Generator) -> "Chain":
         """A chain that starts from another plan, with what this one has learnt."""
         chain = Chain(self.problem, self.empty, rng, plan)
-        chain.space.scores[:], chain.space.run.margin = self.space.scores, self.space.run.margin
+        chain.space.scores[:] = self.space.scores
+        chain.space.run.margin = self.space.run.margin
         chain.state.penalties[CARBON].weight = self.state.penalties[CARBON].weight
         if self.best_cost == np.inf:  # the penalties have not yet risen enough, and must not start over
             chain.state.penalties["weight"] = self.state.penalties["weight"]
@@ -83,8 +86,11 @@ class Chain:
     def insert(self, nodes: Ints) -> None:
         """Plan retailers that have no stops yet, greedily."""
         move = self.state.move
-        move.banned_day, move.may_open, move.opening_share = NONE, True, 0.2
-        move.displacement_cost, move.slack_share = self.state.case.kg_cost, 0.0
+        move.banned_day = NONE
+        move.may_open = True
+        move.opening_share = 0.2
+        move.displacement_cost = self.state.case.kg_cost
+        move.slack_share = 0.0
         annealing.insert_retailers(self.state, self.space, nodes)
 
     def routes_in_use(self) -> Ints:
@@ -98,7 +104,8 @@ class Chain:
 
     def _load(self, plan: NodePlan) -> None:
         """Stops that their day or vehicle does not allow are left out, and departures are chosen anew."""
-        problem, stops = self.problem, []
+        problem = self.problem
+        stops = []
         for day, of_day in enumerate(plan):
             for index, route in enumerate(of_day, day * problem.vehicles):
                 self.state.routes[index].vehicle_type = route.vehicle_type
@@ -116,7 +123,8 @@ class Chain:
     def _read(self, visits: NDArray[Any], vehicle_types: Ints, starts: Floats) -> NodePlan:
         days = self.problem.days
         plan: NodePlan = [[] for _ in range(days)]
-        after, quantity = visits["after"].tolist(), visits["quantity"].tolist()
+        after = visits["after"].tolist()
+        quantity = visits["quantity"].tolist()
         for stop in np.flatnonzero((visits["route"] != NONE) & (visits["before"] == NONE)).tolist():
             route: list[tuple[int, float]] = []
             plan[stop % days].append(NodeRoute(route, int(vehicle_types[stop]), float(starts[stop])))

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from lcirp.heuristics.alns.budget import Budget
-from lcirp.model.arrays import Ints
+from lcirp.runtime.arrays import Ints
 
 SLICE_SECONDS = 0.02  # of a kernel, between looks at the clock
 GRACE_SECONDS = 0.3  # for the first plan, since loading the kernels can use up a short limit
@@ -21,12 +21,17 @@ class Anneals(Protocol):
 
 class Pacer:
     def __init__(self, budget: Budget, threads: Executor) -> None:
-        self.budget, self.search, self.threads = budget, budget.search, threads
+        self.budget = budget
+        self.search = budget.search
+        self.threads = threads
         self._slice = 1
 
     def in_slices(self, work: Callable[[Ints], None], items: Ints, grace: float = 0.0) -> None:
         """Work through items until the time is up, but for at least `grace` seconds."""
-        search, done, count, spent = self.search, 0, 1, 0.0
+        search = self.search
+        done = 0
+        count = 1
+        spent = 0.0
         while done < len(items) and not search.interrupted:
             if (search.should_stop() or self.budget.halted(1.0)) and spent >= grace:
                 break
@@ -34,7 +39,8 @@ class Pacer:
             work(items[done : done + count])
             took = search.seconds - began
             spent += took if done else 0.0  # the first slice may have had to load its kernel
-            done, count = done + count, _next_slice(count, took, SLICE_SECONDS)
+            done = done + count
+            count = _next_slice(count, took, SLICE_SECONDS)
 
     def cool(
         self, chains: Sequence[Anneals], log_temperature: float, drop: float, until: float, legs: int
@@ -44,13 +50,16 @@ class Pacer:
         Yields True after each leg, which ends at the same iteration on every machine. A run that goes by
         time also yields False after each slice.
         """
-        budget, start = self.budget, self.budget.used
-        first, count = self.search.iteration, budget.iterations_until(until)
+        budget = self.budget
+        start = self.budget.used
+        first = self.search.iteration
+        count = budget.iterations_until(until)
         seconds = min(SLICE_SECONDS, budget.seconds * min(1 / 1500, max(until - start, 0.0) / LEAST_SLICES))
         for leg in range(1, legs + 1):
             leg_end = until if leg == legs else start + (until - start) * leg / legs
             while budget.lasts_until(leg_end):
-                done, left = self.search.iteration - first, budget.iterations_until(leg_end) or self._slice
+                done = self.search.iteration - first
+                left = budget.iterations_until(leg_end) or self._slice
                 if count is None:
                     fallen = drop * (budget.used - start) / (until - start)
                     self._anneal(chains, range(left), log_temperature - fallen, 0.0, seconds)
@@ -68,7 +77,8 @@ class Pacer:
         cooling: float,
         seconds: float,
     ) -> None:
-        search, began = self.search, self.search.seconds
+        search = self.search
+        began = self.search.seconds
         arguments = iterations.start, iterations.stop, log_temperature, cooling
         self.side_by_side([partial(chain.anneal, *arguments) for chain in chains])
         search.iteration += len(iterations)

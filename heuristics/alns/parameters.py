@@ -235,5 +235,11 @@ class OneDay(NamedTuple):
     """Of each job. A longer run anneals each child for longer instead."""
 
 
-SCHEDULE, MOVES, REPAIR, ONE_DAY = Schedule(), Moves(), Repair(), OneDay()
-QUANTITIES, ADAPTATION, RECOMBINATION, SCALING = Quantities(), Adaptation(), Recombination(), Scaling()
+SCHEDULE = Schedule()
+MOVES = Moves()
+REPAIR = Repair()
+ONE_DAY = OneDay()
+QUANTITIES = Quantities()
+ADAPTATION = Adaptation()
+RECOMBINATION = Recombination()
+SCALING = Scaling()

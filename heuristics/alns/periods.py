@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcirp.heuristics.alns.chain import Chain, NodePlan
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 
 def usual_period(chain: Chain) -> int:

@@ -22,10 +22,14 @@ COUNTS = ("tried", "accepted", "improved")
 
 class Population:
     def __init__(self, budget: Budget, threads: Executor, first: Chain) -> None:
-        self.budget, self.search, self.threads = budget, budget.search, threads
-        self.pacer, self.chains = Pacer(budget, threads), [first]
+        self.budget = budget
+        self.search = budget.search
+        self.threads = threads
+        self.pacer = Pacer(budget, threads)
+        self.chains = [first]
         self.pool: Pool | None = None
-        self._offered, self._next_offer = math.inf, 0.0
+        self._offered = math.inf
+        self._next_offer = 0.0
 
     @property
     def best(self) -> Chain:
@@ -33,7 +37,8 @@ class Population:
 
     def offer(self) -> bool:
         """Report the best plan if it is new, and give whether it was."""
-        best, instance = min(self.chains, key=lambda chain: chain.best_cost), self.search.instance
+        best = min(self.chains, key=lambda chain: chain.best_cost)
+        instance = self.search.instance
         is_new = best.problem.days == instance.days and best.best_cost < self._offered
         if is_new:
             self._offered = best.best_cost
@@ -45,7 +50,8 @@ class Population:
 
         Of plans that tie, the first one offered is kept. So a run that must repeat goes by iterations.
         """
-        search, began = self.search, self.search.seconds
+        search = self.search
+        began = self.search.seconds
         if self.budget.limit is None:
             if began >= self._next_offer and self.offer():
                 self._next_offer = search.seconds + 30 * (search.seconds - began)
@@ -54,14 +60,16 @@ class Population:
 
     def adopt(self) -> None:
         """Add a chain for a better plan that another method has found."""
-        first, instance = self.chains[0], self.search.instance
+        first = self.chains[0]
+        instance = self.search.instance
         whole = first.problem.demand.size == instance.demand.size
         if whole and (plan := self.search.shared_plan()) is not None:
             self.chains.append(first.with_plan(plan_to_nodes(instance, plan), first.rng))
 
     def cool(self, chains: Sequence[Chain], hot: float, cold: float, until: float) -> None:
         """Anneal chains side by side until a share of the budget is used."""
-        log_temperature, drop = math.log(chains[0].state.case.neighbour_cost * hot), math.log(hot / cold)
+        log_temperature = math.log(chains[0].state.case.neighbour_cost * hot)
+        drop = math.log(hot / cold)
         for leg_ended in self.pacer.cool(chains, log_temperature, drop, until, LEGS):
             self._offer_if_due()
             if leg_ended and self.pool is not None and not self.budget.halted(math.inf):
@@ -72,7 +80,8 @@ class Population:
 
     def recombine(self, pool: Pool, until: float) -> None:
         """Breed from the pool as it is now, until a share of the budget is used."""
-        budget, search = self.budget, self.search
+        budget = self.budget
+        search = self.search
         if not (len(pool) and budget.lasts_until(until)):
             return
         self.adopt()
@@ -81,7 +90,8 @@ class Population:
         tours = pool.tours(self.best.problem.size)
         jobs = [Recombiner(self.best, tours) for _ in range(search.options.jobs)]
         while budget.lasts_until(until):
-            left, work = budget.iterations_until(1.0) or math.inf, jobs[0].work
+            left = budget.iterations_until(1.0) or math.inf
+            work = jobs[0].work
             halted = partial(budget.halted, 1.0)
             children = self.pacer.side_by_side([partial(job.breed, self.best, left, halted) for job in jobs])
             search.iteration += int(min(max(jobs[0].work - work, 1), left))
@@ -93,7 +103,8 @@ class Population:
             self._offer_if_due()
 
     def _count_moves(self, chain: Chain) -> None:
-        scores, moves = np.asarray(chain.space.scores), self.search.statistics["alns"]["moves"]
+        scores = np.asarray(chain.space.scores)
+        moves = self.search.statistics["alns"]["moves"]
         for name, counts in zip(MOVE_NAMES, scores[list(COUNTS)].tolist(), strict=False):
             for kind, count in zip(COUNTS, counts, strict=True):
                 moves[name][kind] += count

@@ -7,8 +7,6 @@ import numpy as np
 
 from lcirp.heuristics.alns.budget import Budget
 from lcirp.heuristics.alns.chain import NodePlan
-from lcirp.heuristics.alns.one_day.preparation import routing_case
-from lcirp.heuristics.alns.one_day.strategy import Breeder
 from lcirp.heuristics.alns.operators.moves import MOVE_NAMES
 from lcirp.heuristics.alns.pacing import GRACE_SECONDS, Pacer
 from lcirp.heuristics.alns.parameters import QUANTITIES, SCALING, SCHEDULE
@@ -16,10 +14,12 @@ from lcirp.heuristics.alns.population import COUNTS, Population
 from lcirp.heuristics.alns.state.records import TINY
 from lcirp.heuristics.alns.state.scales import without_marks
 from lcirp.heuristics.alns.strategy import can_deliver, first_plan, improve
+from lcirp.heuristics.routing.preparation import routing_case
+from lcirp.heuristics.routing.strategy import Breeder
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
-from lcirp.model.problem import Problem, problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.search import Search
+from lcirp.support.problem import Problem, problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.search import Search
 
 
 def run(search: Search) -> None:
@@ -35,7 +35,8 @@ def run(search: Search) -> None:
 
 def polish(search: Search) -> None:
     """Anneal the best plan so gently that it keeps its shape."""
-    (problem, rng), start = _begin(search), _start_of(search)
+    (problem, rng) = _begin(search)
+    start = _start_of(search)
     with ThreadPoolExecutor(1) as threads:
         population = first_plan(Budget(search), threads, problem, rng, start)
         if can_deliver(problem):
@@ -46,7 +47,8 @@ def polish(search: Search) -> None:
 
 def _begin(search: Search) -> tuple[Problem, np.random.Generator]:
     moves = {name: dict.fromkeys(COUNTS, 0) for name in MOVE_NAMES}
-    search.iteration, search.statistics["alns"] = 0, {"iterations": 0, "recombinations": 0, "moves": moves}
+    search.iteration = 0
+    search.statistics["alns"] = {"iterations": 0, "recombinations": 0, "moves": moves}
     return problem_of(search.instance), np.random.default_rng(search.options.seed)
 
 
@@ -60,7 +62,8 @@ def _one_cycle(search: Search, problem: Problem, threads: Executor, rng: np.rand
     case = routing_case(problem)
     if case is not None and Breeder(Pacer(budget, threads), problem, case, rng).run():
         return
-    start, scenarios = _start_of(search), problem.demand.shape[1]
+    start = _start_of(search)
+    scenarios = problem.demand.shape[1]
     # A plan that meets a fill rate or a cap on a sample is far from meeting it on all the scenarios.
     free_to_lose = (problem.max_lost >= problem.demand.sum(axis=2).mean(axis=1) * (1 - 1e-12)).all()
     if (
@@ -115,7 +118,8 @@ def _without_huge_prices(population: Population) -> Population:
     plans.
     """
     first = population.best
-    problem, retailers = first.problem, first.state.retailers
+    problem = first.problem
+    retailers = first.state.retailers
     at_stake = problem.per_kg_lost * retailers["daily_demand"] / problem.demand.shape[1]
     never = at_stake > SCALING.trips_for_never * first.state.case.trip_cost
     if not never.any() or retailers["lost"][never].max() > TINY or first.standing[1] > 0:
@@ -128,7 +132,8 @@ def _without_huge_prices(population: Population) -> Population:
 
 def _last_try(population: Population) -> None:
     """Loading the kernels can use up a short limit, so search a moment longer if there is no plan."""
-    search, chain = population.search, population.best
+    search = population.search
+    chain = population.best
     log_temperature = math.log(SCHEDULE.warm * chain.state.case.neighbour_cost)
     chain.anneal(0, 0, 0.0, 0.0)  # loads the kernel
     end = search.seconds + GRACE_SECONDS
@@ -139,7 +144,8 @@ def _last_try(population: Population) -> None:
 
 def _load_to_the_cap(population: Population) -> None:
     """Prices on CO2 bring the quantities near the best under a cap. A linear program finishes them."""
-    search, best = population.search, population.best
+    search = population.search
+    best = population.best
     if _loads_by_program(best.problem) and best.best_cost < math.inf and not search.interrupted:
         tours = [[route.tour for route in routes] for routes in best.best_plan()]
         if (

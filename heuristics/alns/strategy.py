@@ -14,7 +14,7 @@ from lcirp.heuristics.alns.population import Population
 from lcirp.heuristics.alns.recombination.pool import Pool
 from lcirp.heuristics.alns.state.penalties import STOCK
 from lcirp.heuristics.alns.state.preparation import empty_state, may_deliver
-from lcirp.model.problem import Problem
+from lcirp.support.problem import Problem
 
 
 def can_deliver(problem: Problem) -> bool:
@@ -48,8 +48,11 @@ def first_plan(
 
 def improve(population: Population, until: float) -> None:
     """A short cold anneal gives a good plan early, and shows the speed and the kind of routes."""
-    budget, first = population.budget, population.best
-    cells, start, iteration = len(first.state.visits), budget.used, population.search.iteration
+    budget = population.budget
+    first = population.best
+    cells = len(first.state.visits)
+    start = budget.used
+    iteration = population.search.iteration
     population.cool([first], SCHEDULE.warm, SCHEDULE.cold, budget.part_way(SCHEDULE.opening_share, until))
     population.offer()
     sweeps_in_all = (population.search.iteration - iteration) / max(budget.used - start, 1e-9) / cells
@@ -63,7 +66,8 @@ def improve(population: Population, until: float) -> None:
         _repeat_a_period(population, min(budget.part_way(SCHEDULE.period_share, until), budget.used + enough))
     refining = population.best is not first and cells > SCHEDULE.most_cells_to_restart
     anneal = _refine if refining else _anneal_in_rounds
-    whole, pool = until - budget.used, population.pool
+    whole = until - budget.used
+    pool = population.pool
     while budget.lasts_until(until):
         end = budget.used + SCHEDULE.annealing_share * whole
         end = until if pool is None or end + RECOMBINATION.turn_share * whole >= until else end
@@ -74,7 +78,8 @@ def improve(population: Population, until: float) -> None:
 
 def _repeat_a_period(population: Population, until: float) -> None:
     """Add a chain that repeats the plan of one typical period. The search then tells the days apart."""
-    budget, first = population.budget, population.best
+    budget = population.budget
+    first = population.best
     period = first_plan(budget, population.threads, folded(first, usual_period(first)), first.rng, [])
     improve(period, budget.part_way(0.85, until))
     if population.pool is not None and period.pool is not None:
@@ -96,7 +101,8 @@ def _refine(population: Population, sweeps: float, until: float) -> None:
 
 def _recombine_while_it_pays(population: Population, pool: Pool, turn: float, until: float) -> None:
     """Each turn starts from the pool as the last one left it. A gain earns two more turns."""
-    budget, turns = population.budget, 1
+    budget = population.budget
+    turns = 1
     while turns > 0 and budget.lasts_until(until):
         cost, broken = population.best.standing
         population.recombine(pool, min(budget.used + turn, until))
@@ -105,12 +111,15 @@ def _recombine_while_it_pays(population: Population, pool: Pool, turn: float, un
 
 def _anneal_in_rounds(population: Population, sweeps: float, until: float) -> None:
     """Many short anneals, of which the best third go on for three times as long, and so on."""
-    budget, jobs = population.budget, population.search.options.jobs
+    budget = population.budget
+    jobs = population.search.options.jobs
     least = SCHEDULE.sweeps_a_chain if population.pool is None else SCHEDULE.sweeps_a_pooled_chain
-    hottest, heat = _first_temperature(population.best, sweeps), 1.0
+    hottest = _first_temperature(population.best, sweeps)
+    heat = 1.0
     small = len(population.best.state.visits) <= SCHEDULE.most_cells_to_restart
     if small and population.pool is None and population.best.mean_stops > RECOMBINATION.most_stops:
-        least, heat = SCHEDULE.sweeps_a_long_chain, SCHEDULE.long_heat
+        least = SCHEDULE.sweeps_a_long_chain
+        heat = SCHEDULE.long_heat
     rounds = 1
     while sweeps * jobs >= least * (rounds + 1) * 3**rounds and 3**rounds <= SCHEDULE.most_chains:
         rounds += 1

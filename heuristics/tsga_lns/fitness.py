@@ -6,7 +6,7 @@ import numpy as np
 
 from lcirp.heuristics.tsga_lns.quantities import fit_forwards, largest_deliveries, stock_cost, top_up
 from lcirp.heuristics.tsga_lns.router import Router, Routing
-from lcirp.model.arrays import Floats
+from lcirp.runtime.arrays import Floats
 
 # While a day breaks a rule it is cut further: the share of its total that is kept where only surplus
 # need go, and the share of the fleet's capacity that it may use.
@@ -27,13 +27,15 @@ def rank(individual: Individual) -> tuple[float, float]:
 
 class Assessor:
     def __init__(self, router: Router) -> None:
-        self.router, self.problem = router, router.problem
+        self.router = router
+        self.problem = router.problem
         self.largest = largest_deliveries(self.problem)
         self._fleet = np.full(self.problem.days, self.problem.vehicles * self.problem.capacity)
         self._excess_lost = np.zeros(self.problem.size)
 
     def assess(self, genes: Floats) -> Individual:
-        wanted, limit = self._fleet.copy(), self._fleet.copy()
+        wanted = self._fleet.copy()
+        limit = self._fleet.copy()
         best = latest = self._attempt(genes, wanted, limit)
         for surplus_share, fleet_share in SQUEEZES:
             if latest.breach == 0:
@@ -48,7 +50,8 @@ class Assessor:
 
     def _attempt(self, genes: Floats, wanted: Floats, limit: Floats) -> Individual:
         self.router.check_clock()
-        problem, quantities = self.problem, genes.copy()
+        problem = self.problem
+        quantities = genes.copy()
         fit_forwards(problem, quantities, self.largest, wanted, limit)
         cost = stock_cost(problem, quantities, self._excess_lost)
         if self._excess_lost.any():

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcirp.heuristics.tsga_lns.settings import DEFAULT, Settings
-from lcirp.model.arrays import Floats
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import Problem
 
 WHOLE_FROM_KG = 10  # the paper's Table 3 holds whole kg
 
@@ -15,7 +15,8 @@ class Genetics:
     def __init__(
         self, problem: Problem, generator: np.random.Generator, settings: Settings = DEFAULT
     ) -> None:
-        self.random, self.settings = generator, settings
+        self.random = generator
+        self.settings = settings
         stock = problem.stock[:, None, None] if settings.net_of_stock else 0.0
         # [day, retailer] the mean demand before each day that the opening stock does not cover
         uncovered = np.maximum(problem.demand.cumsum(axis=2) - stock, 0).mean(axis=1)
@@ -23,11 +24,13 @@ class Genetics:
 
     def random_matrix(self) -> Floats:
         """Random visits. Each brings about that day's demand or, in some matrices, all up to the next."""
-        days, size = len(self._due) - 1, self._due.shape[1]
+        days = len(self._due) - 1
+        size = self._due.shape[1]
         visited = self.random.random((days, size)) < self.random.uniform(self.settings.fewest_visits, 1)
         if self.random.random() < self.settings.one_day_share:
             return np.where(visited, self._around(np.diff(self._due, axis=0)), 0.0)
-        matrix, due_by_next = np.zeros((days, size)), self._due[days]
+        matrix = np.zeros((days, size))
+        due_by_next = self._due[days]
         for day in reversed(range(days)):
             matrix[day] = np.where(visited[day], self._around(due_by_next - self._due[day]), 0.0)
             due_by_next = np.where(visited[day], self._due[day], due_by_next)
@@ -46,7 +49,8 @@ class Genetics:
 
     def mutate(self, matrix: Floats, chance: float) -> Floats:
         """A delivery that mutates is cancelled, or drawn anew for one or more days."""
-        (days, size), matrix = matrix.shape, matrix.copy()
+        (days, size) = matrix.shape
+        matrix = matrix.copy()
         for day, node in self._mutating(days, size, chance):
             if matrix[day, node] > 0 and self.random.random() < self.settings.cancel_chance:
                 matrix[day, node] = 0.0

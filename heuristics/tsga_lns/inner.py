@@ -10,9 +10,9 @@ import numpy as np
 
 from lcirp.heuristics.tsga_lns.lns import destroy, random_below, repair
 from lcirp.heuristics.tsga_lns.routes import Routes, breach, drive, link, price_route
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import entry_kernel, inlined_kernel, inner_kernel, kernel
-from lcirp.model.route_step import Prefix, leave_depot, return_to_depot
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import entry_kernel, inlined_kernel, inner_kernel, kernel
+from lcirp.support.route_step import Prefix, leave_depot, return_to_depot
 
 
 class Population(NamedTuple):
@@ -51,7 +51,8 @@ def breed(
 ) -> None:
     """Step 5, for children `first` to `last` − 1."""
     for slot in range(first, last):
-        genes, mother = children.genes[slot], parents.genes[_tournament(parents.cost)]
+        genes = children.genes[slot]
+        mother = parents.genes[_tournament(parents.cost)]
         for place in range(len(genes)):
             genes[place] = mother[place]
         if np.random.random() < crossover:
@@ -78,15 +79,18 @@ def price(routes: Routes, genes: Ints) -> tuple[float, float]:
 
 @inner_kernel
 def _tournament(cost: Floats) -> int:
-    one, other = random_below(len(cost)), random_below(len(cost))
+    one = random_below(len(cost))
+    other = random_below(len(cost))
     return one if cost[one] <= cost[other] else other
 
 
 @inner_kernel
 def _order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
     """Keep a random stretch where it is, and fill the other places in the father's order."""
-    one, other = random_below(len(genes)), random_below(len(genes))
-    start, end = min(one, other), max(one, other) + 1
+    one = random_below(len(genes))
+    other = random_below(len(genes))
+    start = min(one, other)
+    end = max(one, other) + 1
     for place in range(len(genes)):
         kept[genes[place] >> 1] = start <= place < end
     place = 0
@@ -100,7 +104,8 @@ def _order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
 @inner_kernel
 def _swap_two(genes: Ints) -> None:
     """Two retailers change places; the routes begin where they did."""
-    one, other = random_below(len(genes)), random_below(len(genes))
+    one = random_below(len(genes))
+    other = random_below(len(genes))
     difference = (genes[one] ^ genes[other]) & ~1
     genes[one] ^= difference
     genes[other] ^= difference
@@ -121,15 +126,20 @@ def _order_by_nearness(routes: Routes, genes: Ints) -> None:
 @inner_kernel
 def _decode(routes: Routes, genes: Ints) -> int:
     """Lay out the routes and count them. While vehicles last, a stop that does not fit begins a route too."""
-    used, here, load, prefix = 0, routes.depot, 0.0, leave_depot(routes.vehicle, 0.0)
+    used = 0
+    here = routes.depot
+    load = 0.0
+    prefix = leave_depot(routes.vehicle, 0.0)
     for place, gene in enumerate(genes):
         node = gene >> 1
-        prefix, load = drive(routes, prefix, here, node).prefix, load + routes.quantity[node]
+        prefix = drive(routes, prefix, here, node).prefix
+        load = load + routes.quantity[node]
         if used == 0 or (
             used < routes.vehicles and (gene & 1 or not _fits(routes, genes, place, prefix, load))
         ):
             routes.first[used] = here = routes.depot
-            used, load = used + 1, routes.quantity[node]
+            used = used + 1
+            load = routes.quantity[node]
             prefix = drive(routes, leave_depot(routes.vehicle, 0.0), here, node).prefix
         link(routes, used - 1, here, node)
         here = node
@@ -141,14 +151,17 @@ def _decode(routes: Routes, genes: Ints) -> int:
 @inlined_kernel
 def _fits(routes: Routes, genes: Ints, place: int, prefix: Prefix, load: float) -> bool:
     """Whether the route keeps its rules if it ends here, or at its marked end: a detour can be faster."""
-    vehicle, here = routes.vehicle, genes[place] >> 1
+    vehicle = routes.vehicle
+    here = genes[place] >> 1
     if breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0:
         return True
     for later in range(place + 1, len(genes)):
         if genes[later] & 1 or breach(vehicle, load, prefix.departure) > 0:
             break
         node = genes[later] >> 1
-        prefix, here, load = drive(routes, prefix, here, node).prefix, node, load + routes.quantity[node]
+        prefix = drive(routes, prefix, here, node).prefix
+        here = node
+        load = load + routes.quantity[node]
     return breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0
 
 
@@ -167,5 +180,6 @@ def _encode(routes: Routes, used: int, genes: Ints, to_beat: float) -> float:
         node = routes.first[route]
         while node != routes.depot:
             genes[place] = 2 * node + (node == routes.first[route])
-            node, place = routes.following[node], place + 1
+            node = routes.following[node]
+            place = place + 1
     return cost

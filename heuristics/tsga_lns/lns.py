@@ -13,8 +13,8 @@ from lcirp.heuristics.tsga_lns.routes import (
     price_route,
     unlink,
 )
-from lcirp.model.arrays import Ints
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.arrays import Ints
+from lcirp.runtime.kernels import inner_kernel
 
 MOST_REMOVED = 10
 # A repair takes time of the order of (removed · stops in a route)², and cannot be interrupted.
@@ -45,12 +45,14 @@ def destroy(routes: Routes, genes: Ints, used: int) -> int:
 @inner_kernel
 def _most_related(routes: Routes, genes: Ints, taken: int) -> int:
     """Relatedness R is 1 / (hours of driving between two retailers + hours between their openings)."""
-    nearest, chosen = math.inf, 0
+    nearest = math.inf
+    chosen = 0
     for gene in genes:
         node = gene >> 1
         apart = routes.arcs[taken][node].hours + abs(routes.sites[taken].opens - routes.sites[node].opens)
         if routes.route_of[node] >= 0 and apart < nearest:
-            nearest, chosen = apart, node
+            nearest = apart
+            chosen = node
     return chosen
 
 
@@ -67,12 +69,14 @@ def repair(routes: Routes, used: int, waiting: int) -> int:
             _price_candidates(routes, priced, waiting)
             priced += 1
         place, route = _farthest(routes, priced, waiting)
-        node, after = routes.removed[place], routes.candidate_after[place, route]
+        node = routes.removed[place]
+        after = routes.candidate_after[place, route]
         if after < 0:
             after = cheapest_insertion(routes, route, node)[1]
         link(routes, route, after, node)
         price_route(routes, route)
-        used, waiting = max(used, route + 1), waiting - 1
+        used = max(used, route + 1)
+        waiting = waiting - 1
         routes.removed[place] = routes.removed[waiting]
         for other in range(priced):
             routes.candidates[place, other] = routes.candidates[waiting, other]
@@ -85,16 +89,15 @@ def repair(routes: Routes, used: int, waiting: int) -> int:
 def _price_candidates(routes: Routes, route: int, waiting: int) -> None:
     for place in range(waiting):
         node = routes.removed[place]
-        load, back = routes.load[route], routes.back[route]
+        load = routes.load[route]
+        back = routes.back[route]
         if load + routes.quantity[node] > routes.vehicle.capacity + SLACK_KG:
             # The penalty dwarfs all else, so the position can wait until the candidate is taken.
             excess = breach(routes.vehicle, load + routes.quantity[node], back) - breach(
                 routes.vehicle, load, back
             )
-            routes.candidates[place, route], routes.candidate_after[place, route] = (
-                routes.penalty * excess,
-                -1,
-            )
+            routes.candidates[place, route] = routes.penalty * excess
+            routes.candidate_after[place, route] = -1
         else:
             candidate = cheapest_insertion(routes, route, node)
             routes.candidates[place, route], routes.candidate_after[place, route] = candidate
@@ -102,12 +105,14 @@ def _price_candidates(routes: Routes, route: int, waiting: int) -> None:
 
 @inner_kernel
 def _farthest(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
-    dearest, chosen = -math.inf, (0, 0)
+    dearest = -math.inf
+    chosen = (0, 0)
     for place in range(waiting):
         best = 0
         for route in range(1, priced):
             if routes.candidates[place, route] < routes.candidates[place, best]:
                 best = route
         if routes.candidates[place, best] > dearest:
-            dearest, chosen = routes.candidates[place, best], (place, best)
+            dearest = routes.candidates[place, best]
+            chosen = (place, best)
     return chosen

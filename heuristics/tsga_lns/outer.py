@@ -10,9 +10,9 @@ from lcirp.heuristics.tsga_lns.fitness import Assessor, Individual, rank
 from lcirp.heuristics.tsga_lns.genetics import Genetics
 from lcirp.heuristics.tsga_lns.router import Router, Stopped, plan_of
 from lcirp.heuristics.tsga_lns.settings import DEFAULT, Settings, survivors
-from lcirp.model.arrays import Floats
-from lcirp.model.problem import problem_of
-from lcirp.model.search import Search
+from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Search
 
 # The evaluator cannot be stopped, so a huge plan is not handed to it at the last moment.
 STOPS_PRICED_A_SECOND = 50_000
@@ -43,7 +43,8 @@ def run(search: Search, settings: Settings = DEFAULT) -> None:
 class _Evolution:
     def __init__(self, search: Search, settings: Settings) -> None:
         problem = problem_of(search.instance)
-        self.search, self.settings = search, settings
+        self.search = search
+        self.settings = settings
         self.random = np.random.default_rng(search.options.seed)
         self.genetics = Genetics(problem, self.random, settings)
         self.router = Router(search, problem, settings)
@@ -60,7 +61,8 @@ class _Evolution:
             self._record(population)
 
     def _next_generation(self, parents: list[Individual]) -> list[Individual]:
-        size, kept = len(parents), survivors(len(parents))
+        size = len(parents)
+        kept = survivors(len(parents))
         if self.settings.reinsertion == "best":
             return sorted(parents + self._assess(self._children(parents), size), key=rank)[:size]
         return sorted(parents, key=rank)[:kept] + self._assess(self._children(parents), size - kept)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
-from lcirp.model.bounds import earliest_return
-from lcirp.model.kernels import kernel
-from lcirp.model.problem import Problem
 from lcirp.model.rules import TOLERANCE
+from lcirp.runtime.arrays import Floats
+from lcirp.runtime.kernels import kernel
+from lcirp.support.bounds import earliest_return
+from lcirp.support.problem import Problem
 
 SLACK_KG = 1e-7
 # Lost sales past the service level by this little call for no delivery.
@@ -23,7 +23,8 @@ def largest_deliveries(problem: Problem) -> Floats:
 @kernel
 def stock_cost(problem: Problem, quantities: Floats, excess_lost: Floats) -> float:
     """The second-stage cost [24] and the depot's. Fills in each retailer's kg lost past its service level."""
-    scenarios, cost = problem.demand.shape[1], problem.depot_constant
+    scenarios = problem.demand.shape[1]
+    cost = problem.depot_constant
     for node in range(problem.size):
         held = lost = 0.0
         for scenario in range(scenarios):
@@ -50,9 +51,13 @@ def fit_forwards(
 
     A day's total is cut to `wanted` where that takes only surplus, and to `limit` in any case.
     """
-    size, scenarios = problem.size, problem.demand.shape[1]
-    level, short = np.empty((size, scenarios)), np.empty(scenarios)
-    needed, lost, delivered = np.zeros(size), np.zeros(size), 0.0
+    size = problem.size
+    scenarios = problem.demand.shape[1]
+    level = np.empty((size, scenarios))
+    short = np.empty(scenarios)
+    needed = np.zeros(size)
+    lost = np.zeros(size)
+    delivered = 0.0
     for day in range(problem.days):
         today = quantities[day]
         for node in range(size):
@@ -107,7 +112,8 @@ def _room_and_losses(problem: Problem, quantities: Floats, node: int, first_day:
     """How much more `max_stock` allows on a day. Fills in each scenario's lost sales from that day on."""
     room = math.inf
     for scenario in range(len(short)):
-        level, lost = problem.stock[node], 0.0
+        level = problem.stock[node]
+        lost = 0.0
         for day in range(problem.days):
             level += quantities[day, node]
             if day >= first_day:
@@ -132,7 +138,9 @@ def _least_saving(short: Floats, target: float) -> float:
     """The least extra delivery that saves `target` kg, or all that can be saved, by Newton's method."""
     extra = 0.0
     for _ in range(len(short) + 1):
-        missing, still_short, most = target - _saved(short, extra), 0, 0.0
+        missing = target - _saved(short, extra)
+        still_short = 0
+        most = 0.0
         for shortfall in short:
             still_short += shortfall > extra
             most = max(most, shortfall)
@@ -149,10 +157,12 @@ def _cut(today: Floats, floor: Floats, total: float) -> None:
     for quantity in today:
         excess += quantity
     while excess > SLACK_KG:
-        chosen, surplus = -1, math.inf
+        chosen = -1
+        surplus = math.inf
         for node in range(len(today)):
             if 0 < today[node] - floor[node] < surplus:
-                chosen, surplus = node, today[node] - floor[node]
+                chosen = node
+                surplus = today[node] - floor[node]
         if chosen < 0:
             return
         today[chosen] = max(today[chosen] - excess, floor[chosen])

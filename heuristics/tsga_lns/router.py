@@ -12,12 +12,12 @@ from lcirp.heuristics.tsga_lns.inner import Population, breed, populate, price, 
 from lcirp.heuristics.tsga_lns.lns import MOST_REMOVED
 from lcirp.heuristics.tsga_lns.routes import empty_routes
 from lcirp.heuristics.tsga_lns.settings import Settings, survivors
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, plan_from_nodes
-from lcirp.model.problem import Problem, problem_of
-from lcirp.model.search import Search
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.problem import Problem, problem_of
+from lcirp.support.search import Search
 
 MEMORY_BYTES = 200_000_000
 # A child takes time of the order of stops², and the clock is read after about this much of it.
@@ -40,7 +40,9 @@ class Router:
     """Runs the inner GA, and remembers its answers."""
 
     def __init__(self, search: Search, problem: Problem, settings: Settings) -> None:
-        self.search, self.problem, self.settings = search, problem, settings
+        self.search = search
+        self.problem = problem
+        self.settings = settings
         self.runs = self.generations = self.remembered = 0
         self.hurried = False  # whether the clock has ended an inner run
         self._routes = empty_routes(problem, MOST_REMOVED)
@@ -48,7 +50,8 @@ class Router:
         seed_kernels(int(np.random.SeedSequence(search.options.seed).generate_state(1)[0]))
 
     def route_days(self, quantities: Floats) -> list[Routing]:
-        search, days = self.search, len(quantities)
+        search = self.search
+        days = len(quantities)
         allowed = HURRIED_SHARE * search.seconds_left if search.plan is None else math.inf
         started = search.seconds
         return [self._recall(kg, started + allowed * day / days) for day, kg in enumerate(quantities, 1)]
@@ -86,8 +89,10 @@ class Router:
 
     def _evolve(self, stops: Ints) -> Iterator[Ints]:
         """Steps 4 to 7. Yields the best routing so far after each slice of work."""
-        routes, settings = self._routes, self.settings
-        size, kept = settings.inner_population, survivors(settings.inner_population)
+        routes = self._routes
+        settings = self.settings
+        size = settings.inner_population
+        kept = survivors(settings.inner_population)
         step = max(WORK_BETWEEN_CHECKS // len(stops) ** 2, 1)
         rates = float(settings.inner_crossover), float(settings.inner_mutation)
         parents, children = (
@@ -96,7 +101,8 @@ class Router:
         for first in range(0, size, step):
             populate(routes, stops, parents, first, min(first + step, size))
             yield parents.genes[parents.cost.argmin()]
-        record, stalled = math.inf, 0
+        record = math.inf
+        stalled = 0
         for _ in range(settings.inner_generations):
             best = parents.cost.argsort(kind="stable")[:kept]
             cost = parents.cost[best[0]]
@@ -127,7 +133,8 @@ def route_quantities(search: Search, quantities: ArrayLike, settings: Settings |
     Returns the plan even if it breaks a rule, and None if the search stopped first. By default every
     day gets all its generations, since there are so few runs.
     """
-    instance, matrix = search.instance, np.array(quantities, dtype=float, order="C")
+    instance = search.instance
+    matrix = np.array(quantities, dtype=float, order="C")
     if matrix.shape != (instance.days, instance.size):
         raise InputError(
             f"quantities: expected {instance.days} days × {instance.size} retailers, got {matrix.shape}"

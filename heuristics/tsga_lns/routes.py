@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import depends_on_the_hour
-from lcirp.model.kernels import inlined_kernel
-from lcirp.model.problem import Arc, Problem, Site, VehicleType
-from lcirp.model.records import Grid, Records
-from lcirp.model.route_step import Prefix, Step, extend, leave_depot, return_to_depot
 from lcirp.model.rules import TOLERANCE
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel
+from lcirp.runtime.records import Grid, Records
+from lcirp.support.bounds import depends_on_the_hour
+from lcirp.support.problem import Arc, Problem, Site, VehicleType
+from lcirp.support.route_step import Prefix, Step, extend, leave_depot, return_to_depot
 
 SLACK_KG = 0.99 * TOLERANCE
 # Any breach counts as at least this many kg, so that no saving can pay for a small one.
@@ -61,7 +61,8 @@ def empty_routes(problem: Problem, most_removed: int) -> Routes:
 
 def _dearest_day(problem: Problem) -> float:
     """The order of magnitude of a bad day's cost, to scale the penalty by."""
-    vehicle, service = problem.vehicle, problem.sites["service_hours"].max()
+    vehicle = problem.vehicle
+    service = problem.sites["service_hours"].max()
     hours = problem.sites["opens"].max() + service + 2 * problem.hours.max()
     load = min(vehicle.capacity, problem.demand.max() * problem.days)
     trip = vehicle.per_route + vehicle.per_service_hour * service + 2 * problem.arcs["cost"].max()
@@ -89,7 +90,9 @@ def _finish(routes: Routes, prefix: Prefix, here: int, node: int) -> tuple[float
     while node != routes.depot:
         step = drive(routes, prefix, here, node)
         load_cost += step.per_kg * routes.quantity[node]
-        prefix, here, node = step.prefix, node, routes.following[node]
+        prefix = step.prefix
+        here = node
+        node = routes.following[node]
     whole = return_to_depot(prefix, routes.arcs[here][node])
     return whole.cost + load_cost, whole.departure
 
@@ -111,35 +114,50 @@ def price_route(routes: Routes, route: int) -> None:
 @inlined_kernel
 def cheapest_insertion(routes: Routes, route: int, new: int) -> tuple[float, int]:
     """The least that a stop adds to a route's cost, penalty included, and the node that it then follows."""
-    vehicle, quantity = routes.vehicle, routes.quantity[new]
-    here, node, ahead = routes.depot, routes.first[route], routes.load[route]
-    load, breach_before = ahead + quantity, breach(vehicle, ahead, routes.back[route])
-    prefix, load_cost, back, best, best_after = leave_depot(vehicle, 0.0), 0.0, 0.0, math.inf, here
+    vehicle = routes.vehicle
+    quantity = routes.quantity[new]
+    here = routes.depot
+    node = routes.first[route]
+    ahead = routes.load[route]
+    load = ahead + quantity
+    breach_before = breach(vehicle, ahead, routes.back[route])
+    prefix = leave_depot(vehicle, 0.0)
+    load_cost = 0.0
+    back = 0.0
+    best = math.inf
+    best_after = here
     while True:
         step = drive(routes, prefix, here, new)
         if routes.timed or here == node:
             added, back = _finish(routes, step.prefix, new, node)
             added += load_cost - routes.cost[route]
         else:  # the later stops only ride further
-            onward, skipped = routes.arcs[new][node], routes.arcs[here][node]
+            onward = routes.arcs[new][node]
+            skipped = routes.arcs[here][node]
             added = step.prefix.cost - prefix.cost + onward.cost - skipped.cost
             added += vehicle.per_kg_km * ahead * (step.prefix.km - prefix.km + onward.km - skipped.km)
         added += step.per_kg * quantity + routes.penalty * (breach(vehicle, load, back) - breach_before)
         if added < best:
-            best, best_after = added, here
+            best = added
+            best_after = here
         if node == routes.depot:
             return best, best_after
         step = drive(routes, prefix, here, node)
-        load_cost, ahead = load_cost + step.per_kg * routes.quantity[node], ahead - routes.quantity[node]
-        prefix, here, node = step.prefix, node, routes.following[node]
+        load_cost = load_cost + step.per_kg * routes.quantity[node]
+        ahead = ahead - routes.quantity[node]
+        prefix = step.prefix
+        here = node
+        node = routes.following[node]
 
 
 @inlined_kernel
 def link(routes: Routes, route: int, after: int, node: int) -> None:
     if after == routes.depot:
-        routes.following[node], routes.first[route] = routes.first[route], node
+        routes.following[node] = routes.first[route]
+        routes.first[route] = node
     else:
-        routes.following[node], routes.following[after] = routes.following[after], node
+        routes.following[node] = routes.following[after]
+        routes.following[after] = node
 
 
 @inlined_kernel

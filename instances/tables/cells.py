@@ -8,10 +8,17 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from itertools import islice
 
-from lcirp.instances.tables.sheet import Cell
-from lcirp.instances.tables.units import BASE_UNITS, MONEY_KINDS, UNITS, ask_for_kg, factor_of, unit_for
-from lcirp.instances.tables.vocabulary import plain, squash
-from lcirp.instances.validation import shown
+from lcirp.instances.checks.validation import shown
+from lcirp.instances.tables.files.sheet import Cell
+from lcirp.instances.tables.headers.units import (
+    BASE_UNITS,
+    MONEY_KINDS,
+    UNITS,
+    ask_for_kg,
+    factor_of,
+    unit_for,
+)
+from lcirp.instances.tables.headers.vocabulary import plain, squash
 from lcirp.model.parameters import LARGEST
 
 _BLANKS = {"", "-", "--", "–", "—", "——", "－", "/", "n/a", "na", "null", "none", "无"}

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from lcirp.instances.checks.validation import shown, suggestion
 from lcirp.instances.tables.cells import CellError, as_text
-from lcirp.instances.tables.sheet import SPACES, Cell
-from lcirp.instances.tables.vocabulary import plain
-from lcirp.instances.validation import shown, suggestion
+from lcirp.instances.tables.files.sheet import SPACES, Cell
+from lcirp.instances.tables.headers.vocabulary import plain
 
 
 class Names:

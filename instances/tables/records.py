@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+from lcirp.instances.checks.validation import shown
 from lcirp.instances.tables.cells import CellError, as_text
-from lcirp.instances.tables.sheet import Cell, Row
+from lcirp.instances.tables.files.sheet import Cell, Row
+from lcirp.instances.tables.headers.vocabulary import TOTAL_NAMES, squash
 from lcirp.instances.tables.table import Table
-from lcirp.instances.tables.vocabulary import TOTAL_NAMES, squash
-from lcirp.instances.validation import shown
 
 _MOST_REMARKS = 20
 

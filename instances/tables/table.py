@@ -7,15 +7,15 @@ from functools import cache
 from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 
+from lcirp.instances.checks.validation import Faults, first_few, shown, suggestion
 from lcirp.instances.tables.cells import Numbers, as_text, looks_numeric
-from lcirp.instances.tables.columns import Choice, Column, choose_columns, describe, named_columns
-from lcirp.instances.tables.headers import Meaning, meaning_of
-from lcirp.instances.tables.opening import read_sheets
-from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
-from lcirp.instances.tables.spaced import regrouped
-from lcirp.instances.tables.units import UNITS, unit_for
-from lcirp.instances.tables.vocabulary import LOOSE, Key, plain, squash
-from lcirp.instances.validation import Faults, first_few, shown, suggestion
+from lcirp.instances.tables.files.opening import read_sheets
+from lcirp.instances.tables.files.sheet import Cell, Row, Sheet, cell_name, column_letter
+from lcirp.instances.tables.files.spaced import regrouped
+from lcirp.instances.tables.headers.columns import Choice, Column, choose_columns, describe, named_columns
+from lcirp.instances.tables.headers.header import Meaning, meaning_of
+from lcirp.instances.tables.headers.units import UNITS, unit_for
+from lcirp.instances.tables.headers.vocabulary import LOOSE, Key, plain, squash
 from lcirp.model.errors import InputError
 from lcirp.model.reading import ColumnReading, Reading
 
@@ -73,7 +73,10 @@ class Table:
         """`named` gives the headers of keys. Faults that leave the rows unreadable are raised at once."""
         sheets = read_sheets(source, reading)
         self._header = header = _best_sheet(sheets, layout, named)
-        self.sheet, self.layout, self.reading, self.faults = header.sheet, layout, reading, faults
+        self.sheet = header.sheet
+        self.layout = layout
+        self.reading = reading
+        self.faults = faults
         self.other_sheets = [sheet for sheet in sheets if sheet is not self.sheet]
         self._introduce(source)
         if header.cells_below:
@@ -86,7 +89,8 @@ class Table:
             else header.meanings
         )
         choice = Choice(header.names, meanings, layout.keys, layout.option or "--column ", reading.kg_per)
-        self.columns, self.unsettled = choose_columns(choice, named), choice.unsettled
+        self.columns = choose_columns(choice, named)
+        self.unsettled = choice.unsettled
         for key in layout.required:
             if key not in self.columns and key not in self.unsettled:
                 choice.refuse(key, self.missing(key))
@@ -114,7 +118,8 @@ class Table:
 
     def _introduce(self, source: Path) -> None:
         """A refusal says which sheet and header row were read, and which file if it is about another."""
-        sheet, self._prefix = self.sheet, ""
+        sheet = self.sheet
+        self._prefix = ""
         if self.faults.source not in (str(sheet.path), sheet.source, str(source)):
             self._prefix = f"{sheet.label}, "
         where = self._prefix or (f"sheet {sheet.title}, " if sheet.title else "")
@@ -148,7 +153,8 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Those below the header, without its repeats."""
-        first, last = self._header.first, self._header.last
+        first = self._header.first
+        last = self._header.last
         spaced = self.sheet.delimiter == " "
         width = len(self._header.names) if spaced else max(len(first.cells), len(last.cells))
         short = []
@@ -179,7 +185,8 @@ class Table:
 
     def _record(self) -> None:
         """Keep how each column was read, for `lcirp check`."""
-        label, reading = self.sheet.label, self.reading
+        label = self.sheet.label
+        reading = self.reading
         reading.files[label] = f"{self.sheet.form}, header in row {self._header.first.number}"
         if self.other_sheets:
             reading.files[label] += f"; other sheets: {', '.join(sheet.name for sheet in self.other_sheets)}"

@@ -2,10 +2,10 @@
 
 import re
 
+from lcirp.instances.checks.validation import shown
 from lcirp.instances.tables.cells import CellError, Numbers, as_text, is_blank, looks_numeric
-from lcirp.instances.tables.sheet import Cell
-from lcirp.instances.tables.vocabulary import plain
-from lcirp.instances.validation import shown
+from lcirp.instances.tables.files.sheet import Cell
+from lcirp.instances.tables.headers.vocabulary import plain
 
 LATEST_BARE_HOUR = 48  # 830 is more likely 8:30, or minutes
 
@@ -92,7 +92,8 @@ def split_window(cell: Cell) -> tuple[str, str]:
         raise CellError(f"expected one window such as 7:00-8:30, got {shown(cell)}")
     opens, closes = ends
     if re.search(r"p\.? ?m", closes) and re.fullmatch(r"[\d:.]+", opens):  # 1-3 PM, but 9-3 PM
-        afternoon, end = clock_hours(f"{opens} pm"), clock_hours(closes)
+        afternoon = clock_hours(f"{opens} pm")
+        end = clock_hours(closes)
         opens += " pm" if afternoon is not None and end is not None and afternoon <= end else " am"
     return opens, closes
 

@@ -7,9 +7,9 @@ import typer
 
 from lcirp.cli import bench, check, compare, evaluate, export, front, generate, paper, simulate, solve
 from lcirp.cli.console import discard, prepare_streams, show_warnings, tell
-from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError, SolverError
-from lcirp.model.signals import sigterm_as_ctrl_c
+from lcirp.runtime.signals import sigterm_as_ctrl_c
+from lcirp.text.safe_text import printable
 
 app = typer.Typer(
     help="Low-carbon cold-chain inventory routing: plans, proven bounds and true gaps.",

@@ -13,7 +13,7 @@ from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, D
 from lcirp.cli import options
 from lcirp.cli.console import print_json
 from lcirp.instances.suites import SUITES, members_of
-from lcirp.methods import DEFAULT_GAP, METHODS
+from lcirp.run.methods import DEFAULT_GAP, METHODS
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign
@@ -75,7 +75,7 @@ def bench(
     """Run instances × methods × seeds, and make tables and plots. The same command resumes."""
     from lcirp.benchmarks.campaign.bench import Request, run_campaign
     from lcirp.benchmarks.campaign.running import Resources
-    from lcirp.model.search import Options
+    from lcirp.support.search import Options
 
     limits = Options(time_limit, iterations, gap)
     request = Request(method or None, options.parse_plans(plans), seeds, limits, best_known)

@@ -16,7 +16,7 @@ from lcirp.benchmarks.compare.options import (
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
-from lcirp.model.signals import ctrl_c_put_off
+from lcirp.runtime.signals import ctrl_c_put_off
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.tables.table import Table

@@ -9,10 +9,10 @@ import time
 from typing import TYPE_CHECKING, TextIO
 
 from lcirp.instances.files import to_json
-from lcirp.instances.safe_text import printable
+from lcirp.text.safe_text import printable
 
 if TYPE_CHECKING:
-    from lcirp.model.result import Progress
+    from lcirp.support.result import Progress
 
 _CLEAR_LINE = "\r\x1b[K"
 
@@ -48,7 +48,8 @@ class _Warnings(logging.Handler):
 
 def show_warnings() -> None:
     logger = logging.getLogger("lcirp")
-    logger.handlers, logger.propagate = [_Warnings()], False
+    logger.handlers = [_Warnings()]
+    logger.propagate = False
     logger.setLevel(logging.INFO)
 
 

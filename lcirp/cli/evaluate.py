@@ -24,11 +24,11 @@ def evaluate(
     """Price any plan and list the rules that it breaks."""
     from lcirp.cli.results import hand_over
     from lcirp.instances.plans import read_plan
-    from lcirp.instances.tables.opening import split_sheet
+    from lcirp.instances.tables.files.opening import split_sheet
     from lcirp.model import evaluator
-    from lcirp.model.result import Result
     from lcirp.report.outputs import check_output
     from lcirp.report.summary import GIVEN_PLAN
+    from lcirp.support.result import Result
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     for path in out or []:

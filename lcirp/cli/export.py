@@ -8,8 +8,8 @@ import typer
 from lcirp.cli import options
 from lcirp.cli.console import print_json
 from lcirp.instances.files import check_writable, replacing
-from lcirp.instances.safe_text import printable
 from lcirp.model.errors import InputError
+from lcirp.text.safe_text import printable
 
 
 def export(

@@ -10,7 +10,7 @@ from lcirp.benchmarks.front.options import DEFAULT_POINTS, SECONDS_A_POINT
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
-from lcirp.model.signals import ctrl_c_put_off
+from lcirp.runtime.signals import ctrl_c_put_off
 
 _FILES = ("front.json", "front.csv", "front.md", "front.tex", "front.png", "report.html")
 

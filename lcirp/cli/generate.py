@@ -46,9 +46,9 @@ def generate(
     """Make a seeded instance: in the paper's style, or varied from it."""
     arguments = dict(locals())
     from lcirp.instances.generator import generate_toml, instance_of
-    from lcirp.instances.settings import parse_settings
+    from lcirp.instances.keys.settings import parse_settings
     from lcirp.instances.variation import Variation
-    from lcirp.model.diagnosis import why_infeasible
+    from lcirp.run.infeasibility.diagnosis import why_infeasible
 
     if out is not None and out.suffix.lower() != ".toml":
         raise InputError(f"{out}: expected a name that ends in .toml")

@@ -70,8 +70,8 @@ def parse_plans(entries: list[str] | None) -> dict[str, str]:
 def load_instance(
     source: str, settings: list[str] | None, columns: list[str] | None, scenarios: str | None, seed: int
 ) -> "Instance":
+    from lcirp.instances.keys.settings import parse_columns, parse_settings
     from lcirp.instances.loading import load
-    from lcirp.instances.settings import parse_columns, parse_settings
 
     counted = scenarios is not None and re.fullmatch(r"[-+]?\d{1,100}", scenarios)
     return load(

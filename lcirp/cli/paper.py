@@ -34,7 +34,8 @@ def paper(
     from lcirp.report.terminal import print_text
 
     resources = Resources(jobs, scheduler, memory_limit)
-    design, commit = QUICK if quick else FULL, commit or checkout_commit()
+    design = QUICK if quick else FULL
+    commit = commit or checkout_commit()
     campaign, tables, findings = run_study(design, out, resources, bench.command_line(), commit)
     if as_json:
         print_json(bench.document_of(campaign, tables) | {"findings": findings})

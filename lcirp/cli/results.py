@@ -6,10 +6,10 @@ from pathlib import Path
 
 from lcirp.cli.console import print_json
 from lcirp.model.errors import InputError
-from lcirp.model.result import Result
-from lcirp.model.signals import ctrl_c_put_off
 from lcirp.report.outputs import SUFFIXES, needs_plan, write_result
 from lcirp.report.plan_text import print_result
+from lcirp.runtime.signals import ctrl_c_put_off
+from lcirp.support.result import Result
 
 logger = logging.getLogger("lcirp")
 

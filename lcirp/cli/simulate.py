@@ -10,8 +10,8 @@ from lcirp.cli import options
 from lcirp.cli.compare import print_report
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
-from lcirp.methods import METHODS
-from lcirp.model.signals import ctrl_c_put_off
+from lcirp.run.methods import METHODS
+from lcirp.runtime.signals import ctrl_c_put_off
 
 _USUAL = SimulationOptions()
 _LIMITS = (

@@ -8,8 +8,8 @@ import typer
 
 from lcirp.cli import options
 from lcirp.cli.console import ProgressLine
-from lcirp.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
 from lcirp.model.errors import InputError
+from lcirp.run.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
 
 
 def solve(
@@ -42,13 +42,13 @@ def solve(
     as_json: options.JsonOption = False,
 ) -> None:
     """Find one plan, with a proven bound where an exact method fits."""
-    from lcirp import solving
     from lcirp.cli.results import hand_over
-    from lcirp.first_run.shortcut import shortcut_allowed
     from lcirp.instances.plans import read_plan
-    from lcirp.model.search import Options
     from lcirp.report.outputs import check_output
     from lcirp.report.summary import default_costs
+    from lcirp.run import solve as solving
+    from lcirp.run.first_run.shortcut import shortcut_allowed
+    from lcirp.support.search import Options
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     for path in out or []:

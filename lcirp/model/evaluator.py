@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lcirp.model import frames
-from lcirp.model.arrays import dot
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route
@@ -17,6 +16,8 @@ from lcirp.model.rules import Violation, broken_rules
 from lcirp.model.stock import Stock, follow_stock
 from lcirp.model.trips import Trip, drive
 from lcirp.model.vehicles import Vehicle
+from lcirp.runtime.arrays import dot
+from lcirp.runtime.display import Displayable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,7 +27,7 @@ _LAST_DEPARTURE = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Displayable):
     """A priced plan, as `lcirp.evaluate` returns it. What depends on demand is a mean over the scenarios.
 
     Attributes:
@@ -58,11 +59,6 @@ class Evaluation:
     def feasible(self) -> bool:
         """Whether the plan keeps every hard rule."""
         return not self.violations
-
-    def _repr_html_(self) -> str:
-        from lcirp.model.notebook import evaluation_html
-
-        return evaluation_html(self)
 
     def trips_on(self, day: int) -> list[Trip]:
         """The trips of one day, counted from 1."""
@@ -142,7 +138,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 
 def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
-    held, on_the_road = stock.held.sum(axis=0), road_costs(instance, trips)
+    held = stock.held.sum(axis=0)
+    on_the_road = road_costs(instance, trips)
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
     costs = {
         "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
@@ -157,7 +154,8 @@ def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Sto
 
 def road_costs(instance: Instance, trips: tuple[Trip, ...]) -> dict[str, float]:
     """The cost parts that do not depend on the stock."""
-    service, visits = instance.service, [visit for trip in trips for visit in trip.visits]
+    service = instance.service
+    visits = [visit for trip in trips for visit in trip.visits]
     litres = _by_type(instance, trips, lambda trip: trip.litres)
     routes = _by_type(instance, trips, lambda trip: 1)
     km = _by_type(instance, trips, lambda trip: trip.km)

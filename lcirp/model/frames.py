@@ -59,8 +59,10 @@ class CostRow(NamedTuple):
 def stop_rows(trips: Iterable[Trip]) -> Iterator[StopRow]:
     for trip in trips:
         for order, visit in enumerate(trip.visits, 1):
-            times, kg = (visit.arrival, visit.wait, visit.departure), (visit.shipped, visit.delivered)
-            place, route = (trip.day, trip.vehicle, order, visit.retailer), (trip.departs, trip.vehicle_type)
+            times = (visit.arrival, visit.wait, visit.departure)
+            kg = (visit.shipped, visit.delivered)
+            place = (trip.day, trip.vehicle, order, visit.retailer)
+            route = (trip.departs, trip.vehicle_type)
             yield StopRow(*place, *times, *kg, visit.early, visit.late, *route)
 
 

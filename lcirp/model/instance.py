@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from lcirp.model.arrays import Flags, Floats
 from lcirp.model.parameters import (
     Carbon,
     Depot,
@@ -21,10 +20,12 @@ from lcirp.model.parameters import (
 )
 from lcirp.model.reading import Reading
 from lcirp.model.vehicles import Vehicle, filled_in
+from lcirp.runtime.arrays import Flags, Floats
+from lcirp.runtime.display import Displayable
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class Instance(Displayable):
     """A depot, its retailers, the prices and rules, and the demand to plan on.
 
     `lcirp.load` and `lcirp.generate` make one. It is frozen: to change a value, load it with `settings`.
@@ -149,11 +150,6 @@ class Instance:
         if self.lost_allowance is not None:
             return self.lost_allowance
         return np.asarray((1 - self.min_fill_rate) * self.demand.sum(axis=1).mean(axis=0))
-
-    def _repr_html_(self) -> str:
-        from lcirp.model.notebook import instance_html
-
-        return instance_html(self)
 
     def _by_day(self, values: Sequence[tuple[float, ...]]) -> Floats:
         return np.stack([np.broadcast_to(np.array(value, dtype=float), self.days) for value in values], 1)

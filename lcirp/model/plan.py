@@ -95,7 +95,8 @@ def plan_from_nodes(
 
     A bare list of (node, kg) is a route of the first type that leaves when the depot opens.
     """
-    chosen, several = instance.fleet.departure == "chosen", len(instance.vehicles) > 1
+    chosen = instance.fleet.departure == "chosen"
+    several = len(instance.vehicles) > 1
 
     def route(given: NodeRoute | Sequence[tuple[int, float]]) -> Route:
         stops, vehicle_type, start = given if isinstance(given, NodeRoute) else NodeRoute(given)

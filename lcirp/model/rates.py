@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
 from lcirp.model.instance import Instance
 from lcirp.model.vehicles import Vehicle
+from lcirp.runtime.arrays import Floats
 
 COST_PARTS = (
     "holding",
@@ -45,7 +45,9 @@ class FuelRates(NamedTuple):
 
 
 def rates_of(instance: Instance) -> Rates:
-    product, carbon, retailers = instance.product, instance.carbon, instance.retailers
+    product = instance.product
+    carbon = instance.carbon
+    retailers = instance.retailers
     emissions_per_kg_held = carbon.per_kwh * instance.freezer.daily_kwh / instance.freezer.capacity
     holding = [product.holding_cost if r.holding_cost is None else r.holding_cost for r in retailers]
     common = product.price if product.shortage_cost is None else product.shortage_cost
@@ -79,7 +81,8 @@ def fuel_rates(instance: Instance, vehicle: Vehicle) -> FuelRates:
 
 def driving_litres(vehicle: Vehicle, km: Floats, hours: Floats) -> Floats:
     """[10, 11] What an empty vehicle burns on each arc, at that arc's own speed. Cooling is included."""
-    metres, seconds = 1000 * km, 3600 * hours
+    metres = 1000 * km
+    seconds = 3600 * hours
     speed = np.divide(metres, seconds, out=np.zeros(metres.shape), where=seconds > 0)
     per_metre = vehicle.drag_coefficient * speed * speed + vehicle.weight_coefficient * vehicle.curb_weight
     return vehicle.engine_coefficient * seconds + per_metre * metres + vehicle.cooling_driving * hours

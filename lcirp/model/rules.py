@@ -61,7 +61,9 @@ def broken_rules(
 def broken_on_route(instance: Instance, trip: Trip) -> Iterator[Violation]:
     where = f"day {trip.day}, route {trip.vehicle}"
     vehicle = instance.vehicles[instance.type_index[trip.vehicle_type]]
-    capacity, opens, closes = vehicle.capacity, instance.depot.opens, instance.depot.closes
+    capacity = vehicle.capacity
+    opens = instance.depot.opens
+    closes = instance.depot.closes
     if trip.delivered > capacity + TOLERANCE:
         message = f"{where} carries {trip.delivered:.10g} kg, above the capacity of {capacity:g} kg"
         yield Violation("capacity", message, trip.delivered - capacity, trip.day, trip.vehicle)
@@ -86,7 +88,8 @@ def broken_at_stops(instance: Instance, trip: Trip) -> Iterator[Violation]:
     where = f"day {trip.day}, route {trip.vehicle}"
     may_call = instance.may_call[instance.type_index[trip.vehicle_type]]
     for visit in trip.visits:
-        node, place = instance.index[visit.retailer], (trip.day, trip.vehicle, visit.retailer)
+        node = instance.index[visit.retailer]
+        place = (trip.day, trip.vehicle, visit.retailer)
         if visit.delivered < -TOLERANCE:
             message = f"{where} has a negative quantity, {visit.delivered:g} kg, for {visit.retailer}"
             yield Violation("quantity", message, -visit.delivered, *place)
@@ -133,10 +136,13 @@ def _in_emissions(instance: Instance, emissions_kg: float) -> Iterator[Violation
 
 def _in_stock(instance: Instance, stock: Stock) -> Iterator[Violation]:
     for day, node in np.argwhere(stock.peak > instance.max_stock + TOLERANCE).tolist():
-        name, peak, limit = instance.retailers[node].id, stock.peak[day, node], instance.max_stock[node]
+        name = instance.retailers[node].id
+        peak = stock.peak[day, node]
+        limit = instance.max_stock[node]
         message = f"day {day + 1}: retailer {name} holds {peak:.10g} kg, above its max_stock of {limit:g} kg"
         yield Violation("max_stock", message, float(peak - limit), day + 1, retailer=name)
-    demand, lost = instance.demand.sum(axis=1).mean(axis=0), stock.lost.sum(axis=0)
+    demand = instance.demand.sum(axis=1).mean(axis=0)
+    lost = stock.lost.sum(axis=0)
     excess = lost - instance.max_lost
     for node in np.flatnonzero(excess > TOLERANCE).tolist():
         name = instance.retailers[node].id

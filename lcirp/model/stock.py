@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcirp.model.arrays import Floats
 from lcirp.model.instance import Instance
 from lcirp.model.rates import Rates
+from lcirp.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,8 @@ def follow_stock(instance: Instance, rates: Rates, delivered: Floats) -> Stock:
         closing[day] = level.mean(axis=0)
         held[day] = rates.opening_weight * available.mean(axis=0) + (1 - rates.opening_weight) * closing[day]
         lost[day] = np.maximum(instance.demand[:, day] - available, 0.0).mean(axis=0)
-    depot, depot_closing = instance.depot, None
+    depot = instance.depot
+    depot_closing = None
     if depot.stock is not None:
         depot_closing = depot.stock + np.cumsum(depot.daily_supply - rates.shipped_per_kg * delivered.sum(1))
     return Stock(delivered, peak, closing, held, lost, depot_closing)

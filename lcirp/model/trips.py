@@ -47,9 +47,12 @@ class Trip:
 
 
 def drive(instance: Instance, rates: Rates, route: Route, day: int, vehicle: int) -> Trip:
-    depot, kind = instance.size, instance.vehicles[instance.type_index[route.vehicle_type]]
-    fuel, departs = fuel_rates(instance, kind), _departure(instance, route)
-    here, now = depot, departs
+    depot = instance.size
+    kind = instance.vehicles[instance.type_index[route.vehicle_type]]
+    fuel = fuel_rates(instance, kind)
+    departs = _departure(instance, route)
+    here = depot
+    now = departs
     km = litres = spoiled_kg = 0.0
     visits = []
     for stop in route.stops:
@@ -60,7 +63,8 @@ def drive(instance: Instance, rates: Rates, route: Route, day: int, vehicle: int
         early = 0.0 if retailer.opens is None else max(retailer.opens - arrival, 0.0)
         late = 0.0 if retailer.closes is None else max(arrival - retailer.closes, 0.0)
         wait = early if instance.service.early_arrival == "wait" else 0.0
-        here, now = node, arrival + wait + retailer.service_hours
+        here = node
+        now = arrival + wait + retailer.service_hours
         # A hair below zero is rounding. Taken at its word it would make room on the vehicle.
         kg = 0.0 if -TOLERANCE <= stop.quantity < 0 else stop.quantity
         shipped = kg * rates.shipped_per_kg

@@ -7,8 +7,8 @@ import pandas as pd
 
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.files import write_text
-from lcirp.model.result import Result
 from lcirp.report.page import render
+from lcirp.support.result import Result
 
 _COLUMNS = {
     "method": ("Method", ""),

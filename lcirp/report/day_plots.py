@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
-from lcirp.model.arrays import Floats
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
 from lcirp.model.trips import Trip
 from lcirp.report import drawing
 from lcirp.report.drawing import GREY, INK, PALE, RED, colour_of
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
 
 _MOST_NAMES = 45
 _MOST_IN_LEGEND = 9
@@ -43,7 +43,8 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
         InputError: The result has no plan, or the instance has no such day.
     """
     evaluation = drawing.priced(subject, day)
-    instance, trips = evaluation.instance, evaluation.trips_on(day)
+    instance = evaluation.instance
+    trips = evaluation.trips_on(day)
     points, real = drawing.positions(instance)
     figure = drawing.NotebookFigure((5.2, 5.2))
     axes = drawing.add_axes(figure, 0.1, 0.5, 0.1, 0.35)
@@ -58,7 +59,8 @@ def plot_routes(subject: Result | Evaluation, day: int = 1) -> Figure:
     middle = (points[:, 0].min() + points[:, 0].max()) / 2
     above = offset_copy(axes.transData, figure, y=5, units="points")
     for node in named if len(named) <= _MOST_NAMES else ():
-        colour, name = INK if node in visited else GREY, instance.retailers[node].id
+        colour = INK if node in visited else GREY
+        name = instance.retailers[node].id
         x, y = points[node]
         # A long name runs inwards, or the figure's edge would cut it.
         side = "center" if len(name) < 5 else "left" if x < middle else "right"
@@ -77,7 +79,8 @@ def _add_vehicles(figure: Figure, trips: list[Trip]) -> None:
     handles = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
     handles += [Line2D([], [], color=colour_of(t.vehicle), label=drawing.label_of(_label(t))) for t in trips]
     column_inches = 0.2 + drawing.name_margin([_label(trip) for trip in trips])
-    columns, font = min(5, int(figure.get_figwidth() / column_inches)), {"family": drawing.fonts(), "size": 8}
+    columns = min(5, int(figure.get_figwidth() / column_inches))
+    font = {"family": drawing.fonts(), "size": 8}
     figure.legend(handles=handles, loc="lower left", ncols=columns, frameon=False, prop=font, columnspacing=1)
 
 
@@ -132,12 +135,15 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
         InputError: The result has no plan, or the instance has no such day.
     """
     evaluation = drawing.priced(subject, day)
-    instance, trips = evaluation.instance, evaluation.trips_on(day)
+    instance = evaluation.instance
+    trips = evaluation.trips_on(day)
     names = [visit.retailer for trip in trips for visit in trip.visits]
-    named, lanes = len(names) <= _MOST_NAMES, len(names) + len(trips)
+    named = len(names) <= _MOST_NAMES
+    lanes = len(names) + len(trips)
     lane_inches = min(0.24 if named else 0.055, _TALLEST / max(lanes, 1))
     figure = drawing.NotebookFigure((6.4, 1.1 + max(lanes * lane_inches, 0.6)))
-    left, right = drawing.name_margin(names) if named else 0.2, drawing.name_margin(list(map(_label, trips)))
+    left = drawing.name_margin(names) if named else 0.2
+    right = drawing.name_margin(list(map(_label, trips)))
     axes = drawing.add_axes(figure, left, 0.7, max(right, 0.85), 0.4 if named else 0.55)
     drawing.add_title(axes, f"Timeline, day {day}", pad=6 if named else 20)
     axes.tick_params(labeltop=not named)  # a tall one is read from the top
@@ -151,7 +157,8 @@ def plot_timeline(subject: Result | Evaluation, day: int = 1) -> Figure:
     for trip in trips:
         side = {"transform": axes.get_yaxis_transform(), "va": "center"}
         if (len(trip.visits) + 1) * lane_inches >= 0.1:
-            middle, label = top + (len(trip.visits) - 1) / 2, _label(trip)
+            middle = top + (len(trip.visits) - 1) / 2
+            label = _label(trip)
             drawing.add_name(axes, 1.01, middle, label, color=colour_of(trip.vehicle), **side)
         for lane, visit in enumerate(trip.visits if named else (), top):
             drawing.add_name(axes, -0.015, lane, visit.retailer, ha="right", **side)
@@ -168,18 +175,23 @@ def _first_hour(instance: Instance, trips: list[Trip]) -> float:
 
 
 def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, wide: bool) -> None:
-    windows, late = [], []
+    windows = []
+    late = []
     lines: dict[str, list[tuple[list[Point], str]]] = defaultdict(list)
     lane = 0
     for trip in trips:
-        colour, here = colour_of(trip.vehicle), (trip.departs, lane - 0.5)
+        colour = colour_of(trip.vehicle)
+        here = (trip.departs, lane - 0.5)
         for visit in trip.visits:
             retailer = instance.retailers[instance.index[visit.retailer]]
             if retailer.opens is not None or retailer.closes is not None:
-                opens, closes = retailer.opens or 0.0, far if retailer.closes is None else retailer.closes
-                top, bottom = lane - 0.42, lane + 0.42
+                opens = retailer.opens or 0.0
+                closes = far if retailer.closes is None else retailer.closes
+                top = lane - 0.42
+                bottom = lane + 0.42
                 windows.append([(opens, top), (closes, top), (closes, bottom), (opens, bottom)])
-            arrival, unloading = (visit.arrival, lane), (visit.arrival + visit.wait, lane)
+            arrival = (visit.arrival, lane)
+            unloading = (visit.arrival + visit.wait, lane)
             lines["drive"].append(([here, arrival], colour))
             lines["wait"].append(([arrival, unloading], colour))
             here = (visit.departure, lane)
@@ -190,7 +202,8 @@ def _draw_lanes(axes: Axes, instance: Instance, trips: list[Trip], far: float, w
         lane += 1
     axes.add_collection(PolyCollection(windows, facecolors=PALE, edgecolors=PALE, linewidths=0.5))
     for kind, width, style in (("drive", 0.8, "-"), ("wait", 1.3, ":"), ("unload", 5 if wide else 2.5, "-")):
-        segments, colours = [line for line, _ in lines[kind]], [colour for _, colour in lines[kind]]
+        segments = [line for line, _ in lines[kind]]
+        colours = [colour for _, colour in lines[kind]]
         cap = "round" if kind == "unload" else "butt"
         axes.add_collection(
             LineCollection(segments, colors=colours, linewidths=width, linestyles=style, capstyle=cap)

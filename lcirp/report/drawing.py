@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from rich.cells import cell_len, set_cell_size
 
-from lcirp.instances.safe_text import plot_label
-from lcirp.model.arrays import Floats
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
+from lcirp.text.safe_text import plot_label
 
 INK, GREY, PALE, RED, BLUE = "#1f2933", "#7b8794", "#dde3e9", "#c62828", "#1f6fb2"
 

@@ -8,7 +8,8 @@ from lcirp.benchmarks.front.points import Front
 from lcirp.benchmarks.front.table import front_notes, front_table
 from lcirp.instances.files import replacing, write_text
 
-_COLUMNS, _LINES = 60, 12
+_COLUMNS = 60
+_LINES = 12
 
 
 def write_front_page(front: Front, folder: Path) -> None:
@@ -26,7 +27,8 @@ def write_front_page(front: Front, folder: Path) -> None:
 def text_plot(front: Front) -> list[str]:
     """Cost against CO2, with each point's number at its place, or * where two numbers would touch."""
     frame = front.frame()
-    kg, cost = frame["emissions_kg"].to_numpy(), frame["cost"].to_numpy()
+    kg = frame["emissions_kg"].to_numpy()
+    cost = frame["cost"].to_numpy()
     columns = np.rint(np.interp(kg, (kg[-1], kg[0]), (0, _COLUMNS - 1))).astype(int)
     lines = np.rint(np.interp(cost, (cost[0], cost[-1]), (_LINES - 1, 0))).astype(int)
     grid = [[" "] * (_COLUMNS + 4) for _ in range(_LINES)]
@@ -36,7 +38,9 @@ def text_plot(front: Front) -> list[str]:
         grid[line][column : column + len(label)] = label
     scale = [f"{cost[-1]:,.2f}", *[""] * (_LINES - 2), f"{cost[0]:,.2f}"]
     scale[_LINES // 2 - 1] = "cost"
-    margin, low, high = max(map(len, scale)), f"{kg[-1]:,.1f}", f"{kg[0]:,.1f}"
+    margin = max(map(len, scale))
+    low = f"{kg[-1]:,.1f}"
+    high = f"{kg[0]:,.1f}"
     return [
         *(f"{label:>{margin}} | {''.join(row)}".rstrip() for label, row in zip(scale, grid, strict=True)),
         f"{'':{margin}} +{'-' * (_COLUMNS + 1)}",

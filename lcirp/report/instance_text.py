@@ -3,14 +3,14 @@
 from dataclasses import asdict
 from typing import Any
 
-from lcirp.instances.in_force import is_in_force
+from lcirp.instances.checks.in_force import is_in_force
 from lcirp.model.clock import format_time
-from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import SECTIONS, Retailer, VehicleEntry
-from lcirp.model.wording import counted, size_of
 from lcirp.report import summary
 from lcirp.report.terminal import print_table, print_text
+from lcirp.run.infeasibility.diagnosis import why_infeasible
+from lcirp.text.wording import counted, size_of
 
 CHECK_FORMAT = 1
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from lcirp.instances.files import check_writable, to_json, write_text
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.model.result import Result
 from lcirp.report import sheets
+from lcirp.support.result import Result
 
 SUFFIXES = (".json", ".csv", ".txt", ".xlsx", ".html")  # the quickest to write first
 
@@ -24,7 +24,7 @@ def check_output(path: Path, instance: Instance, inputs: Iterable[Path] = ()) ->
     check_writable(path)
     check_not_input(path, instance, inputs)
     if suffix == ".txt":
-        from lcirp.instances.dimacs_solution import check_dimacs
+        from lcirp.instances.formats.dimacs_solution import check_dimacs
 
         check_dimacs(instance)
 
@@ -70,6 +70,6 @@ def write_result(result: Result, file: str | PathLike[str]) -> None:
     elif suffix == ".xlsx":
         sheets.write_workbook(path, result, result.evaluation)
     else:
-        from lcirp.instances.dimacs_solution import write_dimacs_solution
+        from lcirp.instances.formats.dimacs_solution import write_dimacs_solution
 
         write_dimacs_solution(path, result.instance, result.plan, result.seconds)

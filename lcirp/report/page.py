@@ -12,12 +12,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
-from lcirp.instances.safe_text import printable
 from lcirp.model.clock import format_time
-from lcirp.model.result import Result, versions
-from lcirp.model.wording import counted, size_of
 from lcirp.report import plots, summary
 from lcirp.report.drawing import colour_of
+from lcirp.support.result import Result, versions
+from lcirp.text.safe_text import printable
+from lcirp.text.wording import counted, size_of
 
 _SECONDS_BETWEEN_REPORTS = 2.0
 

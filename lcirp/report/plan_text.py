@@ -3,10 +3,10 @@
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.frames import cost_rows
-from lcirp.model.result import Result
-from lcirp.model.wording import size_of
 from lcirp.report import summary
 from lcirp.report.terminal import print_items, print_table, print_text
+from lcirp.support.result import Result
+from lcirp.text.wording import size_of
 
 
 def print_result(result: Result) -> None:

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, StrMethodFormatter
 
-from lcirp.methods import DEFAULT_GAP
-from lcirp.model.arrays import Floats
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation
-from lcirp.model.result import Result
 from lcirp.report import drawing, summary
 from lcirp.report.day_plots import plot_routes, plot_timeline
 from lcirp.report.drawing import BLUE, GREY, INK, colour_of
+from lcirp.run.methods import DEFAULT_GAP
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.front.points import Front
@@ -77,7 +77,8 @@ def plot_emissions(subject: Result | Evaluation) -> Figure:
     by_source = summary.emissions_by_day(evaluation)
     figure = drawing.NotebookFigure((5.8, 3.2))
     axes = drawing.add_axes(figure, 0.65, 0.5, 0.1, 0.35)
-    days, below = np.arange(1, evaluation.instance.days + 1), np.zeros(evaluation.instance.days)
+    days = np.arange(1, evaluation.instance.days + 1)
+    below = np.zeros(evaluation.instance.days)
     for (source, kg), colour in zip(by_source.items(), (BLUE, "#9cc3e4"), strict=True):
         axes.bar(days, kg, 0.7, bottom=below, color=colour, label=f"{source}: {kg.sum():,.0f} kg")
         below = below + kg
@@ -138,7 +139,8 @@ def _heat_map(figure: Figure, axes: Axes, kg: Floats, colours: str, title: str, 
     drawing.add_title(axes, title)
     if numbered and days <= _MOST_NUMBERED_DAYS:
         for day, node in np.argwhere(kg >= 0.05).tolist():
-            value, colour = kg[day, node], "white" if kg[day, node] > 0.6 * most else INK
+            value = kg[day, node]
+            colour = "white" if kg[day, node] > 0.6 * most else INK
             text = f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
             axes.text(day + 1, node, text, ha="center", va="center", fontsize=7.5, color=colour)
     else:
@@ -159,7 +161,8 @@ def plot_convergence(results: Sequence[Result]) -> Figure:
     figure = drawing.NotebookFigure((11.6, 4))
     axes = drawing.add_axes(figure, 0.85, 0.5, 0.2, 0.35)
     methods = list(dict.fromkeys(result.method for result in results))
-    labelled, curves = set(), []
+    labelled = set()
+    curves = []
     for result in results:
         points = [(max(p.seconds, 0.01), p.cost) for p in result.history if p.cost is not None]
         if points:
@@ -209,9 +212,12 @@ def plot_front(front: "Front") -> Figure:
     """
     if not front.points:
         raise InputError("expected a front with a point, and this one has none")
-    frame, figure = front.frame(), drawing.NotebookFigure((9, 4.6))
+    frame = front.frame()
+    figure = drawing.NotebookFigure((9, 4.6))
     axes = drawing.add_axes(figure, 0.9, 0.5, 0.3, 0.35)
-    kg, cost, cap_only = frame["emissions_kg"], frame["cost"], frame["cap_only"]
+    kg = frame["emissions_kg"]
+    cost = frame["cost"]
+    cap_only = frame["cap_only"]
     axes.plot(kg, cost, ":", color=GREY, linewidth=1)
     if (frame["gap"] > DEFAULT_GAP).any():
         axes.vlines(kg, frame["bound"], cost, GREY, linewidth=1)

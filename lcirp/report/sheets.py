@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from lcirp.instances.files import replacing, write_text
-from lcirp.instances.safe_text import csv_cell
 from lcirp.model import frames
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
-from lcirp.model.result import Result
-from lcirp.model.wording import size_of
 from lcirp.report import summary
+from lcirp.support.result import Result
+from lcirp.text.safe_text import csv_cell
+from lcirp.text.wording import size_of
 
 _STOP_HEADERS = frames.StopRow._fields[: frames.StopRow._fields.index("early")]
 # `departs` is the plan itself, in hours with every digit; `leaves_at` shows it to the driver.
@@ -49,7 +49,8 @@ def _csv_text(header: str, value: Any) -> object:
 
 
 def write_csv(path: Path, evaluation: Evaluation) -> None:
-    text, headers = io.StringIO(), _stop_headers(evaluation)
+    text = io.StringIO()
+    headers = _stop_headers(evaluation)
     writer = csv.writer(text)
     writer.writerow(headers)
     for cells in _cells(frames.stop_rows(evaluation.trips), headers):
@@ -61,7 +62,8 @@ def write_csv(path: Path, evaluation: Evaluation) -> None:
 def write_workbook(path: Path, result: Result, evaluation: Evaluation) -> None:
     import xlsxwriter
 
-    instance, content = result.instance, io.BytesIO()
+    instance = result.instance
+    content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         headers = _stop_headers(evaluation)
         _add_table(book, "Stops", headers, _cells(frames.stop_rows(evaluation.trips), headers))
@@ -94,7 +96,8 @@ def _add_table(book: Any, name: str, headers: Sequence[str], rows: Iterable[Sequ
     for column, header in enumerate(headers):
         style = book.add_format({"num_format": _number_format(header)})
         sheet.set_column(column, column, 26 if header in _TEXTS else max(len(header) + 4, 10), style)
-    count, to_the_right = 0, book.add_format({"align": "right"})
+    count = 0
+    to_the_right = book.add_format({"align": "right"})
     for count, row in enumerate(rows, 1):
         for column, (header, value) in enumerate(zip(headers, row, strict=True)):
             if header == "departs" and float(f"{value:.16g}") != value:  # XlsxWriter keeps 16 digits

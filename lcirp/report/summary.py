@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.instances.in_force import is_in_force
-from lcirp.model.arrays import Floats
+from lcirp.instances.checks.in_force import is_in_force
 from lcirp.model.clock import format_time
-from lcirp.model.diagnosis import why_infeasible
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.rates import rates_of
-from lcirp.model.result import Result
 from lcirp.model.rules import RULES, TOLERANCE
 from lcirp.model.trips import Trip
-from lcirp.model.wording import counted
+from lcirp.run.infeasibility.diagnosis import why_infeasible
+from lcirp.runtime.arrays import Floats
+from lcirp.support.result import Result
+from lcirp.text.wording import counted
 
 GIVEN_PLAN = "evaluate"  # the method of a result whose plan the user brought
 
@@ -141,7 +141,8 @@ def _lower_demands(instance: Instance) -> str:
 
 
 def _types_used(evaluation: Evaluation) -> list[str]:
-    types, routes = evaluation.instance.vehicles, Counter(trip.vehicle_type for trip in evaluation.trips)
+    types = evaluation.instance.vehicles
+    routes = Counter(trip.vehicle_type for trip in evaluation.trips)
     listed = ", ".join(f"{vehicle.name} {routes[vehicle.name]:,}" for vehicle in types)
     return [f"Routes by vehicle type: {listed}."] if len(types) > 1 else []
 
@@ -177,11 +178,13 @@ def _overnight(evaluation: Evaluation) -> list[str]:
 
 
 def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
-    instance, lost = result.instance, evaluation.stock.lost.sum(axis=0)
+    instance = result.instance
+    lost = evaluation.stock.lost.sum(axis=0)
     nodes = [node for node in np.argsort(-lost, kind="stable") if lost[node] > _NOTICED_KG]
     if not nodes:
         return []
-    named, others = nodes[:_MOST_RETAILERS_NAMED], nodes[_MOST_RETAILERS_NAMED:]
+    named = nodes[:_MOST_RETAILERS_NAMED]
+    others = nodes[_MOST_RETAILERS_NAMED:]
     listed = ", ".join(f"{instance.retailers[node].id} ({kg(lost[node])} kg)" for node in named)
     more = f" and {len(others):,} more" if others else ""
     mean = "" if instance.scenarios is None else " on average"
@@ -228,7 +231,8 @@ def default_costs(instance: Instance) -> str | None:
             if key not in at.model_fields_set and is_in_force(instance, path)
         ]
 
-    main, others = unset(_MAIN_COSTS), unset(_OTHER_COSTS)
+    main = unset(_MAIN_COSTS)
+    others = unset(_OTHER_COSTS)
     if instance.origin.get("source_format") == "dimacs" or not (main or others):
         return None
     which = "Costs" if len(main + others) == len(_MAIN_COSTS + _OTHER_COSTS) else "Some costs"
@@ -237,9 +241,11 @@ def default_costs(instance: Instance) -> str | None:
 
 
 def retailer_rows(evaluation: Evaluation) -> list[RetailerRow]:
-    instance, stock = evaluation.instance, evaluation.stock
+    instance = evaluation.instance
+    stock = evaluation.stock
     visited = [instance.index[visit.retailer] for trip in evaluation.trips for visit in trip.visits]
-    demand, lost = instance.demand.sum(axis=1).mean(axis=0), stock.lost.sum(axis=0)
+    demand = instance.demand.sum(axis=1).mean(axis=0)
+    lost = stock.lost.sum(axis=0)
     filled = 1 - np.divide(lost, demand, out=np.zeros(instance.size), where=demand > 0)
     visits = np.bincount(np.array(visited, dtype=int), minlength=instance.size)
     columns = (visits, demand, stock.delivered.sum(axis=0), lost, filled, stock.closing[-1])
@@ -248,7 +254,8 @@ def retailer_rows(evaluation: Evaluation) -> list[RetailerRow]:
 
 
 def emissions_by_day(evaluation: Evaluation) -> dict[str, Floats]:
-    instance, on_the_road = evaluation.instance, np.zeros(evaluation.instance.days)
+    instance = evaluation.instance
+    on_the_road = np.zeros(evaluation.instance.days)
     for trip in evaluation.trips:
         vehicle = instance.vehicles[instance.type_index[trip.vehicle_type]]
         on_the_road[trip.day - 1] += vehicle.per_litre * trip.litres

@@ -9,15 +9,16 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from lcirp.instances.safe_text import one_line
-from lcirp.model.wording import padded
+from lcirp.text.safe_text import one_line
+from lcirp.text.wording import padded
 
 _PIPED_WIDTH = 80
 
 
 def print_text(text: str = "", style: str = "", indent: int = 0) -> None:
     """A paragraph, wrapped to the width."""
-    console, text = _console(), one_line(text)
+    console = _console()
+    text = one_line(text)
     if not style and indent + cell_len(text) <= console.width:  # most lines, and quick
         print(" " * indent + text)
         return
@@ -27,7 +28,8 @@ def print_text(text: str = "", style: str = "", indent: int = 0) -> None:
 
 def print_items(items: Sequence[str], separator: str, indent: int = 0) -> None:
     """A list that runs on, and breaks between its items rather than within them."""
-    width, line = _console().width - indent, ""
+    width = _console().width - indent
+    line = ""
     for item in [f"{item}{separator}" for item in items[:-1]] + list(items[-1:]):
         if line and cell_len(one_line(f"{line} {item}")) > width:
             print_text(line, indent=indent)

@@ -16,8 +16,8 @@ from commands import run
 from rich.cells import cell_len
 from sheet_files import SMALL, TABLES, save
 
-from lcirp import solving
 from lcirp.instances.loading import BUNDLED_FOLDER
+from lcirp.run import solve as solving
 
 PLAN = DATA / "paper-5x3.plan.json"
 DOCS = Path(__file__).parents[2] / "docs"

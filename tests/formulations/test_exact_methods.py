@@ -11,8 +11,8 @@ from enumeration import solved_case, solved_fleet_case
 
 import lcirp
 from lcirp.formulations import branch_price
-from lcirp.model.search import Options, Search
-from lcirp.solving import run_search
+from lcirp.run.solve import run_search
+from lcirp.support.search import Options, Search
 
 
 @pytest.mark.slow

@@ -12,9 +12,9 @@ from enumeration import solved_case, solved_fleet_case
 
 import lcirp
 from lcirp import Plan, Route, Stop
-from lcirp.methods import METHODS
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
+from lcirp.run.methods import METHODS
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
 
 RIGHT = {
     "just-over-capacity": 342.6412,

@@ -10,7 +10,7 @@ from commands import run
 from sheet_files import SMALL, refusal, rows_of, save, save_workbook
 
 import lcirp
-from lcirp.instances.settings import parse_settings
+from lcirp.instances.keys.settings import parse_settings
 
 ALL = FLEETS / "all-together.toml"
 ONE_SHOP = 'days = 3\ndepot = {x = 0, y = 0}\n[[retailers]]\nid = "A"\nx = 3\ny = 4\ndemand = 60\n'

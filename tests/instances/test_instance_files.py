@@ -8,7 +8,7 @@ from sheet_files import assert_same, refusal, rows_of, save, save_workbook, text
 
 import lcirp
 from lcirp.instances.files import replacing, to_json
-from lcirp.instances.settings import parse_settings
+from lcirp.instances.keys.settings import parse_settings
 
 TOML = 'days = 2\n[depot]\nx = 0\ny = 0\n[[retailers]]\nid = "Café"\nx = 3\ny = 4\ndemand = 10\n'
 DAT = "3 2 90 1\n0 0 0 200 60 0.03\n1 3.0 4.4 10 40 0 20 0.2\n2 6 8 0 50 0 25 0.1\n"

@@ -10,11 +10,11 @@ from cases import FLEET_OPTIMA, FLEETS, build
 
 import lcirp
 from lcirp import Plan, Route, Stop
-from lcirp.model.numerics import with_tolerance
 from lcirp.model.plan import NodeRoute, plan_from_nodes, plan_to_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.tours import price_tour, timed_tours
+from lcirp.support.numerics import with_tolerance
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.tours import price_tour, timed_tours
 
 ON_ROUTE = ("transit_decay", "dispatch", "distance", "fuel", "transit_carbon", "time_windows", "labour")
 

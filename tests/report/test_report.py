@@ -17,10 +17,10 @@ from sheet_files import save
 
 import lcirp
 from lcirp.model.plan import plan_from_nodes
-from lcirp.model.result import Progress
 from lcirp.report import drawing, plots
 from lcirp.report.comparison import write_comparison_page
 from lcirp.report.page import result_page
+from lcirp.support.result import Progress
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 NAMES = ["=1+1", "<b>x</b>", "[red]x", "$\\frac{1$", "_x", "东门店", "</svg><img src=x>", "{{ 7 * 7 }}"]

@@ -19,11 +19,13 @@ from lcirp.formulations.branch_price.cuts.needs import (
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.parameters import CUTTING
 from lcirp.formulations.branch_price.rows import TOUCH, Row
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
 _STEPS, _TEMPERATURE = 200, 0.1  # of one anneal; the latter in routes
-_MOST_IN_ONE_TABLE, _GROUP_SIZE, _STARTS_A_GROUP = 16, 13, 10
+_MOST_IN_ONE_TABLE = 16
+_GROUP_SIZE = 13
+_STARTS_A_GROUP = 10
 
 
 class Point(NamedTuple):
@@ -36,10 +38,13 @@ class Point(NamedTuple):
 
 class CapacityCuts:
     def __init__(self, master: Master) -> None:
-        self._sales, self._needs, self._calls = master.sales, needs_of(master), 0
+        self._sales = master.sales
+        self._needs = needs_of(master)
+        self._calls = 0
 
     def broken_by(self, solution: Solution, starts: int) -> list[Row]:
-        size, figures = len(solution.lost), lost_and_sold(self._needs, self._sales, solution)
+        size = len(solution.lost)
+        figures = lost_and_sold(self._needs, self._sales, solution)
         if size <= _MOST_IN_ONE_TABLE:
             missed, ways, touched = self._search(solution, figures, np.arange(size), starts)
         else:
@@ -56,11 +61,14 @@ class CapacityCuts:
 
     def _groups(self, solution: Solution, count: int) -> list[Ints]:
         """Each grows from a random retailer by the one that shares the most routes with it."""
-        size, random, groups = len(solution.lost), np.random.default_rng(self._calls), []
+        size = len(solution.lost)
+        random = np.random.default_rng(self._calls)
+        groups = []
         visits = solution.columns.members[:, None] >> np.arange(size) & 1
         shared = np.einsum("ci,cj->ij", visits * solution.weights[:, None], visits)
         for node in random.integers(size, size=count).tolist():
-            links, nodes = random.uniform(0, 0.2, size), [node]
+            links = random.uniform(0, 0.2, size)
+            nodes = [node]
             while len(nodes) < _GROUP_SIZE:
                 links += shared[nodes[-1]]
                 links[nodes[-1]] = -np.inf
@@ -72,13 +80,17 @@ class CapacityCuts:
         self, solution: Solution, figures: tuple[Floats, Floats], nodes: Ints, starts: int
     ) -> tuple[Floats, Ints, Ints]:
         """Anneal among these retailers. Gives what `_anneal` writes, for all retailers."""
-        columns, (size, days), bits = solution.columns, solution.lost.shape, np.arange(len(nodes))
+        columns = solution.columns
+        (size, days) = solution.lost.shape
+        bits = np.arange(len(nodes))
         needs = self._needs._replace(kg=self._needs.kg[nodes], reach=self._needs.reach[nodes])
         members = ((columns.members[:, None] >> nodes & 1) << bits).sum(axis=1)
         near = members > 0
         touching = _touching(columns.days[near], members[near], solution.weights[near], days, len(nodes))
-        ways, touched = np.zeros((starts, len(nodes)), np.int64), np.zeros((starts, days), np.int64)
-        missed, self._calls = np.zeros(starts), self._calls + 1
+        ways = np.zeros((starts, len(nodes)), np.int64)
+        touched = np.zeros((starts, days), np.int64)
+        missed = np.zeros(starts)
+        self._calls = self._calls + 1
         point = Point(figures[0][nodes], figures[1][nodes], touching)
         _anneal(needs, point, members[near], self._calls, ways, touched, missed)
         all_ways = np.zeros((starts, size), np.int64)
@@ -92,7 +104,8 @@ class CapacityCuts:
 
 @kernel
 def _touching(days: Ints, members: Ints, weights: Floats, horizon: int, size: int) -> Floats:
-    touching, half = np.zeros((horizon, 1 << size)), size // 2
+    touching = np.zeros((horizon, 1 << size))
+    half = size // 2
     hit = np.zeros(1 << half)
     for column in range(len(days)):
         for low in range(1 << half):
@@ -111,21 +124,21 @@ def _anneal(
 ) -> None:
     """For each start, write the worst cut met: its ways, each day's touched set, and its miss in routes."""
     size, count = needs.kg.shape
-    now, sets, nodes = (
-        np.zeros(size, np.int64),
-        np.zeros(touched.shape[1], np.int64),
-        np.zeros(size, np.int64),
-    )
+    now = np.zeros(size, np.int64)
+    sets = np.zeros(touched.shape[1], np.int64)
+    nodes = np.zeros(size, np.int64)
     np.random.seed(seed)
     for start in range(len(missed) if count > 1 and len(routes) else 0):
-        members, way = routes[np.random.randint(len(routes))], 1 + np.random.randint(count - 1)
+        members = routes[np.random.randint(len(routes))]
+        way = 1 + np.random.randint(count - 1)
         for _ in range(np.random.randint(4) ** 2):
             members |= routes[np.random.randint(len(routes))]
         for node in range(size):
             now[node] = way * (members >> node & 1)
         score = _missed(needs, point, now, nodes, sets)
         for step in range(_STEPS):
-            node, kind = np.random.randint(size), np.random.random()
+            node = np.random.randint(size)
+            kind = np.random.random()
             old = now[node]
             if old == 0 or kind < 0.1:
                 now[node] = now[np.random.randint(size)] or way
@@ -146,13 +159,19 @@ def _anneal(
 
 @inlined_kernel
 def _missed(needs: Needs, point: Point, ways: Ints, nodes: Ints, sets: Ints) -> float:
-    count, needed, left, load = 0, 0.0, 0.0, 0.0
+    count = 0
+    needed = 0.0
+    left = 0.0
+    load = 0.0
     for node in range(len(ways)):
         if ways[node]:
-            nodes[count], count = node, count + 1
-            needed, left = needed + needs.kg[node, ways[node]], left + point.lost[node, ways[node]]
+            nodes[count] = node
+            count = count + 1
+            needed = needed + needs.kg[node, ways[node]]
+            left = left + point.lost[node, ways[node]]
     for day in range(len(sets)):
-        reach, sets[day] = 0.0, 0
+        reach = 0.0
+        sets[day] = 0
         for node in nodes[:count]:
             reach += needs.reach[node, ways[node], day]
             sets[day] |= (needs.reach[node, ways[node], day] > 0) << node
@@ -161,13 +180,19 @@ def _missed(needs: Needs, point: Point, ways: Ints, nodes: Ints, sets: Ints) -> 
         return -1.0
     trips, rest = rounded(needed, load)
     for day in range(len(sets)):
-        members, kg, all_kg, routes = sets[day], 0.0, 0.0, point.touching[day]
+        members = sets[day]
+        kg = 0.0
+        all_kg = 0.0
+        routes = point.touching[day]
         for node in nodes[: count if members else 0]:
-            sold, fewer = point.sold[node, ways[node], day], members & ~(1 << node)
+            sold = point.sold[node, ways[node], day]
+            fewer = members & ~(1 << node)
             all_kg += sold
             if sold < rest * (routes[members] - routes[fewer]) - 1e-9:
-                members, kg = fewer, kg + sold
+                members = fewer
+                kg = kg + sold
         if all_kg < kg + rest * routes[members] - 1e-9:
-            members, kg = 0, all_kg
+            members = 0
+            kg = all_kg
         sets[day], left = members, left + kg + rest * routes[members]
     return trips - left / rest

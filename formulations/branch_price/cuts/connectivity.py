@@ -10,18 +10,22 @@ import numpy as np
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import CUTTING
 from lcirp.formulations.branch_price.rows import ENTER, VISIT, Row, new_row
-from lcirp.model.connectivity import seldom_entered
+from lcirp.support.connectivity import seldom_entered
 
 
 def connectivity_cuts(solution: Solution) -> Iterator[Row]:
-    columns, (size, days) = solution.columns, solution.lost.shape
-    column, to = columns.column_of, columns.nodes + 1
-    start, weight = np.roll(to, 1), solution.weights[column]
+    columns = solution.columns
+    (size, days) = solution.lost.shape
+    column = columns.column_of
+    to = columns.nodes + 1
+    start = np.roll(to, 1)
+    weight = solution.weights[column]
     start[columns.first[:-1]] = 0
     again = np.ones(len(to), bool)
     again[np.unique(column * size + columns.nodes, return_index=True)[1]] = False
     for day in range(days):
-        driven, today = np.zeros((size + 1, size + 1)), columns.days[column] == day
+        driven = np.zeros((size + 1, size + 1))
+        today = columns.days[column] == day
         np.add.at(driven, (start[today], to[today]), weight[today])
         returns = np.bincount(columns.nodes[today & again], weight[today & again], size)
         visits = driven[:, 1:].sum(axis=0) * (returns > CUTTING.least_violation)

@@ -20,10 +20,11 @@ from lcirp.formulations.branch_price.cuts.needs import (
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.parameters import CUTTING, SEARCHING
 from lcirp.formulations.branch_price.rows import ENTER, Row
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
 
-_STARTS, _LARGEST_SET = 4000, 60
+_STARTS = 4000
+_LARGEST_SET = 60
 _NOISE = 0.2  # in routes, on the choice of the next retailer
 
 
@@ -46,10 +47,13 @@ class _Found(NamedTuple):
 
 class EntryCuts:
     def __init__(self, master: Master) -> None:
-        self._sales, self._needs, self._calls = master.sales, needs_of(master), 0
+        self._sales = master.sales
+        self._needs = needs_of(master)
+        self._calls = 0
 
     def broken_by(self, solution: Solution) -> list[Row]:
-        (size, days), self._calls = solution.lost.shape, self._calls + 1
+        (size, days) = solution.lost.shape
+        self._calls = self._calls + 1
         point = _Point(*lost_and_sold(self._needs, self._sales, solution), *_flows(solution))
         found = _Found(
             np.zeros(_STARTS), np.zeros((_STARTS, size), np.int64), np.zeros((_STARTS, days), bool)
@@ -72,9 +76,13 @@ class EntryCuts:
 
 
 def _flows(solution: Solution) -> tuple[Floats, Floats]:
-    (size, days), column, nodes = solution.lost.shape, solution.columns.column_of, solution.columns.nodes
-    day, weight = solution.columns.days[column], solution.weights[column]
-    visits, links = np.zeros((days, size)), np.zeros((size, days, size))
+    (size, days) = solution.lost.shape
+    column = solution.columns.column_of
+    nodes = solution.columns.nodes
+    day = solution.columns.days[column]
+    weight = solution.weights[column]
+    visits = np.zeros((days, size))
+    links = np.zeros((size, days, size))
     np.add.at(visits, (day, nodes), weight)
     np.add.at(links, (nodes[:-1], day[1:], nodes[1:]), weight[1:] * (column[1:] == column[:-1]))
     return visits, links + links.transpose(2, 1, 0).copy()
@@ -82,12 +90,18 @@ def _flows(solution: Solution) -> tuple[Floats, Floats]:
 
 @kernel
 def _grow(needs: Needs, point: _Point, seed: int, found: _Found) -> None:
-    (days, size), count = point.visits.shape, needs.kg.shape[1]
+    (days, size) = point.visits.shape
+    count = needs.kg.shape[1]
     np.random.seed(seed)
     for start in range(len(found.missed) if count > 1 else 0):
-        way, node = 1 + np.random.randint(count - 1), np.random.randint(size)
-        ways, added, sums = np.zeros(size, np.int64), np.zeros((days, size)), np.zeros((3, days))
-        entries, sold, reach = sums[0], sums[1], sums[2]
+        way = 1 + np.random.randint(count - 1)
+        node = np.random.randint(size)
+        ways = np.zeros(size, np.int64)
+        added = np.zeros((days, size))
+        sums = np.zeros((3, days))
+        entries = sums[0]
+        sold = sums[1]
+        reach = sums[2]
         needed = lost = 0.0
         for _ in range(min(size, _LARGEST_SET)):
             ways[node], needed, lost = way, needed + needs.kg[node, way], lost + point.lost[node, way]
@@ -118,7 +132,8 @@ def _grow(needs: Needs, point: _Point, seed: int, found: _Found) -> None:
 @inlined_kernel
 def _next(needs: Needs, point: _Point, way: int, ways: Ints, added: Floats) -> int:
     """The linked retailer that adds the fewest entries for the kg that it gets, or −1."""
-    best, least = -1, np.inf
+    best = -1
+    least = np.inf
     for node in range(len(ways)):
         linked = score = 0.0
         for day in range(needs.first_days[way], needs.spans[way, 1] + 1 if ways[node] == 0 else 0):
@@ -127,5 +142,6 @@ def _next(needs: Needs, point: _Point, way: int, ways: Ints, added: Floats) -> i
         if linked > 0.01:
             score += _NOISE * np.random.random() - linked
             if score < least:
-                best, least = node, score
+                best = node
+                least = score
     return best

@@ -16,9 +16,9 @@ import numpy as np
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.rows import LOST, Row, TermValues, new_row
 from lcirp.formulations.branch_price.sales import Sales
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.bounds import net_demand, sale_caps
-from lcirp.model.kernels import kernel
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.kernels import kernel
+from lcirp.support.bounds import net_demand, sale_caps
 
 # As a share of C. A smaller r would give a row of huge coefficients, so D is lowered by it instead.
 LEAST_REST = 1e-3
@@ -39,12 +39,18 @@ class Needs(NamedTuple):
 
 
 def needs_of(master: Master) -> Needs:
-    problem, net, caps = master.problem, net_demand(master.problem).mean(axis=1), sale_caps(master.problem)
-    most, days, may_lose = master.sales.deliveries.caps.T, np.arange(problem.days), problem.max_lost
+    problem = master.problem
+    net = net_demand(master.problem).mean(axis=1)
+    caps = sale_caps(master.problem)
+    most = master.sales.deliveries.caps.T
+    days = np.arange(problem.days)
+    may_lose = problem.max_lost
     choices = [False] * bool((may_lose < net.sum(axis=1)).any()) + [True] * bool(
         (may_lose > 1e-3 * net.sum(axis=1)).any()
     )
-    ways, kg, reach = [(0, 0, 0, False)], [0 * may_lose], [0 * most]
+    ways = [(0, 0, 0, False)]
+    kg = [0 * may_lose]
+    reach = [0 * most]
     for last in range(problem.days):
         for first in sorted({0, *range(max(last - _LONGEST_SPAN + 1, 0), last + 1)}):
             span = slice(first, last + 1)
@@ -99,7 +105,8 @@ def capacity_cut(
     reach = needs.reach[nodes, chosen]
     load = min(float(reach.sum(axis=0).max()), needs.capacity)
     trips, rest = rounded(float(needs.kg[nodes, chosen].sum()), load)
-    terms, caps = list(routes), list[Floats]()
+    terms = list(routes)
+    caps = list[Floats]()
     for node, way, by_day in zip(nodes, chosen, reach.tolist(), strict=True):
         first, last = needs.spans[way].tolist()
         for day, most in enumerate(by_day):

@@ -15,18 +15,20 @@ from lcirp.formulations.branch_price.cuts.distance import DistanceProgram
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.rows import VISIT, Row, new_row
 from lcirp.formulations.branch_price.sales import Polytope
-from lcirp.model.arrays import Flags, Floats, dot
-from lcirp.model.bounds import net_demand
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, dot
+from lcirp.support.bounds import net_demand
+from lcirp.support.problem import Problem
 
 _LEAST_VIOLATION = 0.02  # visits, or days of demand
 # Patterns double with each day. Past these sizes a program takes longer than its cuts save.
-_MOST_DAYS, _MOST_VARIABLES = 8, 6000
+_MOST_DAYS = 8
+_MOST_VARIABLES = 6000
 
 
 class HullCuts:
     def __init__(self, master: Master) -> None:
-        problem, self._master = master.problem, master
+        problem = master.problem
+        self._master = master
         net = net_demand(problem).mean(axis=1).sum(axis=1)
         fill_binds = (problem.max_lost < net) & (problem.max_lost > 1e-3 * net)
         bound = (np.isfinite(problem.max_stock) | fill_binds) & (net > 0)
@@ -43,7 +45,8 @@ class HullCuts:
 def _possible_patterns(problem: Problem, caps: Floats, node: int) -> Flags:
     """[pattern, day] All but those that lose too much even if each scenario could have its own deliveries."""
     patterns = (np.arange(1 << problem.days)[:, None] >> np.arange(problem.days) & 1).astype(bool)
-    level, lost = np.full((len(patterns), problem.demand.shape[1]), problem.stock[node]), 0.0
+    level = np.full((len(patterns), problem.demand.shape[1]), problem.stock[node])
+    lost = 0.0
     for day in range(problem.days):
         level = np.minimum(level + caps[day] * patterns[:, day, None], problem.max_stock[node])
         lost += np.maximum(problem.demand[node, :, day] - level, 0.0).mean(axis=1)
@@ -53,7 +56,8 @@ def _possible_patterns(problem: Problem, caps: Floats, node: int) -> Flags:
 
 class _Hull:
     def __init__(self, master: Master, node: int, patterns: Flags) -> None:
-        self._master, self._patterns = master, patterns.astype(float)
+        self._master = master
+        self._patterns = patterns.astype(float)
         self._shape = shape = _without_idle_rows(master.sales.polytope(node))
         self._terms = [*((VISIT, day, node, 0) for day in range(patterns.shape[1])), *shape.terms]
         self._figures = master.pack([new_row([(*term, -1.0)], 0.0) for term in self._terms])
@@ -63,14 +67,16 @@ class _Hull:
         self._program: DistanceProgram | None = None
 
     def cut(self, solution: Solution) -> Row | None:
-        point, days = self._master.missed_by(self._figures, solution), self._patterns.shape[1]
+        point = self._master.missed_by(self._figures, solution)
+        days = self._patterns.shape[1]
         if np.abs(point[:days] - point[:days].round()).max() < _LEAST_VIOLATION:
             return None
         if self._program is None:
             self._program = self._build()
         if (duals := self._program.duals_at(np.r_[point, 1.0])) is None:
             return None
-        slopes, others = -duals[: len(point)], np.maximum(-duals[len(point) + 1 :], 0.0)
+        slopes = -duals[: len(point)]
+        others = np.maximum(-duals[len(point) + 1 :], 0.0)
         slopes[np.abs(slopes) < 1e-7 * self._scale] = 0
         least = self._least(slopes, others[: len(self._patterns) * len(self._shape.limits)])
         if least - dot(slopes, point) < _LEAST_VIOLATION:
@@ -79,7 +85,8 @@ class _Hull:
 
     def _least(self, slopes: Floats, multipliers: Floats) -> float:
         """The least of the cut's left side over all patterns, by weak duality, so for any multipliers."""
-        shape, days = self._shape, self._patterns.shape[1]
+        shape = self._shape
+        days = self._patterns.shape[1]
         multipliers = multipliers.reshape(len(self._patterns), -1)
         reduced = dot(slopes[days:], shape.seen) + dot(multipliers, shape.matrix)
         quantities = dot(np.minimum(reduced, 0.0) * self._present, shape.caps) - dot(
@@ -89,7 +96,9 @@ class _Hull:
 
     def _build(self) -> DistanceProgram:
         """Columns: each pattern's weight, then its x times that weight."""
-        shape, count, used = self._shape, len(self._patterns), self._present.ravel()
+        shape = self._shape
+        count = len(self._patterns)
+        used = self._present.ravel()
         each = sparse.eye_array(count)
         figures = sparse.block_array(
             [

@@ -6,8 +6,8 @@ import numpy as np
 
 from lcirp.formulations.branch_price.master import Master, Solution
 from lcirp.formulations.branch_price.rows import EMITS, KG, LOST, OF_TYPE, ROUTE, VISIT, Row, at_most
-from lcirp.model.bounds import constant_cost, cost_of_keeping, cost_of_losing, in_co2, net_demand
-from lcirp.model.problem import Problem
+from lcirp.support.bounds import constant_cost, cost_of_keeping, cost_of_losing, in_co2, net_demand
+from lcirp.support.problem import Problem
 
 
 class Rules:
@@ -27,7 +27,8 @@ class Rules:
 
 def _rule_rows(problem: Problem) -> Iterator[Row]:
     """The rows for one visit a day come first."""
-    days, nodes = range(problem.days), range(problem.size)
+    days = range(problem.days)
+    nodes = range(problem.size)
     yield from (at_most([(VISIT, day, node, 0, 1.0)], 1, lasting=True) for day in days for node in nodes)
     for day in days:
         if problem.vehicles < problem.size:
@@ -46,7 +47,8 @@ def _rule_rows(problem: Problem) -> Iterator[Row]:
 
 def _co2_row(problem: Problem) -> Row:
     """CO2 on the road and in the freezers ≤ the cap, in units of about one trip's."""
-    stored, out = in_co2(problem), problem.arcs["co2"][:, -1, :-1]
+    stored = in_co2(problem)
+    out = problem.arcs["co2"][:, -1, :-1]
     by_term = {KG: cost_of_keeping(stored), LOST: cost_of_losing(stored)}
     unit = float(max(np.median(out), by_term[KG].max())) or 1.0
     unit = min(unit, 1 + problem.co2_cap)  # forbidden arcs must not set it

@@ -5,13 +5,14 @@ import numpy as np
 from lcirp.formulations.branch_price.master import Solution
 from lcirp.formulations.branch_price.parameters import CUTTING
 from lcirp.formulations.branch_price.rows import PAIR, Row, at_most
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.kernels import kernel
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import kernel
 
 
 def subset_row_cuts(solution: Solution) -> list[Row]:
     size, days = solution.lost.shape
-    excess, triples = np.zeros((days, size)), np.zeros((days, size), np.int64)
+    excess = np.zeros((days, size))
+    triples = np.zeros((days, size), np.int64)
     _worst_triples(solution.columns.days, solution.columns.members, solution.weights, excess, triples)
     worst = [
         cell
@@ -29,11 +30,13 @@ def _worst_triples(days: Ints, members: Ints, weights: Floats, excess: Floats, t
     for one in range(excess.shape[1]):
         for two in range(one):
             for three in range(two):
-                triple, totals[:] = 1 << one | 1 << two | 1 << three, 0.0
+                triple = 1 << one | 1 << two | 1 << three
+                totals[:] = 0.0
                 for column in range(len(days)):
                     shared = members[column] & triple
                     totals[days[column]] += weights[column] * (shared & shared - 1 != 0)
                 for day in range(len(excess)):
                     for node in (one, two, three):
                         if totals[day] - 1 > excess[day, node]:
-                            excess[day, node], triples[day, node] = totals[day] - 1, triple
+                            excess[day, node] = totals[day] - 1
+                            triples[day, node] = triple

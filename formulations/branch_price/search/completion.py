@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from lcirp.formulations.branch_price.network import Network
 from lcirp.formulations.branch_price.search.grid import Grid, UnitWorth
-from lcirp.model.arrays import Floats
-from lcirp.model.exponential import one_minus_exp
-from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
-from lcirp.model.route_step import unloading_cost
+from lcirp.runtime.arrays import Floats
+from lcirp.runtime.exponential import one_minus_exp
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.support.route_step import unloading_cost
 
 HOUR_ROUNDING = 1e-10
 
@@ -70,11 +70,15 @@ def complete(
     network: Network, grid: Grid, duals: DayDuals, scratch: Completions, tables: Completions
 ) -> None:
     """Fill `tables`. Line 0 of `scratch` is for leaving a retailer; 1 and 2, for arriving in a bucket."""
-    size, vehicle = len(network.sites), network.vehicle
-    scratch.best[:], scratch.second[:] = np.inf, np.inf
+    size = len(network.sites)
+    vehicle = network.vehicle
+    scratch.best[:] = np.inf
+    scratch.second[:] = np.inf
     for bucket in range(grid.buckets - 1, -1, -1):
-        now, later = 1 + bucket % 2, 2 - bucket % 2
-        tables.least[bucket], endless = np.inf, grid.open_ended and bucket == grid.buckets - 1
+        now = 1 + bucket % 2
+        later = 2 - bucket % 2
+        tables.least[bucket] = np.inf
+        endless = grid.open_ended and bucket == grid.buckets - 1
         # Stops that follow each other within one bucket take a pass each. No route has more than these.
         for passes in range(size if endless else grid.most_in_bucket):
             changed = False
@@ -106,18 +110,28 @@ def _leave(
     scratch: Completions,
 ) -> bool:
     """Work out the cost from the end of a service that starts in the bucket. Gives whether it has changed."""
-    (bucket, start, again), depot, vehicle = when, len(network.sites), network.vehicle
-    best, second, successor = scratch.best[0, node], scratch.second[0, node], scratch.successor[0, node]
-    departure, latest = start + network.sites[node].service_hours, vehicle.latest_return + HOUR_ROUNDING
-    arcs, home = network.arcs[node], np.inf
+    (bucket, start, again) = when
+    depot = len(network.sites)
+    vehicle = network.vehicle
+    best = scratch.best[0, node]
+    second = scratch.second[0, node]
+    successor = scratch.successor[0, node]
+    departure = start + network.sites[node].service_hours
+    latest = vehicle.latest_return + HOUR_ROUNDING
+    arcs = network.arcs[node]
+    home = np.inf
     if departure + arcs[depot].hours <= latest:
         home = duals.weight * arcs[depot].cost
     if not again:
-        best[:], second[:], successor[:] = home, home, depot
-    changed, decay = not again, decay_chord(network, grid)[0] if vehicle.chooses_departure else 0.0
+        best[:] = home
+        second[:] = home
+        successor[:] = depot
+    changed = not again
+    decay = decay_chord(network, grid)[0] if vehicle.chooses_departure else 0.0
     for other in grid.next_stops[node]:
         arc = arcs[other]
-        arrival, cost = departure + arc.hours, duals.weight * arc.cost - duals.arcs[node, other]
+        arrival = departure + arc.hours
+        cost = duals.weight * arc.cost - duals.arcs[node, other]
         reached = max(bucket_of(grid, arrival), bucket)
         if (again and reached > bucket) or not cost + tables.least[reached, other] < home:
             continue
@@ -128,17 +142,20 @@ def _leave(
         fuel = duals.weight * vehicle.per_kg_km * arc.km * grid.unit_kg
         if decay and not (grid.open_ended and reached == grid.buckets - 1):  # else the chord may have ended
             fuel += duals.weight * decay * (network.sites[node].service_hours + arc.hours) * grid.unit_kg
-        theirs, their_second = tables.best[reached, other], tables.second[reached, other]
+        theirs = tables.best[reached, other]
+        their_second = tables.second[reached, other]
         their_successor = tables.successor[reached, other]
         for units in range(len(best)):
-            one, two, ours, by = theirs[units], their_second[units], best[units], successor[units]
-            value, next_best = (
-                (two if their_successor[units] == node else one) + cost + fuel * units,
-                second[units],
-            )
+            one = theirs[units]
+            two = their_second[units]
+            ours = best[units]
+            by = successor[units]
+            value = (two if their_successor[units] == node else one) + cost + fuel * units
+            next_best = second[units]
             rival = np.inf if by == other else max(value, ours)
             changed |= (value < ours) | (rival < next_best)
-            best[units], second[units] = min(value, ours), min(rival, next_best)
+            best[units] = min(value, ours)
+            second[units] = min(rival, next_best)
             successor[units] = other if value < ours else by
     return changed
 
@@ -148,7 +165,9 @@ def _arrive(
     network: Network, grid: Grid, duals: DayDuals, node: int, bucket: int, line: int, scratch: Completions
 ) -> None:
     """Add the stop itself, with each number of units, to the cost of leaving it."""
-    vehicle, site, soonest = network.vehicle, network.sites[node], bucket * grid.bucket_hours
+    vehicle = network.vehicle
+    site = network.sites[node]
+    soonest = bucket * grid.bucket_hours
     last = np.inf if bucket == grid.buckets - 1 else soonest + grid.bucket_hours
     early = max(site.opens - last, 0.0)
     window = vehicle.per_early_hour * early + vehicle.per_late_hour * max(soonest - site.closes, 0.0)
@@ -156,16 +175,13 @@ def _arrive(
     decay = duals.weight * vehicle.decay_value * one_minus_exp(vehicle.decay_rate * soonest) * grid.unit_kg
     waiting = 0.0  # the decay of a unit that stays on board
     if vehicle.chooses_departure:
-        decay, waiting = (
-            0.0,
-            duals.weight * decay_chord(network, grid)[0] * early * vehicle.waits * grid.unit_kg,
-        )
-    best, second, successor = (
-        scratch.best[line, node],
-        scratch.second[line, node],
-        scratch.successor[line, node],
-    )
-    best[:], second[:] = np.inf, np.inf
+        decay = 0.0
+        waiting = duals.weight * decay_chord(network, grid)[0] * early * vehicle.waits * grid.unit_kg
+    best = scratch.best[line, node]
+    second = scratch.second[line, node]
+    successor = scratch.successor[line, node]
+    best[:] = np.inf
+    second[:] = np.inf
     for units in range(grid.units + 1 if soonest <= site.deadline + HOUR_ROUNDING else 0):
         _merge(
             (best[units:], second[units:], successor[units:]),
@@ -183,7 +199,9 @@ def _arrive(
 @inner_kernel
 def _pair(scratch: Completions, now: int, later: int, node: int, tables: Completions, bucket: int) -> None:
     ours = (tables.best[bucket, node], tables.second[bucket, node], tables.successor[bucket, node])
-    ours[0][:], ours[1][:], least = np.inf, np.inf, np.inf
+    ours[0][:] = np.inf
+    ours[1][:] = np.inf
+    least = np.inf
     for line in (now, later):
         _merge(
             ours, (scratch.best[line, node], scratch.second[line, node], scratch.successor[line, node]), 0.0
@@ -201,7 +219,11 @@ def _merge(ours: _Line, theirs: _Line, cost: float) -> None:
     """Keep the two best values that have different successors."""
     best, second, successor = ours
     for units in range(len(best)):
-        old, by, new, their_by = best[units], successor[units], theirs[0][units] + cost, theirs[2][units]
+        old = best[units]
+        by = successor[units]
+        new = theirs[0][units] + cost
+        their_by = theirs[2][units]
         rival = np.inf if by == their_by else max(old, new)
         second[units] = min(min(second[units], theirs[1][units] + cost), rival)
-        best[units], successor[units] = min(old, new), their_by if new < old else by
+        best[units] = min(old, new)
+        successor[units] = their_by if new < old else by

@@ -24,12 +24,12 @@ from lcirp.formulations.branch_price.search.completion import (
 )
 from lcirp.formulations.branch_price.search.grid import Grid
 from lcirp.formulations.branch_price.search.windows import Windows, add_window, soonest_arrival
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.departures import list_departures
-from lcirp.model.kernels import inlined_kernel, inner_kernel, kernel
-from lcirp.model.problem import Site
-from lcirp.model.records import Records
-from lcirp.model.route_step import Prefix, extend, leave_depot, return_to_depot
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel, kernel
+from lcirp.runtime.records import Records
+from lcirp.support.departures import list_departures
+from lcirp.support.problem import Site
+from lcirp.support.route_step import Prefix, extend, leave_depot, return_to_depot
 
 
 class Day(NamedTuple):
@@ -83,7 +83,9 @@ class _Stack(NamedTuple):
 
 @kernel
 def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
-    size, levels, longest = len(day.network.sites), day.grid.units + 1, found.stops.shape[1]
+    size = len(day.network.sites)
+    levels = day.grid.units + 1
+    longest = found.stops.shape[1]
     stack = _Stack(
         np.zeros(longest, np.int16),
         np.zeros(longest),
@@ -102,13 +104,16 @@ def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
         day.network.vehicle, 0.0
     )
     for first in firsts:
-        start, end = _bound(day, stack, 0, first, task.below), found.counts[1] + task.effort
+        start = _bound(day, stack, 0, first, task.below)
+        end = found.counts[1] + task.effort
         found.floors[first] = min(start, task.below)
         # Each pass proves more of the way from the completion bound to `below`, in case the next cannot end.
         for passes_left in range(task.passes - 1 if start < task.below else -1, -1, -1):
             share = (passes_left / task.passes) ** 1.5
             below = task.below + share * (start - task.below) if passes_left else task.below
-            stack.children[0, 0], stack.bounds[0, 0], stack.waiting[0] = first, start, 1
+            stack.children[0, 0] = first
+            stack.bounds[0, 0] = start
+            stack.waiting[0] = 1
             floor = _explore(day, task, below, end, stack, found)
             found.floors[first] = max(found.floors[first], floor)
             if floor < below:
@@ -118,12 +123,14 @@ def search(day: Day, task: Task, firsts: Ints, found: Found) -> None:
 @inner_kernel
 def _explore(day: Day, task: Task, below: float, end: int, stack: _Stack, found: Found) -> float:
     """Until the count of paths reaches `end`. Gives the first stop's floor, or `below` if that is less."""
-    depth, floor = 0, below
+    depth = 0
+    floor = below
     while depth >= 0:
         node, bound = _pop_best(stack, depth)
         spent = found.counts[1] == end or found.counts[0] == len(found.reduced) or day.stopped[0]
         if spent or not bound < below:
-            floor, depth = min(floor, bound), depth - 1
+            floor = min(floor, bound)
+            depth = depth - 1
             continue
         depth += 1
         found.counts[1] += 1
@@ -132,17 +139,21 @@ def _explore(day: Day, task: Task, below: float, end: int, stack: _Stack, found:
         if reduced < below:
             _keep(stack, depth, reduced, task.listing, found)
             if not task.listing:
-                below, floor = reduced, min(floor, reduced)
+                below = reduced
+                floor = min(floor, reduced)
         _branch(day, stack, depth, task.memory, below)
     return floor
 
 
 @inlined_kernel
 def _pop_best(stack: _Stack, depth: int) -> tuple[int, float]:
-    best, least, last = 0, np.inf, stack.waiting[depth] - 1
+    best = 0
+    least = np.inf
+    last = stack.waiting[depth] - 1
     for child in range(last + 1):
         if stack.bounds[depth, child] < least:
-            best, least = child, stack.bounds[depth, child]
+            best = child
+            least = stack.bounds[depth, child]
     node = int(stack.children[depth, best])
     if last >= 0:
         stack.children[depth, best], stack.bounds[depth, best] = (
@@ -166,23 +177,27 @@ def _prefix(stack: _Stack, depth: int) -> Prefix:
 @inlined_kernel
 def _push(day: Day, stack: _Stack, depth: int, node: int) -> None:
     """Make `node` the path's stop number `depth`, and merge its units into the best loading."""
-    network, here, rises = day.network, _last_node(stack, depth - 1), day.duals.worth.rises[node]
+    network = day.network
+    here = _last_node(stack, depth - 1)
+    rises = day.duals.worth.rises[node]
     step = extend(_prefix(stack, depth - 1), network.vehicle, network.arcs[here][node], day.path_sites[node])
     if network.vehicle.chooses_departure:
         add_window(network, day.grid, stack.windows, depth, node, step.arrival)
-    stack.nodes[depth - 1], stack.per_kg[depth - 1] = node, step.per_kg
+    stack.nodes[depth - 1] = node
+    stack.per_kg[depth - 1] = step.per_kg
     stack.prefixes[depth, 0], stack.prefixes[depth, 1], stack.prefixes[depth, 2], _, _ = step.prefix
     stack.earned[depth] = stack.earned[depth - 1] + day.duals.arcs[here, node]
-    old, new, per_unit = (
-        stack.gains[depth - 1],
-        stack.gains[depth],
-        day.duals.weight * step.per_kg * day.grid.unit_kg,
-    )
-    others, own, gain = 0, 0, day.duals.worth.empty[node]
+    old = stack.gains[depth - 1]
+    new = stack.gains[depth]
+    per_unit = day.duals.weight * step.per_kg * day.grid.unit_kg
+    others = 0
+    own = 0
+    gain = day.duals.worth.empty[node]
     new[0] = old[0] + gain
     for units in range(1, len(new)):
         if rises[own] - per_unit > max(old[others + 1] - old[others], 0.0):
-            gain, own = gain + rises[own] - per_unit, own + 1
+            gain = gain + rises[own] - per_unit
+            own = own + 1
         else:
             others += 1
         new[units] = old[others] + gain
@@ -191,7 +206,8 @@ def _push(day: Day, stack: _Stack, depth: int, node: int) -> None:
 @inlined_kernel
 def _close(day: Day, stack: _Stack, depth: int, below: float) -> float:
     """The reduced cost of driving home now, if that can be below `below`."""
-    network, weight = day.network, day.duals.weight
+    network = day.network
+    weight = day.duals.weight
     route = return_to_depot(_prefix(stack, depth), network.arcs[stack.nodes[depth - 1]][len(network.sites)])
     empty = weight * route.cost - stack.earned[depth]
     if route.departure > network.vehicle.latest_return or empty - stack.gains[depth, -1] >= below:
@@ -210,15 +226,22 @@ def _close(day: Day, stack: _Stack, depth: int, below: float) -> float:
 @inner_kernel
 def _at_best_departure(day: Day, stack: _Stack, depth: int) -> float:
     """The route's true reduced cost."""
-    network, weight, nodes, least = day.network, day.duals.weight, stack.nodes[:depth], np.inf
-    vehicle, depot = network.vehicle, len(network.sites)
+    network = day.network
+    weight = day.duals.weight
+    nodes = stack.nodes[:depth]
+    least = np.inf
+    vehicle = network.vehicle
+    depot = len(network.sites)
     for start in stack.departures[
         : list_departures(vehicle, network.arcs, network.sites, nodes, stack.departures)
     ]:
-        prefix, here = leave_depot(vehicle, start), depot
+        prefix = leave_depot(vehicle, start)
+        here = depot
         for stop in range(depth):
             step = extend(prefix, vehicle, network.arcs[here][nodes[stop]], network.sites[nodes[stop]])
-            prefix, here, stack.loading.per_kg[stop] = step.prefix, nodes[stop], weight * step.per_kg
+            prefix = step.prefix
+            here = nodes[stop]
+            stack.loading.per_kg[stop] = weight * step.per_kg
         empty = weight * return_to_depot(prefix, network.arcs[here][depot]).cost - stack.earned[depth]
         least = min(least, empty - load(nodes, vehicle.capacity, day.worth, day.day, stack.loading)[0])
     return least
@@ -239,7 +262,8 @@ def _keep(stack: _Stack, depth: int, reduced: float, listing: bool, found: Found
 
 @inlined_kernel
 def _write(stack: _Stack, depth: int, reduced: float, found: Found, line: int) -> None:
-    found.reduced[line], found.stops[line, depth:] = reduced, -1
+    found.reduced[line] = reduced
+    found.stops[line, depth:] = -1
     for stop in range(depth):
         found.stops[line, stop] = stack.nodes[stop]
 
@@ -247,22 +271,28 @@ def _write(stack: _Stack, depth: int, reduced: float, found: Found, line: int) -
 @inner_kernel
 def _branch(day: Day, stack: _Stack, depth: int, memory: int, below: float) -> None:
     """List the next stops whose bound is below `below`."""
-    recent, count = stack.recent, 0
+    recent = stack.recent
+    count = 0
     recent[:] = False
     for stop in range(max(depth - memory, 0), depth):
         recent[stack.nodes[stop]] = True
     for node in range(len(recent) if depth < len(stack.nodes) else 0):
         bound = np.inf if recent[node] else _bound(day, stack, depth, node, below)
         if bound < below:
-            stack.children[depth, count], stack.bounds[depth, count], count = node, bound, count + 1
+            stack.children[depth, count] = node
+            stack.bounds[depth, count] = bound
+            count = count + 1
     stack.waiting[depth] = count
 
 
 @inlined_kernel
 def _bound(day: Day, stack: _Stack, depth: int, node: int, below: float) -> float:
     """On the routes that go on to `node`. It may be rough from `below` on."""
-    network, here, weight = day.network, _last_node(stack, depth), day.duals.weight
-    prefix, arc = _prefix(stack, depth), network.arcs[here][node]
+    network = day.network
+    here = _last_node(stack, depth)
+    weight = day.duals.weight
+    prefix = _prefix(stack, depth)
+    arc = network.arcs[here][node]
     arrival = prefix.departure + arc.hours
     if _too_late(network, node, arrival):
         return np.inf
@@ -275,7 +305,8 @@ def _bound(day: Day, stack: _Stack, depth: int, node: int, below: float) -> floa
 
 @inlined_kernel
 def _too_late(network: Network, node: int, arrival: float) -> bool:
-    site, vehicle = network.sites[node], network.vehicle
+    site = network.sites[node]
+    vehicle = network.vehicle
     home = arrival + site.service_hours + network.hours_home[node]
     return bool(home > vehicle.latest_return + HOUR_ROUNDING or arrival > site.deadline)
 
@@ -287,11 +318,15 @@ _Arrival = tuple[float, float, float]
 @inner_kernel
 def _over_departures(day: Day, stack: _Stack, depth: int, node: int, at: _Arrival, below: float) -> float:
     """The least of `_completed` over the buckets in which the route may leave."""
-    (offset, cost, per_unit), network, grid, weight = at, day.network, day.grid, day.duals.weight
+    (offset, cost, per_unit) = at
+    network = day.network
+    grid = day.grid
+    weight = day.duals.weight
     shortest = offset + network.sites[node].service_hours + network.hours_home[node]
     if shortest > network.vehicle.max_hours + HOUR_ROUNDING:
         return np.inf
-    (decay, hours), least = decay_chord(network, grid), np.inf
+    (decay, hours) = decay_chord(network, grid)
+    least = np.inf
     per_unit += weight * decay * min(offset, hours) * grid.unit_kg
     for bucket in range(bucket_of(grid, stack.windows.no_wait[depth]), grid.buckets):
         arrival = soonest_arrival(grid, stack.windows, depth, bucket, offset)
@@ -307,14 +342,18 @@ def _over_departures(day: Day, stack: _Stack, depth: int, node: int, at: _Arriva
 @inlined_kernel
 def _completed(day: Day, stack: _Stack, depth: int, node: int, at: _Arrival, below: float) -> float:
     """Share the vehicle between the path's stops and the best way on."""
-    (arrival, cost, per_unit), tables, full = at, day.tables, day.grid.units
+    (arrival, cost, per_unit) = at
+    tables = day.tables
+    full = day.grid.units
     bucket = bucket_of(day.grid, arrival)
     rough = cost - stack.gains[depth, full] + tables.least[bucket, node]
     if rough >= below:
         return float(rough)
-    barred, least = stack.nodes[depth - 1] if depth else -1, np.inf
+    barred = stack.nodes[depth - 1] if depth else -1
+    least = np.inf
     for units in range(full + 1):
-        one, two = tables.best[bucket, node, units], tables.second[bucket, node, units]
+        one = tables.best[bucket, node, units]
+        two = tables.second[bucket, node, units]
         ahead = two if tables.successor[bucket, node, units] == barred else one
         least = min(least, ahead + per_unit * units - stack.gains[depth, full - units])
     return float(cost + least)

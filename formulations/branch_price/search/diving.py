@@ -13,15 +13,20 @@ from lcirp.formulations.branch_price.search.interior_master import InteriorMaste
 from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing, RouteOfDay
 from lcirp.formulations.branch_price.search.root import Root
 
-_ACCURACY, _DEARER_SHORTFALL = 5e-5, 20
-_LEAST_WEIGHT, _NEARLY_WHOLE = 0.01, 0.9
+_ACCURACY = 5e-5
+_DEARER_SHORTFALL = 20
+_LEAST_WEIGHT = 0.01
+_NEARLY_WHOLE = 0.9
 
 
 class Dive:
     """It leaves the master with rows that hold only for its own plan."""
 
     def __init__(self, search: ScaledSearch, master: InteriorMaster, pricer: Pricer, root: Root) -> None:
-        self._search, self._master, self._pricer, self._root = search, master, pricer, root
+        self._search = search
+        self._master = master
+        self._pricer = pricer
+        self._root = root
         self._taken = np.zeros((master.problem.days, master.problem.size), bool)
         self._fixed: list[RouteOfDay] = []
 
@@ -29,13 +34,18 @@ class Dive:
         master = self._master
         master.penalty *= _DEARER_SHORTFALL
         self._root.cut_short(master.problem.size + SEARCHING.longest_walk)
-        run, days, plan = self._search.run, range(master.problem.days), None
-        began, deadline = run.seconds, run.seconds + SEARCHING.diving_share * run.seconds_left
+        run = self._search.run
+        days = range(master.problem.days)
+        plan = None
+        began = run.seconds
+        deadline = run.seconds + SEARCHING.diving_share * run.seconds_left
         while weights := self._open_weights(self._generate()):
-            count, left = len(self._fixed), sum(weights.values())
+            count = len(self._fixed)
+            left = sum(weights.values())
             # Short of time, take larger steps. They get quicker as routes are fixed.
             needed = 0.7 * math.log(1 + left) * (run.seconds - began) / max(deadline - run.seconds, 1e-3)
-            share, began = min(max(SEARCHING.fixed_share, needed), 0.5), run.seconds
+            share = min(max(SEARCHING.fixed_share, needed), 0.5)
+            began = run.seconds
             for rank, route in enumerate(sorted(weights, key=lambda route: -weights[route])):
                 if rank < math.ceil(share * left) or weights[route] > _NEARLY_WHOLE:
                     self._fix(route)
@@ -47,10 +57,13 @@ class Dive:
         run.promising_plan = plan
 
     def _generate(self) -> Solution:
-        master, pricer, size = self._master, self._pricer, self._master.problem.size
+        master = self._master
+        pricer = self._pricer
+        size = self._master.problem.size
         for _ in range(SEARCHING.diving_rounds):
             solution = master.solve(_ACCURACY)
-            duals, rows = pricer.duals(solution.duals), self._root.needed_rows(solution)[0]
+            duals = pricer.duals(solution.duals)
+            rows = self._root.needed_rows(solution)[0]
             master.forget()
             barred = duals._replace(tolls=np.where(self._taken, np.inf, 0.0))
             master.add_columns(
@@ -71,7 +84,8 @@ class Dive:
         }
 
     def _fix(self, route: RouteOfDay) -> None:
-        (day, (stops, vehicle_type, _)), problem = route, self._master.problem
+        (day, (stops, vehicle_type, _)) = route
+        problem = self._master.problem
         out = [tour.vehicle_type for on, tour in self._fixed if on == day]
         free = (
             len(out) < problem.vehicles
@@ -83,7 +97,8 @@ class Dive:
             self._master.add_rows([new_row([(VISIT, day, stops[0], 0, 1.0)], 1, lasting=True)])
 
     def _drop_rivals(self) -> None:
-        columns, fixed = self._master.columns, set(self._fixed)
+        columns = self._master.columns
+        fixed = set(self._fixed)
         clashes = self._taken[columns.days[columns.column_of], columns.nodes]
         kept = np.bincount(columns.column_of, clashes, len(columns.days)) == 0
         for column in np.flatnonzero(~kept).tolist():

@@ -13,10 +13,10 @@ from scipy.sparse.csgraph import connected_components
 from lcirp.formulations.branch_price.duals import Deliveries, Worth
 from lcirp.formulations.branch_price.network import Network
 from lcirp.formulations.branch_price.parameters import GridSize
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import earliest_return
-from lcirp.model.kernels import inlined_kernel, kernel
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.runtime.kernels import inlined_kernel, kernel
+from lcirp.support.bounds import earliest_return
+from lcirp.support.problem import Problem
 
 # A kink this close to a whole unit, in units, is taken to lie on it.
 _NEAR = 0.01
@@ -44,7 +44,8 @@ class UnitWorth(NamedTuple):
 
 
 def grid_of(problem: Problem, network: Network, deliveries: Deliveries, wanted: GridSize) -> Grid:
-    next_stops, timed = _likeliest_first(network)[:, : wanted.neighbours].copy(), network.timed
+    next_stops = _likeliest_first(network)[:, : wanted.neighbours].copy()
+    timed = network.timed
     capacity = float(network.vehicle.capacity)
     states = wanted.steps / (max(next_stops.size, 1) * problem.days * len(problem.vehicle_types))
     daily = problem.demand.mean(axis=1)
@@ -61,10 +62,12 @@ def grid_of(problem: Problem, network: Network, deliveries: Deliveries, wanted: 
     unit_kg = capacity / units
     if not timed:
         return Grid(units, unit_kg, 1, 1.0, True, problem.size, next_stops)
-    buckets, latest = int(np.clip(states / (units + 1), *wanted.buckets)), network.vehicle.latest_return
+    buckets = int(np.clip(states / (units + 1), *wanted.buckets))
+    latest = network.vehicle.latest_return
     trips = earliest_return(problem)
     trip = min(trips.max(), _TRIPS * np.median(trips))  # a forbidden arc must not stretch the buckets
-    opens, service = problem.sites["opens"], problem.sites["service_hours"]
+    opens = problem.sites["opens"]
+    service = problem.sites["service_hours"]
     hours = max(min(latest, opens.max() + _TRIPS * (trip + service.max()) + service[:50].sum()), 1e-6)
     bucket_hours = hours / (buckets - 0.5)
     within = service[:, None] + problem.hours[:-1, :-1] < bucket_hours * (1 + 1e-9)
@@ -74,7 +77,8 @@ def grid_of(problem: Problem, network: Network, deliveries: Deliveries, wanted: 
 
 def _likeliest_first(network: Network) -> Ints:
     """[retailer, rank] The others, by the cost of the arc and of the least that their windows clash."""
-    sites, vehicle = network.sites, network.vehicle
+    sites = network.sites
+    vehicle = network.vehicle
     hours = sites["service_hours"][:, None] + network.arcs["hours"][:-1, :-1]
     early = sites["opens"] - (sites["closes"][:, None] + hours)
     late = sites["opens"][:, None] + hours - sites["closes"]
@@ -102,20 +106,28 @@ def _units(problem: Problem, deliveries: Deliveries, capacity: float, most: int)
 def unit_worth(worth: Worth, day: int, prices: Floats, grid: Grid) -> UnitWorth:
     """`prices` guess what a further kg costs at each retailer. A better guess overstates less."""
     size = len(prices)
-    result, values = UnitWorth(np.zeros(size), np.zeros((size, grid.units + 1))), np.zeros(grid.units + 1)
+    result = UnitWorth(np.zeros(size), np.zeros((size, grid.units + 1)))
+    values = np.zeros(grid.units + 1)
     for node in range(size):
-        kg, per_kg, values[:] = worth.kg[day, node], worth.per_kg[day, node], 0.0
+        kg = worth.kg[day, node]
+        per_kg = worth.per_kg[day, node]
+        values[:] = 0.0
         for unit in range(grid.units):
             start, rise = _line_above(kg, per_kg, unit * grid.unit_kg, grid.unit_kg, prices[node])
-            values[unit], values[unit + 1] = max(values[unit], start), start + rise
-        result.empty[node], unit = values[0], 0
+            values[unit] = max(values[unit], start)
+            values[unit + 1] = start + rise
+        result.empty[node] = values[0]
+        unit = 0
         while unit < grid.units:  # along the upper hull
-            end, steepest = grid.units, 0.0
+            end = grid.units
+            steepest = 0.0
             for later in range(unit + 1, grid.units + 1):
                 slope = (values[later] - values[unit]) / (later - unit)
                 if slope > steepest:
-                    end, steepest = later, slope
-            result.rises[node, unit:end], unit = steepest, end
+                    end = later
+                    steepest = slope
+            result.rises[node, unit:end] = steepest
+            unit = end
     return result
 
 
@@ -133,19 +145,24 @@ def _line_above(kg: Floats, per_kg: Floats, start: float, width: float, price: f
 @inlined_kernel
 def _worth_at(kg: Floats, per_kg: Floats, amount: float) -> tuple[float, float]:
     """The most that so many kg or fewer are worth, and the worth of one more."""
-    total, piece = 0.0, 0
+    total = 0.0
+    piece = 0
     while per_kg[piece] > 0:
         if amount < kg[piece]:
             return total + amount * per_kg[piece], per_kg[piece]
-        total, amount, piece = total + kg[piece] * per_kg[piece], amount - kg[piece], piece + 1
+        total = total + kg[piece] * per_kg[piece]
+        amount = amount - kg[piece]
+        piece = piece + 1
     return total, 0.0
 
 
 @inlined_kernel
 def _touching(kg: Floats, per_kg: Floats, start: float, width: float, slope: float) -> float:
     """The value at `start` of the lowest line of this slope that is nowhere below the worth on the unit."""
-    steeper, piece = 0.0, 0
+    steeper = 0.0
+    piece = 0
     while per_kg[piece] > max(slope, 0.0):
-        steeper, piece = steeper + kg[piece], piece + 1
+        steeper = steeper + kg[piece]
+        piece = piece + 1
     amount = min(max(steeper, start), start + width)
     return _worth_at(kg, per_kg, amount)[0] - slope * (amount - start)

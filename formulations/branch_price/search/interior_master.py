@@ -12,7 +12,7 @@ from lcirp.formulations.branch_price.parameters import SEARCHING
 from lcirp.formulations.branch_price.rows import sparse_entries
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.search.interior_point import Program, solve_inside
-from lcirp.model.arrays import Flags, Floats, dot
+from lcirp.runtime.arrays import Flags, Floats, dot
 
 _LEAST_WEIGHT = 1e-5
 _IDLE_SOLVES = 2
@@ -24,12 +24,14 @@ class InteriorMaster(Master):
     tolerance = 1e-3
 
     def __init__(self, search: ScaledSearch) -> None:
-        problem, self._search = search.problem, search
+        problem = search.problem
+        self._search = search
         costs = problem.arcs["cost"]
         trips = problem.vehicle_types["per_route"] + np.median(costs[:, -1, :-1] + costs[:, :-1, -1], axis=1)
         trip_cost = float(trips.mean())
         super().__init__(problem, trip_cost, search.should_stop)
-        self.penalty, self._shape = SEARCHING.first_penalty * (trip_cost + 64), (problem.size, problem.days)
+        self.penalty = SEARCHING.first_penalty * (trip_cost + 64)
+        self._shape = (problem.size, problem.days)
         self.add_rows(list(self.sales.first_rows()))
         self._reduced = np.zeros(0)  # [column] at the last solve; −inf for one in use, or newer
 
@@ -63,21 +65,22 @@ class InteriorMaster(Master):
 
     def solve(self, accuracy: float) -> Solution:
         """To within about this share of its value."""
-        least, count = self.packed.least, len(self.columns.days)
-        asking, entries = np.flatnonzero(least > 0), sparse_entries(self.packed, self.columns, *self._shape)
+        least = self.packed.least
+        count = len(self.columns.days)
+        asking = np.flatnonzero(least > 0)
+        entries = sparse_entries(self.packed, self.columns, *self._shape)
         # Each row has a shortfall of its own, which keeps its dual within reason.
         costs = np.r_[self._costs()[1:], self.penalty / np.clip(least[asking], 0.01, 1)]
         shortfalls = sparse.eye_array(len(least), format="csc")[:, asking]
         matrix = sparse.csr_array(entries, (len(least), self._first_route + count))[:, 1:]
-        matrix, eased = sparse.hstack([matrix, shortfalls], format="csr"), least - _EASING * np.abs(least)
+        matrix = sparse.hstack([matrix, shortfalls], format="csr")
+        eased = least - _EASING * np.abs(least)
         values, duals = solve_inside(
             Program(costs, matrix, eased, self._constant), accuracy, self._should_stop
         )
         ends = [self._first_route - 1, self._first_route - 1 + count]
-        (lost, weights, missed), reduced = (
-            np.split(values, ends),
-            np.split(costs - matrix.T.dot(duals), ends)[1],
-        )
+        (lost, weights, missed) = np.split(values, ends)
+        reduced = np.split(costs - matrix.T.dot(duals), ends)[1]
         # An interior solution has no zeros. Of a row's surplus and its dual, the smaller stands for one.
         slack = matrix.dot(values) - least > np.maximum(duals, 0.01)
         self._idle, self.solves = (self._idle + 1) * slack, self.solves + 1

@@ -8,18 +8,19 @@ ours because LAPACK rounds differently on each processor. No bound rests on the 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from lcirp.formulations.branch_price.catalogue import StoppedError
-from lcirp.model.arrays import Floats, Ints, dot
-from lcirp.model.callbacks import run_with_callbacks
 from lcirp.model.errors import SolverError
-from lcirp.model.kernels import inlined_kernel, kernel
+from lcirp.runtime.arrays import Floats, Ints, dot
+from lcirp.runtime.kernels import inlined_kernel, kernel
+from lcirp.support.highs import Highs
 
 MOST_DENSE_ROWS = 800
-_MOST_STEPS, _TO_THE_EDGE, _MISSED = 60, 0.99, 1e-6
+_MOST_STEPS = 60
+_TO_THE_EDGE = 0.99
+_MISSED = 1e-6
 _HIGHS_OPTIONS = {"output_flag": False, "solver": "ipx", "run_crossover": "off", "presolve": "off"}
 
 
@@ -44,12 +45,16 @@ def solve_inside(program: Program, accuracy: float, should_stop: Callable[[], bo
 @np.errstate(all="ignore")
 def by_cholesky(program: Program, accuracy: float, should_stop: Callable[[], bool]) -> Point | None:
     """None if it does not converge."""
-    least, size = program.least, len(program.least)
+    least = program.least
+    size = len(program.least)
     matrix = sparse.hstack([program.matrix, -sparse.eye_array(size)], format="csc")  # with the surpluses
     matrix.sort_indices()
-    costs, factor = np.r_[program.costs, np.zeros(size)], np.zeros((size, size))
+    costs = np.r_[program.costs, np.zeros(size)]
+    factor = np.zeros((size, size))
     scale = float(np.median(np.abs(program.costs))) + 1
-    values, duals, reduced = np.full(len(costs), 0.3), np.zeros(size), np.abs(costs) + scale
+    values = np.full(len(costs), 0.3)
+    duals = np.zeros(size)
+    reduced = np.abs(costs) + scale
 
     def direction(products: Floats) -> tuple[Floats, Floats, Floats, float, float]:
         """Newton's step to these products of value and reduced cost, and how far each side can take it."""
@@ -62,8 +67,10 @@ def by_cholesky(program: Program, accuracy: float, should_stop: Callable[[], boo
     for _ in range(_MOST_STEPS):
         if should_stop():
             raise StoppedError
-        missed, overpriced = least - matrix.dot(values), costs - matrix.T.dot(duals) - reduced
-        gap, cost = dot(values, reduced), dot(costs, values)
+        missed = least - matrix.dot(values)
+        overpriced = costs - matrix.T.dot(duals) - reduced
+        gap = dot(values, reduced)
+        cost = dot(costs, values)
         close = max(gap, abs(cost - dot(least, duals))) <= accuracy * (abs(cost + program.constant) + 1e-3)
         if close and np.abs(missed).max(initial=0) <= max(_MISSED, accuracy / 10):
             return Point(values[: len(program.costs)], duals.clip(min=0))
@@ -78,11 +85,9 @@ def by_cholesky(program: Program, accuracy: float, should_stop: Callable[[], boo
         shrunk = dot(values + primal * to_values, reduced + dual * to_reduced) / gap
         target = shrunk * shrunk * gap / len(costs) - to_values * to_reduced
         to_values, to_duals, to_reduced, primal, dual = direction(target)
-        values, duals, reduced = (
-            values + primal * to_values,
-            duals + dual * to_duals,
-            reduced + dual * to_reduced,
-        )
+        values = values + primal * to_values
+        duals = duals + dual * to_duals
+        reduced = reduced + dual * to_reduced
     return None
 
 
@@ -96,12 +101,15 @@ def _factorise(entries: Floats, rows: Ints, first: Ints, weights: Floats, factor
     factor[:] = 0.0
     for column, weight in enumerate(weights):
         for one in range(first[column], first[column + 1]):
-            line, scaled = factor[rows[one]], weight * entries[one]
+            line = factor[rows[one]]
+            scaled = weight * entries[one]
             for other in range(one, first[column + 1]):
                 line[np.uint64(rows[other])] += scaled * entries[np.uint64(other)]
     above = np.zeros(len(factor), np.int64)
     for row in range(len(factor)):
-        line, before, count = factor[row, row:], factor[row, row], 0
+        line = factor[row, row:]
+        before = factor[row, row]
+        count = 0
         for earlier in range(row):
             above[count], count = earlier, count + (factor[earlier, row] != 0)
         for start in range(0, count, 4):
@@ -117,16 +125,22 @@ def _factorise(entries: Floats, rows: Ints, first: Ints, weights: Floats, factor
 def _subtract(factor: Floats, row: int, earlier: Ints, line: Floats) -> None:
     """Four rows at a time spare most of the memory traffic."""
     if len(earlier) == 4:
-        a, b = factor[earlier[0], row:], factor[earlier[1], row:]
-        c, d = factor[earlier[2], row:], factor[earlier[3], row:]
-        times_a, times_b, times_c, times_d = a[0], b[0], c[0], d[0]
+        a = factor[earlier[0], row:]
+        b = factor[earlier[1], row:]
+        c = factor[earlier[2], row:]
+        d = factor[earlier[3], row:]
+        times_a = a[0]
+        times_b = b[0]
+        times_c = c[0]
+        times_d = d[0]
         for place in range(len(line)):
             line[place] -= (times_a * a[place] + times_b * b[place]) + (
                 times_c * c[place] + times_d * d[place]
             )
         return
     for other in earlier:
-        a, times_a = factor[other, row:], factor[other, row]
+        a = factor[other, row:]
+        times_a = factor[other, row]
         for place in range(len(line)):
             line[place] -= times_a * a[place]
 
@@ -136,11 +150,15 @@ def _substitute(factor: Floats, right: Floats) -> Floats:
     """Solve factorᵀ · factor · x = `right`, in its place."""
     for row in range(len(right)):
         right[row] /= factor[row, row]
-        known, line, rest = right[row], factor[row, row + 1 :], right[row + 1 :]
+        known = right[row]
+        line = factor[row, row + 1 :]
+        rest = right[row + 1 :]
         for place in range(len(line)):
             rest[place] -= known * line[place]
     for row in range(len(right) - 1, -1, -1):
-        total, line, rest = right[row], factor[row, row + 1 :], right[row + 1 :]
+        total = right[row]
+        line = factor[row, row + 1 :]
+        rest = right[row + 1 :]
         for place in range(len(line)):
             total -= line[place] * rest[place]
         right[row] = total / factor[row, row]
@@ -148,7 +166,9 @@ def _substitute(factor: Floats, right: Floats) -> Floats:
 
 
 def by_highs(program: Program, accuracy: float, should_stop: Callable[[], bool]) -> Point:
-    (costs, matrix, least, constant), lp, none = program, highspy.Highs(), np.zeros(0, np.int32)
+    (costs, matrix, least, constant) = program
+    lp = Highs()
+    none = np.zeros(0, np.int32)
     for option, value in (_HIGHS_OPTIONS | {"ipm_optimality_tolerance": accuracy}).items():
         lp.setOptionValue(option, value)
     lp.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), 0, none, none, none)
@@ -161,7 +181,7 @@ def by_highs(program: Program, accuracy: float, should_stop: Callable[[], bool])
 
     for solver in ("ipx", "simplex"):
         lp.setOptionValue("solver", solver)
-        run_with_callbacks(lp, dict.fromkeys((lp.cbIpmInterrupt, lp.cbSimplexInterrupt), check))
+        lp.run_with_callbacks(dict.fromkeys((lp.cbIpmInterrupt, lp.cbSimplexInterrupt), check))
         if should_stop():
             raise StoppedError
         found = lp.getSolution()

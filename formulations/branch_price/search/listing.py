@@ -24,7 +24,9 @@ def list_routes(
 ) -> Listing | None:
     """Up to `cutoff`, or as far as so many route-days go. None if that would not pass `reached`."""
     days, size = proof.duals.pricing.per_visit.shape
-    gap, most, best = cutoff - proof.bound, route_days // days, None
+    gap = cutoff - proof.bound
+    most = route_days // days
+    best = None
     within = max(_FIRST_SHARE * min(gap, 0.05 * abs(proof.bound) + 1), 1.1 * (reached - proof.bound))
     most_paths = SEARCHING.listing_steps * route_days / size
     for tries_left in reversed(range(_MOST_TRIES)):

@@ -20,10 +20,10 @@ from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.search.completion import DayDuals, complete, new_completions
 from lcirp.formulations.branch_price.search.depth_first import Day, Found, Task, search
 from lcirp.formulations.branch_price.search.grid import grid_of, unit_worth
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import bound_without_routes, paying_caps
 from lcirp.model.errors import SolverError
 from lcirp.model.plan import Tour
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.bounds import bound_without_routes, paying_caps
 
 NEGATIVE = -1e-6  # a reduced cost
 _PASSES = 7
@@ -75,29 +75,37 @@ class Round(NamedTuple):
 
 class Pricer:
     def __init__(self, search: ScaledSearch, master: Master, threads: Executor) -> None:
-        self._search, self._master, self._threads, self._stopped = search, master, threads, np.zeros(1, bool)
+        self._search = search
+        self._master = master
+        self._threads = threads
+        self._stopped = np.zeros(1, bool)
         problem = self.problem = master.problem
         self.networks = networks_of(problem, paying_caps(problem).max(axis=1))
-        self._off_road, deliveries = bound_without_routes(problem), master.sales.deliveries
+        self._off_road = bound_without_routes(problem)
+        deliveries = master.sales.deliveries
         self._grids = [grid_of(problem, network, deliveries, FINE_GRID) for network in self.networks]
         self._rough_grids = [grid_of(problem, network, deliveries, ROUGH_GRID) for network in self.networks]
         self._prices = np.zeros((problem.days, problem.size))
         self._least_trips = np.min([_least_trips(network) for network in self.networks], axis=0)
         self._path_sites = problem.sites.copy()
         if self.networks[0].vehicle.chooses_departure:
-            self._path_sites["opens"], self._path_sites["closes"] = 0.0, np.inf
+            self._path_sites["opens"] = 0.0
+            self._path_sites["closes"] = np.inf
 
     def duals(self, by_row: Floats) -> Duals:
         """Of the master's rows as they are now."""
-        master, pricing = self._master, self._master.pricing_duals(by_row)
+        master = self._master
+        pricing = self._master.pricing_duals(by_row)
         if len(pricing.sets.days):
             raise SolverError("branch-price: the search cannot price a row on sets of retailers")
-        value, no_tolls = master.dual_value(by_row, pricing), np.zeros_like(self._prices)
+        value = master.dual_value(by_row, pricing)
+        no_tolls = np.zeros_like(self._prices)
         return Duals(master.packed, by_row, pricing, value, no_tolls, 0.0, self._off_road)
 
     def guess_prices(self, solution: Solution) -> None:
         """For the grid: what a further kg costs on the routes in use. Other days fill the gaps."""
-        columns, column = solution.columns, solution.columns.column_of
+        columns = solution.columns
+        column = solution.columns.column_of
         stops = np.full((len(columns.days), np.diff(columns.first).max(initial=0)), -1, np.int16)
         stops[column, np.arange(len(column)) - columns.first[column]] = columns.nodes
         pricing = self._master.pricing_duals(solution.duals)
@@ -106,22 +114,26 @@ class Pricer:
             ours = columns.types == network.vehicle_type
             catalogue = catalogue_of(network, stops[ours], columns.starts[ours])
             prices[ours[column]] = kg_prices(catalogue, columns.days[ours], pricing)
-        (total, count), visits = np.zeros((2, *self._prices.shape)), (columns.days[column], columns.nodes)
+        (total, count) = np.zeros((2, *self._prices.shape))
+        visits = (columns.days[column], columns.nodes)
         np.add.at(total, visits, solution.weights[column] * prices)
         np.add.at(count, visits, solution.weights[column])
         usual = total.sum(axis=0) / (count.sum(axis=0) + 1e-9)
         self._prices = (total + _OTHER_DAYS * usual) / (count + _OTHER_DAYS)
 
     def price(self, duals: Duals, how: Pricing) -> Round:
-        size, below = self.problem.size, SEARCHING.nearly * self._master.trip_cost if how.rough else NEGATIVE
+        size = self.problem.size
+        below = SEARCHING.nearly * self._master.trip_cost if how.rough else NEGATIVE
         task = Task(below * (1 + duals.margin), False, how.memory, how.effort, 1 if how.rough else _PASSES)
         by_type = self._each_day(partial(self._search_day, duals, how.rough, task, 2 * size))
         floors = np.min([[found.floors for found in days] for days in by_type], axis=0)
         bound, more_margin = (-np.inf, 0.0) if how.rough else self._bound(duals, floors)
-        columns, every = [], [found for days in by_type for found in days]
+        columns = []
+        every = [found for days in by_type for found in days]
         for network, days in zip(self.networks, by_type, strict=True):
             stops, reduced = (np.concatenate(field) for field in zip(*(f[:2] for f in days), strict=True))
-            day_of, lines = np.arange(len(days)).repeat(2 * size), np.flatnonzero(reduced < task.below)
+            day_of = np.arange(len(days)).repeat(2 * size)
+            lines = np.flatnonzero(reduced < task.below)
             lines = lines[np.unique(np.c_[day_of[lines], stops[lines]], axis=0, return_index=True)[1]]
             columns.append(self._columns(network, stops[lines], day_of[lines], duals))
         return Round(
@@ -152,11 +164,14 @@ class Pricer:
 
     def columns_of(self, routes: Sequence[RouteOfDay], duals: Duals) -> Columns:
         """Each that keeps the rules, at each departure worth trying, with its best loading."""
-        problem, columns = self.problem, []
+        problem = self.problem
+        columns = []
         stops = np.full((len(routes), problem.size), -1, np.int16)
         days, types = np.zeros((2, len(routes)), np.int64)
         for line, (day, tour) in enumerate(routes):
-            stops[line, : len(tour.nodes)], days[line], types[line] = tour.nodes, day, tour.vehicle_type
+            stops[line, : len(tour.nodes)] = tour.nodes
+            days[line] = day
+            types[line] = tour.vehicle_type
         allowed = problem.may_call[types[:, None], stops] & problem.is_open[stops, days[:, None]] | (
             stops < 0
         )
@@ -167,25 +182,27 @@ class Pricer:
 
     def prepare(self, duals: Duals, day: int, network: Network, rough: bool = False) -> Day:
         """The day's duals by arc, and its completion bound."""
-        size, pricing = self.problem.size, _with_margin(duals)
-        grid, weight = (self._rough_grids if rough else self._grids)[network.vehicle_type], pricing.weight
+        size = self.problem.size
+        pricing = _with_margin(duals)
+        grid = (self._rough_grids if rough else self._grids)[network.vehicle_type]
+        weight = pricing.weight
         arcs = arc_worth(duals.rows, duals.by_row, size, day)
         arcs[:, :size] += pricing.per_visit[day] - duals.tolls[day]
         arcs[size] += pricing.per_route[day, network.vehicle_type]
         arcs[:, np.flatnonzero(~(network.may_call & self.problem.is_open[:, day]))] = -np.inf
         worth = unit_worth(pricing.worth, day, weight * self._prices[day], grid)
         if pricing.per_co2:
-            network, weight = with_co2_price(network, weight, pricing.per_co2), 1.0
-        by_arc, tables = DayDuals(weight, arcs, worth), new_completions(grid, size)
+            network = with_co2_price(network, weight, pricing.per_co2)
+            weight = 1.0
+        by_arc = DayDuals(weight, arcs, worth)
+        tables = new_completions(grid, size)
         complete(network, grid, by_arc, new_completions(grid._replace(buckets=3), size), tables)
         return Day(day, network, grid, pricing.worth, by_arc, tables, self._path_sites, self._stopped)
 
     def _columns(self, network: Network, stops: Nodes, days: Ints, duals: Duals) -> Columns:
         lines, starts = departures_of(network, stops)
-        route_days, deliveries = (
-            days[lines] * len(lines) + np.arange(len(lines)),
-            self._master.sales.deliveries,
-        )
+        route_days = days[lines] * len(lines) + np.arange(len(lines))
+        deliveries = self._master.sales.deliveries
         return loaded(
             catalogue_of(network, stops[lines], starts), route_days, _with_margin(duals), deliveries
         )
@@ -196,7 +213,8 @@ class Pricer:
         def bound_with(more: float) -> float:
             # A day has only so many routes, and no two have the same first stop.
             least = np.sort(np.minimum(floors + more * duals.pricing.weight * self._least_trips, 0))
-            total, margin = least[:, : self.problem.vehicles].sum(), duals.margin + more
+            total = least[:, : self.problem.vehicles].sum()
+            margin = duals.margin + more
             return float(duals._replace(margin=margin).bound + total / (1 + margin))
 
         # The best is where a floor just reaches zero. The lowest floors count most.
@@ -207,9 +225,11 @@ class Pricer:
     def _search_day(
         self, duals: Duals, rough: bool, task: Task, lines: int, day: int, network: Network
     ) -> Found:
-        size, ready = self.problem.size, self.prepare(duals, day, network, rough)
+        size = self.problem.size
+        ready = self.prepare(duals, day, network, rough)
         longest = size if task.memory >= size else max(size, SEARCHING.longest_walk)
-        stops, floors = np.zeros((lines, longest), np.int16), np.full(size, -np.inf)
+        stops = np.zeros((lines, longest), np.int16)
+        floors = np.full(size, -np.inf)
         found = Found(stops, np.full(lines, task.below), floors, np.zeros(2, np.int64))
         count = max(int(_STEPS_A_SLICE / size / task.effort), 1)
         for first in range(0, size, count):

@@ -8,15 +8,21 @@ from lcirp.formulations.branch_price.search.interior_master import InteriorMaste
 from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing, Round
 from lcirp.formulations.branch_price.search.smoothing import Centre
 
-_MORE_EFFORT, _MARGIN_RISE = 4, 0.02
+_MORE_EFFORT = 4
+_MARGIN_RISE = 0.02
 
 
 class Prover:
     """Where the search cannot end, it gets more effort, and a margin beyond the centre's own."""
 
     def __init__(self, search: ScaledSearch, master: InteriorMaster, pricer: Pricer, centre: Centre) -> None:
-        self._search, self._master, self._pricer, self._centre = search, master, pricer, centre
-        self._size, days, self._margin = search.problem.size, search.problem.days, 0.0
+        self._search = search
+        self._master = master
+        self._pricer = pricer
+        self._centre = centre
+        self._size = search.problem.size
+        days = search.problem.days
+        self._margin = 0.0
         self._effort = max(int(SEARCHING.usual_steps / self._size**2 / days), SEARCHING.effort)
         self.best: Round | None = None
 
@@ -26,7 +32,8 @@ class Prover:
 
     def prove(self, memory: int, enough: float, tries: int) -> Round:
         """Until another try could gain less than `enough`. Gives the last."""
-        centre, effort = self._centre, self._effort
+        centre = self._centre
+        effort = self._effort
         for _ in range(tries):
             margin = self._margin
             priced = self._pricer.price(centre.duals(margin), Pricing(memory, effort))

@@ -24,8 +24,8 @@ from lcirp.formulations.branch_price.search.interior_master import InteriorMaste
 from lcirp.formulations.branch_price.search.pricer import NEGATIVE, Pricer, Pricing, Round
 from lcirp.formulations.branch_price.search.proving import Prover
 from lcirp.formulations.branch_price.search.smoothing import Centre
-from lcirp.model.arrays import Floats
 from lcirp.model.plan import Tour
+from lcirp.runtime.arrays import Floats
 
 _MOST_ROUNDS = 400  # of one stage; rounding could offer the same columns for ever
 _LAST_TRIES = 4
@@ -35,8 +35,12 @@ _LEAST_GAIN = 1e-3  # the master is not solved more finely, which matters where 
 
 class Root:
     def __init__(self, search: ScaledSearch, master: InteriorMaster, pricer: Pricer) -> None:
-        self._search, self._master, self._pricer, self._problem = search, master, pricer, master.problem
-        self._rules, self._centre = Rules(master), Centre(master, pricer)
+        self._search = search
+        self._master = master
+        self._pricer = pricer
+        self._problem = master.problem
+        self._rules = Rules(master)
+        self._centre = Centre(master, pricer)
         self._lost_sales = LostSalesCuts(master.problem) if master.problem.demand.shape[1] > 1 else None
         self.prover = Prover(search, master, pricer, self._centre)
         self._left, self._rises = 1.0, 0  # the share of the master's value that may yet be gained
@@ -50,7 +54,8 @@ class Root:
         trips = [(day, tour) for day in range(self._problem.days) for tour in direct]
         self._master.add_columns(self._pricer.columns_of(trips, duals))
         while memories:
-            before, memory = self.prover.bound, memories.pop(0)
+            before = self.prover.bound
+            memory = memories.pop(0)
             self.cut_short(memory)
             last, solution = self._converge(memory, last_stage=not memories)
             if last.more_margin > SEARCHING.hopeless_margin or (
@@ -62,7 +67,8 @@ class Root:
 
     def cut_short(self, memory: int) -> None:
         """Replace the walks that return within so many stops by the routes that leave out all returns."""
-        master, columns = self._master, self._master.columns
+        master = self._master
+        columns = self._master.columns
         kept = _returns_after(columns) > memory
         walks = np.flatnonzero(~kept).tolist()
         routes = dict.fromkeys((int(columns.days[walk]), _without_returns(columns, walk)) for walk in walks)
@@ -71,29 +77,37 @@ class Root:
 
     def needed_rows(self, solution: Solution) -> tuple[list[Row], float]:
         """The rows without which the master is not exact, and roughly the cost that breaking them hides."""
-        cuts, hidden = list[Row](), 0.0
+        cuts = list[Row]()
+        hidden = 0.0
         if self._lost_sales:
             cuts, hidden = self._lost_sales.broken_by(solution, 10 * self._master.tolerance)
         return self._rules.broken_by(solution) + cuts, hidden
 
     def _converge(self, memory: int, last_stage: bool) -> tuple[Round, Solution]:
         """Until columns and cuts gain little. Gives the last full round and solution."""
-        master, centre, before_cuts, before_rows = self._master, self._centre, -math.inf, -math.inf
+        master = self._master
+        centre = self._centre
+        before_cuts = -math.inf
+        before_rows = -math.inf
         for number in range(_MOST_ROUNDS):
             self._search.run.iteration += 1
             solution = master.solve(min(max(self._left / 20, 1e-7), 1e-2))
             self._generate(solution, memory)
-            (rows, hidden), value = self.needed_rows(solution), solution.value
+            (rows, hidden) = self.needed_rows(solution)
+            value = solution.value
             # After many walks, the next stage may fail.
             tolerance = SEARCHING.loose if _few_walks(solution) and not last_stage else SEARCHING.tight
-            gain, enough = max(value - centre.value, 0.0), max(tolerance * abs(value) + 1e-6, _LEAST_GAIN)
+            gain = max(value - centre.value, 0.0)
+            enough = max(tolerance * abs(value) + 1e-6, _LEAST_GAIN)
             self._left = (gain + hidden) / (abs(value) + 1e-6)
             done = gain + hidden <= enough and not (rows and value > before_rows + enough / 10)
             if solution.shortfall > master.tolerance:
                 done = gain <= SEARCHING.cut_from * abs(value) and not self._raise_penalty()
             elif self._left <= SEARCHING.cut_from and value > before_cuts + enough:
-                cuts, before_cuts = self._separate(solution), value
-                rows, done = rows + cuts, done and not cuts
+                cuts = self._separate(solution)
+                before_cuts = value
+                rows = rows + cuts
+                done = done and not cuts
             if done or number % SEARCHING.rounds_a_bound == 0:
                 last = self.prover.prove(memory, enough / 2, _LAST_TRIES if done else 1)
                 done = done and value - centre.value <= 2 * enough
@@ -109,10 +123,12 @@ class Root:
 
     def _generate(self, solution: Solution, memory: int) -> None:
         """Price ever closer to the master's duals, until columns are found that pay at those."""
-        master, centre = self._master, self._centre
+        master = self._master
+        centre = self._centre
         self._pricer.guess_prices(solution)
         while True:
-            duals, at_the_master = centre.towards(solution.duals), centre.step == 1
+            duals = centre.towards(solution.duals)
+            at_the_master = centre.step == 1
             found = self._pricer.price(duals, Pricing(memory, SEARCHING.effort, rough=True)).columns
             centre.learn_from(duals, found)
             paying = np.flatnonzero(master.reduced_costs(found, solution.duals) < NEGATIVE)
@@ -155,7 +171,8 @@ def _without_returns(columns: Columns, column: int) -> Tour:
 
 def _returns_after(columns: Columns) -> Floats:
     """[column] The fewest stops from a visit to the next at the same retailer; infinite if there is none."""
-    column, fewest = columns.column_of, np.full(len(columns.days), np.inf)
+    column = columns.column_of
+    fewest = np.full(len(columns.days), np.inf)
     order = np.lexsort((columns.nodes, column))
     again = (np.diff(column[order]) == 0) & (np.diff(columns.nodes[order]) == 0)
     np.minimum.at(fewest, column[order][1:][again], np.diff(order)[again])

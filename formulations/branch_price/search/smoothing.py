@@ -12,7 +12,7 @@ from lcirp.formulations.branch_price.parameters import SEARCHING
 from lcirp.formulations.branch_price.rows import Row
 from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
 from lcirp.formulations.branch_price.search.pricer import Duals, Pricer
-from lcirp.model.arrays import Flags, Floats
+from lcirp.runtime.arrays import Flags, Floats
 
 _LEAST_DUAL = 0.01
 
@@ -24,10 +24,13 @@ class Centre:
     """
 
     def __init__(self, master: InteriorMaster, pricer: Pricer) -> None:
-        self._master, self._pricer = master, pricer
+        self._master = master
+        self._pricer = pricer
         self._by_row: dict[Row, float] = {}
-        self._tolls, self._margin = np.zeros((master.problem.days, master.problem.size)), 0.0
-        self.value, self.step = -math.inf, SEARCHING.steps_to_master[0]
+        self._tolls = np.zeros((master.problem.days, master.problem.size))
+        self._margin = 0.0
+        self.value = -math.inf
+        self.step = SEARCHING.steps_to_master[0]
 
     def duals(self, extra_margin: float = 0.0) -> Duals:
         return self._pricer.duals(self._array())._replace(
@@ -60,11 +63,14 @@ class Centre:
 
     def _mended(self, duals: Duals, columns: Columns) -> Duals:
         """With more margin, or more tolls, so that none of the columns has a negative reduced cost."""
-        column, on_road = columns.column_of, self._master.on_road(columns)
-        visits, stops = (columns.days[column], columns.nodes), np.diff(columns.first)
+        column = columns.column_of
+        on_road = self._master.on_road(columns)
+        visits = (columns.days[column], columns.nodes)
+        stops = np.diff(columns.first)
         reduced = self._master.reduced_costs(columns, duals.by_row) + duals.margin * on_road
         reduced += np.bincount(column, duals.tolls[visits], len(stops))
-        best, full = duals, float((-reduced / np.maximum(on_road, 1e-6)).max(initial=0.0))
+        best = duals
+        full = float((-reduced / np.maximum(on_road, 1e-6)).max(initial=0.0))
         for number, share in enumerate((1.0, 0.5, 0.25, 0.0) if full else ()):
             tolls = np.zeros_like(duals.tolls)
             np.maximum.at(tolls, visits, (-(reduced + share * full * on_road) / stops)[column])
@@ -74,7 +80,9 @@ class Centre:
 
     def _move_to(self, duals: Duals) -> None:
         self._by_row = dict(zip(self._master.rows, duals.by_row.tolist(), strict=True))
-        self._tolls, self._margin, self.value = duals.tolls, duals.margin, duals.bound
+        self._tolls = duals.tolls
+        self._margin = duals.margin
+        self.value = duals.bound
 
     def _array(self) -> Floats:
         return np.array([self._by_row.get(row, 0.0) for row in self._master.rows])

@@ -11,8 +11,8 @@ import numpy as np
 from lcirp.formulations.branch_price.network import Network
 from lcirp.formulations.branch_price.search.completion import HOUR_ROUNDING, bucket_of
 from lcirp.formulations.branch_price.search.grid import Grid
-from lcirp.model.arrays import Floats
-from lcirp.model.kernels import inlined_kernel, inner_kernel
+from lcirp.runtime.arrays import Floats
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 
 
 class Windows(NamedTuple):
@@ -32,10 +32,14 @@ def soonest_arrival(grid: Grid, windows: Windows, stops: int, bucket: int, offse
 @inner_kernel
 def add_window(network: Network, grid: Grid, windows: Windows, stops: int, node: int, offset: float) -> None:
     """Work out the figures of the path whose stop number `stops` is `node`."""
-    vehicle, site, before = network.vehicle, network.sites[node], windows.no_wait[stops - 1]
+    vehicle = network.vehicle
+    site = network.sites[node]
+    before = windows.no_wait[stops - 1]
     no_wait = max(before, site.opens - offset) if vehicle.waits else 0.0
     shortest = offset + site.service_hours + network.hours_home[node]
-    first, costs, least = bucket_of(grid, no_wait), windows.costs[stops], np.inf
+    first = bucket_of(grid, no_wait)
+    costs = windows.costs[stops]
+    least = np.inf
     for bucket in range(bucket_of(grid, before), grid.buckets):
         soonest = soonest_arrival(grid, windows, stops - 1, bucket, offset)
         end = np.inf if bucket == grid.buckets - 1 else (bucket + 1) * grid.bucket_hours
@@ -45,4 +49,5 @@ def add_window(network: Network, grid: Grid, windows: Windows, stops: int, node:
             cost = np.inf
         least = min(least, cost)
         costs[bucket] = least if bucket == first else cost
-    windows.no_wait[stops], windows.least[stops] = no_wait, least
+    windows.no_wait[stops] = no_wait
+    windows.least[stops] = least

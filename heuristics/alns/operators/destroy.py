@@ -9,7 +9,7 @@ from lcirp.heuristics.alns.parameters import MOVES
 from lcirp.heuristics.alns.state.records import NONE, TINY, State
 from lcirp.heuristics.alns.state.rng import below, happens, uniform
 from lcirp.heuristics.alns.state.routes import link, may_stop, spare_route, unlink
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
@@ -47,10 +47,13 @@ def nearest_stop(state: State, node: int, day: int) -> int:
 @inner_kernel
 def string_start(state: State, stop: int, length: int) -> int:
     """The first stop of a random string of so many stops that holds `stop`."""
-    visits, last, behind = state.visits, stop, length - 1
+    visits = state.visits
+    last = stop
+    behind = length - 1
     for _ in range(below(state.move, length)):
         if visits[last].after != NONE:
-            last, behind = visits[last].after, behind - 1
+            last = visits[last].after
+            behind = behind - 1
     for _ in range(behind):
         if visits[stop].before != NONE:
             stop = visits[stop].before
@@ -77,7 +80,8 @@ def remove_strings(state: State, node: int, day: int, mean_stops: float) -> None
     """Strings of stops from neighbouring routes of one day (Christiaens and Vanden Berghe, 2020)."""
     move = state.move
     move.stamp += 1
-    stamp, strings = move.stamp, NONE
+    stamp = move.stamp
+    strings = NONE
     for other in state.neighbours[node]:
         stop = other * state.case.days + day
         if state.visits[stop].route == NONE or state.routes[state.visits[stop].route].seen == stamp:
@@ -124,7 +128,8 @@ def invite_neighbours(state: State, node: int, day: int, count: int) -> None:
 @inner_kernel
 def close_route(state: State, node: int, day: int) -> None:
     """Empty a route, and mostly keep the repair from opening it again."""
-    move, stop = state.move, nearest_stop(state, node, day)
+    move = state.move
+    stop = nearest_stop(state, node, day)
     if stop == NONE:
         return
     _remove_string(state, stop, min(state.routes[state.visits[stop].route].count, MOVES.longest_segment), 0)
@@ -142,7 +147,8 @@ def close_route(state: State, node: int, day: int) -> None:
 @inner_kernel
 def open_route(state: State, node: int, day: int) -> None:
     """Send a vehicle to a retailer, whatever it costs, and let those nearby join it."""
-    move, stop = state.move, node * state.case.days + day
+    move = state.move
+    stop = node * state.case.days + day
     if happens(move, 0.5):
         remove_strings(state, node, day if happens(move, 0.5) else other_day(state, day), 6.0)
         remove_queued_visits(state, NONE)
@@ -181,7 +187,8 @@ def _district_is_neglected(state: State, node: int) -> bool:
 @inner_kernel
 def _invite_neglected(state: State, room: float) -> None:
     """Queue neglected neighbours, and theirs, to fill the vehicle: only all together may pay its trip."""
-    place, queued = 0, state.move.queued
+    place = 0
+    queued = state.move.queued
     while place < state.move.queued and room > 0:
         for other in state.neighbours[state.queue[place]]:
             retailer = state.retailers[other]

@@ -9,14 +9,15 @@ from lcirp.heuristics.alns.parameters import MOVES
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.heuristics.alns.state.rng import below, happens
 from lcirp.heuristics.alns.state.routes import spare_route
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
 def repeat_days(state: State, node: int, day: int) -> None:
     """Carry a district's pattern of one to three days onwards or backwards, over the routes that it meets."""
     move = state.move
-    district, period = 1 + below(move, MOVES.largest_district), 1 + below(move, 3)
+    district = 1 + below(move, MOVES.largest_district)
+    period = 1 + below(move, 3)
     step = 1 if happens(move, 0.5) else -1
     for _ in range(1 + below(move, 4)):
         target = day + step * period
@@ -32,7 +33,8 @@ def repeat_days(state: State, node: int, day: int) -> None:
 def swap_days(state: State, node: int, day: int) -> None:
     """Exchange a district's routes of two days, and perhaps of the next such pairs too."""
     move = state.move
-    district, apart = 1 + below(move, MOVES.largest_district), other_day(state, day) - day
+    district = 1 + below(move, MOVES.largest_district)
+    apart = other_day(state, day) - day
     while apart != 0 and max(day, day + apart) < move.end_day:
         middle = _read_district(state, node, district, day, 0, True)
         end = _read_district(state, node, district, day + apart, middle, True)
@@ -69,7 +71,8 @@ def _insert_routes(state: State, start: int, end: int, day: int) -> None:
 @inner_kernel
 def _enqueue_disturbed(state: State) -> None:
     """Queue the retailers whose days have changed for repair, unless only the quantities are to follow."""
-    move, stop = state.move, state.move.visits
+    move = state.move
+    stop = state.move.visits
     move.passes, move.must_optimize = 1 + below(move, 2), happens(move, MOVES.quantities_only_share)
     while stop != NONE and not move.must_optimize:
         visit = state.visits[stop]

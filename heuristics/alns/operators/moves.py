@@ -13,7 +13,7 @@ from lcirp.heuristics.alns.state.penalties import CARBON, LOAD
 from lcirp.heuristics.alns.state.records import NONE, TINY, State
 from lcirp.heuristics.alns.state.rng import below, happens, uniform
 from lcirp.heuristics.alns.state.routes import guiding_cost, link, unlink
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 MOVE_NAMES = (
     *("strings", "strings-all-days", "retailers", "close-route", "open-route"),
@@ -29,7 +29,8 @@ def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
     """Change the plan around a random retailer and day. `allowance` is the worsening to be accepted."""
     move = state.move
     _draw_settings(state)
-    node, day = below(move, state.case.depot), move.first_day + below(move, move.end_day - move.first_day)
+    node = below(move, state.case.depot)
+    day = move.first_day + below(move, move.end_day - move.first_day)
     if kind == STRINGS:
         destroy.remove_strings(state, node, day, MOVES.string_stops)
         destroy.invite_neighbours(state, node, day, below(move, 3))
@@ -63,11 +64,15 @@ def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
 @inner_kernel
 def _draw_settings(state: State) -> None:
     """Choose the move's days, and the repair's prices. No one guess at those is right, so each move draws."""
-    move, days = state.move, state.case.days
+    move = state.move
+    days = state.case.days
     span = min(days, MOVES.usual_days if happens(move, MOVES.usual_days_share) else 4 * MOVES.usual_days)
     move.first_day = min(max(below(move, days + span) - span, 0), days - span)
     move.end_day = move.first_day + span
-    move.banned_day, move.may_open, move.must_optimize, move.passes = NONE, True, False, 1
+    move.banned_day = NONE
+    move.may_open = True
+    move.must_optimize = False
+    move.passes = 1
     move.forecast = below(move, state.forecasts.shape[1])
     move.slack_share = REPAIR.most_slack_share * uniform(move)
     move.displacement_cost = state.penalties[LOAD].weight * uniform(move)
@@ -98,7 +103,9 @@ def repair_queued(state: State, table: Table) -> None:
 @inner_kernel
 def _order_queue(state: State) -> None:
     """Sort the retailers for repair: at random, or the largest, the farthest or the nearest first."""
-    move, queue, draw = state.move, state.queue, uniform(state.move)
+    move = state.move
+    queue = state.queue
+    draw = uniform(state.move)
     for place in range(move.queued):
         node = queue[place]
         km = state.arcs[0][state.case.depot][node].km
@@ -119,7 +126,8 @@ def drop_idle_stops(state: State) -> None:
     while stop != NONE:
         visit = state.visits[stop]
         if visit.route != NONE and visit.quantity <= TINY:
-            index, before = visit.route, visit.before
+            index = visit.route
+            before = visit.before
             cost = guiding_cost(state, state.routes[index])
             unlink(state, stop)
             if guiding_cost(state, state.routes[index]) > cost + TINY:

@@ -7,21 +7,26 @@ quantities in `State.buffer`, and `insert_segment` makes the stops for them on t
 from lcirp.heuristics.alns.operators.destroy import enqueue
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.heuristics.alns.state.routes import link, may_stop, set_quantity, unlink
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
 def read_segment(state: State, stop: int, length: int, forwards: bool, place: int, remove: bool) -> int:
     """Buffer up to `length` stops from index `place` on, removing them if asked. Gives the next index."""
     while stop != NONE and length > 0:
-        visit, held = state.visits[stop], state.buffer[place]
-        held.node, held.route = visit.node, visit.route
+        visit = state.visits[stop]
+        held = state.buffer[place]
+        held.node = visit.node
+        held.route = visit.route
         held.vehicle_type = state.routes[visit.route].vehicle_type
-        held.quantity, held.min_quantity = visit.quantity, visit.min_quantity
+        held.quantity = visit.quantity
+        held.min_quantity = visit.min_quantity
         following = visit.after if forwards else visit.before
         if remove:
             unlink(state, stop)
-        stop, place, length = following, place + 1, length - 1
+        stop = following
+        place = place + 1
+        length = length - 1
     return place
 
 

@@ -5,8 +5,8 @@ import math
 from lcirp.heuristics.alns.parameters import ADAPTATION
 from lcirp.heuristics.alns.state.records import TINY, Move, State
 from lcirp.heuristics.alns.state.rng import uniform
-from lcirp.model.kernels import inner_kernel
-from lcirp.model.records import Record, Records
+from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.records import Record, Records
 
 
 class Score(Record):

@@ -12,13 +12,15 @@ from lcirp.heuristics.alns.parameters import MOVES
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.heuristics.alns.state.rng import below, happens
 from lcirp.heuristics.alns.state.routes import node_at, spare_route
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
 def shift_route(state: State, node: int, day: int) -> None:
     """Move or copy a route to another day, where it may displace a route or change places with it."""
-    move, size, stop = state.move, state.case.depot, nearest_stop(state, node, day)
+    move = state.move
+    size = state.case.depot
+    stop = nearest_stop(state, node, day)
     target = other_day(state, day)
     if stop == NONE or target == day:
         return
@@ -27,7 +29,8 @@ def shift_route(state: State, node: int, day: int) -> None:
     end = read_segment(state, state.routes[home].first, size, True, 0, not copying)
     for held in state.buffer[:end]:
         enqueue(state, held.node)
-    index, rival = spare_route(state, target, state.buffer[0].vehicle_type), nearest_stop(state, node, target)
+    index = spare_route(state, target, state.buffer[0].vehicle_type)
+    rival = nearest_stop(state, node, target)
     if rival != NONE and (index == NONE or happens(move, 0.5)):
         index = state.visits[rival].route
         rival_end = read_segment(state, state.routes[index].first, size, True, end, True)
@@ -47,7 +50,9 @@ def shift_route(state: State, node: int, day: int) -> None:
 @inner_kernel
 def shift_string(state: State, node: int, day: int) -> None:
     """Move a string of stops to its cheapest place on another day."""
-    move, stop, target = state.move, nearest_stop(state, node, day), other_day(state, day)
+    move = state.move
+    stop = nearest_stop(state, node, day)
+    target = other_day(state, day)
     if stop == NONE or target == day:
         return
     length = 2 + below(move, MOVES.longest_segment if happens(move, 0.3) else 8)
@@ -59,7 +64,8 @@ def shift_string(state: State, node: int, day: int) -> None:
     if index == NONE:
         return
     for place in range(end // 2 if backwards else 0):
-        one, other = state.buffer[place], state.buffer[end - 1 - place]
+        one = state.buffer[place]
+        other = state.buffer[end - 1 - place]
         one.node, other.node = other.node, one.node
     insert_segment(state, 0, end, index, before)
     move.passes = 1 + below(move, 2)
@@ -68,23 +74,29 @@ def shift_string(state: State, node: int, day: int) -> None:
 @inner_kernel
 def _cheapest_gap(state: State, first: int, last: int, day: int) -> tuple[int, int, bool]:
     """The route, the stop to follow and the direction for a string with these ends, by km alone."""
-    arcs, near = state.arcs[0], nearest_stop(state, first, day)
+    arcs = state.arcs[0]
+    near = nearest_stop(state, first, day)
     index = spare_route(state, day, state.buffer[0].vehicle_type)
     if near != NONE and (index == NONE or happens(state.move, 0.8)):
         index = state.visits[near].route
     if index == NONE or state.routes[index].count == 0:
         return index, NONE, False
-    before, after = NONE, state.routes[index].first
-    least, best, backwards = 1e300, NONE, False
+    before = NONE
+    after = state.routes[index].first
+    least = 1e300
+    best = NONE
+    backwards = False
     while True:
-        here, there = node_at(state, before), node_at(state, after)
-        onward, back = (
-            arcs[here][first].km + arcs[last][there].km,
-            arcs[here][last].km + arcs[first][there].km,
-        )
+        here = node_at(state, before)
+        there = node_at(state, after)
+        onward = arcs[here][first].km + arcs[last][there].km
+        back = arcs[here][last].km + arcs[first][there].km
         detour = min(onward, back) - arcs[here][there].km
         if detour < least:
-            least, best, backwards = detour, before, back < onward
+            least = detour
+            best = before
+            backwards = back < onward
         if after == NONE:
             return index, best, backwards
-        before, after = after, state.visits[after].after
+        before = after
+        after = state.visits[after].after

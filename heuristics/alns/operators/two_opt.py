@@ -6,7 +6,7 @@ from lcirp.heuristics.alns.parameters import MOVES
 from lcirp.heuristics.alns.state.records import NONE, State
 from lcirp.heuristics.alns.state.rng import below, happens
 from lcirp.heuristics.alns.state.routes import node_at
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
@@ -15,7 +15,9 @@ def two_opt(state: State, node: int, day: int, allowance: float) -> None:
 
     Nothing happens if the new arcs alone add more than `allowance`.
     """
-    move, visits, one = state.move, state.visits, nearest_stop(state, node, day)
+    move = state.move
+    visits = state.visits
+    one = nearest_stop(state, node, day)
     if one == NONE:
         return
     node = visits[one].node
@@ -28,7 +30,9 @@ def two_opt(state: State, node: int, day: int, allowance: float) -> None:
     crossing = same_route or happens(move, 0.5)
     beyond_one = visits[one].after if forwards else visits[one].before
     beyond_other = visits[other].after if forwards == crossing else visits[other].before
-    near, far, loose = visits[other].node, node_at(state, beyond_other), node_at(state, beyond_one)
+    near = visits[other].node
+    far = node_at(state, beyond_other)
+    loose = node_at(state, beyond_one)
     arcs = state.arcs[state.routes[visits[one].route].vehicle_type]
     added = arcs[node][near].cost + arcs[loose][far].cost - arcs[node][loose].cost - arcs[near][far].cost
     if added > allowance or beyond_one == other:
@@ -48,10 +52,13 @@ def _reverse_between(state: State, one: int, other: int, forwards: bool) -> None
         stop = visits[stop].after
     if stop == NONE:
         one, other = other, one
-    length, stop = 0, one
+    length = 0
+    stop = one
     while stop != other:
-        length, stop = length + 1, visits[stop].after
-    index, before = visits[one].route, one if forwards else visits[one].before
+        length = length + 1
+        stop = visits[stop].after
+    index = visits[one].route
+    before = one if forwards else visits[one].before
     end = read_segment(state, other if forwards else visits[other].before, length, False, 0, True)
     insert_segment(state, 0, end, index, before)
 
@@ -63,8 +70,10 @@ def _exchange_ends(state: State, one: int, other: int, forwards: bool, crossing:
     The route of `one` gives up its tail if `forwards`, else its head. It gets the same end of the other
     route, from `other` on, or the opposite end reversed if `crossing`.
     """
-    visits, size = state.visits, state.case.depot
-    first, second = visits[one].route, visits[other].route
+    visits = state.visits
+    size = state.case.depot
+    first = visits[one].route
+    second = visits[other].route
     takes_tail = forwards != crossing
     middle = read_segment(
         state, visits[one].after if forwards else visits[one].before, size, forwards, 0, True

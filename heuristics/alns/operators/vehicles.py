@@ -7,13 +7,14 @@ from lcirp.heuristics.alns.state.penalties import LOAD, overload
 from lcirp.heuristics.alns.state.records import NONE, Route, State
 from lcirp.heuristics.alns.state.rng import below, happens
 from lcirp.heuristics.alns.state.routes import guiding_cost, routes_used
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
 def change_type(state: State, node: int, day: int) -> None:
     """Give a route a spare vehicle of another type, or another route's, and mostly plan again around it."""
-    move, stop = state.move, nearest_stop(state, node, day)
+    move = state.move
+    stop = nearest_stop(state, node, day)
     if stop == NONE:
         return
     index = state.visits[stop].route
@@ -41,7 +42,8 @@ def refit_vehicles(state: State) -> None:
     while index != NONE:
         route = state.routes[index]
         if route.count > 0 and happens(state.move, MOVES.refit_share):
-            present, wanted = route.vehicle_type, _other_type(state, route)
+            present = route.vehicle_type
+            wanted = _other_type(state, route)
             if state.fleet[route.day, wanted] > 0 and _may_drive(state, route, wanted):
                 cost = _loaded_cost(state, route)
                 _set_type(state, index, wanted)
@@ -92,7 +94,8 @@ def _set_type(state: State, index: int, vehicle_type: int) -> None:
 
 @inner_kernel
 def _exchange_types(state: State, index: int, partner: int) -> None:
-    one, other = state.routes[index], state.routes[partner]
+    one = state.routes[index]
+    other = state.routes[partner]
     middle = read_segment(state, one.first, one.count, True, 0, True)
     end = read_segment(state, other.first, other.count, True, middle, True)
     one.vehicle_type, other.vehicle_type = other.vehicle_type, one.vehicle_type

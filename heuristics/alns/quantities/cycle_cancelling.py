@@ -16,7 +16,7 @@ from lcirp.heuristics.alns.state.penalties import CARBON, LOAD, STOCK
 from lcirp.heuristics.alns.state.records import NONE, TINY, Committed, State
 from lcirp.heuristics.alns.state.retailers import update_retailer
 from lcirp.heuristics.alns.state.routes import set_quantity
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 MOST_WORK = 1e5  # about a tenth of a second, so that a vast instance still looks at the clock
 
@@ -40,7 +40,8 @@ def _cancel_cycles(state: State, network: Network, co2_goal: float) -> bool:
     most_work = state.move.work + MOST_WORK
     for _ in range(QUANTITIES.most_cycles):
         flow.build_arcs(state, network)
-        end, before = _find_cycle(network, tolerance), state.co2.trial
+        end = _find_cycle(network, tolerance)
+        before = state.co2.trial
         state.move.work += 0.1 * network.extent.nodes_end
         if end == NONE:
             for node in network.nodes[: network.extent.nodes_end]:
@@ -62,14 +63,18 @@ def _approach_cap(state: State, network: Network) -> None:
     The changes that trade money for CO2 at the best rate so come first. The price stays between nothing and
     the penalty, and where it ends is noted for the next move to start from.
     """
-    move, cap, penalty = state.move, state.case.co2_cap, state.penalties[CARBON].weight
-    over, factor = state.co2.trial > cap, QUANTITIES.carbon_step
+    move = state.move
+    cap = state.case.co2_cap
+    penalty = state.penalties[CARBON].weight
+    over = state.co2.trial > cap
+    factor = QUANTITIES.carbon_step
     last = penalty if over else 0.0
     for steps_left in range(QUANTITIES.carbon_steps, 0, -1):
         if move.carbon_price == last or abs(state.co2.trial - cap) < TINY:
             break
         price = min(move.carbon_price * factor, penalty) if over else move.carbon_price / factor
-        move.carbon_price, factor = price if steps_left > 1 else last, factor * factor
+        move.carbon_price = price if steps_left > 1 else last
+        factor = factor * factor
         for node in network.nodes[: network.extent.routes_end]:
             node.stale = True
         if not _cancel_cycles(state, network, cap):
@@ -80,7 +85,8 @@ def _approach_cap(state: State, network: Network) -> None:
 @inner_kernel
 def read_duals(state: State, committed: Committed, network: Network) -> None:
     """Note the worth of each route's capacity and of the depot's stock, in both copies of the plan."""
-    extent, nodes = network.extent, network.nodes
+    extent = network.extent
+    nodes = network.nodes
     for node in range(FIRST_ROUTE, extent.routes_end):
         index = nodes[node].route
         day = state.routes[index].day
@@ -97,7 +103,8 @@ def _arc_into(network: Network, node: int) -> FlowArc:
 @inner_kernel
 def _find_cycle(network: Network, tolerance: float) -> int:
     """Bellman-Ford. Returns a node on a negative cycle, SINK for a negative path, or NONE."""
-    nodes, count = network.nodes, network.extent.nodes_end
+    nodes = network.nodes
+    count = network.extent.nodes_end
     for node in range(count):
         nodes[node].distance = math.inf
     nodes[SOURCE].distance = 0.0
@@ -106,9 +113,12 @@ def _find_cycle(network: Network, tolerance: float) -> int:
         for row in range(FIRST_ROUTE, count):
             for place in range(nodes[row].arcs):
                 arc = network.arcs[row][place]
-                distance, head = nodes[arc.tail].distance + arc.slope, nodes[arc.head]
+                distance = nodes[arc.tail].distance + arc.slope
+                head = nodes[arc.head]
                 if distance + tolerance < head.distance:
-                    head.distance, head.parent_row, head.parent_arc = distance, row, place
+                    head.distance = distance
+                    head.parent_row = row
+                    head.parent_arc = place
                     last = last if arc.head == SINK else arc.head
         if last == NONE:
             break
@@ -139,16 +149,20 @@ def _cancel(state: State, network: Network, end: int) -> float:
     node = end
     while True:
         arc = _arc_into(network, node)
-        reach, limit, node = min(reach, arc.reach), min(limit, arc.limit), arc.tail
+        reach = min(reach, arc.reach)
+        limit = min(limit, arc.limit)
+        node = arc.tail
         if node in (end, SOURCE):
             break
     if reach == math.inf:
         return 0.0
     # A retailer that is on the cycle twice may meet its kink sooner than either arc foresaw.
-    kg, tries = reach, 0
+    kg = reach
+    tries = 0
     while _send(state, network, end, kg) >= 0:
         _send(state, network, end, -kg)
-        kg, tries = kg / 2, tries + 1
+        kg = kg / 2
+        tries = tries + 1
         if tries == 4:
             return 0.0
     sent = kg
@@ -167,7 +181,9 @@ def _cancel(state: State, network: Network, end: int) -> float:
 @inner_kernel
 def _send(state: State, network: Network, end: int, kg: float) -> float:
     """Move kg along the cycle, and return the change of the penalized cost."""
-    change, node, co2 = 0.0, end, state.co2.trial
+    change = 0.0
+    node = end
+    co2 = state.co2.trial
     while True:
         arc = _arc_into(network, node)
         network.nodes[network.nodes[node].parent_row].stale = True
@@ -186,7 +202,8 @@ def _send(state: State, network: Network, end: int, kg: float) -> float:
     node = end
     while True:
         arc = _arc_into(network, node)
-        stop, node = max(arc.source, arc.target), arc.tail
+        stop = max(arc.source, arc.target)
+        node = arc.tail
         if stop != NONE and state.retailers[state.visits[stop].node].stale:
             change += _update_in_network(state, network, state.visits[stop].node)
         if node in (end, SOURCE):
@@ -197,7 +214,9 @@ def _send(state: State, network: Network, end: int, kg: float) -> float:
 def _update_in_network(state: State, network: Network, which: int) -> float:
     """Update a retailer, mark its routes' arcs stale, and give the change of its penalized cost."""
     retailer = state.retailers[which]
-    cost, co2, shortfall = retailer.cost, retailer.co2, retailer.shortfall
+    cost = retailer.cost
+    co2 = retailer.co2
+    shortfall = retailer.shortfall
     update_retailer(state, which)
     state.co2.trial += retailer.co2 - co2
     for day in range(network.extent.first_day, network.extent.end_day):

@@ -10,7 +10,7 @@ import math
 from lcirp.heuristics.alns.state.penalties import STOCK
 from lcirp.heuristics.alns.state.records import TINY, State
 from lcirp.heuristics.alns.state.retailers import holding_cost, lost_sale_cost, stock_cost
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel
@@ -34,7 +34,10 @@ def _chord(state: State, node: int, source: int, target: int) -> tuple[float, fl
         nearer_cost, nearer_co2, _, nearer_shortfall = stock_cost(state, node, source, target, kg / 4)
         if broken and nearer_shortfall > 0:
             break
-        kg, cost, co2, shortfall = kg / 4, nearer_cost, nearer_co2, nearer_shortfall
+        kg = kg / 4
+        cost = nearer_cost
+        co2 = nearer_co2
+        shortfall = nearer_shortfall
     cost += state.move.carbon_price * (co2 - retailer.co2)
     return (cost - retailer.cost + state.penalties[STOCK].weight * (shortfall - retailer.shortfall)) / kg, kg
 
@@ -42,7 +45,8 @@ def _chord(state: State, node: int, source: int, target: int) -> tuple[float, fl
 @inner_kernel
 def _tangent(state: State, node: int, source: int, target: int) -> tuple[float, float]:
     """The exact slope, and the kg to the next kink."""
-    case, retailer = state.case, state.retailers[node]
+    case = state.case
+    retailer = state.retailers[node]
     held = lost = over = 0
     reach = math.inf
     for scenario in range(case.scenarios):

@@ -21,10 +21,12 @@ from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
 from lcirp.heuristics.alns.state.records import NONE, TINY, Route, State
 from lcirp.heuristics.alns.state.rng import below
 from lcirp.heuristics.alns.state.routes import carbon_cost, routes_used
-from lcirp.model.kernels import inner_kernel
-from lcirp.model.records import Grid, Record, Records, new_grid, new_record, new_records
+from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.records import Grid, Record, Records, new_grid, new_record, new_records
 
-SOURCE, SINK, FIRST_ROUTE = 0, 1, 2
+SOURCE = 0
+SINK = 1
+FIRST_ROUTE = 2
 MORE, LESS, LATER, EARLIER = range(4)  # the kinds of change to a visit
 TAKE_ON, TAKE_OFF, FIRST_SHIFT = 2, 3, 4  # places in a route's row of arcs, after MORE and LESS
 
@@ -116,14 +118,17 @@ def _admit(network: Network, route: Route, index: int) -> None:
         and node_of(network, route, index) == NONE
     ):
         route.network_node = extent.routes_end
-        network.nodes[route.network_node].route, network.nodes[route.network_node].stale = index, True
+        network.nodes[route.network_node].route = index
+        network.nodes[route.network_node].stale = True
         extent.routes_end += 1
 
 
 @inner_kernel
 def choose_nodes(state: State, network: Network) -> None:
     """Choose the nodes: the touched routes, then routes that share a retailer with those chosen."""
-    case, move, extent = state.case, state.move, network.extent
+    case = state.case
+    move = state.move
+    extent = network.extent
     extent.routes_end = FIRST_ROUTE
     extent.first_day = max(move.first_day - QUANTITIES.days_around, 0)
     extent.end_day = min(move.end_day + QUANTITIES.days_around, case.days)
@@ -176,8 +181,13 @@ def build_arcs(state: State, network: Network) -> None:
 
 @inner_kernel
 def _set_arc(arc: FlowArc, tail: int, head: int, slope: float, limit: float) -> None:
-    arc.tail, arc.head, arc.source, arc.target = tail, head, NONE, NONE
-    arc.slope, arc.reach, arc.limit = slope, limit, limit
+    arc.tail = tail
+    arc.head = head
+    arc.source = NONE
+    arc.target = NONE
+    arc.slope = slope
+    arc.reach = limit
+    arc.limit = limit
 
 
 @inner_kernel
@@ -194,12 +204,14 @@ def _charge_limit(up: FlowArc, down: FlowArc, excess: float, penalty: float) -> 
 
 @inner_kernel
 def _build_day_arcs(state: State, network: Network) -> None:
-    extent, delivered = network.extent, 0.0
+    extent = network.extent
+    delivered = 0.0
     for day in range(state.case.days):
         delivered += state.days[day].load
         if day >= extent.first_day:
             node = day_node(extent, day, extent.nodes_end - 1)
-            up, down = network.arcs[node][0], network.arcs[node][1]
+            up = network.arcs[node][0]
+            down = network.arcs[node][1]
             if day < extent.end_day:
                 _set_arc(up, node, day_node(extent, day + 1, SINK), 0.0, math.inf)
                 _set_arc(down, day_node(extent, day + 1, SOURCE), node, 0.0, math.inf)
@@ -210,7 +222,9 @@ def _build_day_arcs(state: State, network: Network) -> None:
 @inner_kernel
 def _build_route_arcs(state: State, network: Network, node: int) -> None:
     """Of all the route's stops, the cheapest arc to each other node."""
-    row, arcs, extent = network.nodes[node], network.arcs[node], network.extent
+    row = network.nodes[node]
+    arcs = network.arcs[node]
+    extent = network.extent
     route = state.routes[row.route]
     _set_arc(arcs[MORE], SOURCE, node, math.inf, 0.0)
     _set_arc(arcs[LESS], node, SINK, math.inf, 0.0)
@@ -218,13 +232,20 @@ def _build_route_arcs(state: State, network: Network, node: int) -> None:
     _set_arc(arcs[TAKE_OFF], day_node(extent, route.day, SOURCE), node, 0.0, math.inf)
     excess = route.load - state.vehicle_types[route.vehicle_type].capacity
     _charge_limit(arcs[TAKE_ON], arcs[TAKE_OFF], excess, state.penalties[LOAD].weight)
-    row.arcs, row.stale = FIRST_SHIFT, False
-    stop, price, per_kg_km = route.first, state.move.carbon_price, carbon_cost(state, row.route)
+    row.arcs = FIRST_SHIFT
+    row.stale = False
+    stop = route.first
+    price = state.move.carbon_price
+    per_kg_km = carbon_cost(state, row.route)
     while stop != NONE:
-        visit, margins = state.visits[stop], network.margins[stop]
-        version, penalty = state.retailers[visit.node].version, state.penalties[STOCK].weight
+        visit = state.visits[stop]
+        margins = network.margins[stop]
+        version = state.retailers[visit.node].version
+        penalty = state.penalties[STOCK].weight
         if margins[0].version != version or margins[0].penalty != penalty or margins[0].carbon_price != price:
-            margins[0].version, margins[0].penalty, margins[0].carbon_price = version, penalty, price
+            margins[0].version = version
+            margins[0].penalty = penalty
+            margins[0].carbon_price = price
             _work_out_margins(state, stop, margins)
         per_kg = visit.per_kg + per_kg_km * visit.km
         _compete(arcs[MORE], margins[MORE], per_kg, NONE, math.inf)
@@ -255,8 +276,11 @@ def _place_of(row: Node, arcs: Records[FlowArc], tail: int, other: Node, head: i
 @inner_kernel
 def _compete(arc: FlowArc, margin: Margin, per_kg: float, source: int, limit: float) -> None:
     if margin.slope + per_kg < arc.slope:
-        arc.slope, arc.source, arc.target = margin.slope + per_kg, source, margin.target
-        arc.reach, arc.limit = min(margin.reach, limit), limit
+        arc.slope = margin.slope + per_kg
+        arc.source = source
+        arc.target = margin.target
+        arc.reach = min(margin.reach, limit)
+        arc.limit = limit
 
 
 @inner_kernel

@@ -9,7 +9,7 @@ from lcirp.heuristics.alns.chain import Chain, NodePlan
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.recombination.master import Master
 from lcirp.heuristics.alns.recombination.pool import Tours
-from lcirp.model.arrays import Ints
+from lcirp.runtime.arrays import Ints
 
 WHOLE = 1 - 1e-6
 POLISH_SLICE = 25  # iterations between looks at the clock
@@ -52,7 +52,8 @@ class Recombiner:
 
     def _kept_trips(self, plan: NodePlan) -> Ints:
         """None of a plan's trips, or those far from a random retailer, or those far from a random day."""
-        problem, rng = self.master.problem, self.rng
+        problem = self.master.problem
+        rng = self.rng
         numbered = (
             (self.numbers.get((frozenset(route.tour.nodes), route.vehicle_type)), day)
             for day, routes in enumerate(plan)
@@ -69,12 +70,14 @@ class Recombiner:
 
     def _dive(self, forced: Ints, stop: Callable[[], bool]) -> Ints | None:
         """Force one more trip, mostly the one driven most, until all are whole."""
-        master, rounds = self.master, 8
+        master = self.master
+        rounds = 8
         while not stop():
             master.force(forced)
             solved = master.solve(stop, primal=False)
             while solved and rounds > 0 and not stop() and master.price():
-                solved, rounds = master.solve(stop, primal=True), rounds - 1
+                solved = master.solve(stop, primal=True)
+                rounds = rounds - 1
             if not solved:
                 break
             usage = master.usage()

@@ -12,9 +12,9 @@ import numpy as np
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.recombination.pool import Tours
 from lcirp.heuristics.alns.state.records import State
-from lcirp.model.arrays import Flags, Floats, Ints, dot
 from lcirp.model.plan import NodeRoute
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Flags, Floats, Ints, dot
+from lcirp.support.problem import Problem
 
 # The simplex stops now and then, to look at the clock.
 HIGHS_OPTIONS = {"output_flag": False, "presolve": "off", "parallel": "off", "simplex_iteration_limit": 2000}
@@ -29,8 +29,10 @@ class Master:
     """
 
     def __init__(self, problem: Problem, state: State, tours: Tours) -> None:
-        self.problem, self.tours = problem, tours
-        size, days = problem.size, problem.days
+        self.problem = problem
+        self.tours = tours
+        size = problem.size
+        days = problem.days
         self.scarce = bool(state.case.scarce)
         demand = np.diff(np.maximum(state.forecasts[:, 0] - problem.stock[:, None], 0), axis=1)
         required = np.maximum(demand.sum(axis=1) - state.retailers["may_lose"], 0)
@@ -98,10 +100,12 @@ class Master:
 
     def price(self, duals: Floats | None = None) -> bool:
         """Add the open trips that would lower the cost most, each with its best load. False if none would."""
-        days, tours = self.problem.days, self.tours
+        days = self.problem.days
+        tours = self.tours
         duals = np.array(self.highs.getSolution().row_dual) if duals is None else duals
         trips = np.flatnonzero(self.open)
-        nodes, day = tours.nodes[trips // days], trips[:, None] % days
+        nodes = tours.nodes[trips // days]
+        day = trips[:, None] % days
         worth = self.worth + duals[self.demand_row] * self.share_per_kg
         worth -= duals[self.fill_rows : self.fleet_rows, None, None]
         worth += duals[self.supply_rows : self.type_rows][::-1].cumsum()[::-1, None]
@@ -134,9 +138,14 @@ class Master:
         return np.asarray(self.tours.co2_per_kg[trips // self.problem.days, :, None] + self.co2_by_days_held)
 
     def _add_trips(self, trips: Ints, kg: Floats) -> None:
-        size, days, tours = self.problem.size, self.problem.days, self.tours
-        nodes, day, loads = tours.nodes[trips // days], trips[:, None] % days, kg.sum(axis=2)
-        column, entries = np.arange(len(trips))[:, None], np.zeros((len(trips), self.rows))
+        size = self.problem.size
+        days = self.problem.days
+        tours = self.tours
+        nodes = tours.nodes[trips // days]
+        day = trips[:, None] % days
+        loads = kg.sum(axis=2)
+        column = np.arange(len(trips))[:, None]
+        entries = np.zeros((len(trips), self.rows))
         np.add.at(entries, (column[:, None], self.demand_row[nodes, day]), kg * self.share_per_kg[nodes, day])
         entries[column, self.visit_rows + nodes * days + day] = nodes < size
         entries[column, self.fill_rows + nodes] = -loads * self.bound_to_fill[nodes]
@@ -169,7 +178,8 @@ class Master:
 
     def force(self, trips: Ints) -> None:
         """Drive these trips, with whatever loads: close their rivals, and require their visits."""
-        size, days = self.problem.size, self.problem.days
+        size = self.problem.size
+        days = self.problem.days
         taken: Flags = np.zeros((size + 1, days), bool)
         taken[self.tours.nodes[trips // days], trips[:, None] % days] = True
         taken[size] = False
@@ -177,14 +187,16 @@ class Master:
         self.open[trips] = True
         unloaded = np.setdiff1d(trips, self.trips[~self.loads.any(axis=1)])  # these keep the rows feasible
         self._add_trips(unloaded, np.zeros((len(unloaded), self.loads.shape[1], self.demand.shape[2])))
-        columns, rows = np.arange(len(self.trips)), self.visit_rows + np.arange(taken.size)
+        columns = np.arange(len(self.trips))
+        rows = self.visit_rows + np.arange(taken.size)
         upper = np.where(self.open[self.trips] | (self.trips < 0), np.inf, 0.0)
         self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
         least_visits = np.where(taken.ravel(), 1.0, -np.inf)
         self.highs.changeRowsBounds(len(rows), rows, least_visits, np.ones(len(rows)))
 
     def plan(self, trips: Ints) -> list[list[NodeRoute]]:
-        size, days = self.problem.size, self.problem.days
+        size = self.problem.size
+        days = self.problem.days
         values = np.array(self.highs.getSolution().col_value)
         plan: list[list[NodeRoute]] = [[] for _ in range(days)]
         for trip in trips.tolist():
@@ -207,7 +219,8 @@ def _co2_of_opening_stock(problem: Problem, state: State) -> float:
 def _fill_vehicles(profit: Floats, available: Floats, capacity: Floats) -> Floats:
     """[trip, stop, days held] a fractional knapsack for each trip."""
     flat = profit.reshape(len(profit), profit.shape[1] * profit.shape[2])
-    trip, order = np.arange(len(flat))[:, None], np.argsort(-flat, axis=1, kind="stable")
+    trip = np.arange(len(flat))[:, None]
+    order = np.argsort(-flat, axis=1, kind="stable")
     offered = np.where(flat > 0, available.reshape(flat.shape), 0)[trip, order]
     kg = np.empty_like(flat)
     kg[trip, order] = np.clip(capacity - (offered.cumsum(axis=1) - offered), 0, offered)

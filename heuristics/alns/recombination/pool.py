@@ -7,10 +7,10 @@ import numpy as np
 
 from lcirp.heuristics.alns.parameters import RECOMBINATION
 from lcirp.heuristics.alns.state.records import NONE, State
-from lcirp.model.arrays import Floats, Ints
 from lcirp.model.plan import Tour
-from lcirp.model.problem import Problem
-from lcirp.model.tours import price_tour, timed_tours
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.problem import Problem
+from lcirp.support.tours import price_tour, timed_tours
 
 
 class Tours(NamedTuple):
@@ -44,18 +44,20 @@ class Pool:
         return len(self._tours)
 
     def harvest(self, state: State) -> None:
-        visits, routes, days = state.visits, np.asarray(state.routes), int(state.case.days)
+        visits = state.visits
+        routes = np.asarray(state.routes)
+        days = int(state.case.days)
         short = (routes["count"] > 0) & (routes["count"] <= RECOMBINATION.most_stops)
         after, quantity, per_kg, km = (
             visits[name].tolist() for name in ("after", "quantity", "per_kg", "km")
         )
-        depot_per_kg, co2_per_kg_km = (
-            state.days["per_kg"].tolist(),
-            state.vehicle_types["co2_per_kg_km"].tolist(),
-        )
+        depot_per_kg = state.days["per_kg"].tolist()
+        co2_per_kg_km = state.vehicle_types["co2_per_kg_km"].tolist()
         chosen = routes[short & (routes["overtime"] == 0)]
         for stop, cost, load, co2, kind in chosen[["first", "cost", "load", "co2", "vehicle_type"]].tolist():
-            nodes, rates, co2_rates = [], [], []
+            nodes = []
+            rates = []
+            co2_rates = []
             while stop != NONE:
                 nodes.append(stop // days)
                 rates.append(per_kg[stop] - depot_per_kg[stop % days])
@@ -67,8 +69,10 @@ class Pool:
     def take_up(self, problem: Problem, routes: Sequence[Tour | tuple[int, ...]]) -> None:
         """Add routes from another method, priced as if they were full. Bare nodes suit any type and hour."""
         for tour in (tour for route in routes for tour in _short_tours(problem, route)):
-            price, kind = price_tour(problem, tour), tour.vehicle_type
-            rates, co2_rates = list(price.per_kg), list(price.co2_per_kg)
+            price = price_tour(problem, tour)
+            kind = tour.vehicle_type
+            rates = list(price.per_kg)
+            co2_rates = list(price.co2_per_kg)
             if price.in_time:
                 cost = price.cost + problem.vehicle_types[kind].capacity * sum(rates) / len(rates)
                 self._add(_Tour(cost, list(tour.nodes), rates, co2_rates, price.cost, price.co2, kind))

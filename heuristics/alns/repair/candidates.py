@@ -20,10 +20,10 @@ from lcirp.heuristics.alns.state.routes import (
     update_route,
 )
 from lcirp.heuristics.alns.state.timing import best_departure, draft_route, list_draft_departures
-from lcirp.model.kernels import inner_kernel
-from lcirp.model.problem import Site, VehicleType
-from lcirp.model.records import Record, Records
-from lcirp.model.route_step import Prefix, extend, leave_depot, serve, unloading_cost
+from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.records import Record, Records
+from lcirp.support.problem import Site, VehicleType
+from lcirp.support.route_step import Prefix, extend, leave_depot, serve, unloading_cost
 
 SIZES = 3  # of delivery: one, two and three days of demand. One more candidate follows them, as scratch
 
@@ -54,7 +54,8 @@ class Candidate(Record):
 
 @inner_kernel
 def insertion_cost(candidate: Candidate, kg: float) -> float:
-    displaced, overloaded = max(kg - candidate.slack, 0.0), max(kg - candidate.room, 0.0)
+    displaced = max(kg - candidate.slack, 0.0)
+    overloaded = max(kg - candidate.room, 0.0)
     cost = candidate.fixed + candidate.per_kg * kg
     return cost + candidate.displacement * displaced + candidate.overload * overloaded
 
@@ -65,7 +66,8 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
 
     If the retailer still has a stop on the day, that is the only one.
     """
-    case, visit = state.case, state.visits[node * state.case.days + day]
+    case = state.case
+    visit = state.visits[node * state.case.days + day]
     if visit.route != NONE:
         _price_capacity(state, visit.route, best[0])
         best[0].per_kg += visit.per_kg + carbon_cost(state, visit.route) * visit.km
@@ -86,7 +88,8 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
             _consider(state, node, spare, best)
     count = 0
     for size in range(SIZES):
-        this, last = best[size], best[max(count - 1, 0)]
+        this = best[size]
+        last = best[max(count - 1, 0)]
         if this.route != NONE and (
             count == 0 or this.route != last.route or this.vehicle_type != last.vehicle_type
         ):
@@ -97,18 +100,23 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
 
 @inner_kernel
 def _choose_sizes(state: State, node: int, day: int, best: Records[Candidate]) -> None:
-    case, retailer, forecast = state.case, state.retailers[node], state.forecasts[node, state.move.forecast]
+    case = state.case
+    retailer = state.retailers[node]
+    forecast = state.forecasts[node, state.move.forecast]
     remaining = forecast[case.days] - max(forecast[day], retailer.stock)
     largest = max(min(remaining, min(retailer.max_stock, case.capacity)), 0.0)
     for size in range(SIZES):
         best[size].kg = min(largest, (size + 1) * forecast[case.days] / case.days)
-        best[size].route, best[size].cost = NONE, math.inf
+        best[size].route = NONE
+        best[size].cost = math.inf
 
 
 @inner_kernel
 def _consider_nearby(state: State, node: int, day: int, best: Records[Candidate]) -> None:
     """The routes of the nearest retailers, and one at random, which a tight fleet may need."""
-    case, move, found = state.case, state.move, 0
+    case = state.case
+    move = state.move
+    found = 0
     move.stamp += 1
     for rank in range(1, state.neighbours.shape[1] + 1):
         last = rank == state.neighbours.shape[1] or found == REPAIR.nearby_routes - 1
@@ -124,7 +132,9 @@ def _consider_nearby(state: State, node: int, day: int, best: Records[Candidate]
 @inner_kernel
 def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> bool:
     """Let a route compete for each size. False if it may not call, or is too full to be worth a look."""
-    route, candidate, hopeful = state.routes[index], best[SIZES], False
+    route = state.routes[index]
+    candidate = best[SIZES]
+    hopeful = False
     if not state.may_call[route.vehicle_type, node]:
         return False
     _price_capacity(state, index, candidate)
@@ -155,35 +165,45 @@ def _consider(state: State, node: int, index: int, best: Records[Candidate]) -> 
 @inner_kernel
 def _price_capacity(state: State, index: int, candidate: Candidate) -> None:
     """Start a candidate on a route, with what the vehicle's capacity costs and nothing for the detour."""
-    move, route, penalty = state.move, state.routes[index], state.penalties[LOAD].weight
+    move = state.move
+    route = state.routes[index]
+    penalty = state.penalties[LOAD].weight
     update_route(state, route)
     capacity = state.vehicle_types[route.vehicle_type].capacity
     dual = min(route.dual, penalty) if route.count > 0 else 0.0
-    free, displacing = move.slack_share * dual, min(dual + move.displacement_cost, penalty)
-    candidate.route, candidate.vehicle_type = index, route.vehicle_type
-    candidate.before, candidate.fixed = NONE, 0.0
+    free = move.slack_share * dual
+    displacing = min(dual + move.displacement_cost, penalty)
+    candidate.route = index
+    candidate.vehicle_type = route.vehicle_type
+    candidate.before = NONE
+    candidate.fixed = 0.0
     candidate.per_kg = free + 4 * move.slack_share * state.days[route.day].dual
-    candidate.slack, candidate.displacement = max(capacity - route.load, 0.0), displacing - free
-    candidate.room, candidate.overload = max(capacity - route.min_load, candidate.slack), penalty - displacing
+    candidate.slack = max(capacity - route.load, 0.0)
+    candidate.displacement = displacing - free
+    candidate.room = max(capacity - route.min_load, candidate.slack)
+    candidate.overload = penalty - displacing
 
 
 @inner_kernel
 def _place_by_distance(state: State, node: int, route: Route, candidate: Candidate) -> None:
     """The place with the cheapest detour, where neither hours nor loads matter."""
-    out, into, depot = (
-        state.arcs[route.vehicle_type][node],
-        state.arcs_into[route.vehicle_type],
-        state.case.depot,
-    )
-    here, long = node_at(state, route.last), route.count > REPAIR.long_route
-    least, candidate.before = into[node][here].cost + out[depot].cost - into[depot][here].cost, route.last
-    here, stop = depot, route.first
+    out = state.arcs[route.vehicle_type][node]
+    into = state.arcs_into[route.vehicle_type]
+    depot = state.case.depot
+    here = node_at(state, route.last)
+    long = route.count > REPAIR.long_route
+    least = into[node][here].cost + out[depot].cost - into[depot][here].cost
+    candidate.before = route.last
+    here = depot
+    stop = route.first
     for _ in range(1 if long else route.count):
         visit = state.visits[stop]
         detour = into[node][here].cost + out[visit.node].cost - visit.arc_cost
         if detour < least and not happens(state.move, REPAIR.blink):
-            least, candidate.before = detour, visit.before
-        here, stop = visit.node, visit.after
+            least = detour
+            candidate.before = visit.before
+        here = visit.node
+        stop = visit.after
     if long:
         least = _place_by_neighbours(state, node, route, candidate, least)
     candidate.fixed = least + unloading_cost(state.vehicle_types[route.vehicle_type], state.retailers[node])
@@ -192,7 +212,9 @@ def _place_by_distance(state: State, node: int, route: Route, candidate: Candida
 @inner_kernel
 def _place_by_neighbours(state: State, node: int, route: Route, candidate: Candidate, least: float) -> float:
     """On a long route, try only the places beside the nearest stops."""
-    out, into, found = state.arcs[route.vehicle_type][node], state.arcs_into[route.vehicle_type][node], 0
+    out = state.arcs[route.vehicle_type][node]
+    into = state.arcs_into[route.vehicle_type][node]
+    found = 0
     for other in state.neighbours[node]:
         stop = other * state.case.days + route.day
         if state.visits[stop].route != candidate.route:
@@ -202,7 +224,8 @@ def _place_by_neighbours(state: State, node: int, route: Route, candidate: Candi
                 visit = state.visits[after]
                 detour = into[node_at(state, visit.before)].cost + out[visit.node].cost - visit.arc_cost
                 if detour < least and not happens(state.move, REPAIR.blink):
-                    least, candidate.before = detour, visit.before
+                    least = detour
+                    candidate.before = visit.before
         found += 1
         if found == REPAIR.nearby_stops:
             break
@@ -212,17 +235,27 @@ def _place_by_neighbours(state: State, node: int, route: Route, candidate: Candi
 @inner_kernel
 def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, kg: float) -> None:
     """The cheapest place for so many kg, with windows, decay and the load's fuel."""
-    vehicle, arcs = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type]
-    into, site = state.arcs_into[route.vehicle_type][node], state.retailers[node]
-    here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
-    price, late_price = state.move.carbon_price, state.penalties[TIME].weight
+    vehicle = state.vehicle_types[route.vehicle_type]
+    arcs = state.arcs[route.vehicle_type]
+    into = state.arcs_into[route.vehicle_type][node]
+    site = state.retailers[node]
+    here = state.case.depot
+    before = NONE
+    after = route.first
+    least = math.inf
+    best_per_kg = 0.0
+    price = state.move.carbon_price
+    late_price = state.penalties[TIME].weight
     # The prefix's cost is left at 0, so that a step gives only what the new stop adds.
-    prefix, on_board = Prefix(0.0, 0.0, 0.0, 0.0, 0.0), route.load
+    prefix = Prefix(0.0, 0.0, 0.0, 0.0, 0.0)
+    on_board = route.load
     while True:
         there = node_at(state, after)
         step = extend(prefix, vehicle, into[here], site)
-        onward, skipped = arcs[node][there], arcs[here][there]
-        longer, per_kg = into[here].km + onward.km - skipped.km, step.per_kg
+        onward = arcs[node][there]
+        skipped = arcs[here][there]
+        longer = into[here].km + onward.km - skipped.km
+        per_kg = step.per_kg
         fixed = step.prefix.cost + (onward.cost - skipped.cost + vehicle.per_kg_km * on_board * longer)
         if price > 0:
             fixed += price * (step.prefix.co2 + onward.co2 - skipped.co2)
@@ -233,23 +266,30 @@ def _place_by_time(state: State, node: int, route: Route, candidate: Candidate, 
         if fixed + per_kg * kg - route.early_cost < least:
             fixed += _delay_cost(state, route, after, step.prefix.departure + onward.hours, on_board)
             if fixed + per_kg * kg < least and (before == NONE or not happens(state.move, REPAIR.blink)):
-                least, best_per_kg = fixed + per_kg * kg, per_kg
-                candidate.before, candidate.fixed = before, fixed
+                least = fixed + per_kg * kg
+                best_per_kg = per_kg
+                candidate.before = before
+                candidate.fixed = fixed
         if after == NONE:
             break
         visit = state.visits[after]
-        here, before, after = there, after, visit.after
-        prefix, on_board = Prefix(visit.km, visit.departure, 0.0, 0.0, 0.0), on_board - visit.quantity
+        here = there
+        before = after
+        after = visit.after
+        prefix = Prefix(visit.km, visit.departure, 0.0, 0.0, 0.0)
+        on_board = on_board - visit.quantity
     candidate.per_kg += best_per_kg
 
 
 @inner_kernel
 def _delay_cost(state: State, route: Route, stop: int, arrival: float, on_board: float) -> float:
     """What it costs the rest of a route if `stop` is reached at another hour, with decay taken as linear."""
-    vehicle, windows = state.vehicle_types[route.vehicle_type], state.case.windows
+    vehicle = state.vehicle_types[route.vehicle_type]
+    windows = state.case.windows
     delay = arrival - (route.back if stop == NONE else state.visits[stop].arrival)
     per_kg_hour = vehicle.decay_value * vehicle.decay_rate / (1 + vehicle.decay_rate * arrival)
-    cost, later = 0.0 if windows else per_kg_hour * on_board * delay, 0.0
+    cost = 0.0 if windows else per_kg_hour * on_board * delay
+    later = 0.0
     while windows and stop != NONE and delay != 0:
         visit = state.visits[stop]
         site = state.retailers[visit.node]
@@ -258,7 +298,8 @@ def _delay_cost(state: State, route: Route, stop: int, arrival: float, on_board:
         cost += per_kg_hour * visit.quantity * delay
         if site.deadline < math.inf:
             later += max(visit.arrival + delay, site.deadline) - max(visit.arrival, site.deadline)
-        delay, stop = delayed.departure - visit.departure, visit.after
+        delay = delayed.departure - visit.departure
+        stop = visit.after
     later += overtime(vehicle, 0.0, route.back + delay) - overtime(vehicle, 0.0, route.back)
     return cost + state.penalties[TIME].weight * later
 
@@ -266,20 +307,25 @@ def _delay_cost(state: State, route: Route, stop: int, arrival: float, on_board:
 @inner_kernel
 def _place_by_departure(state: State, node: int, route: Route, candidate: Candidate, kg: float) -> None:
     """The same where the route may leave at another hour. A place that could be the best is driven whole."""
-    vehicle, arcs, draft = (
-        state.vehicle_types[route.vehicle_type],
-        state.arcs[route.vehicle_type],
-        state.draft,
-    )
-    site, per_kg_km = state.retailers[node], vehicle.per_kg_km + carbon_cost(state, candidate.route)
+    vehicle = state.vehicle_types[route.vehicle_type]
+    arcs = state.arcs[route.vehicle_type]
+    draft = state.draft
+    site = state.retailers[node]
+    per_kg_km = vehicle.per_kg_km + carbon_cost(state, candidate.route)
     now = guiding_cost(state, route) - state.days[route.day].per_kg * route.load
     now += vehicle.per_route if route.count == 0 else 0.0
-    here, before, after, least, best_per_kg = state.case.depot, NONE, route.first, math.inf, 0.0
+    here = state.case.depot
+    before = NONE
+    after = route.first
+    least = math.inf
+    best_per_kg = 0.0
     prefix = Prefix(0.0, route.start, 0.0, 0.0, route.start)
     draft_route(state, route, 0)
     for place in range(route.count + 1):
-        there, step = node_at(state, after), extend(prefix, vehicle, arcs[here][node], site)
-        draft.nodes[place], draft.kg[place] = node, kg
+        there = node_at(state, after)
+        step = extend(prefix, vehicle, arcs[here][node], site)
+        draft.nodes[place] = node
+        draft.kg[place] = kg
         at_least = arcs[here][node].cost + arcs[node][there].cost - arcs[here][there].cost
         at_least += unloading_cost(vehicle, site) + per_kg_km * step.prefix.km * kg - route.early_cost
         if before != NONE:
@@ -290,12 +336,17 @@ def _place_by_departure(state: State, node: int, route: Route, candidate: Candid
             departures = list_draft_departures(state, route.vehicle_type, route.count + 1)
             cost = best_departure(state, route.vehicle_type, route.count + 1, departures)[1] - now
             if cost < least and (before == NONE or not happens(state.move, REPAIR.blink)):
-                least, best_per_kg = cost, step.per_kg + state.move.carbon_price * step.co2_per_kg
-                candidate.before, candidate.fixed = before, cost - best_per_kg * kg
+                least = cost
+                best_per_kg = step.per_kg + state.move.carbon_price * step.co2_per_kg
+                candidate.before = before
+                candidate.fixed = cost - best_per_kg * kg
         if after != NONE:
             visit = state.visits[after]
-            draft.nodes[place], draft.kg[place] = there, visit.quantity
-            here, before, after = there, after, visit.after
+            draft.nodes[place] = there
+            draft.kg[place] = visit.quantity
+            here = there
+            before = after
+            after = visit.after
             prefix = Prefix(visit.km, visit.departure, 0.0, 0.0, route.start)
     candidate.per_kg += best_per_kg
 

@@ -15,9 +15,9 @@ from lcirp.heuristics.alns.state.penalties import LOAD, STOCK
 from lcirp.heuristics.alns.state.records import NONE, TINY, State
 from lcirp.heuristics.alns.state.retailers import holding_cost, lost_sale_cost
 from lcirp.heuristics.alns.state.routes import link, set_quantity
-from lcirp.model.arrays import Floats
-from lcirp.model.kernels import inner_kernel
-from lcirp.model.records import Grid, Record, Records, new_grid, new_records
+from lcirp.runtime.arrays import Floats
+from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.records import Grid, Record, Records, new_grid, new_records
 
 
 class Label(Record):
@@ -76,19 +76,24 @@ def new_table(days: int) -> Table:
 @inner_kernel
 def repair(state: State, table: Table, node: int) -> None:
     """Serve a retailer on the move's days. The stops that it still has stay, with new quantities."""
-    move, days = state.move, state.case.days
+    move = state.move
+    days = state.case.days
     start = table.labels[move.first_day][0]
-    start.covered, start.cost, start.lost = state.retailers[node].stock, 0.0, 0.0
+    start.covered = state.retailers[node].stock
+    start.cost = 0.0
+    start.lost = 0.0
     _pass_fixed_days(state, node, start, 0, move.first_day)
     table.stages[move.first_day].labels = 1
     for day in range(move.first_day, move.end_day):
         if state.visits[node * days + day].route != NONE:
             set_quantity(state, node * days + day, 0.0, 0.0)
-        stage, candidates = table.stages[day + 1], table.candidates[day + 1]
+        stage = table.stages[day + 1]
+        candidates = table.candidates[day + 1]
         stage.candidates = find_candidates(state, node, day, candidates)
         _open_stage(state, node, day, stage, candidates)
         _extend(table, state.forecasts[node, state.move.forecast], day, state.case.capacity)
-    best, ends = 0, table.labels[move.end_day]
+    best = 0
+    ends = table.labels[move.end_day]
     for index in range(table.stages[move.end_day].labels):
         _pass_fixed_days(state, node, ends[index], move.end_day, days)
         if ends[index].cost < ends[best].cost:
@@ -100,12 +105,12 @@ def repair(state: State, table: Table, node: int) -> None:
 @inner_kernel
 def _pass_fixed_days(state: State, node: int, label: Label, first_day: int, end_day: int) -> None:
     """Take a label through days whose deliveries are fixed."""
-    retailer, forecast = state.retailers[node], state.forecasts[node, state.move.forecast]
-    penalty, price = state.penalties[STOCK].weight, state.move.carbon_price
-    per_kg_held, per_kg_lost = (
-        holding_cost(state.case, retailer, price),
-        lost_sale_cost(state.case, retailer, price),
-    )
+    retailer = state.retailers[node]
+    forecast = state.forecasts[node, state.move.forecast]
+    penalty = state.penalties[STOCK].weight
+    price = state.move.carbon_price
+    per_kg_held = holding_cost(state.case, retailer, price)
+    per_kg_lost = lost_sale_cost(state.case, retailer, price)
     for day in range(first_day, end_day):
         covered = label.covered + state.visits[node * state.case.days + day].quantity
         label.covered = max(covered, forecast[day + 1])
@@ -118,8 +123,11 @@ def _pass_fixed_days(state: State, node: int, label: Label, first_day: int, end_
 
 @inner_kernel
 def _open_stage(state: State, node: int, day: int, stage: Stage, candidates: Records[Candidate]) -> None:
-    case, retailer, forecast = state.case, state.retailers[node], state.forecasts[node, state.move.forecast]
-    free_to_lose, price = retailer.may_lose == math.inf, state.move.carbon_price
+    case = state.case
+    retailer = state.retailers[node]
+    forecast = state.forecasts[node, state.move.forecast]
+    free_to_lose = retailer.may_lose == math.inf
+    price = state.move.carbon_price
     stage.labels, stage.forecast, stage.per_kg_held = (
         0,
         forecast[day + 1],
@@ -128,7 +136,8 @@ def _open_stage(state: State, node: int, day: int, stage: Stage, candidates: Rec
     stage.per_kg_lost = lost_sale_cost(case, retailer, price) + (
         0.0 if free_to_lose else state.move.lost_premium
     )
-    stage.may_lose, stage.penalty = retailer.may_lose, state.penalties[STOCK].weight
+    stage.may_lose = retailer.may_lose
+    stage.penalty = state.penalties[STOCK].weight
     cheapest = math.inf
     for index in range(stage.candidates):
         cheapest = min(cheapest, candidates[index].per_kg)
@@ -144,8 +153,11 @@ def _open_stage(state: State, node: int, day: int, stage: Stage, candidates: Rec
 @inner_kernel
 def _extend(table: Table, forecast: Floats, day: int, capacity: float) -> None:
     """Make a day's labels: no visit; a vehicle filled; or the cheapest way to cover each later day."""
-    stage, candidates, labels = table.stages[day + 1], table.candidates[day + 1], table.labels[day + 1]
-    parents, count = table.labels[day], table.stages[day].labels
+    stage = table.stages[day + 1]
+    candidates = table.candidates[day + 1]
+    labels = table.labels[day + 1]
+    parents = table.labels[day]
+    count = table.stages[day].labels
     for parent in range(count):
         label = parents[parent]
         _add_label(stage, labels, forecast, day, label, (parent, NONE, 0.0, 0.0))
@@ -164,14 +176,18 @@ def _extend(table: Table, forecast: Floats, day: int, capacity: float) -> None:
     last = min(len(forecast) - 1, day + REPAIR.longest_cover)
     for until in range(day + 1, last + 2):
         covered = stage.top if until > last else min(forecast[until], stage.top)
-        least, best_parent, best_candidate = math.inf, NONE, NONE
+        least = math.inf
+        best_parent = NONE
+        best_candidate = NONE
         for parent in range(count):
             kg = covered - parents[parent].covered
             if TINY < kg <= capacity + TINY:
                 for index in range(stage.candidates):
                     cost = parents[parent].cost + insertion_cost(candidates[index], kg)
                     if cost < least:
-                        least, best_parent, best_candidate = cost, parent, index
+                        least = cost
+                        best_parent = parent
+                        best_candidate = index
         if best_parent != NONE:
             label = parents[best_parent]
             choice = best_parent, best_candidate, covered - label.covered, least - label.cost
@@ -200,7 +216,8 @@ def _add_label(
     if lost > TINY:
         cost += stage.per_kg_lost * lost
         cost += stage.penalty * max(min(lost, origin.lost + lost - stage.may_lose), 0.0)
-    until, last = day + 1, min(len(forecast) - 1, day + REPAIR.longest_cover)
+    until = day + 1
+    last = min(len(forecast) - 1, day + REPAIR.longest_cover)
     while until < last and forecast[until] < covered - TINY:
         until += 1
     bucket = 2 * until + (covered > forecast[until] + TINY) - (covered < forecast[until] - TINY)
@@ -213,16 +230,24 @@ def _add_label(
         stage.labels += 1
     elif label.rank <= rank:
         return
-    label.bucket, label.parent, label.candidate, label.kg = bucket, parent, candidate, kg
-    label.covered, label.cost, label.lost, label.rank = covered, cost, origin.lost + lost, rank
+    label.bucket = bucket
+    label.parent = parent
+    label.candidate = candidate
+    label.kg = kg
+    label.covered = covered
+    label.cost = cost
+    label.lost = origin.lost + lost
+    label.rank = rank
 
 
 @inner_kernel
 def _apply(state: State, table: Table, node: int, index: int) -> None:
     """Follow the best label back through the days, and put its deliveries into the plan."""
-    move, days = state.move, state.case.days
+    move = state.move
+    days = state.case.days
     for day in range(move.end_day - 1, move.first_day - 1, -1):
-        label, stop = table.labels[day + 1][index], node * days + day
+        label = table.labels[day + 1][index]
+        stop = node * days + day
         if label.candidate != NONE:
             candidate = table.candidates[day + 1][label.candidate]
             if state.visits[stop].route == NONE:
@@ -242,7 +267,8 @@ def _apply(state: State, table: Table, node: int, index: int) -> None:
 @inner_kernel
 def _restore_quantities(state: State, node: int) -> None:
     """A forecast gives rough quantities. If they are close to those before the move, those are the better."""
-    first, daily = node * state.case.days, state.retailers[node].daily_demand
+    first = node * state.case.days
+    daily = state.retailers[node].daily_demand
     stops = range(first + state.move.first_day, first + state.move.end_day)
     for stop in stops:
         visit = state.visits[stop]
@@ -257,12 +283,11 @@ def _restore_quantities(state: State, node: int) -> None:
 @inner_kernel
 def mark_min_quantities(state: State, node: int) -> None:
     """Note on each of a retailer's stops the kg that it must bring, however much the earlier ones do."""
-    retailer, forecast, days = (
-        state.retailers[node],
-        state.forecasts[node, state.move.forecast],
-        state.case.days,
-    )
-    covered, previous = retailer.stock, NONE
+    retailer = state.retailers[node]
+    forecast = state.forecasts[node, state.move.forecast]
+    days = state.case.days
+    covered = retailer.stock
+    previous = NONE
     for day in range(days + 1):
         if day < days and state.visits[node * days + day].route == NONE:
             continue

@@ -18,8 +18,8 @@ from lcirp.heuristics.alns.state.penalties import (
 from lcirp.heuristics.alns.state.records import NONE, TINY, UNTOUCHED, Committed, State, Touchable
 from lcirp.heuristics.alns.state.retailers import update_retailer
 from lcirp.heuristics.alns.state.routes import route_co2, update_route
-from lcirp.model.kernels import inner_kernel
-from lcirp.model.records import Records
+from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.records import Records
 
 Kind = TypeVar("Kind", bound=Touchable)
 
@@ -27,15 +27,20 @@ Kind = TypeVar("Kind", bound=Touchable)
 @inner_kernel
 def evaluate_move(state: State, committed: Committed) -> float:
     """Bring what was touched up to date, fill in the trial totals, and give the cost with penalties."""
-    cost, co2, penalties = state.cost, state.co2, state.penalties
-    cost.trial, co2.trial = cost.committed, co2.committed
+    cost = state.cost
+    co2 = state.co2
+    penalties = state.penalties
+    cost.trial = cost.committed
+    co2.trial = co2.committed
     for rule in range(RULE_COUNT):
         penalties[rule].trial = penalties[rule].committed
     index = state.move.routes
     while index != NONE:
-        route, old = state.routes[index], committed.routes[index]
+        route = state.routes[index]
+        old = committed.routes[index]
         update_route(state, route)
-        vehicle, previous = state.vehicle_types[route.vehicle_type], state.vehicle_types[old.vehicle_type]
+        vehicle = state.vehicle_types[route.vehicle_type]
+        previous = state.vehicle_types[old.vehicle_type]
         cost.trial += route.cost - old.cost
         co2.trial += route_co2(vehicle, route) - route_co2(previous, old)
         for rule in range(RULE_COUNT):
@@ -43,7 +48,8 @@ def evaluate_move(state: State, committed: Committed) -> float:
         index = route.next_touched
     node = state.move.retailers
     while node != NONE:
-        retailer, before = state.retailers[node], committed.retailers[node]
+        retailer = state.retailers[node]
+        before = committed.retailers[node]
         if retailer.stale:
             update_retailer(state, node)
         cost.trial += retailer.cost - before.cost
@@ -61,7 +67,8 @@ def routes_changed(state: State, committed: Committed) -> bool:
     """Whether a stop came, went, or has another predecessor or vehicle type. If not, nothing is priced."""
     stop = state.move.visits
     while stop != NONE:
-        new, old = state.visits[stop], committed.visits[stop]
+        new = state.visits[stop]
+        old = committed.visits[stop]
         if (new.route == NONE) != (old.route == NONE) or new.before != old.before:
             return True
         if (
@@ -94,10 +101,13 @@ def commit(state: State, committed: Committed) -> None:
 @inner_kernel
 def roll_back(state: State, committed: Committed) -> None:
     """Undo the move. Days and fleets have no committed copy, so the touched routes restore them."""
-    move, index = state.move, state.move.routes
+    move = state.move
+    index = state.move.routes
     while index != NONE:
-        new, old = state.routes[index], committed.routes[index]
-        day, vehicle = state.days[new.day], index - new.day * state.case.vehicles
+        new = state.routes[index]
+        old = committed.routes[index]
+        day = state.days[new.day]
+        vehicle = index - new.day * state.case.vehicles
         day.load += old.load - new.load
         state.fleet[new.day, new.vehicle_type] += new.count > 0
         state.fleet[new.day, old.vehicle_type] -= old.count > 0
@@ -115,7 +125,8 @@ def roll_back(state: State, committed: Committed) -> None:
 def _copy_touched(listed: Records[Kind], head: int, source: Records[Kind], target: Records[Kind]) -> int:
     """Copy the records on a list and take them off it. Gives the head of the empty list."""
     while head != NONE:
-        index, head = head, listed[head].next_touched
+        index = head
+        head = listed[head].next_touched
         listed[index].next_touched = UNTOUCHED
         target[index] = source[index]
     return NONE

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lcirp.heuristics.alns.parameters import REPAIR
-from lcirp.model.arrays import Floats
-from lcirp.model.problem import Problem
+from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import Problem
 
 # Standard deviations of safety stock, tried in turn until a retailer's fill rate is met.
 SAFETY_LEVELS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 100.0)
@@ -16,8 +16,10 @@ def forecasts(problem: Problem) -> tuple[Floats, Floats]:
     The usual forecast is the mean, plus the least safety stock that meets the retailer's fill rate.
     """
     so_far = problem.demand.cumsum(axis=2)
-    mean, spread = so_far.mean(axis=1), so_far.std(axis=1)
-    lowest, highest = so_far.min(axis=1), so_far.max(axis=1)
+    mean = so_far.mean(axis=1)
+    spread = so_far.std(axis=1)
+    lowest = so_far.min(axis=1)
+    highest = so_far.max(axis=1)
 
     def forecast(safety: Floats) -> Floats:
         return np.maximum.accumulate(np.clip(mean + safety[:, None] * spread, lowest, highest), axis=1)

@@ -8,12 +8,12 @@ adapting and the test of feasibility go through all rules alike.
 from lcirp.heuristics.alns.parameters import ADAPTATION
 from lcirp.heuristics.alns.state.records import TINY, Penalty, Retailer, Route, State
 from lcirp.heuristics.alns.state.scales import Scales
-from lcirp.model.exponential import one_minus_exp
-from lcirp.model.kernels import inlined_kernel, inner_kernel
-from lcirp.model.problem import Problem, VehicleType
-from lcirp.model.records import Records, new_record, new_records
-from lcirp.model.route_step import last_return
 from lcirp.model.rules import TOLERANCE
+from lcirp.runtime.exponential import one_minus_exp
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
+from lcirp.runtime.records import Records, new_record, new_records
+from lcirp.support.problem import Problem, VehicleType
+from lcirp.support.route_step import last_return
 
 LOAD = 0  # kg beyond a vehicle's capacity or the depot's stock
 TIME = 1  # hours beyond a retailer's deadline, a shift or the depot's closing
@@ -30,10 +30,13 @@ def new_penalties(problem: Problem, scales: Scales) -> Records[Penalty]:
     Overloads and excess CO2 are the way between good plans, so half of all iterations may have them. The
     other rules are harder to mend once broken.
     """
-    trip_cost, trip_co2, kg_cost = scales.trip_cost, scales.trip_co2, scales.kg_cost
+    trip_cost = scales.trip_cost
+    trip_co2 = scales.trip_co2
+    kg_cost = scales.kg_cost
     # Below what a kg can gain, a penalty would only invite every vehicle to be overloaded.
     gain = problem.per_kg_lost.max(where=problem.max_lost > 0, initial=0.0) - problem.depot_per_kg[0]
-    load, hour = gain + 10 * kg_cost, trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)
+    load = gain + 10 * kg_cost
+    hour = trip_cost / min(problem.vehicle_types["latest_return"].max() + 0.01, 24)
     own_trip = trip_cost / (problem.demand.mean() or 1.0) + gain + problem.per_kg_held.max() * problem.days
     stock = 10 * max(own_trip, load)
     carbon = 2 * (trip_cost + gain * trip_cost / kg_cost) / trip_co2
@@ -109,4 +112,5 @@ def adapt_penalties(penalties: Records[Penalty], iteration: int) -> None:
         if iteration % ADAPTATION.penalty_period == 0:
             too_often = rule.broken / ADAPTATION.penalty_period - rule.target_share
             weight = rule.weight * (1 / (1 - one_minus_exp(ADAPTATION.penalty_step * too_often)))
-            rule.weight, rule.broken = min(max(weight, rule.floor), ADAPTATION.penalty_range * rule.floor), 0
+            rule.weight = min(max(weight, rule.floor), ADAPTATION.penalty_range * rule.floor)
+            rule.broken = 0

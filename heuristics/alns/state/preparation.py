@@ -9,17 +9,20 @@ from lcirp.heuristics.alns.state import records
 from lcirp.heuristics.alns.state.forecasts import forecasts
 from lcirp.heuristics.alns.state.penalties import new_penalties
 from lcirp.heuristics.alns.state.scales import Scales, scales_of
-from lcirp.model.arrays import Flags, Floats, dot
-from lcirp.model.bounds import decays
-from lcirp.model.problem import Arc, Problem
-from lcirp.model.records import Grid, Records, new_record, new_records
+from lcirp.runtime.arrays import Flags, Floats, dot
+from lcirp.runtime.records import Grid, Records, new_record, new_records
+from lcirp.support.bounds import decays
+from lcirp.support.problem import Arc, Problem
 
 HOUR_HAIR = 2e-8  # more than `penalties.FEASIBLE` lets pass, and taken off each limit on hours
 
 
 def empty_state(problem: Problem) -> records.State:
-    size, days, scales = problem.size, problem.days, scales_of(problem)
-    (cumulative, may_lose), case = forecasts(problem), _case(problem, scales)
+    size = problem.size
+    days = problem.days
+    scales = scales_of(problem)
+    (cumulative, may_lose) = forecasts(problem)
+    case = _case(problem, scales)
     vehicle_types = problem.vehicle_types.copy()
     for limit in ("latest_return", "max_hours", "hour_margin"):
         vehicle_types[limit] -= HOUR_HAIR
@@ -67,7 +70,9 @@ def _transposed(problem: Problem) -> Records[Grid[Arc]]:
 
 
 def _case(problem: Problem, scales: Scales) -> records.Case:
-    types, sites, scenarios = problem.vehicle_types, problem.sites, problem.demand.shape[1]
+    types = problem.vehicle_types
+    sites = problem.sites
+    scenarios = problem.demand.shape[1]
     early = sites["opens"].any() and (types["waits"].any() or types["per_early_hour"].any())
     windows = early or (np.isfinite(sites["closes"]).any() and types["per_late_hour"].any())
     windows |= np.isfinite(sites["deadline"]).any()

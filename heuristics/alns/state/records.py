@@ -11,9 +11,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lcirp.model.arrays import Flags, Floats, Ints
-from lcirp.model.problem import Arc, Site, VehicleType
-from lcirp.model.records import Grid, Record, Records
+from lcirp.runtime.arrays import Flags, Floats, Ints
+from lcirp.runtime.records import Grid, Record, Records
+from lcirp.support.problem import Arc, Site, VehicleType
 
 # No stop, route or day. Given a Python constant, Numba would compile a second copy of the kernel called.
 NONE = cast(int, np.int64(-1))

@@ -1,7 +1,7 @@
 """What a retailer's stock costs under its deliveries, and how far it is beyond its rules."""
 
 from lcirp.heuristics.alns.state.records import NONE, TINY, Case, Retailer, State
-from lcirp.model.kernels import inlined_kernel, inner_kernel
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 
 
 @inner_kernel
@@ -12,12 +12,21 @@ def stock_cost(
 
     They are for its quantities with `kg` moved from day `source` to day `target`; either may be NONE.
     """
-    case, retailer, scratch = state.case, state.retailers[node], state.scratch
-    max_stock, scenarios = retailer.max_stock, case.scenarios
+    case = state.case
+    retailer = state.retailers[node]
+    scratch = state.scratch
+    max_stock = retailer.max_stock
+    scenarios = case.scenarios
     # A sum for each scenario lets the loop be vectorized without reordering any additions.
-    levels, all_held, all_lost, all_over = scratch[0], scratch[1], scratch[2], scratch[3]
+    levels = scratch[0]
+    all_held = scratch[1]
+    all_lost = scratch[2]
+    all_over = scratch[3]
     for scenario in range(scenarios):
-        levels[scenario], all_held[scenario], all_lost[scenario], all_over[scenario] = retailer.stock, 0, 0, 0
+        levels[scenario] = retailer.stock
+        all_held[scenario] = 0
+        all_lost[scenario] = 0
+        all_over[scenario] = 0
     for day in range(case.days):
         quantity = state.visits[node * case.days + day].quantity + kg * ((day == target) - (day == source))
         demand = state.demand[node, day]
@@ -31,7 +40,9 @@ def stock_cost(
             levels[scenario] = closing
     held = lost = over = 0.0
     for scenario in range(scenarios):
-        held, lost, over = held + all_held[scenario], lost + all_lost[scenario], over + all_over[scenario]
+        held = held + all_held[scenario]
+        lost = lost + all_lost[scenario]
+        over = over + all_over[scenario]
     lost /= scenarios
     cost = retailer.per_kg_held * held / scenarios + lost_sale_cost(case, retailer, 0.0) * lost
     co2 = case.co2_per_kg_held * (held / scenarios - case.opening_weight * lost)
@@ -55,4 +66,5 @@ def update_retailer(state: State, node: int) -> None:
     retailer = state.retailers[node]
     retailer.cost, retailer.co2, retailer.lost, retailer.shortfall = stock_cost(state, node, NONE, NONE, 0.0)
     state.move.stamp += 1
-    retailer.version, retailer.stale = state.move.stamp, False
+    retailer.version = state.move.stamp
+    retailer.stale = False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcirp.heuristics.alns.state.records import Random
-from lcirp.model.kernels import inner_kernel
+from lcirp.runtime.kernels import inner_kernel
 
 
 @inner_kernel

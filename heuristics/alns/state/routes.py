@@ -8,9 +8,9 @@ marked stale, and `update_route` drives it again when its figures are next neede
 from lcirp.heuristics.alns.state.penalties import TIME, overtime
 from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Route, State, Touchable
 from lcirp.heuristics.alns.state.timing import best_departure, draft_route, list_draft_departures
-from lcirp.model.kernels import inlined_kernel, inner_kernel
-from lcirp.model.problem import VehicleType
-from lcirp.model.route_step import extend, leave_depot, return_to_depot, unloading_cost
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
+from lcirp.support.problem import VehicleType
+from lcirp.support.route_step import extend, leave_depot, return_to_depot, unloading_cost
 
 
 @inner_kernel
@@ -24,8 +24,10 @@ def touch(record: Touchable, index: int, head: int) -> int:
 
 @inner_kernel
 def set_quantity(state: State, stop: int, quantity: float, min_quantity: float) -> None:
-    move, visit = state.move, state.visits[stop]
-    route, retailer = state.routes[visit.route], state.retailers[visit.node]
+    move = state.move
+    visit = state.visits[stop]
+    route = state.routes[visit.route]
+    retailer = state.retailers[visit.node]
     move.visits = touch(visit, stop, move.visits)
     move.routes = touch(route, visit.route, move.routes)
     move.retailers = touch(retailer, visit.node, move.retailers)
@@ -36,16 +38,16 @@ def set_quantity(state: State, stop: int, quantity: float, min_quantity: float) 
     route.stale |= route.load_sets_start
     route.min_load += min_quantity - visit.min_quantity
     state.days[visit.day].load += added
-    visit.quantity, visit.min_quantity, retailer.stale = quantity, min_quantity, True
+    visit.quantity = quantity
+    visit.min_quantity = min_quantity
+    retailer.stale = True
 
 
 @inner_kernel
 def _join(state: State, route: Route, before: int, after: int) -> float:
     """Make two stops follow each other, NONE being the depot, and return the cost of the arc between them."""
-    move, cost = (
-        state.move,
-        state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost,
-    )
+    move = state.move
+    cost = state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost
     if before == NONE:
         route.first = after
     else:
@@ -74,8 +76,10 @@ def may_stop(state: State, node: int, route: Route) -> bool:
 @inner_kernel
 def link(state: State, stop: int, index: int, before: int) -> None:
     """Put a stop with no quantity yet on route `index`, behind the stop `before`."""
-    visit, route = state.visits[stop], state.routes[index]
-    day, vehicle = state.days[visit.day], state.vehicle_types[route.vehicle_type]
+    visit = state.visits[stop]
+    route = state.routes[index]
+    day = state.days[visit.day]
+    vehicle = state.vehicle_types[route.vehicle_type]
     after = route.first if before == NONE else state.visits[before].after
     detour = _join(state, route, before, stop) + _join(state, route, stop, after)
     if route.count == 0:
@@ -85,15 +89,18 @@ def link(state: State, stop: int, index: int, before: int) -> None:
     else:
         detour -= state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost
     route.cost += detour + unloading_cost(vehicle, state.retailers[visit.node])
-    route.count, route.stale = route.count + 1, not state.case.distance_only
-    visit.route, visit.per_kg = index, day.per_kg
+    route.count = route.count + 1
+    route.stale = not state.case.distance_only
+    visit.route = index
+    visit.per_kg = day.per_kg
     set_quantity(state, stop, 0.0, 0.0)
 
 
 @inner_kernel
 def unlink(state: State, stop: int) -> None:
     visit = state.visits[stop]
-    route, day = state.routes[visit.route], state.days[visit.day]
+    route = state.routes[visit.route]
+    day = state.days[visit.day]
     set_quantity(state, stop, 0.0, 0.0)
     detour = visit.arc_cost + state.arcs[route.vehicle_type][visit.node][node_at(state, visit.after)].cost
     detour -= _join(state, route, visit.before, visit.after)
@@ -113,7 +120,8 @@ def unlink(state: State, stop: int) -> None:
 @inner_kernel
 def spare_route(state: State, day: int, vehicle_type: int) -> int:
     """An empty route of the day, or NONE. It has this type of vehicle, or else the next one that is free."""
-    today, vehicles = state.days[day], state.case.vehicles
+    today = state.days[day]
+    vehicles = state.case.vehicles
     while today.spare < vehicles and state.routes[day * vehicles + today.spare].count > 0:
         today.spare += 1
     if today.spare == vehicles:
@@ -142,33 +150,46 @@ def update_route(state: State, route: Route) -> None:
 
 @inner_kernel
 def _drive(state: State, route: Route) -> None:
-    vehicle, arcs, move = state.vehicle_types[route.vehicle_type], state.arcs[route.vehicle_type], state.move
+    vehicle = state.vehicle_types[route.vehicle_type]
+    arcs = state.arcs[route.vehicle_type]
+    move = state.move
     if state.case.chooses_departure:
         _choose_departure(state, route)
-    prefix, here, stop = leave_depot(vehicle, route.start), state.case.depot, route.first
+    prefix = leave_depot(vehicle, route.start)
+    here = state.case.depot
+    stop = route.first
     load_cost = early_cost = late = kg_km = 0.0
     while stop != NONE:
         visit = state.visits[stop]
-        move.visits, site = touch(visit, stop, move.visits), state.retailers[visit.node]
+        move.visits = touch(visit, stop, move.visits)
+        site = state.retailers[visit.node]
         step = extend(prefix, vehicle, arcs[here][visit.node], site)
-        visit.km, visit.arrival, visit.departure = step.prefix.km, step.arrival, step.prefix.departure
+        visit.km = step.prefix.km
+        visit.arrival = step.arrival
+        visit.departure = step.prefix.departure
         visit.per_kg = step.per_kg + state.days[visit.day].per_kg
         load_cost += visit.per_kg * visit.quantity
         kg_km += visit.km * visit.quantity
         early_cost += vehicle.per_early_hour * step.service.hours_early
         late += max(step.arrival - site.deadline, 0.0)
-        prefix, here, stop = step.prefix, visit.node, visit.after
+        prefix = step.prefix
+        here = visit.node
+        stop = visit.after
     whole = return_to_depot(prefix, arcs[here][state.case.depot])
-    route.cost, route.co2, route.kg_km = whole.cost + load_cost, whole.co2, kg_km
+    route.cost = whole.cost + load_cost
+    route.co2 = whole.co2
+    route.kg_km = kg_km
     route.back, route.overtime = whole.departure, late + overtime(vehicle, route.start, whole.departure)
-    route.early_cost, route.stale = early_cost, False
+    route.early_cost = early_cost
+    route.stale = False
 
 
 @inner_kernel
 def _choose_departure(state: State, route: Route) -> None:
     draft_route(state, route, NONE)
     departures = list_draft_departures(state, route.vehicle_type, route.count)
-    route.start, route.load_sets_start = state.draft.departures[0], departures > 1
+    route.start = state.draft.departures[0]
+    route.load_sets_start = departures > 1
     if departures > 1:
         route.start = best_departure(state, route.vehicle_type, route.count, departures)[0]
 

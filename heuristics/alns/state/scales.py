@@ -11,9 +11,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from lcirp.heuristics.alns.parameters import MOVES, SCALING
-from lcirp.model.arrays import Floats, Ints
-from lcirp.model.bounds import has_windows
-from lcirp.model.problem import Problem, VehicleType
+from lcirp.runtime.arrays import Floats, Ints
+from lcirp.support.bounds import has_windows
+from lcirp.support.problem import Problem, VehicleType
 
 
 class Scales(NamedTuple):
@@ -29,12 +29,11 @@ class Scales(NamedTuple):
 def scales_of(problem: Problem) -> Scales:
     # The type that can bring the most to the most retailers stands for all.
     usual = int(np.argmax(problem.vehicle_types["capacity"] * problem.may_call.sum(axis=1)))
-    vehicle, costs = problem.vehicle_types[usual], without_marks(problem.arcs[usual]["cost"])
+    vehicle = problem.vehicle_types[usual]
+    costs = without_marks(problem.arcs[usual]["cost"])
     hours = without_marks(problem.hours)
-    trip_cost, apart = (
-        _trip_cost(problem, vehicle, costs, hours),
-        _costs_between(problem, vehicle, costs, hours),
-    )
+    trip_cost = _trip_cost(problem, vehicle, costs, hours)
+    apart = _costs_between(problem, vehicle, costs, hours)
     neighbours = nearest(apart, MOVES.neighbours)
     step = step_cost(apart, neighbours, trip_cost)
     # A huge price for a vehicle or for lateness would leave the search too hot to care for anything else.
@@ -72,7 +71,8 @@ def nearest(apart: Floats, count: int) -> Ints:
 
 def step_cost(costs: Floats, neighbours: Ints, trip_cost: float) -> float:
     """The mean cost to the nearest few retailers, or a share of a trip where they are in one place."""
-    own, others = neighbours[:, :1], neighbours[:, 1 : 1 + SCALING.step_neighbours]
+    own = neighbours[:, :1]
+    others = neighbours[:, 1 : 1 + SCALING.step_neighbours]
     steps = np.minimum(costs[own, others], costs[others, own])
     return float(max(steps.mean() if steps.size else 0.0, SCALING.least_trips_a_step * trip_cost))
 
@@ -102,7 +102,8 @@ def _costs_between(problem: Problem, vehicle: VehicleType, costs: Floats, drivin
     """[retailer, retailer] What it would cost to serve one straight after the other."""
     apart: Floats = costs[:-1, :-1].copy() if costs.any() else 1e-6 * without_marks(problem.km)[:-1, :-1]
     if has_windows(problem):
-        opens, closes = problem.sites["opens"], problem.sites["closes"]
+        opens = problem.sites["opens"]
+        closes = problem.sites["closes"]
         hours = driving[:-1, :-1] + problem.sites["service_hours"][:, None]
         # Forbidden lateness counts as much as driving for so long.
         forbidden = np.isfinite(problem.sites["deadline"]) * apart.sum() / (hours.sum() or 1.0)

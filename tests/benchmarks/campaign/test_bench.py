@@ -13,7 +13,7 @@ import lcirp
 from lcirp.benchmarks.campaign import pool
 from lcirp.benchmarks.campaign.running import Campaign, Resources
 from lcirp.benchmarks.campaign.runs import Run, every_run
-from lcirp.model.search import Options
+from lcirp.support.search import Options
 
 NAME = "R&D_5% $x"
 ARGUMENTS = ["odd.toml", "--method", "milp", *QUICK, "--seeds", 2, "--set", "days=1", "--jobs", 1]

@@ -10,7 +10,7 @@ from lcirp.benchmarks.campaign.references import BestKnown, contradictions, read
 from lcirp.benchmarks.campaign.running import Campaign
 from lcirp.benchmarks.campaign.runs import Circumstances, Outcome, Record, Run
 from lcirp.model.errors import InputError
-from lcirp.model.search import Options
+from lcirp.support.search import Options
 
 INSTANCE = example("paper-5x3")
 

@@ -11,12 +11,12 @@ from cases import DATA
 from commands import run
 
 import lcirp
-from lcirp import solving
 from lcirp.benchmarks.compare.comparison import run_comparison
 from lcirp.benchmarks.compare.options import ComparisonOptions
 from lcirp.benchmarks.compare.table import comparison_notes
 from lcirp.model.errors import SolverError, TooLargeError
-from lcirp.model.search import Search
+from lcirp.run import solve as solving
+from lcirp.support.search import Search
 
 OPTIMUM = 3091.976
 INSTANCE = lcirp.load("paper-5x3")

@@ -16,8 +16,8 @@ from lcirp.benchmarks.paper.design import EXACT, Design, Task
 from lcirp.benchmarks.paper.report import run_study
 from lcirp.benchmarks.paper.study import Study
 from lcirp.model.errors import SolverError
-from lcirp.model.machine import describe_machine
-from lcirp.model.search import Options
+from lcirp.runtime.machine import describe_machine
+from lcirp.support.search import Options
 
 BASE = Case(1, 2)
 FREE = BASE.at(0.0)

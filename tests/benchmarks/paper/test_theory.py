@@ -10,7 +10,7 @@ from cases import build, random_instance
 import lcirp
 from lcirp.benchmarks.paper import sequential
 from lcirp.benchmarks.paper.cases import Case, instance_of
-from lcirp.model.search import Options
+from lcirp.support.search import Options
 
 PRICES = (0.0, 0.5, 2.0, 6.0)
 SLACK = 1e-3  # of money or kg: the solvers' rounding

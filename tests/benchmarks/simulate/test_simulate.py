@@ -13,7 +13,6 @@ from commands import run
 from scipy import stats
 
 import lcirp
-from lcirp import solving
 from lcirp.benchmarks.simulate.options import SimulationOptions
 from lcirp.benchmarks.simulate.replanning import replan, this_morning
 from lcirp.benchmarks.simulate.simulation import Outcome, Replication, Simulation, draw_demand, simulate
@@ -21,7 +20,8 @@ from lcirp.benchmarks.simulate.statistics import gap_bound, values
 from lcirp.benchmarks.simulate.table import simulation_document, simulation_notes
 from lcirp.instances.scenarios import sample_scenarios
 from lcirp.model.plan import plan_from_nodes
-from lcirp.model.search import Options, Search
+from lcirp.run import solve as solving
+from lcirp.support.search import Options, Search
 
 EXACT = "branch-price"
 FREE_DRIVING = {"fuel": {"price": 0}, "carbon": {"price": 0}}

@@ -17,8 +17,8 @@ from lcirp.formulations.branch_price.enumeration import build_catalogue
 from lcirp.formulations.branch_price.pricing import Best, scan
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
 from lcirp.model.plan import Tour, plan_from_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.search import Options, Search
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Options, Search
 
 
 def catalogue_of(problem):

@@ -23,12 +23,12 @@ from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
 from lcirp.formulations.branch_price.rows import entries, missed_by
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.model.bounds import delivery_caps, sale_caps
-from lcirp.model.numerics import units_of
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
-from lcirp.model.search import Options, Search
+from lcirp.support.bounds import delivery_caps, sale_caps
+from lcirp.support.numerics import units_of
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
+from lcirp.support.search import Options, Search
 
 SEEDS = range(36)
 SHAPES = [(3, 2), (2, 3), (4, 1), (6, 4), (5, 5), (7, 3)]  # the first three can be enumerated

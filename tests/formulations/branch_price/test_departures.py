@@ -11,8 +11,8 @@ from cross_check import prove
 
 import lcirp
 from lcirp.model.plan import Tour, plan_from_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.quantities import best_quantities
+from lcirp.support.problem import problem_of
+from lcirp.support.quantities import best_quantities
 
 
 def late_or_waiting(seed):

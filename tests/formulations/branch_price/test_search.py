@@ -30,9 +30,9 @@ from lcirp.formulations.branch_price.search.depth_first import search as search_
 from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
 from lcirp.formulations.branch_price.search.pricer import Pricer, Pricing
 from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.model.bounds import delivery_caps
 from lcirp.model.plan import Tour
-from lcirp.model.search import Options, Search
+from lcirp.support.bounds import delivery_caps
+from lcirp.support.search import Options, Search
 
 SIZE, DAYS = 5, 3
 THREADS = ThreadPoolExecutor(1)

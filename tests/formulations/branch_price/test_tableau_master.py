@@ -8,7 +8,7 @@ import lcirp
 from lcirp.formulations.branch_price import tableau_master
 from lcirp.formulations.branch_price.catalogue import StoppedError
 from lcirp.formulations.branch_price.enumeration import build_catalogue
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 
 def test_a_solve_can_be_stopped_halfway(monkeypatch):

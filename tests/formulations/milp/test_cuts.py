@@ -21,10 +21,10 @@ from lcirp.formulations.milp.pattern_cuts import pattern_cuts
 from lcirp.formulations.milp.program import compile_model
 from lcirp.formulations.milp.subtour_cuts import subtour_cuts
 from lcirp.formulations.milp.turn_cuts import turn_cuts
-from lcirp.model.bounds import cost_of_keeping, net_demand
-from lcirp.model.numerics import in_units, units_of, with_tolerance
-from lcirp.model.problem import problem_of
-from lcirp.model.search import Options, Search
+from lcirp.support.bounds import cost_of_keeping, net_demand
+from lcirp.support.numerics import in_units, units_of, with_tolerance
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Options, Search
 
 SEEDS = range(300, 320)
 FLEET_SEEDS = (402, 411, 413, 415, 418)  # several types of vehicle, most with chosen departures

@@ -9,7 +9,7 @@ import lcirp
 from lcirp.formulations.milp import refinement
 from lcirp.formulations.milp.refinement import refine
 from lcirp.model.errors import SolverError
-from lcirp.model.search import Options, Search
+from lcirp.support.search import Options, Search
 
 OPTIMA = {
     "just-over-capacity": 342.64116,

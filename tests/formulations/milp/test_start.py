@@ -13,7 +13,7 @@ from lcirp.formulations.milp.lot_sizing import LotSizer
 from lcirp.formulations.milp.start import starts
 from lcirp.formulations.milp.surcharge import emissions
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 
 def plans(instance):

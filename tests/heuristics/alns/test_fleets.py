@@ -12,7 +12,7 @@ from lcirp.heuristics import alns
 from lcirp.heuristics.alns.recombination.diving import Recombiner
 from lcirp.model.parameters import VehicleEntry
 from lcirp.model.plan import plan_from_nodes
-from lcirp.model.search import Options, Search
+from lcirp.support.search import Options, Search
 
 
 @pytest.mark.parametrize(("name", "optimum"), FLEET_OPTIMA.items())

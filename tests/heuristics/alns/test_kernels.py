@@ -17,7 +17,7 @@ from lcirp.heuristics.alns.state.penalties import CARBON, LOAD, STOCK, TIME
 from lcirp.heuristics.alns.state.preparation import empty_state
 from lcirp.heuristics.alns.strategy import can_deliver
 from lcirp.model.plan import plan_from_nodes
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 
 def chain_of(instance, seed=0):

@@ -12,7 +12,7 @@ from lcirp.benchmarks.suites import alns_small
 from lcirp.benchmarks.suites.small_cases import small_case
 from lcirp.heuristics.alns import solve as alns_solve
 from lcirp.heuristics.alns.state.scales import scales_of, without_marks
-from lcirp.model.problem import problem_of
+from lcirp.support.problem import problem_of
 
 FREE = {"fuel": {"price": 0}, "carbon": {"price": 0}}
 

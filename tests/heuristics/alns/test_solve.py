@@ -10,8 +10,8 @@ from cases import EXAMPLES, OPTIMA, build, example, random_instance, varied_inst
 
 import lcirp
 from lcirp.heuristics import alns
-from lcirp.model.search import Options, Search
-from lcirp.solving import run_search
+from lcirp.run.solve import run_search
+from lcirp.support.search import Options, Search
 
 FREE = {
     "fuel": {"price": 0},
@@ -77,7 +77,7 @@ def test_an_uneven_clock_does_not_choose_between_plans_that_tie(monkeypatch):
         now[0] += rng.choice([1e-5, 1e-2], p=[0.98, 0.02])
         return now[0]
 
-    monkeypatch.setattr("lcirp.model.search.time", SimpleNamespace(monotonic=uneven))
+    monkeypatch.setattr("lcirp.support.search.time", SimpleNamespace(monotonic=uneven))
     results = [lcirp.solve(instance, "alns", iterations=2500, seed=2) for _ in range(12)]
     assert len({repr(result.plan) for result in results}) == 1
 

@@ -10,8 +10,8 @@ import lcirp
 from lcirp.benchmarks.suites import tsga_readings
 from lcirp.heuristics.tsga_lns import LITERAL, Settings, run
 from lcirp.heuristics.tsga_lns.genetics import Genetics
-from lcirp.model.problem import problem_of
-from lcirp.model.search import Options, Search
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Options, Search
 
 INSTANCE = lcirp.load("paper-5x7")
 

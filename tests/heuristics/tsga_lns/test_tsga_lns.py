@@ -15,7 +15,6 @@ import pytest
 from cases import DATA, FLEETS, OPTIMA, build, example, random_instance, with_own_hours
 
 import lcirp
-from lcirp.dispatch import lacking_rules
 from lcirp.heuristics.tsga_lns import Settings, route_quantities, run
 from lcirp.heuristics.tsga_lns.fitness import Assessor
 from lcirp.heuristics.tsga_lns.genetics import Genetics
@@ -25,8 +24,9 @@ from lcirp.heuristics.tsga_lns.routes import empty_routes
 from lcirp.model.errors import UnsupportedRuleError
 from lcirp.model.parameters import VehicleEntry
 from lcirp.model.plan import plan_from_nodes
-from lcirp.model.problem import problem_of
-from lcirp.model.search import Options, Search
+from lcirp.run.dispatch import lacking_rules
+from lcirp.support.problem import problem_of
+from lcirp.support.search import Options, Search
 
 SMALL = Settings(population=20, generations=5, inner_population=10)
 ROUTE_RULES = {"capacity", "depot_closes", "vehicles"}

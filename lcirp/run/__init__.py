@@ -1,0 +1,1 @@
+"""One run of one method, from the options to the result."""

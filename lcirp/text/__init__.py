@@ -1,0 +1,1 @@
+"""Wording for messages, and users' text made safe to show."""
