@@ -1,4 +1,4 @@
-"""The method: a start, the root's cuts, and then rounds of branching until the true gap closes.
+"""The method: the root's cuts, and then rounds of branching until the true gap closes.
 
 A round solves the model, prices its plan truly, and puts breakpoints of the decay term at its arrivals.
 """
@@ -6,7 +6,6 @@ A round solves the model, prices its plan truly, and puts breakpoints of the dec
 import math
 from collections import defaultdict
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from lcirp.formulations.milp.model import model_of
 from lcirp.formulations.milp.program import Program, compile_model
 from lcirp.formulations.milp.retiming import timings
 from lcirp.formulations.milp.root import Root
-from lcirp.formulations.milp.start import starts
 from lcirp.formulations.milp.values import set_start
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
@@ -29,15 +27,13 @@ from lcirp.support.search import SMALLEST_GAP, Search
 
 # Of the gap that is left. A smaller error in the decay term is not worth starting again for.
 _COARSE = 0.3
-# Arcs and shares. Up to this many the relaxation takes seconds, so its bound comes before the start's work.
-_QUICK_ROOT = 4000
 # Hours. No real drive is longer, but the mark for a closed road can be.
 _LONGEST_DRIVE = 1e4
 
 
 def refine(search: Search) -> None:
     rounds = _Rounds(search)
-    cuts = rounds.start_and_cut()
+    cuts = rounds.cut_at_the_root()
     gap = 0.9 * search.target_gap
     strict = False
     rounds.add_breakpoints(search.evaluation)
@@ -98,19 +94,9 @@ class _Rounds:
         self._objective = math.inf
         self._refined = True
 
-    def start_and_cut(self) -> list[Cut]:
+    def cut_at_the_root(self) -> list[Cut]:
         search = self._search
-        problem = self._problem
-        root = None
-        plans = starts(problem, search.options.seed, search.should_stop)
-        if problem.days * (problem.size**2 + problem.demand.size / 2) <= _QUICK_ROOT:
-            for days in islice(plans, 1):
-                search.offer(plan_from_nodes(self._instance, days))
-            root = Root(self._program(), self._wide, search)
-            root.solve()
-        for days in plans:
-            search.offer(plan_from_nodes(self._instance, days))
-        return [] if search.should_stop() else (root or Root(self._program(), self._wide, search)).cut()
+        return [] if search.should_stop() else Root(self._program(), self._wide, search).cut()
 
     def solve(self, cuts: list[Cut], gap: float, strict: bool) -> float:
         search = self._search

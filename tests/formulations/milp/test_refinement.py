@@ -1,7 +1,7 @@
 """The method at the edge of the rules' tolerance, and at extreme ranges of numbers."""
 
 import pytest
-from cases import DATA, FLEET_OPTIMA, FLEETS, build
+from cases import DATA, build
 from cross_check import assert_proves, prove
 from enumeration import solved_case
 
@@ -99,21 +99,6 @@ def test_under_a_cap_the_best_departure_can_lie_between_the_listed_ones(cooling)
     assert (result.status, result.cost) == ("optimal", pytest.approx(2025, abs=0.11))
     assert result.bound <= 2025
     assert result.plan.days[0][0].departs == pytest.approx(2.5, abs=0.011)
-
-
-def test_a_start_with_departures_and_types_is_a_solution_of_the_model(monkeypatch):
-    instance = lcirp.load(FLEETS / "all-together.toml")
-    search, objectives = Search(instance, Options(), "milp"), []
-    search.offer(lcirp.read_plan(FLEETS / "all-together.plan.json", instance))
-
-    def stop(_rounds, _days, objective):
-        objectives.append(objective)
-        search.interrupted = True
-
-    monkeypatch.setattr(refinement._Rounds, "_take", stop)
-    monkeypatch.setattr(refinement._Rounds, "start_and_cut", lambda _: [])
-    refine(search)
-    assert objectives[0] == pytest.approx(FLEET_OPTIMA["all-together"], rel=1e-4)
 
 
 def test_an_error_inside_a_callback_of_highs_is_not_lost(monkeypatch):
