@@ -15,7 +15,8 @@ from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route, Stop
 from lcirp.model.rules import TOLERANCE
 from lcirp.run.infeasibility.diagnosis import why_infeasible
-from lcirp.run.nested_search import NestedSearch, run_named_method
+from lcirp.run.named_method import run_named_method
+from lcirp.run.nested_search import NestedSearch
 from lcirp.run.solve import run_search
 from lcirp.runtime.arrays import Floats
 from lcirp.support.result import Progress, Result

@@ -26,7 +26,8 @@ from lcirp.run import solve as solving
 from lcirp.run.infeasibility.conflict import name_the_conflict
 from lcirp.run.infeasibility.diagnosis import why_infeasible
 from lcirp.run.methods import DEFAULT_GAP
-from lcirp.run.nested_search import NestedSearch, run_named_method
+from lcirp.run.named_method import run_named_method
+from lcirp.run.nested_search import NestedSearch
 from lcirp.runtime.machine import usable_cores
 from lcirp.support.problem import problem_of
 from lcirp.support.quantities import best_quantities

@@ -1,6 +1,8 @@
-"""Reading the methods' declarations, and running a method by its name."""
+"""Reading the methods' declarations, and running one method by its name."""
 
+from collections.abc import Generator
 from importlib import import_module
+from types import ModuleType
 
 from lcirp.model.instance import Instance
 from lcirp.model.rules import RULES, TOLERANCE
@@ -8,19 +10,48 @@ from lcirp.run.first_run.marks import mark_as_compiled
 from lcirp.run.methods import DECLARED
 from lcirp.support.search import Search
 
+# Up to this size, milp often has a proof within seconds, and with no start.
+_TINY_RETAILERS = 6
+_TINY_RETAILER_DAYS = 21
+_TINY_DEMAND_VALUES = 200
+
+
+def package_of(method: str) -> ModuleType:
+    """Imported only now, since a run needs few of the methods."""
+    return import_module(DECLARED[method].package)
+
 
 def lacking_rules(instance: Instance, method: str) -> list[str]:
     """The rules that the instance uses and the method does not declare."""
-    return [rule for rule, used in RULES.items() if rule not in DECLARED[method].rules and used(instance)]
+    declared = DECLARED[method].rules
+    return [rule for rule, is_used in RULES.items() if rule not in declared and is_used(instance)]
 
 
 def fits(instance: Instance, exact_method: str) -> bool:
-    return not import_module(DECLARED[exact_method].package).too_large(instance)
+    return not package_of(exact_method).too_large(instance)
+
+
+def is_tiny(instance: Instance) -> bool:
+    return (
+        instance.size <= _TINY_RETAILERS
+        and instance.size * instance.days <= _TINY_RETAILER_DAYS
+        and instance.demand.size <= _TINY_DEMAND_VALUES
+    )
 
 
 def run_method(search: Search) -> None:
     """Run the method that `search` names."""
-    import_module(DECLARED[search.method].package).run(search)
+    package_of(search.method).run(search)
+    _after_a_run(search)
+
+
+def steps_of_method(search: Search) -> Generator[None]:
+    """Like `run_method`, for a method that has `steps`. The caller may run something else between two."""
+    yield from package_of(search.method).steps(search)
+    _after_a_run(search)
+
+
+def _after_a_run(search: Search) -> None:
     if not search.interrupted:
         mark_as_compiled(search.method)
     if search.exhausted and not search.should_stop():

@@ -5,8 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from lcirp.model.instance import Instance
-from lcirp.run import auto
-from lcirp.run.dispatch import run_method
 from lcirp.support.result import Progress
 from lcirp.support.search import Options, Search
 
@@ -50,10 +48,6 @@ class NestedSearch(Search):
 
     def note(self, text: str) -> None:
         self.notes.append(text)
-
-
-def run_named_method(search: Search) -> None:
-    (auto.run if search.method == "auto" else run_method)(search)
 
 
 def with_keys(instance: Instance, section: str, **keys: Any) -> Instance:

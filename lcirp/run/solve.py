@@ -12,11 +12,12 @@ from lcirp.instances.plans import read_plan
 from lcirp.model.errors import InputError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
+from lcirp.run.compilation import compilation_off_the_clock
 from lcirp.run.dispatch import lacking_rules
 from lcirp.run.infeasibility.conflict import name_the_conflict
 from lcirp.run.infeasibility.diagnosis import why_infeasible
 from lcirp.run.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
-from lcirp.run.nested_search import run_named_method
+from lcirp.run.named_method import run_named_method
 from lcirp.runtime.machine import usable_cores
 from lcirp.runtime.signals import handling, sigterm_as_ctrl_c
 from lcirp.support.result import Progress, Result
@@ -68,7 +69,8 @@ def solve(
     search = Search(instance, options, method, progress)
     if start is not None:
         _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
-    if search.plan is None and (reasons := why_infeasible(instance)):
+    reasons = why_infeasible(instance) if search.plan is None else []
+    if reasons:
         search.raise_bound(math.inf)
         search.notes += reasons
         return search.result()
@@ -82,14 +84,8 @@ def solve(
 
 def run_search(search: Search, method: Callable[[Search], None]) -> Result:
     """Run a method with Ctrl-C handled and compilation off the clock."""
-    with _stopping_on_interrupt(search):
-        if search.method == "milp":  # it has no kernels, and Numba is slow to import
-            method(search)
-        else:
-            from lcirp.run.compilation import compilation_off_the_clock
-
-            with compilation_off_the_clock(search):
-                method(search)
+    with _stopping_on_interrupt(search), compilation_off_the_clock(search):
+        method(search)
     return search.result()
 
 
@@ -98,19 +94,23 @@ def check_options(options: Options) -> None:
         raise InputError(f"time limit: expected a number of seconds above 0, got {options.time_limit!r}")
     if not (isinstance(options.gap, Real) and 0 <= options.gap < 1):
         raise InputError(f"gap: expected a fraction from 0 to below 1 (0.01 is 1%), got {options.gap!r}")
-    for name, least in (("iterations", 0), ("seed", 0), ("jobs", 1)):
-        value = getattr(options, name)
-        if (value is not None or name != "iterations") and not (
-            isinstance(value, Integral) and int(value) >= least
-        ):
-            raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
+    if options.iterations is not None:
+        _check_whole_number("iterations", options.iterations, least=0)
+    _check_whole_number("seed", options.seed, least=0)
+    _check_whole_number("jobs", options.jobs, least=1)
+
+
+def _check_whole_number(name: str, value: object, least: int) -> None:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")
 
 
 def check_method(instance: Instance, method: str) -> None:
     """`auto` needs only `alns`: it passes over an exact method that lacks a rule."""
     if method not in METHODS:
         raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
-    if lacking := lacking_rules(instance, "alns" if method == "auto" else method):
+    lacking = lacking_rules(instance, "alns" if method == "auto" else method)
+    if lacking:
         others = " or ".join(name for name in DECLARED if not lacking_rules(instance, name))
         instead = f"use --method {others}" if others else "no method does"
         raise UnsupportedRuleError(

@@ -1,8 +1,6 @@
 """What happens before the kernels are compiled."""
 
 import logging
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -15,6 +13,7 @@ from lcirp.model.errors import SolverError
 from lcirp.run import auto, compilation
 from lcirp.run.first_run import ahead, marks, shortcut
 from lcirp.run.first_run.marks import is_compiled
+from lcirp.runtime.children import Child
 
 SHOPS = Path(__file__).parents[2] / "docs" / "shops.csv"
 ALL = ["milp", "tsga-lns", "alns", "branch-price"]
@@ -27,14 +26,16 @@ def nothing_compiled(monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def children(monkeypatch):
+def children(monkeypatch, tmp_path):
     """Stand-ins that each compile one function. Gives (method, child, how many were running before it)."""
     started = []
+    code = "import time\ndef serve(parent):\n    parent.send('compiling')\n    time.sleep(0.5)"
+    (tmp_path / "stand_in.py").write_text(code)
+    monkeypatch.syspath_prepend(tmp_path)
 
-    def start(method, _instance, tally):
-        running = sum(child.poll() is None for _, child, _ in started)
-        code = f"open({str(tally)!r}, 'ab', 0).write(b'.'); import time; time.sleep(0.3)"
-        started.append((method, subprocess.Popen([sys.executable, "-S", "-c", code]), running))
+    def start(method, _instance):
+        running = sum(child.is_alive for _, child, _ in started)
+        started.append((method, Child("stand_in"), running))
         return started[-1][1]
 
     monkeypatch.setattr(ahead, "_start", start)
@@ -99,14 +100,14 @@ def test_ctrl_c_ends_the_children(nothing_compiled, children, monkeypatch):
     monkeypatch.setattr(compilation.CompilingNews, "tell_if_due", interrupt)
     assert lcirp.solve(example("tight-supply"), jobs=2).interrupted
     assert children
-    assert all(child.returncode is not None for _, child, _ in children)
+    assert not any(child.is_alive for _, child, _ in children)
 
 
 @pytest.mark.slow
-def test_a_child_runs_its_method_and_marks_it(tmp_path):
-    (tmp_path / "tally").touch()
+def test_a_child_runs_its_method_and_marks_it():
     lcirp.solve(example("tight-supply"), "tsga-lns", iterations=1)
     marks.mark_of("tsga-lns").unlink()
-    with ahead._start("tsga-lns", tmp_path / "unused", tmp_path / "tally") as child:
-        assert child.wait() == 0
+    with ahead._start("tsga-lns", example("tight-supply")) as child:
+        assert child.wait(600)
+        assert child.exit_code == 0
     assert is_compiled("tsga-lns")

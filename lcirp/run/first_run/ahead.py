@@ -1,19 +1,18 @@
 """Compiling several methods' kernels at once. Numba compiles in one thread, so each gets a process."""
 
-import pickle
 import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
-from pathlib import Path
 
 from lcirp.model.instance import Instance
+from lcirp.run.compilation import CompilingNews
 from lcirp.run.dispatch import lacking_rules
 from lcirp.run.first_run import marks
 from lcirp.run.infeasibility.diagnosis import why_infeasible
-from lcirp.runtime.children import child_environment
+from lcirp.runtime.children import Child, ChildEndedError
+
+_POLL_SECONDS = 0.05
 
 
 def compile_ahead(instance: Instance, methods: Iterable[str], cores: int) -> None:
@@ -21,38 +20,54 @@ def compile_ahead(instance: Instance, methods: Iterable[str], cores: int) -> Non
 
     This only saves time. Whatever a child misses or fails at is compiled when a run calls for it.
     """
-    wanted = set(methods) if cores > 1 else set()
-    usable = [name for name in marks.WITH_KERNELS if name in wanted and not lacking_rules(instance, name)]
-    waiting = [name for name in usable if not marks.is_compiled(name) and marks.mark_of(name)]
+    if cores < 2:
+        return
+    wanted = set(methods)
+    waiting = [name for name in marks.WITH_KERNELS if name in wanted and _needs_compiling(instance, name)]
     if len(waiting) < 2 or why_infeasible(instance):
         return
-    from lcirp.run.compilation import CompilingNews
+    with suppress(OSError):
+        _compile_side_by_side(instance, waiting, cores)
 
-    names = " and ".join([", ".join(waiting[:-1]), waiting[-1]])
+
+def _needs_compiling(instance: Instance, method: str) -> bool:
+    """Where kernels cannot be kept, a child's work would be lost."""
+    if lacking_rules(instance, method) or marks.is_compiled(method):
+        return False
+    return marks.mark_of(method) is not None
+
+
+def _compile_side_by_side(instance: Instance, methods: list[str], cores: int) -> None:
+    names = f"{', '.join(methods[:-1])} and {methods[-1]}"
+    waiting = list(methods)
+    running: list[Child] = []
     news = None
-    children: list[subprocess.Popen[bytes]] = []
-    with suppress(OSError), ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        (scratch / "instance").write_bytes(pickle.dumps(instance))
-        (tally := scratch / "tally").touch()
-        while (running := sum(child.poll() is None for child in children)) or waiting:
-            if waiting and running < cores:
-                children.append(stack.enter_context(_start(waiting.pop(0), scratch / "instance", tally)))
-                stack.callback(children[-1].kill)
-            time.sleep(0.05)
-            if functions := tally.stat().st_size:
+    with ExitStack() as children:
+        while waiting or running:
+            if waiting and len(running) < cores:
+                running.append(children.enter_context(_start(waiting.pop(0), instance)))
+            time.sleep(_POLL_SECONDS)
+            functions, running = _poll(running)
+            if functions:
                 news = news or CompilingNews(names)
-                news.functions = functions
+                news.functions += functions
+            if news:
                 news.tell_if_due()
 
 
-def _start(method: str, instance: Path, tally: Path) -> "subprocess.Popen[bytes]":
-    # In a session of its own the child does not get the terminal's Ctrl-C.
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "lcirp.run.first_run.worker", method, instance, tally],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=child_environment(),
-        start_new_session=True,
-    )
+def _start(method: str, instance: Instance) -> Child:
+    child = Child("lcirp.run.first_run.worker", output=subprocess.DEVNULL)
+    child.send((method, instance))
+    return child
+
+
+def _poll(children: list[Child]) -> tuple[int, list[Child]]:
+    """How many functions they have begun to compile since the last poll, and those that still run."""
+    functions = 0
+    running = []
+    for child in children:
+        with suppress(ChildEndedError):
+            while child.receive(0) is not None:
+                functions += 1
+            running.append(child)
+    return functions, running

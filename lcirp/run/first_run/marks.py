@@ -7,7 +7,10 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+import numba
+
 from lcirp.run.methods import DECLARED
+from lcirp.runtime.kernel_cache import cache_folder
 
 # The slowest to compile first.
 WITH_KERNELS = ("alns", "branch-price", "tsga-lns")
@@ -16,22 +19,20 @@ WITH_KERNELS = ("alns", "branch-price", "tsga-lns")
 @cache
 def mark_of(method: str) -> Path | None:
     """None where kernels cannot be kept."""
-    import numba  # slow, and milp does without
-
-    from lcirp.runtime.kernel_cache import cache_folder
-
-    folder = cache_folder(import_module(DECLARED[method].package).__name__)
-    return (
-        folder
-        and folder / f"{method}-{sys.implementation.cache_tag}-{platform.machine()}-{numba.__version__}"
-    )
+    package = import_module(DECLARED[method].package)
+    folder = cache_folder(package.__name__)
+    if folder is None:
+        return None
+    return folder / f"{method}-{sys.implementation.cache_tag}-{platform.machine()}-{numba.__version__}"
 
 
 def is_compiled(method: str) -> bool:
-    return (mark := mark_of(method)) is not None and mark.exists()
+    mark = mark_of(method)
+    return mark is not None and mark.exists()
 
 
 def mark_as_compiled(method: str) -> None:
-    if method in WITH_KERNELS and (mark := mark_of(method)) and not mark.exists():
+    mark = mark_of(method) if method in WITH_KERNELS else None
+    if mark is not None and not mark.exists():
         with suppress(OSError):
             mark.touch()

@@ -9,14 +9,10 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from lcirp.model.errors import SolverError
-from lcirp.run.dispatch import fits, lacking_rules, run_method
+from lcirp.run.dispatch import fits, is_tiny, lacking_rules, run_method
 from lcirp.run.first_run import marks
 from lcirp.support.search import Search
 
-# Up to this size, milp often has a proof within seconds.
-_MOST_RETAILERS = 6
-_MOST_VISITS = 21
-_MOST_DEMAND_VALUES = 200
 # The attempt's seconds, and the largest share of the time limit that it may risk.
 _SECONDS = 8.0
 _MOST_OF_THE_TIME = 0.5
@@ -34,18 +30,11 @@ def shortcut_allowed() -> Iterator[None]:
 
 
 def ends_without_kernels(search: Search) -> bool:
-    """Try milp, if it may save the wait. A run that is given iterations must repeat, so it never does."""
-    instance = search.instance
-    if not (_allowed.get() and search.options.iterations is None and _is_tiny(search)):
+    """Try milp, if it may save the wait. Gives whether the run is over."""
+    if not _may_save_the_wait(search):
         return False
-    if marks.is_compiled("branch-price") and marks.is_compiled("alns"):
-        return False
-    if lacking_rules(instance, "milp") or not fits(instance, "milp"):
-        return False
-    with (
-        suppress(SolverError),
-        search.stage("milp", min(_SECONDS, _MOST_OF_THE_TIME * search.seconds_left), jobs=1),
-    ):
+    seconds = min(_SECONDS, _MOST_OF_THE_TIME * search.seconds_left)
+    with suppress(SolverError), search.stage("milp", seconds, jobs=1):
         run_method(search)
         if search.proven or search.interrupted:
             search.statistics["exact_method"] = "milp"
@@ -54,7 +43,11 @@ def ends_without_kernels(search: Search) -> bool:
     return False
 
 
-def _is_tiny(search: Search) -> bool:
+def _may_save_the_wait(search: Search) -> bool:
     instance = search.instance
-    few_visits = instance.size <= _MOST_RETAILERS and instance.size * instance.days <= _MOST_VISITS
-    return few_visits and instance.demand.size <= _MOST_DEMAND_VALUES
+    must_repeat = search.options.iterations is not None
+    if must_repeat or not _allowed.get() or not is_tiny(instance):
+        return False
+    if marks.is_compiled("branch-price") and marks.is_compiled("alns"):
+        return False
+    return not lacking_rules(instance, "milp") and fits(instance, "milp")

@@ -17,7 +17,8 @@ from lcirp.model.plan import Plan
 from lcirp.model.rules import RULES
 from lcirp.run.dispatch import lacking_rules
 from lcirp.run.infeasibility.diagnosis import named_shops, why_infeasible
-from lcirp.run.nested_search import NestedSearch, run_named_method, with_keys
+from lcirp.run.named_method import run_named_method
+from lcirp.run.nested_search import NestedSearch, with_keys
 from lcirp.support.search import Search
 
 # A trial may take a few times as long as the first proof did, and all of them a few times as long again.
