@@ -13,8 +13,7 @@ import psutil
 
 from lcirp.benchmarks.campaign.runs import Run, failure
 from lcirp.benchmarks.campaign.worker import kill_descendants
-from lcirp.benchmarks.own.calling import ONE_THREAD
-from lcirp.runtime.children import child_environment
+from lcirp.runtime.children import ONE_THREAD, child_environment
 from lcirp.runtime.machine import usable_cores
 
 # A run counts as hung after twice its time limit and this much more, which leaves room for compilation.

@@ -1,43 +1,42 @@
 """Calling a user's function: in a process of its own, on our clock, with every plan priced here."""
 
-import os
-import pickle
-import queue
-import signal
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
-from typing import Any
+from typing import NamedTuple
 
 from lcirp.benchmarks.own.function import OwnFunction
-from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed
+from lcirp.benchmarks.own.messages import GO_ON, Answer, Request
+from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed, on_one_line
 from lcirp.instances.plans import plan_from_document
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
-from lcirp.runtime.children import child_environment
+from lcirp.runtime.children import ONE_THREAD, Child, ChildEndedError
 from lcirp.support.result import Progress, Result
 from lcirp.support.search import Options, Search
 
-LOAD_SECONDS = 300.0
-# Past its time limit a function gets (this share of the limit, and these seconds) to hand in a plan. One
-# that has handed in a plan loses little by being stopped, so it gets less.
-GRACE = (0.1, 2.0)
-GRACE_WITH_A_PLAN = (0.02, 0.1)
 
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+class Grace(NamedTuple):
+    """How long a function may go on past its time limit: a share of that limit, and some seconds more."""
+
+    share: float
+    seconds: float
+
+
+GRACE = Grace(share=0.1, seconds=2.0)
+# A function that has handed in a plan loses little by being stopped.
+GRACE_WITH_A_PLAN = Grace(share=0.02, seconds=0.1)
+LOAD_SECONDS = 300.0
+
+_POLL_SECONDS = 0.05
 _SAME_HASHES = {"PYTHONHASHSEED": "0"}  # so that a set of ids has one order in all runs
 
 
 def check_loads(function: OwnFunction) -> None:
     """Find a misspelt name or a missing import before the runs, not after the reference."""
-    with closing(_Process()) as process:
-        if cause := process.load(function, None, Options()):
-            raise InputError(f"method {function.name}: {cause}")
+    with _start_child() as child:
+        failure = _load(child, function, None, Options())
+    if failure is not None:
+        raise InputError(f"method {function.name}: {failure.cause}")
 
 
 def call(
@@ -47,103 +46,101 @@ def call(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """The cheapest plan that keeps the rules. `failure_of` the result says if the run has failed."""
-    with closing(_Process()) as process:
-        cause = process.load(function, instance, options)
-        search = Search(instance, options, function.name, progress)
-        failure = None
-        try:
-            failure = Failure("error", cause) if cause else _take_plans(process, search)
-        except KeyboardInterrupt:
-            search.interrupted = True
-        search.statistics |= {"plans": search.iteration, "source_digest": function.digest}
-        return failed(search.result(), failure) if failure else search.result()
-
-
-def _take_plans(process: "_Process", search: Search) -> Failure | None:
-    limit = search.options.time_limit
-    broken = 0
-    last_broken = None
-
-    def is_late() -> bool:
-        search.should_stop()
-        share, seconds = GRACE if search.plan is None else GRACE_WITH_A_PLAN
-        return search.seconds > limit * (1 + share) + seconds
-
-    while answer := process.ask(None, is_late):
-        kind, content = answer
-        if kind == "error":
-            return Failure("error", content)
-        if content is not None:
-            search.iteration += 1
+    with _start_child() as child:
+        failure = _load(child, function, instance, options)
+        search = Search(instance, options, function.name, progress)  # this starts the clock
+        if failure is None:
             try:
-                evaluation = search.offer(plan_from_document({"days": content}, search.instance, "its plan"))
-            except InputError as error:
-                return Failure("error", " ".join(str(error).split()))
-            if not evaluation.feasible:
-                broken = broken + 1
-                last_broken = broken_rule(evaluation)
-        if kind == "done" or (search.should_stop() and search.plan is not None) or is_late():
-            break
-    ended = answer is not None and answer[0] == "done"
-    if search.plan is None:
-        hung = Failure("timed out", f"it timed out, with no plan after {search.seconds:.1f} s of {limit:g} s")
-        return last_broken or (None if ended else hung)
-    if last_broken:
-        search.notes.append(f"{broken} of its {search.iteration} plans broke a rule, and did not count.")
-    if not ended:
-        search.notes.append("It had not ended at its time limit; its best plan until then counts.")
-    elif is_late():
-        search.notes.append("It ran past its time limit.")
+                failure = _take_plans(child, search)
+            except KeyboardInterrupt:
+                search.interrupted = True
+        search.statistics["plans"] = search.iteration
+        search.statistics["source_digest"] = function.digest
+        result = search.result()
+    return result if failure is None else failed(result, failure)
+
+
+def _start_child() -> Child:
+    return Child("lcirp.benchmarks.own.child", ONE_THREAD | _SAME_HASHES)
+
+
+def _load(child: Child, function: OwnFunction, instance: Instance | None, options: Options) -> Failure | None:
+    """Have the child import the function. Gives the reason if it cannot be called."""
+    deadline = time.monotonic() + LOAD_SECONDS
+    child.send(Request(function, instance, int(options.seed), float(options.time_limit)))
+    answer = _await_answer(child, is_late=lambda: time.monotonic() > deadline)
+    if answer is None:
+        return Failure("error", f"its module was not imported after {LOAD_SECONDS:g} s")
+    if answer.kind == "error":
+        return Failure("error", answer.cause)
     return None
 
 
-class _Process:
-    """The two sides take turns, so that pricing a plan takes no second core."""
+def _take_plans(child: Child, search: Search) -> Failure | None:
+    """Offer each plan of the function to the search, until the function returns or its time is up."""
+    infeasible_plans = 0
+    last_broken_rule = None
+    has_returned = False
+    while True:
+        child.send(GO_ON)
+        answer = _await_answer(child, is_late=lambda: _is_late(search))
+        if answer is None:
+            break
+        if answer.kind == "error":
+            return Failure("error", answer.cause)
+        if answer.days is not None:
+            search.iteration += 1
+            try:
+                plan = plan_from_document({"days": answer.days}, search.instance, "its plan")
+                evaluation = search.offer(plan)
+            except InputError as error:
+                return Failure("error", on_one_line(error))
+            if not evaluation.feasible:
+                infeasible_plans += 1
+                last_broken_rule = broken_rule(evaluation)
+        if answer.kind == "returned":
+            has_returned = True
+            break
+        # With a plan in hand it stops at the limit itself. Without one it has its grace.
+        if (search.should_stop() and search.plan is not None) or _is_late(search):
+            break
 
-    def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "lcirp.benchmarks.own.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=child_environment() | ONE_THREAD | _SAME_HASHES,
-            process_group=0,
+    if search.plan is not None:
+        _note_lapses(search, has_returned, infeasible_plans)
+        return None
+    if last_broken_rule is not None:
+        return last_broken_rule
+    if has_returned:
+        return None  # to find no plan is no failure
+    spent = f"{search.seconds:.1f} s of {search.options.time_limit:g} s"
+    return Failure("timed out", f"it timed out, with no plan after {spent}")
+
+
+def _note_lapses(search: Search, has_returned: bool, infeasible_plans: int) -> None:
+    """Say what went wrong in a run whose best plan counts all the same."""
+    if infeasible_plans:
+        search.notes.append(
+            f"{infeasible_plans} of its {search.iteration} plans broke a rule, and did not count."
         )
-        self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()
-        threading.Thread(target=self._listen, daemon=True).start()
+    if not has_returned:
+        search.notes.append("It had not ended at its time limit; its best plan until then counts.")
+    elif _is_late(search):
+        search.notes.append("It ran past its time limit.")
 
-    def load(self, function: OwnFunction, instance: Instance | None, options: Options) -> str | None:
-        """Why the function cannot be called, if it cannot."""
-        deadline = time.monotonic() + LOAD_SECONDS
-        request = function, instance, int(options.seed), float(options.time_limit)
-        answer = self.ask(request, lambda: time.monotonic() > deadline)
-        return answer[1] if answer else f"its module was not imported after {LOAD_SECONDS:g} s"
 
-    def ask(self, request: object, is_late: Callable[[], bool]) -> tuple[str, Any] | None:
-        assert self._process.stdin is not None
-        with suppress(OSError):
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
-        while True:
-            with suppress(queue.Empty):
-                return self._answers.get(timeout=0.05)
-            if (code := self._process.poll()) is not None:
-                return (
-                    "error",
-                    f"its process died with {f'signal {-code}' if code < 0 else f'exit code {code}'}",
-                )
-            if is_late():
-                return None
+def _is_late(search: Search) -> bool:
+    """Whether the time limit and the grace are both spent."""
+    search.should_stop()  # keeps the progress display going
+    grace = GRACE if search.plan is None else GRACE_WITH_A_PLAN
+    return search.seconds > search.options.time_limit * (1 + grace.share) + grace.seconds
 
-    def close(self) -> None:
-        with suppress(OSError):
-            os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
-        assert self._process.stdin is not None
-        with suppress(OSError):
-            self._process.stdin.close()
 
-    def _listen(self) -> None:
-        assert self._process.stdout is not None
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as answers:
-            while True:
-                self._answers.put(pickle.load(answers))
+def _await_answer(child: Child, is_late: Callable[[], bool]) -> Answer | None:
+    """The child's next answer, or None if it is late."""
+    while True:
+        try:
+            answer: Answer | None = child.receive(_POLL_SECONDS)
+        except ChildEndedError as ending:
+            return Answer("error", cause=f"its process died with {ending}")
+        if answer is not None or is_late():
+            return answer

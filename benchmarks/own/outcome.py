@@ -10,7 +10,7 @@ from lcirp.support.result import Result
 
 class Failure(NamedTuple):
     kind: Literal["error", "timed out", "broke a rule"]
-    cause: str
+    cause: str  # one line, for a table
 
 
 def failed(result: Result, failure: Failure) -> Result:
@@ -24,9 +24,14 @@ def failure_of(result: Result) -> Failure | None:
 
 
 def broken_rule(evaluation: Evaluation) -> Failure:
+    """The failure of an infeasible plan, by its first violation."""
     first, *others = evaluation.violations
     more = f", and {len(others)} more" if others else ""
     return Failure("broke a rule", f"its plan breaks the rule {first.rule}: {first}{more}")
+
+
+def on_one_line(error: Exception) -> str:
+    return " ".join(str(error).split())
 
 
 def seconds_of(result: Result) -> float | None:
@@ -35,4 +40,5 @@ def seconds_of(result: Result) -> float | None:
 
 
 def plan_document(result: Result) -> dict[str, Any]:
+    """The content of a plan file. JSON has no NaN, so unknown seconds are null."""
     return result.to_dict() | {"seconds": seconds_of(result)}

@@ -121,7 +121,7 @@ def test_a_function_that_hangs_or_dies_is_ended_and_a_generator_keeps_its_plan(n
     assert failure_of(dead) == ("error", "its process died with exit code 3")
     assert (stopped.cost, failure_of(stopped)) == (pytest.approx(OPTIMUM), None)
     assert "had not ended at its time limit" in stopped.notes[0]
-    monkeypatch.setattr(calling, "GRACE", (0, 0))
+    monkeypatch.setattr(calling, "GRACE", calling.Grace(0, 0))
     row = lcirp.compare(INSTANCE, stuck, seeds=1, time_limit=0.1).iloc[1]
     assert row["status"] == "timed out"
     assert row[["best", "best_gap"]].isna().all()
