@@ -30,7 +30,7 @@ def paper(
     from lcirp.benchmarks.campaign.running import Resources
     from lcirp.benchmarks.checkout import checkout_commit
     from lcirp.benchmarks.paper.design import FULL, QUICK
-    from lcirp.benchmarks.paper.report import run_study
+    from lcirp.benchmarks.paper.running import run_study
     from lcirp.report.terminal import print_text
 
     resources = Resources(jobs, scheduler, memory_limit)

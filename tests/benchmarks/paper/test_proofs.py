@@ -10,11 +10,12 @@ import lcirp
 from lcirp.benchmarks.campaign import worker
 from lcirp.benchmarks.campaign.running import Resources
 from lcirp.benchmarks.campaign.runs import Circumstances, Outcome, Record
-from lcirp.benchmarks.paper import blind, plots, proofs
+from lcirp.benchmarks.paper.analysis import carbon_blind
+from lcirp.benchmarks.paper.analysis.study import Study
 from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import EXACT, Design, Task
-from lcirp.benchmarks.paper.report import run_study
-from lcirp.benchmarks.paper.study import Study
+from lcirp.benchmarks.paper.report import plots, proofs
+from lcirp.benchmarks.paper.running import run_study
 from lcirp.model.errors import SolverError
 from lcirp.runtime.machine import describe_machine
 from lcirp.support.search import Options
@@ -122,9 +123,9 @@ def test_no_plan_within_a_cost_emits_less_than_the_floor():
     study = study_of(*((level.at(p), result.plan, result.bound) for p, result in results.items()))
     grid = [priced(delivering(*kg), level.at(0.0)) for kg in product(range(25, 101, 5), range(0, 51, 10))]
     plans = [plan for plan in grid if plan.feasible]
-    margins = [plan.emissions_kg - blind.emissions_floor(study, level, plan.cost) for plan in plans]
+    margins = [plan.emissions_kg - carbon_blind.emissions_floor(study, level, plan.cost) for plan in plans]
     known = [margin for margin in margins if not math.isnan(margin)]
     assert len(known) > 5
     assert -1e-6 <= min(known) < 0.1  # it holds, and is reached
-    found = blind.range_of(study, level, 0.005)
+    found = carbon_blind.range_of(study, level, 0.005)
     assert found.floor <= found.least <= found.most

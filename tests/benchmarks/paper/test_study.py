@@ -10,10 +10,11 @@ from latex import compile_latex
 
 import lcirp
 from lcirp.benchmarks.campaign.runs import fingerprint
-from lcirp.benchmarks.paper import audit, design, plots
+from lcirp.benchmarks.paper import design
+from lcirp.benchmarks.paper.analysis.study import Study
 from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import FULL, QUICK, Design
-from lcirp.benchmarks.paper.study import Study
+from lcirp.benchmarks.paper.report import audit, plots
 from lcirp.instances.loading import BUNDLED_FOLDER
 from lcirp.instances.scenarios import read_scenarios
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lcirp.benchmarks.campaign.references import PROVEN, Reference
+from lcirp.benchmarks.paper.analysis.figures import FORMATS
+from lcirp.benchmarks.paper.analysis.study import Candidate, Study, is_proven
 from lcirp.benchmarks.paper.cases import SCENARIO_SEED, Case
-from lcirp.benchmarks.paper.comparisons import DEFAULT_READING
-from lcirp.benchmarks.paper.figures import FORMATS
-from lcirp.benchmarks.paper.study import Candidate, Study, is_proven
+from lcirp.benchmarks.paper.report.comparisons import DEFAULT_READING
 from lcirp.benchmarks.tables.table import Table
 from lcirp.run.methods import DEFAULT_GAP, EXACT_METHODS, HEURISTICS
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from lcirp.benchmarks.campaign.report import failures, provenance
-from lcirp.benchmarks.paper import audit, conclusions, kept, ladder, proofs
-from lcirp.benchmarks.paper.comparisons import READINGS
-from lcirp.benchmarks.paper.study import Study
+from lcirp.benchmarks.paper.analysis.study import Study
+from lcirp.benchmarks.paper.report import audit, conclusions, kept_plans, ladder, proofs
+from lcirp.benchmarks.paper.report.comparisons import READINGS
 from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown
 
 _INTRODUCTION = """\
@@ -38,7 +38,7 @@ def page(
     )
     origin = [
         *([escape_markdown(commits)] if commits else []),
-        f"`{kept.FOLDER}/` holds [the plans behind the tables](tables/plans.md).",
+        f"`{kept_plans.FOLDER}/` holds [the plans behind the tables](tables/plans.md).",
     ]
     parts = [
         _INTRODUCTION,

@@ -7,10 +7,10 @@ from statistics import stdev
 
 import pandas as pd
 
+from lcirp.benchmarks.paper.analysis.figures import FORMATS, Figures, figures_of, mean_of
+from lcirp.benchmarks.paper.analysis.study import PUBLISHED, Source, Study, price
 from lcirp.benchmarks.paper.cases import SCENARIO_SEED, Case, instance_of, published_plan
 from lcirp.benchmarks.paper.design import sequential_case
-from lcirp.benchmarks.paper.figures import FORMATS, Figures, figures_of, mean_of
-from lcirp.benchmarks.paper.study import PUBLISHED, Source, Study, price
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.scenarios import sample_scenarios
 from lcirp.model.evaluator import evaluate

@@ -6,10 +6,11 @@ from math import nan
 from typing import NamedTuple
 
 from lcirp.benchmarks.campaign.runs import Record
-from lcirp.benchmarks.paper import published, sequential
+from lcirp.benchmarks.paper import sequential
+from lcirp.benchmarks.paper.analysis import published
+from lcirp.benchmarks.paper.analysis.figures import Figures, figures_of, mean_of
 from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import Design, Task, sequential_case
-from lcirp.benchmarks.paper.figures import Figures, figures_of, mean_of
 from lcirp.instances.plans import plan_from_document
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import evaluate

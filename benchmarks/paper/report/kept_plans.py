@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lcirp.benchmarks.paper import blind, sequential
+from lcirp.benchmarks.paper import sequential
+from lcirp.benchmarks.paper.analysis import carbon_blind
+from lcirp.benchmarks.paper.analysis.figures import FORMATS
+from lcirp.benchmarks.paper.analysis.study import Study, price
 from lcirp.benchmarks.paper.cases import Case, instance_of
-from lcirp.benchmarks.paper.figures import FORMATS
-from lcirp.benchmarks.paper.study import Study, price
 from lcirp.benchmarks.tables.table import Table, to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.plan import Plan, plan_format
@@ -65,8 +66,10 @@ def _shown(study: Study) -> Iterator[tuple[Case, str, Plan | None]]:
         yield case, "best", study.best(case).plan
     for level in design.levels():
         yield level, "ignores carbon", study.blind(level).plan
-        for tolerance in blind.TOLERANCES:
-            for end, found in zip(("least", "most"), blind.extremes(study, level, tolerance), strict=False):
+        for tolerance in carbon_blind.TOLERANCES:
+            for end, found in zip(
+                ("least", "most"), carbon_blind.extremes(study, level, tolerance), strict=False
+            ):
                 yield level, f"ignores carbon, within {tolerance:.2%}, emits {end}", found.plan
     for task, plan in study.plans.items():
         if task.method in (*sequential.METHODS, "tsga-lns") and task.case in design.exact_cases():

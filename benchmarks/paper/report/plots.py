@@ -7,10 +7,10 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from lcirp.benchmarks.campaign.plots import STYLES, finish_gap_axes
 from lcirp.benchmarks.campaign.references import PROVEN
+from lcirp.benchmarks.paper.analysis.claims import open_gap
+from lcirp.benchmarks.paper.analysis.study import PUBLISHED, Study
 from lcirp.benchmarks.paper.cases import Case
-from lcirp.benchmarks.paper.claims import open_gap
-from lcirp.benchmarks.paper.ladder import ladder_frame
-from lcirp.benchmarks.paper.study import PUBLISHED, Study
+from lcirp.benchmarks.paper.report.ladder import ladder_frame
 from lcirp.run.methods import EXACT_METHODS, HEURISTICS
 
 _SOURCES = {"published": ("#555555", "x"), "exact": STYLES["branch-price"], "TSGA-LNS": STYLES["tsga-lns"]}

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from lcirp.benchmarks.paper import sequential
+from lcirp.benchmarks.paper.analysis.study import Study, is_proven
 from lcirp.benchmarks.paper.cases import Case, instance_of, published_plan
-from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.plan import Plan

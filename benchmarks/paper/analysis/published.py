@@ -1,7 +1,7 @@
 """What the paper reports: Tao, Gan et al. (2024), doi:10.12677/orf.2024.143347, CC BY 4.0."""
 
+from lcirp.benchmarks.paper.analysis.figures import Figures
 from lcirp.benchmarks.paper.cases import BASE_PRICE
-from lcirp.benchmarks.paper.figures import Figures
 
 # Tables 4 and 7. Emissions are the carbon cost over its price.
 JOINT = Figures(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from lcirp.benchmarks.paper.analysis.study import Candidate, Study, price
 from lcirp.benchmarks.paper.cases import Case
-from lcirp.benchmarks.paper.study import Candidate, Study, price
 from lcirp.benchmarks.tables.table import Table
 from lcirp.run.methods import DEFAULT_GAP
 

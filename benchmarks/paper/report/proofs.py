@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from lcirp.benchmarks.paper.analysis.figures import FORMATS
+from lcirp.benchmarks.paper.analysis.study import Study, is_proven
 from lcirp.benchmarks.paper.cases import Case
 from lcirp.benchmarks.paper.design import EXACT, Task
-from lcirp.benchmarks.paper.figures import FORMATS
-from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.run.methods import DEFAULT_GAP
 from lcirp.support.search import Options

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lcirp.benchmarks.paper import published
+from lcirp.benchmarks.paper.analysis import published
+from lcirp.benchmarks.paper.analysis.figures import FORMATS, figures_of
+from lcirp.benchmarks.paper.analysis.study import Study, is_proven
 from lcirp.benchmarks.paper.cases import Case, instance_of, published_plan
-from lcirp.benchmarks.paper.figures import FORMATS, figures_of
-from lcirp.benchmarks.paper.study import Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation, evaluate

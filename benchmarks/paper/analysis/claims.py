@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from lcirp.benchmarks.paper.figures import Figures
-from lcirp.benchmarks.paper.study import PUBLISHED, Source, is_proven
+from lcirp.benchmarks.paper.analysis.figures import Figures
+from lcirp.benchmarks.paper.analysis.study import PUBLISHED, Source, is_proven
 from lcirp.run.methods import DEFAULT_GAP
 
 # The ends of the paper's low, middle and high carbon prices, from its section 4.5.

@@ -9,11 +9,21 @@ from lcirp.benchmarks.campaign import store
 from lcirp.benchmarks.campaign.plots import save_figure
 from lcirp.benchmarks.campaign.running import Campaign, Resources
 from lcirp.benchmarks.campaign.runs import Run
-from lcirp.benchmarks.paper import audit, blind, comparisons, conclusions, kept, ladder, plans, plots, proofs
+from lcirp.benchmarks.paper.analysis import carbon_blind
+from lcirp.benchmarks.paper.analysis.study import Study
 from lcirp.benchmarks.paper.commits import commit_sentence, note_commit
 from lcirp.benchmarks.paper.design import Design, Task
-from lcirp.benchmarks.paper.page import page
-from lcirp.benchmarks.paper.study import Study
+from lcirp.benchmarks.paper.report import (
+    audit,
+    comparisons,
+    conclusions,
+    kept_plans,
+    ladder,
+    plans,
+    plots,
+    proofs,
+)
+from lcirp.benchmarks.paper.report.page import page
 from lcirp.benchmarks.tables.table import Table, write_table
 from lcirp.instances.files import write_text
 
@@ -45,7 +55,7 @@ def run_study(
             write_table(table, folder / "tables", name)
         for name, draw in plots.FIGURES.items():
             save_figure(draw(study), folder / "figures", name)
-        kept.write_kept(study, folder)
+        kept_plans.write_kept(study, folder)
         commits = commit_sentence(folder, (record.run for record in campaign.records), commit)
         write_text(folder / "README.md", page(study, tables, findings, folder, command, commits))
         return Report(campaign, tables, findings)
@@ -78,9 +88,9 @@ def _tables(study: Study) -> dict[str, Table]:
         **dict(conclusions.conclusions_tables(study)),
         **dict(plans.plan_tables(study)),
         **dict(comparisons.comparison_tables(study)),
-        "table-4-range": blind.range_table(study),
+        "table-4-range": carbon_blind.range_table(study),
         **dict(audit.audit_tables(study)),
         **dict(ladder.ladder_tables(study)),
         "proofs": proofs.proofs_table(study),
-        "plans": kept.kept_table(study),
+        "plans": kept_plans.kept_table(study),
     }

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from lcirp.benchmarks.paper import blind, claims
+from lcirp.benchmarks.paper.analysis import carbon_blind, claims
+from lcirp.benchmarks.paper.analysis.claims import CLAIMS, HIGH, LOW, Claim, fall, open_gap
+from lcirp.benchmarks.paper.analysis.figures import Figures
+from lcirp.benchmarks.paper.analysis.study import PUBLISHED, Source, Study, is_proven
 from lcirp.benchmarks.paper.cases import Case
-from lcirp.benchmarks.paper.claims import CLAIMS, HIGH, LOW, Claim, fall, open_gap
-from lcirp.benchmarks.paper.figures import Figures
-from lcirp.benchmarks.paper.study import PUBLISHED, Source, Study, is_proven
 from lcirp.benchmarks.tables.table import Table
 
 _OUTCOMES = {
@@ -87,8 +87,8 @@ def _table(study: Study, case: Case, where: str) -> Table:
 
 def _carbon(study: Study) -> str:
     usual, full = map(study.exact, _levels(study))
-    tolerance = blind.TOLERANCES[-1]
-    ranges = [blind.range_of(study, level, tolerance) for level in _levels(study)]
+    tolerance = carbon_blind.TOLERANCES[-1]
+    ranges = [carbon_blind.range_of(study, level, tolerance) for level in _levels(study)]
 
     def cuts(source: Source) -> str:
         return f"{claims.CARBON_COST.size(source):.1%} and {claims.CARBON_CO2.size(source):.1%}"
