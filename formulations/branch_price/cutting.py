@@ -1,5 +1,7 @@
 """Rounds of cuts in a node, for as long as they raise its bound."""
 
+from collections.abc import Generator
+
 from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
 from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
@@ -20,7 +22,7 @@ class Cutter:
         self._hulls = HullCuts(master)
         self._nodes = 0
 
-    def tighten(self, node: Relaxation, first: Solution) -> Solution | None:
+    def tighten(self, node: Relaxation, first: Solution) -> Generator[None, None, Solution | None]:
         """The node's solution after its cuts; None if its bound has reached the cutoff."""
         self._nodes += 1
         if self._nodes > CUTTING.first_nodes and self._nodes % CUTTING.node_period:
@@ -35,6 +37,8 @@ class Cutter:
             gap = min(self._search.cost - solution.value, 0.02 * solution.value)
             patience -= tighter.value - solution.value <= slow * abs(gap)
             solution = tighter
+            if node.is_root:
+                yield
         return solution
 
     def _separate(self, solution: Solution, at_root: bool) -> list[Row]:

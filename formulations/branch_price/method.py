@@ -1,6 +1,7 @@
 """`--method branch-price`: the tree over a full catalogue, or a root by search and the tree over a list."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -25,6 +26,16 @@ from lcirp.support.search import Search
 
 def run(search: Search) -> None:
     """It ends before its time, and without a proof, if the tree cannot take the instance."""
+    for _ in steps(search):
+        pass
+
+
+def steps(search: Search) -> Iterator[None]:
+    """Do what `run` does, and yield wherever the caller may run something else for a while.
+
+    That is after each round of the root by search, after its dive, after each round of cuts at the tree's
+    root, and after each node. Meanwhile `search` may get a better plan. The generator may be closed early.
+    """
     if reason := too_large(search.instance):
         raise TooLargeError(reason)
     scaled = ScaledSearch(search)
@@ -33,21 +44,24 @@ def run(search: Search) -> None:
     search.statistics |= {"nodes": 0, "master_solves": 0}
     with suppress(StoppedError):
         if catalogue := _full_catalogue(scaled):
-            _explore(scaled, catalogue)
+            yield from _explore(scaled, catalogue)
         else:
-            solve_by_search(scaled)
+            yield from solve_by_search(scaled)
 
 
-def solve_by_search(search: ScaledSearch) -> None:
+def solve_by_search(search: ScaledSearch) -> Iterator[None]:
     with ThreadPoolExecutor(search.run.options.jobs) as threads:
         master = InteriorMaster(search)
         pricer = Pricer(search, master, threads)
         root = Root(search, master, pricer)
-        root.solve()
-        search.run.statistics["root_rounds"] = master.solves
+        try:
+            yield from root.solve()
+        finally:
+            search.run.statistics["root_rounds"] = master.solves
         Dive(search, master, pricer, root).run()
+        yield
         if not search.should_stop() and root.prover.best and search.problem.size <= MOST_BITS:
-            _explore_lists(search, pricer, root.prover.best)
+            yield from _explore_lists(search, pricer, root.prover.best)
 
 
 def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
@@ -67,24 +81,24 @@ def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
     return None
 
 
-def _explore_lists(search: ScaledSearch, pricer: Pricer, proof: Round) -> None:
+def _explore_lists(search: ScaledSearch, pricer: Pricer, proof: Round) -> Iterator[None]:
     """A tree that reaches its list's ceiling is followed by one over a longer list."""
     route_days, most = SEARCHING.listed
     while route_days <= most and not (search.should_stop() or search.run.exhausted):
         search.ceiling = math.inf
         if listing := list_routes(pricer, proof, search.bound, search.cutoff, route_days):
             search.ceiling = listing.ceiling
-            _explore(search, listing.catalogue)
+            yield from _explore(search, listing.catalogue)
         route_days *= 4
 
 
-def _explore(search: ScaledSearch, catalogue: Catalogue) -> None:
+def _explore(search: ScaledSearch, catalogue: Catalogue) -> Iterator[None]:
     statistics = search.run.statistics
     before = search.run.iteration
     statistics["catalogue_routes"] = len(catalogue.fixed)
     master = TableauMaster(search.problem, catalogue, search.should_stop)
     try:
-        Tree(search, master).explore()
+        yield from Tree(search, master).explore()
     finally:
         statistics["nodes"] += search.run.iteration - before
         statistics["master_solves"] += master.solves

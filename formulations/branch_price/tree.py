@@ -3,6 +3,7 @@
 import heapq
 import math
 import weakref
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,23 +46,29 @@ class Tree:
         self._made = 0
         self._saved_bytes = _Tally()
 
-    def explore(self) -> None:
+    def explore(self) -> Iterator[None]:
         """Until no node is open, or the bound has reached the ceiling."""
         search = self._search
         while self._open and self._open[0].bound < search.ceiling and not search.should_stop():
             search.run.iteration += 1
-            self._visit(heapq.heappop(self._open))
+            yield from self._visit(heapq.heappop(self._open))
             search.raise_bound(min(self._open[0].bound if self._open else math.inf, self._closed_bound))
+            self._note_if_exhausted()
+            yield
+        self._note_if_exhausted()
+
+    def _note_if_exhausted(self) -> None:
+        search = self._search
         search.run.exhausted = not self._open and search.ceiling >= search.cutoff and search.is_exact
 
-    def _visit(self, node: _Node) -> None:
+    def _visit(self, node: _Node) -> Iterator[None]:
         bound = node.bound
         if bound < self._search.cutoff:
             relaxation = self._relaxer.enter(node.ancestor, node.checkpoint, node.branches)
             relaxation.bound = bound
             relaxation.value = node.parent_value
             relaxation.is_root = node.number == 0
-            if solution := self._solve(node, relaxation):
+            if solution := (yield from self._solve(node, relaxation)):
                 here = Position(relaxation, solution, self._master.save())
                 if halves := self._brancher.split(here):
                     self._add_children(node, here, halves)
@@ -70,7 +77,7 @@ class Tree:
             bound = relaxation.bound
         self._closed_bound = min(self._closed_bound, bound)
 
-    def _solve(self, node: _Node, relaxation: Relaxation) -> Solution | None:
+    def _solve(self, node: _Node, relaxation: Relaxation) -> Generator[None, None, Solution | None]:
         """None if the node is closed."""
         search = self._search
         master = self._master
@@ -79,7 +86,8 @@ class Tree:
         reached = solution.value if solution else min(relaxation.bound, search.cost)
         if node.branches and math.isfinite(reached):
             self._brancher.learn(node.branches[-1], reached - node.parent_value)
-        solution = solution and self._cutter.tighten(relaxation, solution)
+        if solution:
+            solution = yield from self._cutter.tighten(relaxation, solution)
         # A node that looks like a plan is closed on its bound, so that must be worked out in full.
         for tolerance in (master.tolerance, FINE_TOLERANCE, None):
             if not (solution and is_plan(solution, master.catalogue)):

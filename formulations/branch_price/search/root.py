@@ -6,6 +6,7 @@ later stage allows fewer returns, for as long as that raises the bound.
 """
 
 import math
+from collections.abc import Generator, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -45,7 +46,7 @@ class Root:
         self.prover = Prover(search, master, pricer, self._centre)
         self._left, self._rises = 1.0, 0  # the share of the master's value that may yet be gained
 
-    def solve(self) -> None:
+    def solve(self) -> Iterator[None]:
         size = self._problem.size
         memories = [*(memory for memory in SEARCHING.memories if memory < size), max(size, 2)]
         # At these duals, each trip is full of its retailer's earliest demand.
@@ -57,7 +58,7 @@ class Root:
             before = self.prover.bound
             memory = memories.pop(0)
             self.cut_short(memory)
-            last, solution = self._converge(memory, last_stage=not memories)
+            last, solution = yield from self._converge(memory, last_stage=not memories)
             if last.more_margin > SEARCHING.hopeless_margin or (
                 self.prover.bound <= before and not last.finished
             ):
@@ -83,7 +84,7 @@ class Root:
             cuts, hidden = self._lost_sales.broken_by(solution, 10 * self._master.tolerance)
         return self._rules.broken_by(solution) + cuts, hidden
 
-    def _converge(self, memory: int, last_stage: bool) -> tuple[Round, Solution]:
+    def _converge(self, memory: int, last_stage: bool) -> Generator[None, None, tuple[Round, Solution]]:
         """Until columns and cuts gain little. Gives the last full round and solution."""
         master = self._master
         centre = self._centre
@@ -114,6 +115,7 @@ class Root:
                 done |= memory > SEARCHING.memories[0] and last.more_margin > SEARCHING.hopeless_margin
             if self._left < 5 * SEARCHING.loose:
                 self._share()
+            yield
             if done:
                 break
             master.forget(centre.leans_on())

@@ -125,7 +125,7 @@ def test_margins_and_tolls_keep_the_bound_below_the_optimum(seed):
     pricer = Pricer(search, master, THREADS)
     solved = root.Root(search, master, pricer)
     with suppress(StoppedError):
-        solved.solve()
+        list(solved.solve())
     for _ in range(10 if optimum < math.inf else 0):
         near = solved._centre.duals()
         duals = pricer.duals(near.by_row * random.uniform(1, 1.5))._replace(
@@ -185,7 +185,7 @@ def test_both_ways_of_pricing_reach_the_same_root(seed, monkeypatch):
     search = ScaledSearch(Search(instance, Options()))
     problem, master = search.problem, InteriorMaster(search)
     by_search = root.Root(search, master, Pricer(search, master, THREADS))
-    by_search.solve()
+    list(by_search.solve())
     catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
     node = Relaxation(np.arange(problem.days * len(catalogue.fixed), dtype=np.int32), 0.0)
     Relaxer(search, TableauMaster(problem, catalogue, search.should_stop)).relax(node, 0.0)
