@@ -9,7 +9,7 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 import lcirp
-from lcirp.benchmarks.suites.records import Log, load_kernels, parser_for, timed_run
+from lcirp.benchmarks.suites.records import ONE_DAY_SEARCH, Log, load_kernels, parser_for, timed_run
 from lcirp.instances.keys.document import build_instance
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
@@ -112,7 +112,8 @@ def compare_routing(log: Log, seconds: float, seeds: int) -> None:
         routes = route_day(problem_of(instance), instance.mean_demand[0], seconds, seed, windows=False)
         peer = _feasible(evaluate(instance, plan_from_nodes(instance, [routes])))
         log.add(row | {"pyvrp_cost": peer.cost, "gap": _feasible(result.evaluation).cost / peer.cost - 1})
-    log.save(f"Gap to PyVRP: mean {log.frame['gap'].mean():.2%}, worst {log.frame['gap'].max():.2%}.")
+    gaps = log.frame["gap"]
+    log.save(f"{ONE_DAY_SEARCH} Gap to PyVRP: mean {gaps.mean():.2%}, worst {gaps.max():.2%}.")
 
 
 def compare_daily(log: Log, seconds: float, seeds: int) -> None:
@@ -146,7 +147,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("study", choices=("routing", "daily"))
     options = parser.parse_args(arguments)
     title, compare = {
-        "routing": ("One day of capacitated routing, beside PyVRP", compare_routing),
+        "routing": ("The one-day routing search beside PyVRP, on capacitated routing", compare_routing),
         "daily": ("Joint planning, against daily delivery routed by PyVRP", compare_daily),
     }[options.study]
     command = f"alns_pyvrp {options.study} --time-limit {options.time_limit:g} --seeds {options.seeds}"

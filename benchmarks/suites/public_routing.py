@@ -1,4 +1,4 @@
-"""alns beside PyVRP on public routing files, one core each, against the best-known solutions."""
+"""The one-day routing search beside PyVRP on public routing files, against the best-known solutions."""
 
 import re
 import tempfile
@@ -15,6 +15,7 @@ import vrplib
 from pyvrp.stop import MaxRuntime
 
 import lcirp
+from lcirp.benchmarks.suites.records import ONE_DAY_SEARCH
 from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.instance import Instance
@@ -105,29 +106,30 @@ def _solution_text(data: Any, solution: Any) -> str:
 def tables(prices: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
     """A run without a plan leaves its case's and its group's figures blank."""
     means = runs.groupby(["case", "runner"])["cost"].agg(_mean).unstack()
-    frame = prices.join(means[["alns", "pyvrp"]], on="case")
-    for runner in ("alns", "pyvrp"):
+    frame = prices.join(means[["alns", "pyvrp"]].rename(columns={"alns": "one-day"}), on="case")
+    for runner in ("one-day", "pyvrp"):
         frame[f"{runner} gap"] = frame[runner] / frame["priced"] - 1
-    frame["ratio"] = frame["alns"] / frame["pyvrp"]
+    frame["ratio"] = frame["one-day"] / frame["pyvrp"]
     groups = [
         {"group": name, "files": len(part), "seconds": part["seconds"].iloc[0]}
-        | {column: _mean(part[column]) for column in ("alns gap", "pyvrp gap")}
-        | {"ratio": _mean(part["alns"]) / _mean(part["pyvrp"]), "mean ratio": _mean(part["ratio"])}
+        | {column: _mean(part[column]) for column in ("one-day gap", "pyvrp gap")}
+        | {"ratio": _mean(part["one-day"]) / _mean(part["pyvrp"]), "mean ratio": _mean(part["ratio"])}
         for name, part in frame.groupby("group", sort=False)
     ]
-    formats = dict.fromkeys(("published", "priced", "alns", "pyvrp"), ",.2f")
-    formats |= {"alns gap": ".3%", "pyvrp gap": ".3%", "ratio": ".4f", "mean ratio": ".4f"}
+    formats = dict.fromkeys(("published", "priced", "one-day", "pyvrp"), ",.2f")
+    formats |= {"one-day gap": ".3%", "pyvrp gap": ".3%", "ratio": ".4f", "mean ratio": ".4f"}
     by_group = (
+        f"{ONE_DAY_SEARCH} "
         f"One core and the same seconds for each; seeds: {runs['seed'].nunique()}. A gap is the mean over "
-        "the files, to the best-known solution. ratio is the mean cost of alns over that of PyVRP, and "
-        "mean ratio the mean of the files' ratios."
+        "the files, to the best-known solution. ratio is the mean cost of the one-day search over that of "
+        "PyVRP, and mean ratio the mean of the files' ratios."
     )
     by_file = (
         "published is the cost that the solution file states, and priced what the evaluator makes of its "
         f"routes. The evaluator prices every run too. Runs without a plan: {runs['cost'].isna().sum()}."
     )
     return [
-        Table("alns beside PyVRP, by group", pd.DataFrame(groups), formats, by_group),
+        Table("The one-day routing search beside PyVRP, by group", pd.DataFrame(groups), formats, by_group),
         Table("By file", frame.drop(columns=["group", "seconds"]), formats, by_file),
     ]
 

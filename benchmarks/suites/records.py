@@ -19,6 +19,10 @@ from lcirp.model.instance import Instance
 from lcirp.runtime.machine import describe_machine
 from lcirp.support.result import Result, versions
 
+ONE_DAY_SEARCH = (
+    "These are figures of the separate one-day routing search (heuristics/routing), to which the method alns "
+    "hands a problem that is vehicle routing alone. No cold-chain instance reaches that search."
+)
 _KEPT = ("format", "method", "status", "cost", "bound", "gap", "seconds", "seed", "days")
 
 

@@ -42,7 +42,7 @@ def test_two_halves_make_one_table_and_no_run_is_made_twice(tmp_path):
     runs = pd.read_csv(page.with_suffix(".csv"))
     assert runs["commit"].tolist() == ["first", "first", "second", "second"]
     assert runs["cost"].tolist() == [20] * 4
-    assert "| -33.333% |  -33.333% | 1.0000 |" in page.read_text()
+    assert "|    -33.333% |  -33.333% | 1.0000 |" in page.read_text()
     assert str(tmp_path) not in page.read_text()
 
 
