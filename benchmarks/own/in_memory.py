@@ -24,6 +24,42 @@ _BOOKKEEPING = {
     *("__builtins__", "__cached__", "__dict__", "__file__", "__firstlineno__", "__loader__", "__path__"),
     *("__slotnames__", "__spec__", "__warningregistry__", "__weakref__", "_abc_impl"),
 }
+# lcirp's own functions and classes count in a digest by their module and name. These public ones count by the
+# module that they had when they were released, so that moving one does not have a campaign's runs done again.
+_RELEASED_IN = {
+    "Evaluation": "lcirp.model.evaluator",
+    "Front": "lcirp.benchmarks.front.points",
+    "InputError": "lcirp.model.errors",
+    "Instance": "lcirp.model.instance",
+    "Plan": "lcirp.model.plan",
+    "Progress": "lcirp.model.result",
+    "Result": "lcirp.model.result",
+    "Route": "lcirp.model.plan",
+    "RoutePrice": "lcirp.model.route_price",
+    "SimulationOptions": "lcirp.benchmarks.simulate.options",
+    "Stop": "lcirp.model.plan",
+    "bench": "lcirp.benchmarks.campaign.bench",
+    "build_model": "lcirp.formulations.milp.model",
+    "compare": "lcirp.benchmarks.compare.comparison",
+    "evaluate": "lcirp.model.evaluator",
+    "extract_plan": "lcirp.formulations.milp.values",
+    "front": "lcirp.benchmarks.front.tracing",
+    "generate": "lcirp.instances.generator",
+    "load": "lcirp.instances.loading",
+    "plot_convergence": "lcirp.report.plots",
+    "plot_costs": "lcirp.report.plots",
+    "plot_emissions": "lcirp.report.plots",
+    "plot_front": "lcirp.report.plots",
+    "plot_routes": "lcirp.report.day_plots",
+    "plot_stock": "lcirp.report.plots",
+    "plot_timeline": "lcirp.report.day_plots",
+    "policy_frame": "lcirp.benchmarks.simulate.table",
+    "price_route": "lcirp.model.route_price",
+    "read_plan": "lcirp.instances.plans",
+    "simulate": "lcirp.benchmarks.simulate.simulation",
+    "solve": "lcirp.solving",
+    "write_result": "lcirp.report.outputs",
+}
 
 
 def pack(function: Callable[..., object], snapshot: Snapshot) -> tuple[bytes, str]:
@@ -98,7 +134,7 @@ class _Digest:
             yield value.__name__
             yield from _members(value) if self._is_own(value.__name__) else ()
         elif isinstance(value, type):
-            yield from (value.__module__, value.__qualname__)
+            yield from _lasting_name(value)
             yield from (value.__bases__, *_members(value)) if self._is_own(value.__module__) else ()
         elif isinstance(value, FunctionType):
             yield from self._function_parts(value)
@@ -113,7 +149,7 @@ class _Digest:
             yield from (code, function.__defaults__, function.__kwdefaults__, vars(function))
             yield from (cell.cell_contents for cell in function.__closure__ or ())
         else:
-            yield from (function.__module__, function.__qualname__)
+            yield from _lasting_name(function)
         if own:
             steps = (step for block in nested_code(code) for step in dis.get_instructions(block))
             names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
@@ -132,6 +168,14 @@ class _Digest:
             return False
         self.own_modules.add(name)
         return True
+
+
+def _lasting_name(value: type | FunctionType) -> tuple[str, str]:
+    """The module and the name by which a class or an installed function counts."""
+    module = value.__module__
+    if str(module).startswith("lcirp."):  # a function made by `exec` may have None
+        module = _RELEASED_IN.get(value.__qualname__, module)
+    return module, value.__qualname__
 
 
 def _members(owner: object) -> list[tuple[str, object]]:
