@@ -1,6 +1,18 @@
+import signal
+
 import pytest
 
 from lcirp.run.first_run import marks
+from lcirp.runtime.signals import handling
+
+
+@pytest.fixture(autouse=True, scope="session")
+def as_if_in_the_foreground():
+    """A shell starts a background job with Ctrl-C ignored, and the processes that tests start would inherit
+    that. With Python's usual handler here, they too get the usual one.
+    """
+    with handling(signal.SIGINT, signal.default_int_handler):
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")
