@@ -11,7 +11,7 @@ from lcirp.model import frames
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route
-from lcirp.model.rates import Rates, fuel_rates, rates_of
+from lcirp.model.rates import COST_PARTS, Rates, fuel_rates, rates_of
 from lcirp.model.rules import Violation, broken_rules
 from lcirp.model.stock import Stock, follow_stock
 from lcirp.model.trips import Trip, drive
@@ -139,17 +139,15 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
     held = stock.held.sum(axis=0)
-    on_the_road = road_costs(instance, trips)
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
     costs = {
         "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
         "shortage": sum(price * _lost_at(stock, rates, price) for price in np.unique(rates.shortage_per_kg)),
         "storage_decay": rates.decay_per_kg_held * held.sum(),
-        **{part: on_the_road[part] for part in ("transit_decay", "dispatch", "distance", "fuel")},
         "storage_carbon": rates.carbon_per_kg_held * held.sum(),
-        **{part: on_the_road[part] for part in ("transit_carbon", "time_windows", "labour")},
     }
-    return {part: float(value) for part, value in costs.items()}
+    costs |= road_costs(instance, trips)
+    return {part: float(costs[part]) for part in sorted(costs, key=COST_PARTS.index)}
 
 
 def road_costs(instance: Instance, trips: tuple[Trip, ...]) -> dict[str, float]:

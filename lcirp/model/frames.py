@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from lcirp.model.instance import Instance
 from lcirp.model.stock import Stock
 from lcirp.model.trips import Trip
@@ -59,24 +57,50 @@ class CostRow(NamedTuple):
 def stop_rows(trips: Iterable[Trip]) -> Iterator[StopRow]:
     for trip in trips:
         for order, visit in enumerate(trip.visits, 1):
-            times = (visit.arrival, visit.wait, visit.departure)
-            kg = (visit.shipped, visit.delivered)
-            place = (trip.day, trip.vehicle, order, visit.retailer)
-            route = (trip.departs, trip.vehicle_type)
-            yield StopRow(*place, *times, *kg, visit.early, visit.late, *route)
+            yield StopRow(
+                day=trip.day,
+                vehicle=trip.vehicle,
+                order=order,
+                shop=visit.retailer,
+                arrival=visit.arrival,
+                wait=visit.wait,
+                departure=visit.departure,
+                kg_loaded=visit.shipped,
+                kg_delivered=visit.delivered,
+                early=visit.early,
+                late=visit.late,
+                departs=trip.departs,
+                vehicle_type=trip.vehicle_type,
+            )
 
 
 def route_rows(trips: Iterable[Trip]) -> Iterator[RouteRow]:
     for trip in trips:
-        totals = (len(trip.visits), trip.delivered, trip.km, trip.litres)
-        yield RouteRow(trip.day, trip.vehicle, *totals, trip.back, trip.departs, trip.vehicle_type)
+        yield RouteRow(
+            day=trip.day,
+            vehicle=trip.vehicle,
+            stops=len(trip.visits),
+            kg_delivered=trip.delivered,
+            km=trip.km,
+            litres=trip.litres,
+            back=trip.back,
+            departs=trip.departs,
+            vehicle_type=trip.vehicle_type,
+        )
 
 
 def stock_rows(instance: Instance, stock: Stock) -> Iterator[StockRow]:
-    values = np.stack([instance.demand.mean(axis=0), stock.delivered, stock.lost, stock.closing], axis=-1)
-    for day, of_day in enumerate(values, 1):
-        for retailer, kg in zip(instance.retailers, of_day.tolist(), strict=True):
-            yield StockRow(day, retailer.id, *kg)
+    demand = instance.demand.mean(axis=0)
+    for day in range(instance.days):
+        for node, retailer in enumerate(instance.retailers):
+            yield StockRow(
+                day=day + 1,
+                shop=retailer.id,
+                demand=float(demand[day, node]),
+                delivered=float(stock.delivered[day, node]),
+                lost=float(stock.lost[day, node]),
+                closing_stock=float(stock.closing[day, node]),
+            )
 
 
 def cost_rows(costs: Mapping[str, float]) -> list[CostRow]:

@@ -77,9 +77,13 @@ class Plan:
 
 
 def _route_entry(route: Route) -> dict[str, Any]:
-    given = {"departs": route.departs, "vehicle_type": route.vehicle_type}
-    stops = [vars(stop).copy() for stop in route.stops]
-    return {key: value for key, value in given.items() if value is not None} | {"stops": stops}
+    entry: dict[str, Any] = {}
+    if route.departs is not None:
+        entry["departs"] = route.departs
+    if route.vehicle_type is not None:
+        entry["vehicle_type"] = route.vehicle_type
+    entry["stops"] = [vars(stop).copy() for stop in route.stops]
+    return entry
 
 
 def plan_format(plan: Plan | None) -> int:
@@ -95,28 +99,38 @@ def plan_from_nodes(
 
     A bare list of (node, kg) is a route of the first type that leaves when the depot opens.
     """
-    chosen = instance.fleet.departure == "chosen"
-    several = len(instance.vehicles) > 1
+    plan_days = []
+    for of_day in days:
+        routes = [given if isinstance(given, NodeRoute) else NodeRoute(given) for given in of_day]
+        plan_days.append(tuple(_route_from_nodes(instance, route) for route in routes if len(route.stops)))
+    return Plan(tuple(plan_days))
 
-    def route(given: NodeRoute | Sequence[tuple[int, float]]) -> Route:
-        stops, vehicle_type, start = given if isinstance(given, NodeRoute) else NodeRoute(given)
-        return Route(
-            tuple(Stop(instance.retailers[i].id, max(0.0, round(float(kg), 8))) for i, kg in stops),
-            round(instance.depot.opens + float(start), 10) if chosen else None,
-            instance.vehicles[vehicle_type].name if several else None,
-        )
 
-    return Plan(tuple(tuple(r for r in map(route, routes) if r.stops) for routes in days))
+def _route_from_nodes(instance: Instance, route: NodeRoute) -> Route:
+    """A departure or a type is written only where the instance leaves a choice."""
+    stops = tuple(
+        Stop(instance.retailers[node].id, max(0.0, round(float(kg), 8))) for node, kg in route.stops
+    )
+    departs = None
+    if instance.fleet.departure == "chosen":
+        departs = round(instance.depot.opens + float(route.start), 10)
+    vehicle_type = None
+    if len(instance.vehicles) > 1:
+        vehicle_type = instance.vehicles[route.vehicle_type].name
+    return Route(stops, departs, vehicle_type)
 
 
 def plan_to_nodes(instance: Instance, plan: Plan) -> list[list[NodeRoute]]:
     """The routes of every day of the instance."""
+    days: list[list[NodeRoute]] = [[] for _ in range(instance.days)]
+    for day, routes in enumerate(plan.days[: instance.days]):
+        days[day] = [_route_to_nodes(instance, route) for route in routes if route.stops]
+    return days
 
-    def node_route(route: Route) -> NodeRoute:
-        stops = [(instance.index[stop.retailer], stop.quantity) for stop in route.stops]
-        chosen = instance.fleet.departure == "chosen"
-        start = route.departs - instance.depot.opens if chosen and route.departs is not None else 0.0
-        return NodeRoute(stops, instance.type_index[route.vehicle_type], max(start, 0.0))
 
-    days = [[node_route(route) for route in routes if route.stops] for routes in plan.days[: instance.days]]
-    return days + [[] for _ in range(instance.days - len(days))]
+def _route_to_nodes(instance: Instance, route: Route) -> NodeRoute:
+    stops = [(instance.index[stop.retailer], stop.quantity) for stop in route.stops]
+    start = 0.0
+    if instance.fleet.departure == "chosen" and route.departs is not None:
+        start = max(route.departs - instance.depot.opens, 0.0)
+    return NodeRoute(stops, instance.type_index[route.vehicle_type], start)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from lcirp.model.trips import Trip
 RULES: dict[str, Callable[[Instance], bool]] = {
     "capacity": lambda instance: True,
     "vehicles": lambda instance: (
-        {instance.fleet.vehicles, *(v.vehicles for v in instance.vehicles)} != {None}
+        instance.fleet.vehicles is not None or any(v.vehicles is not None for v in instance.vehicles)
     ),
     "depot_closes": lambda instance: instance.depot.closes is not None,
     "max_stock": lambda instance: bool(np.isfinite(instance.max_stock).any()),
@@ -48,14 +49,14 @@ class Violation:
 
 def broken_rules(
     instance: Instance, trips: Sequence[Trip], stock: Stock, emissions_kg: float
-) -> tuple[Violation, ...]:
-    return (
-        *(violation for trip in trips for violation in broken_on_route(instance, trip)),
-        *(violation for trip in trips for violation in broken_at_stops(instance, trip)),
-        *_in_counts(instance, trips),
-        *_in_stock(instance, stock),
-        *_in_emissions(instance, emissions_kg),
-    )
+) -> Iterator[Violation]:
+    for trip in trips:
+        yield from broken_on_route(instance, trip)
+    for trip in trips:
+        yield from broken_at_stops(instance, trip)
+    yield from _in_counts(instance, trips)
+    yield from _in_stock(instance, stock)
+    yield from _in_emissions(instance, emissions_kg)
 
 
 def broken_on_route(instance: Instance, trip: Trip) -> Iterator[Violation]:
@@ -89,24 +90,22 @@ def broken_at_stops(instance: Instance, trip: Trip) -> Iterator[Violation]:
     may_call = instance.may_call[instance.type_index[trip.vehicle_type]]
     for visit in trip.visits:
         node = instance.index[visit.retailer]
-        place = (trip.day, trip.vehicle, visit.retailer)
+        violation = partial(Violation, day=trip.day, vehicle=trip.vehicle, retailer=visit.retailer)
         if visit.delivered < -TOLERANCE:
             message = f"{where} has a negative quantity, {visit.delivered:g} kg, for {visit.retailer}"
-            yield Violation("quantity", message, -visit.delivered, *place)
+            yield violation("quantity", message, -visit.delivered)
         if instance.service.late_arrival == "forbid" and visit.late > TOLERANCE:
             closes = instance.retailers[node].closes or 0.0
             arrival = _clock(visit.arrival, closes)
             message = f"{where} reaches {visit.retailer} at {arrival}; it closes at {format_time(closes)}"
-            yield Violation("late_arrival", message, visit.late, *place)
+            yield violation("late_arrival", message, visit.late)
         if not instance.is_open[trip.day - 1, node]:
-            yield Violation(
-                "closed_days", f"{where} calls at {visit.retailer}, which is closed that day", 1, *place
-            )
+            yield violation("closed_days", f"{where} calls at {visit.retailer}, which is closed that day", 1)
         if not may_call[node]:
             message = (
                 f"{where} calls at {visit.retailer}, whose vehicle_types do not include {trip.vehicle_type}"
             )
-            yield Violation("vehicle_types", message, 1, *place)
+            yield violation("vehicle_types", message, 1)
 
 
 def _in_counts(instance: Instance, trips: Sequence[Trip]) -> Iterator[Violation]:

@@ -22,7 +22,10 @@ class Stock:
 
 
 def follow_stock(instance: Instance, rates: Rates, delivered: Floats) -> Stock:
-    peak, closing, held, lost = (np.zeros_like(delivered) for _ in range(4))
+    peak = np.zeros_like(delivered)
+    closing = np.zeros_like(delivered)
+    held = np.zeros_like(delivered)
+    lost = np.zeros_like(delivered)
     level = np.broadcast_to(instance.opening_stock, (len(instance.demand), instance.size))
     for day in range(instance.days):
         available = level + delivered[day]

@@ -1,7 +1,7 @@
 """The types of vehicle in a fleet, each with all its keys filled in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from lcirp.model.parameters import Carbon, Fleet, Fuel, VehicleEntry
 
@@ -31,8 +31,10 @@ class Vehicle:
 def filled_in(
     entries: Sequence[VehicleEntry], fleet: Fleet, fuel: Fuel, carbon: Carbon
 ) -> tuple[Vehicle, ...]:
-    common = fleet.model_dump() | fuel.model_dump()
-    common |= {"name": None, "vehicles": None, "fuel_price": fuel.price, "per_litre": carbon.per_litre}
-    common = {field.name: common[field.name] for field in fields(Vehicle)}
-    own = [entry.model_dump(exclude_none=True) for entry in entries] or [{}]
-    return tuple(Vehicle(**common | keys) for keys in own)
+    """A type takes each key that it does not set from the common sections."""
+    sections = fleet.model_dump() | fuel.model_dump()
+    sections |= {"name": None, "vehicles": None, "fuel_price": fuel.price, "per_litre": carbon.per_litre}
+    common = Vehicle(**{field.name: sections[field.name] for field in fields(Vehicle)})
+    if not entries:
+        return (common,)
+    return tuple(replace(common, **entry.model_dump(exclude_none=True)) for entry in entries)

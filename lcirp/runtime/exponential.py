@@ -9,8 +9,8 @@ def one_minus_exp(x: float) -> float:
     x = min(x, 64.0)
     halvings = 0
     while x > 0.125 and halvings < 9:
-        x = x / 2
-        halvings = halvings + 1
+        x /= 2
+        halvings += 1
     square = x * x
     odd = x * (1 / 2 + square * (1 / 84))
     even = 1 + square * (3 / 28 + square * (1 / 1680))

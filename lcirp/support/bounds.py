@@ -5,6 +5,7 @@ import numpy as np
 from lcirp.model.instance import Instance
 from lcirp.runtime.arrays import Floats, dot
 from lcirp.support.problem import Problem, problem_of
+from lcirp.support.shortest_paths import earliest_arrivals
 
 # The largest delivery that an exact method takes. A solver rounds a millionth of a visit to none, and past
 # this size that millionth would carry more than a kg.
@@ -24,15 +25,16 @@ def largest_loads(problem: Problem) -> Floats:
 
 def delivery_caps(problem: Problem) -> Floats:
     """[retailer, day] The most that is possible, and of use, to deliver."""
-    earlier = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
-    room = problem.max_stock_by_day - np.maximum(problem.stock[:, None] - earlier, 0.0)
-    caps = (
-        np.minimum(np.minimum(room, largest_loads(problem)[:, None]), problem.depot_supply) * problem.is_open
-    )
+    least_demand_before = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
+    opening_left = np.maximum(problem.stock[:, None] - least_demand_before, 0.0)
+    room = problem.max_stock_by_day - opening_left
+    possible = np.minimum(room, largest_loads(problem)[:, None])
+    possible = np.minimum(possible, problem.depot_supply) * problem.is_open
     # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
-    sellable = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].max(axis=1)
+    net_demand_to_come = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
+    sellable = net_demand_to_come.max(axis=1)
     surplus_pays = cost_of_keeping(problem) < 0
-    return np.asarray(np.where(surplus_pays, caps, np.minimum(caps, sellable)))
+    return np.asarray(np.where(surplus_pays, possible, np.minimum(possible, sellable)))
 
 
 def sale_caps(problem: Problem) -> Floats:
@@ -43,12 +45,16 @@ def sale_caps(problem: Problem) -> Floats:
     before u, and with what is left of the opening stock on day u.
     """
     size, scenarios, days = problem.demand.shape
-    before = np.concatenate([np.zeros((size, scenarios, 1)), problem.demand.cumsum(axis=2)], axis=2)
-    ahead = np.maximum(before, problem.stock[:, None, None])[:, :, None, :] - before[:, :, :-1, None]
-    room = np.maximum(problem.max_stock_by_day[:, None, :, None] - ahead, 0.0)
-    wanted = np.concatenate([net_demand(problem), np.full((size, scenarios, 1), np.inf)], axis=2)
-    caps = np.minimum(np.minimum(room, wanted[:, :, None, :]), delivery_caps(problem)[:, None, :, None])
-    return np.asarray(caps * np.triu(np.ones((days, days + 1))))
+    demand_before = np.concatenate([np.zeros((size, scenarios, 1)), problem.demand.cumsum(axis=2)], axis=2)
+    sold_first = np.maximum(demand_before, problem.stock[:, None, None])
+    ahead_on_the_shelf = sold_first[:, :, None, :] - demand_before[:, :, :-1, None]
+    room = np.maximum(problem.max_stock_by_day[:, None, :, None] - ahead_on_the_shelf, 0.0)
+    never_sold = np.full((size, scenarios, 1), np.inf)
+    wanted = np.concatenate([net_demand(problem), never_sold], axis=2)
+    caps = np.minimum(room, wanted[:, :, None, :])
+    caps = np.minimum(caps, delivery_caps(problem)[:, None, :, None])
+    sold_after_delivery = np.triu(np.ones((days, days + 1)))
+    return np.asarray(caps * sold_after_delivery)
 
 
 def too_heavy(instance: Instance) -> str | None:
@@ -81,33 +87,23 @@ def cost_of_keeping(problem: Problem) -> Floats:
 
 
 def quickest_hours(problem: Problem, waiting: bool = False) -> tuple[Floats, Floats]:
-    """[node] The earliest arrival there, with or without waits on the way, and the least hours home.
-
-    These are shortest paths, because in a user's matrix the way by another retailer may be the quicker.
-    """
+    """[node] The earliest arrival there, with or without waits on the way, and the least hours home."""
     service = np.append(problem.sites["service_hours"], 0.0)
-    no_wait = np.zeros(problem.size + 1)
-    opens = np.append(problem.sites["opens"], 0.0) if waiting else no_wait
-    return _dijkstra(problem.hours, service, opens), _dijkstra(problem.hours.T, service, no_wait)
-
-
-def _dijkstra(hours: Floats, service: Floats, opens: Floats) -> Floats:
-    arrival = np.append(np.full(len(hours) - 1, np.inf), 0.0)
-    settled = np.zeros(len(hours), dtype=bool)
-    for _ in range(len(hours)):
-        departure = np.where(settled, np.inf, np.maximum(arrival, opens) + service)
-        node = departure.argmin()
-        settled[node] = True
-        arrival = np.minimum(arrival, departure[node] + hours[node])
-    return arrival
+    always_open = np.zeros(problem.size + 1)
+    opens = np.append(problem.sites["opens"], 0.0) if waiting else always_open
+    arrival = earliest_arrivals(problem.hours, service, opens)
+    home = earliest_arrivals(problem.hours.T, service, always_open)
+    return arrival, home
 
 
 def earliest_return(problem: Problem) -> Floats:
     """[retailer] The hour before which no route that stops there can be back."""
     waits = problem.vehicle_types[0].waits
-    arrival, home = (hours[:-1] for hours in quickest_hours(problem, waits))
-    unloading = np.maximum(arrival, problem.sites["opens"]) if waits else arrival
-    return np.asarray(unloading + problem.sites["service_hours"] + home)
+    arrival, home = quickest_hours(problem, waits)
+    unloading_starts = arrival[:-1]
+    if waits:
+        unloading_starts = np.maximum(unloading_starts, problem.sites["opens"])
+    return np.asarray(unloading_starts + problem.sites["service_hours"] + home[:-1])
 
 
 def decays(problem: Problem) -> bool:
@@ -155,6 +151,9 @@ def in_co2(problem: Problem) -> Problem:
 def bound_without_routes(problem: Problem) -> float:
     """The least cost off the road: each kg is lost, or comes on its cheapest day."""
     keeping = cost_of_keeping(problem)
-    cheapest = np.minimum(np.minimum.accumulate(np.maximum(keeping, 0), axis=1), cost_of_losing(problem))
-    surplus = np.minimum(keeping, 0) * delivery_caps(problem)
-    return constant_cost(problem) + float((net_demand(problem).mean(axis=1) * cheapest + surplus).sum())
+    cheapest_day = np.minimum.accumulate(np.maximum(keeping, 0), axis=1)
+    per_kg_of_demand = np.minimum(cheapest_day, cost_of_losing(problem))
+    of_demand = net_demand(problem).mean(axis=1) * per_kg_of_demand
+    # Where the depot is the dearer store, each kg delivered saves money.
+    of_surplus = np.minimum(keeping, 0) * delivery_caps(problem)
+    return constant_cost(problem) + float((of_demand + of_surplus).sum())

@@ -26,9 +26,14 @@ def list_departures(
 
     There is none if no departure keeps the deadlines, the shift and the depot's hours.
     """
-    depot = here = len(sites)
-    offset = none_early = none_waits = 0.0
-    none_late = latest = vehicle.latest_return
+    depot = len(sites)
+    here = depot
+    offset = 0.0
+    # Departures, for the stops so far:
+    none_early = 0.0  # from this one on, no stop is reached before it opens
+    none_waits = 0.0  # from this one on, the vehicle never waits; leaving sooner gets it nowhere sooner
+    none_late = vehicle.latest_return  # up to this one, leaving later makes no stop late
+    latest = vehicle.latest_return  # the last that keeps every deadline
     for stop in range(len(nodes)):
         site = sites[nodes[stop]]
         offset += arcs[here][nodes[stop]].hours
@@ -38,23 +43,34 @@ def list_departures(
         hours[2 * stop + 1] = site.closes - offset
         none_early = max(none_early, site.opens - offset)
         none_late = min(none_late, site.closes - offset)
-        none_waits = none_early if vehicle.waits else 0.0
         latest = min(latest, site.deadline - offset)
-        offset = offset + site.service_hours
+        if vehicle.waits:
+            none_waits = none_early
+        offset += site.service_hours
         here = nodes[stop]
-    offset += arcs[here][depot].hours
-    if offset > vehicle.max_hours or none_waits + offset > vehicle.latest_return:
+
+    duration = offset + arcs[here][depot].hours  # without waits
+    if duration > vehicle.max_hours or none_waits + duration > vehicle.latest_return:
         return 0
-    earliest = none_waits + offset - vehicle.max_hours
-    latest = min(latest, vehicle.latest_return - offset)
-    if max(earliest, 0.0) > (latest if vehicle.chooses_departure else 0.0):
-        return 0
+    earliest = none_waits + duration - vehicle.max_hours  # any sooner, and the waits overrun the shift
+    latest = min(latest, vehicle.latest_return - duration)
     if not vehicle.chooses_departure:
+        if earliest > 0.0:
+            return 0
         hours[0] = 0.0
         return 1
+    if max(earliest, 0.0) > latest:
+        return 0
+
     earliest, latest = _without_tolerance(earliest, latest, vehicle.hour_margin)
-    first = min(max(min(none_late, none_early), earliest), latest)
-    return _distinct_within(hours, 2 * len(nodes), first, min(max(none_early, earliest), latest))
+    first = _clip(min(none_late, none_early), earliest, latest)
+    last = _clip(none_early, earliest, latest)
+    return _distinct_within(hours, 2 * len(nodes), first, last)
+
+
+@shared_kernel
+def _clip(hour: float, first: float, last: float) -> float:
+    return min(max(hour, first), last)
 
 
 @shared_kernel
@@ -68,9 +84,10 @@ def _without_tolerance(earliest: float, latest: float, margin: float) -> tuple[f
 
 @shared_kernel
 def _distinct_within(hours: Floats, count: int, first: float, last: float) -> int:
+    """Clip the hours, move the distinct ones to the front, and give their number."""
     kept = 0
     for index in range(count):
-        hour = min(max(hours[index], first), last)
+        hour = _clip(hours[index], first, last)
         seen = False
         for other in range(kept):
             seen |= hours[other] == hour

@@ -46,17 +46,25 @@ def with_tolerance(problem: Problem) -> Problem:
 def units_of(problem: Problem) -> Units:
     """A typical delivery, and a part of a typical trip's cost. Medians ignore one huge figure."""
     kg = _median(np.minimum(problem.demand.mean(axis=1), problem.capacity)) or 1.0
-    vehicle = problem.vehicle_types[0]
-    cost = problem.arcs[0]["cost"]
-    per_kg = problem.per_kg_held + vehicle.per_kg_km * _way_out(problem.km) - problem.depot_per_kg[-1]
-    per_kg = per_kg + vehicle.decay_value * vehicle.decay_rate * _way_out(problem.hours)
-    trip = _median(vehicle.per_route + _way_out(cost) + _way_out(cost.T) + kg * per_kg)
-    # Where sales may be lost, and cost less than any trip, they make up the whole cost.
-    may_lose = (problem.max_lost >= 0.5 * problem.demand.mean(axis=1).sum(axis=1)).all()
-    losing = kg * problem.days * problem.size * _median(problem.per_kg_lost)
-    hourly = max(vehicle.per_early_hour, vehicle.per_late_hour, vehicle.per_service_hour)
-    money = (min(trip, losing) if may_lose else trip) or trip or losing or hourly or 1.0
+    money = _typical_cost(problem, kg)
     return Units(_power_of_two(kg), _power_of_two(money / _UNITS_A_TRIP))
+
+
+def _typical_cost(problem: Problem, kg: float) -> float:
+    """Of a trip that brings `kg` to one retailer. If that is free, of whatever else has a price."""
+    vehicle = problem.vehicle_types[0]
+    arc_cost = problem.arcs[0]["cost"]
+    per_kg = problem.per_kg_held + vehicle.per_kg_km * _way_out(problem.km) - problem.depot_per_kg[-1]
+    per_kg += vehicle.decay_value * vehicle.decay_rate * _way_out(problem.hours)
+    trip = _median(vehicle.per_route + _way_out(arc_cost) + _way_out(arc_cost.T) + kg * per_kg)
+    losing_all = kg * problem.days * problem.size * _median(problem.per_kg_lost)
+    total_demand = problem.demand.mean(axis=1).sum(axis=1)
+    may_lose_much = (problem.max_lost >= 0.5 * total_demand).all()
+    # Where sales may be lost, and cost less than any trip, they make up the whole cost.
+    if may_lose_much and 0 < losing_all < trip:
+        return losing_all
+    hourly = max(vehicle.per_early_hour, vehicle.per_late_hour, vehicle.per_service_hour)
+    return trip or losing_all or hourly or 1.0
 
 
 def in_units(problem: Problem, units: Units) -> Problem:
@@ -94,9 +102,12 @@ def in_units(problem: Problem, units: Units) -> Problem:
 def _way_out(lengths: Floats) -> Floats:
     """[retailer] From the depot: direct, unless a way round is far shorter, as it is past a forbidden arc."""
     way = lengths[-1]
-    while (shorter := (round_about := (way[:, None] + lengths).min(axis=0)) < way / 4).any():
-        way = np.where(shorter, round_about, way)
-    return np.asarray(way[:-1])
+    while True:
+        way_round = (way[:, None] + lengths).min(axis=0)
+        far_shorter = way_round < way / 4
+        if not far_shorter.any():
+            return np.asarray(way[:-1])
+        way = np.where(far_shorter, way_round, way)
 
 
 def _median(values: Floats) -> float:

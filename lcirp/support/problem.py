@@ -135,6 +135,7 @@ def problem_of(instance: Instance) -> Problem:
     size = instance.size
     days = instance.days
     supplied = (depot.stock or 0.0) + depot.daily_supply * np.arange(1, days + 1, dtype=float)
+    # A retailer gets one visit a day, so no day has more routes than there are retailers.
     fleet_size = size if fleet.vehicles is None else min(fleet.vehicles, size)
     types = [_vehicle_type(instance, rates, vehicle, fleet_size) for vehicle in instance.vehicles]
     vehicle_types = new_records(VehicleType, len(types), **{key: [t[key] for t in types] for key in types[0]})

@@ -1,8 +1,12 @@
 """The one step that extends a route by a stop: its time, its window, its cost and its carbon.
 
-Every compiled solver prices a route by `leave_depot`, then `extend` for each stop, then `return_to_depot`.
+A solver prices a route by `leave_depot`, then `extend` for each stop, then `return_to_depot`.
 The step needs no quantities, because a route costs a constant plus a constant for each kg at each stop. The
 compiler drops whatever a caller does not read, so a new field costs only those who use it.
+
+`alns`, `tsga-lns`, the pricing of `branch-price` and the program for quantities use it. The one-day routing
+search does not: its routes cost only by their arcs, so it keeps running sums of its own. Nor do the bounds
+and estimates that only decide which routes to price.
 
 The evaluator does not use this code. It works the same figures out in `trips.py`, and tests compare the two.
 """

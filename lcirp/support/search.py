@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import Evaluation, evaluate
@@ -25,6 +25,7 @@ SMALLEST_GAP = 1e-7
 _TOLERANCE_GAP = 1e-4
 # A bound that passes a plan's cost by more than this share of it is a fault, not rounding.
 _SOLVER_ERROR = 1e-6
+_SECONDS_A_POINT = 0.25  # of the history, while only the bound moves
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,12 @@ class Search:
     @property
     def proven(self) -> bool:
         """Whether nothing is left to find: the gap is closed, or no plan exists."""
+        if self.infeasible:
+            return True
         gap = None if self.plan is None else relative_gap(self.cost, self.bound)
-        wanted = max(self.target_gap, _TOLERANCE_GAP) if self.exhausted else self.target_gap
-        return self.infeasible or (gap is not None and gap <= wanted)
+        if gap is None:
+            return False
+        return gap <= self.target_gap or (self.exhausted and gap <= _TOLERANCE_GAP)
 
     def should_stop(self) -> bool:
         """Call this several times a second: it also drives the progress display."""
@@ -228,16 +232,28 @@ class Search:
         return Progress(self.seconds, self.method, self.iteration, cost, self.bound)
 
     def _record(self) -> None:
-        if self.bound is not None and self.plan is not None and self.bound > self.cost - self._rounding:
-            if self.bound - self.cost > _SOLVER_ERROR * self.cost + 1000 * self._rounding:
-                raise SolverError(f"{self.method}: the bound {self.bound} is above a plan's cost {self.cost}")
-            self.bound = self.cost  # else a cost of zero plus rounding would have a gap of 100%
+        self._check_bound_against_plan()
         now = self._now()
-        last = self._history[-1] if self._history else None
-        # A bound creeps up at every node; a few points a second tell its story.
-        if last and last.cost == now.cost and now.seconds - last.seconds < 0.25 and not self.proven:
-            return
+        if self._history and not self.proven:
+            last = self._history[-1]
+            # A bound creeps up at every node; a few points a second tell its story.
+            if last.cost == now.cost and now.seconds - last.seconds < _SECONDS_A_POINT:
+                return
         self._history.append(now)
+
+    def _check_bound_against_plan(self) -> None:
+        """A bound within rounding of the plan's cost becomes that cost. One well above it is a fault."""
+        if self.bound is None or self.plan is None or self.bound <= self.cost - self._rounding:
+            return
+        if self.bound - self.cost > _SOLVER_ERROR * self.cost + 1000 * self._rounding:
+            raise SolverError(f"{self.method}: the bound {self.bound} is above a plan's cost {self.cost}")
+        self.bound = self.cost  # else a cost of zero plus rounding would have a gap of 100%
+
+
+class _Found(NamedTuple):
+    plan: Plan
+    evaluation: Evaluation
+    iteration: int
 
 
 class SideSearch(Search):
@@ -251,7 +267,7 @@ class SideSearch(Search):
         self.problem = main.problem
         self._main = main
         self._shared = main.plan
-        self._found: tuple[Plan, Evaluation, int] | None = None
+        self._found: _Found | None = None
         if main.plan is not None:
             self.offer(main.plan)
 
@@ -262,7 +278,7 @@ class SideSearch(Search):
     def keep(self, plan: Plan, evaluation: Evaluation) -> None:
         super().keep(plan, evaluation)
         if self.plan is plan:
-            self._found = plan, evaluation, self.iteration
+            self._found = _Found(plan, evaluation, self.iteration)
 
     def shared_plan(self) -> Plan | None:
         plan = self._main.plan
@@ -277,7 +293,9 @@ class SideSearch(Search):
 
     def hand_over(self) -> None:
         """Give the main search the best plan found here. Only its thread may call this."""
-        if (found := self._found) and found[1].cost < self._main.cost:
-            with self._main.stage(self.method):
-                plan, evaluation, self._main.iteration = found
-                self._main.keep(plan, evaluation)
+        found = self._found
+        if found is None or found.evaluation.cost >= self._main.cost:
+            return
+        with self._main.stage(self.method):
+            self._main.iteration = found.iteration
+            self._main.keep(found.plan, found.evaluation)

@@ -29,7 +29,8 @@ def price_tour(problem: Problem, tour: Tour) -> TourPrice:
     steps = []
     in_time = True
     for node in tour.nodes:
-        steps.append(step := extend(prefix, vehicle, arcs[here][node], problem.sites[node]))
+        step = extend(prefix, vehicle, arcs[here][node], problem.sites[node])
+        steps.append(step)
         in_time &= bool(step.arrival <= problem.sites[node].deadline)
         prefix = step.prefix
         here = node

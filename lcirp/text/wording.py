@@ -1,5 +1,7 @@
 """The phrases and padding that reports and benchmark tables share."""
 
+from collections.abc import Sequence
+
 from rich.cells import cell_len
 
 from lcirp.model.instance import Instance
@@ -7,6 +9,13 @@ from lcirp.model.instance import Instance
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], conjunction: str = "and") -> str:
+    """As in "A, B and C"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
 
 
 def size_of(instance: Instance, demand: str = "") -> str:

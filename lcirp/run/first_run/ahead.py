@@ -11,6 +11,7 @@ from lcirp.run.dispatch import lacking_rules
 from lcirp.run.first_run import marks
 from lcirp.run.infeasibility.diagnosis import why_infeasible
 from lcirp.runtime.children import Child, ChildEndedError
+from lcirp.text.wording import listed
 
 _POLL_SECONDS = 0.05
 
@@ -38,7 +39,6 @@ def _needs_compiling(instance: Instance, method: str) -> bool:
 
 
 def _compile_side_by_side(instance: Instance, methods: list[str], cores: int) -> None:
-    names = f"{', '.join(methods[:-1])} and {methods[-1]}"
     waiting = list(methods)
     running: list[Child] = []
     news = None
@@ -49,7 +49,7 @@ def _compile_side_by_side(instance: Instance, methods: list[str], cores: int) ->
             time.sleep(_POLL_SECONDS)
             functions, running = _poll(running)
             if functions:
-                news = news or CompilingNews(names)
+                news = news or CompilingNews(listed(methods))
                 news.functions += functions
             if news:
                 news.tell_if_due()

@@ -6,6 +6,7 @@ import numpy as np
 
 from lcirp.model.instance import Instance
 from lcirp.model.rules import RULES, TOLERANCE
+from lcirp.model.vehicles import Vehicle
 from lcirp.runtime.arrays import Flags, Floats, Ints
 from lcirp.support.bounds import earliest_return, quickest_hours
 from lcirp.support.problem import problem_of
@@ -39,7 +40,8 @@ def access_of(instance: Instance) -> Access:
         problem = problem_of(instance)
         arrival = quickest_hours(problem, instance.service.early_arrival == "wait")[0][:-1]
         back = earliest_return(problem)
-        without_waits = np.add(*quickest_hours(problem))[:-1] + problem.sites["service_hours"]
+        way_out, way_home = quickest_hours(problem)
+        without_waits = (way_out + way_home)[:-1] + problem.sites["service_hours"]
     duration = without_waits if instance.fleet.departure == "chosen" else back
     arrival = depot.opens + arrival
     back = depot.opens + back
@@ -49,6 +51,10 @@ def access_of(instance: Instance) -> Access:
     usable = instance.may_call & fits & ~too_late & ~back_too_late
     largest_load = (usable * np.array([[vehicle.capacity] for vehicle in vehicles])).max(axis=0)
     return Access(arrival, back, duration, without_waits, too_late, back_too_late, usable, largest_load)
+
+
+def chosen_types(instance: Instance, types: Flags) -> list[Vehicle]:
+    return [vehicle for vehicle, chosen in zip(instance.vehicles, types, strict=True) if chosen]
 
 
 def _limit(hours: float | None) -> float:
@@ -68,9 +74,11 @@ def never_together(instance: Instance, access: Access, nodes: Ints) -> list[int]
     waits = instance.service.early_arrival == "wait"
     # From the start of unloading at one retailer to the arrival at another.
     between = instance.hours[:-1, :-1] + np.array([[retailer.service_hours] for retailer in retailers])
-    for via in range(instance.size):
+    for via in range(instance.size):  # Floyd and Warshall
         between = np.minimum(between, between[:, via, None] + between[via])
-    unloading = np.maximum(access.arrival, [waits * (retailer.opens or 0.0) for retailer in retailers])
+    unloading = access.arrival
+    if waits:
+        unloading = np.maximum(unloading, [retailer.opens or 0.0 for retailer in retailers])
     misses = (unloading[:, None] + between > _deadlines(instance))[np.ix_(nodes, nodes)]
     apart = misses & misses.T & ~np.eye(len(nodes), dtype=bool)
     chosen = []

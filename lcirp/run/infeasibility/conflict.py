@@ -16,7 +16,8 @@ from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.model.rules import RULES
 from lcirp.run.dispatch import lacking_rules
-from lcirp.run.infeasibility.diagnosis import named_shops, why_infeasible
+from lcirp.run.infeasibility.diagnosis import why_infeasible
+from lcirp.run.infeasibility.phrases import named_shops
 from lcirp.run.named_method import run_named_method
 from lcirp.run.nested_search import NestedSearch, with_keys
 from lcirp.support.search import Search
@@ -101,6 +102,8 @@ def _a_wait_counts(instance: Instance) -> bool:
 
 
 class _Trial(NestedSearch):
+    """It ends as soon as it is known whether any plan exists."""
+
     @property
     def proven(self) -> bool:
         return self.infeasible or self.plan is not None
@@ -132,8 +135,10 @@ class _Filter:
         if self._has_no_plan(trial):
             self.instance = instance
             return True
-        self._plans += [] if trial.plan is None else [trial.plan]
-        self.undecided |= trial.plan is None
+        if trial.plan is None:
+            self.undecided = True
+        else:
+            self._plans.append(trial.plan)
         return False
 
     def _show_progress(self) -> None:
@@ -171,9 +176,10 @@ def _free_to_lose(instance: Instance, nodes: Sequence[int]) -> Instance:
 def name_the_conflict(search: Search) -> None:
     """Add a note to a search that has proven that no plan exists, within the time that it has left."""
     trials = _Filter(search)
-    rules = [
-        r.words for r in _RULES if r.used(trials.instance) and not trials.eased_to(r.lifted(trials.instance))
-    ]
+    rules = []
+    for rule in _RULES:
+        if rule.used(trials.instance) and not trials.eased_to(rule.lifted(trials.instance)):
+            rules.append(rule.words)
     nodes = trials.needed_retailers(np.flatnonzero(search.instance.min_fill_rate).tolist())
     fill_rates = [f"the min_fill_rate of {named_shops(search.instance, nodes)}"] if nodes else []
     verdict = "Each of them is needed for this conflict."

@@ -8,6 +8,7 @@ from lcirp.model.rules import TOLERANCE
 from lcirp.model.stock import follow_stock
 from lcirp.runtime.arrays import Flags, Floats
 from lcirp.support.problem import problem_of
+from lcirp.support.shortest_paths import from_depot
 
 
 def least_in_freezers(instance: Instance, needs: Floats) -> Floats:
@@ -32,22 +33,12 @@ def least_on_the_road(instance: Instance, usable: Flags, needs: Floats) -> tuple
         return np.where(needs > 0, np.where(usable, by_type, np.inf).min(axis=0), 0.0)
 
     visits = np.ceil(needs * least(1 / capacity) * (1 - 1e-12))
-    round_trip = np.array([_from_depot(arcs) + _from_depot(arcs.T) for arcs in co2])
+    round_trip = np.array([from_depot(arcs) + from_depot(arcs.T) for arcs in co2])
     entering = np.where(np.eye(problem.size + 1, dtype=bool), np.inf, co2).min(axis=1)[:, :-1]
     on_top = visits * least(types["co2_per_service_hour"][:, None] * problem.sites["service_hours"])
-    on_top += needs * least(types["co2_per_kg_km"][:, None] * _from_depot(problem.km))
+    on_top += needs * least(types["co2_per_kg_km"][:, None] * from_depot(problem.km))
     own_trips = visits * least(round_trip)
     by_load = needs * least(round_trip / capacity)
     by_arc = visits * least(entering)
-    return float(max(own_trips.max(), by_load.sum(), by_arc.sum()) + on_top.sum()), own_trips + on_top
-
-
-def _from_depot(lengths: Floats) -> Floats:
-    """[retailer] Shortest paths, by Dijkstra's algorithm."""
-    best = np.append(lengths[-1, :-1], 0.0)
-    settled = np.zeros(len(lengths), dtype=bool)
-    for _ in range(len(lengths)):
-        node = np.where(settled, np.inf, best).argmin()
-        settled[node] = True
-        best = np.minimum(best, best[node] + lengths[node])
-    return best[:-1]
+    driving = max(own_trips.max(), by_load.sum(), by_arc.sum())
+    return float(driving + on_top.sum()), own_trips + on_top
