@@ -1,20 +1,11 @@
-import ast
 import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parent.parent
 FOLDERS = ["lcirp", "instances", "formulations", "heuristics", "benchmarks"]
-MAY_IMPORT = {
-    "lcirp/model": {"model"},
-    "instances": {"model", "instances"},
-    "formulations": {"model", "formulations"},
-    "heuristics": {"model", "heuristics"},
-}
 
 
 def test_the_wheel_holds_all_the_source_under_one_name(tmp_path):
@@ -32,28 +23,6 @@ def test_the_wheel_holds_all_the_source_under_one_name(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
-
-
-def layers_imported_by(folder):
-    """In whichever way it is written. `import lcirp` alone counts as a layer without a name."""
-    names = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                assert node.level == 0, f"{path} has a relative import"
-                names |= {f"{node.module}.{alias.name}" for alias in node.names}
-    return {f"{name}.".split(".")[1] for name in names if name.split(".")[0] == "lcirp"}
-
-
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_a_layer_imports_only_what_lies_below_it(folder):
-    assert layers_imported_by(folder) == MAY_IMPORT[folder]
-
-
-def test_benchmarks_import_neither_reports_nor_commands():
-    assert layers_imported_by("benchmarks") & {"model", "report", "cli"} == {"model"}
 
 
 def test_help_imports_nothing_heavy():

@@ -46,8 +46,12 @@ def run_method(search: Search) -> None:
 
 
 def steps_of_method(search: Search) -> Generator[None]:
-    """Like `run_method`, for a method that has `steps`. The caller may run something else between two."""
-    yield from package_of(search.method).steps(search)
+    """Like `run_method`, but the caller may run something else between two steps, if the method has any."""
+    package = package_of(search.method)
+    if DECLARED[search.method].has_steps:
+        yield from package.steps(search)
+    else:
+        package.run(search)
     _after_a_run(search)
 
 

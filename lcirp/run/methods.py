@@ -16,6 +16,7 @@ class Method(NamedTuple):
     package: str
     exact: bool
     rules: frozenset[str]
+    has_steps: bool = False  # whether `package` also has `steps(search)`: `run` as a generator
 
 
 _BASIC = frozenset({"capacity", "vehicles", "depot_closes", "max_stock", "min_fill_rate", "depot_stock"})
@@ -31,7 +32,7 @@ _FLEETS = frozenset(
 )
 DECLARED = {
     "milp": Method("lcirp.formulations.milp", True, _BASIC | _FLEETS),
-    "branch-price": Method("lcirp.formulations.branch_price", True, _BASIC | _FLEETS),
+    "branch-price": Method("lcirp.formulations.branch_price", True, _BASIC | _FLEETS, has_steps=True),
     "tsga-lns": Method("lcirp.heuristics.tsga_lns", False, _BASIC),
     "alns": Method("lcirp.heuristics.alns", False, _BASIC | _FLEETS),
 }

@@ -1,6 +1,7 @@
 """A run within a run, on a changed instance: a point of the front, or a trial without some rule."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
@@ -45,6 +46,14 @@ class NestedSearch(Search):
     @interrupted.setter
     def interrupted(self, value: bool) -> None:
         self._outer.interrupted |= value
+
+    def showing_outer_progress(self) -> AbstractContextManager[None]:
+        """Keep the outer search's display going while this one runs."""
+
+        def show() -> None:
+            self._outer.should_stop()
+
+        return self.checking(show)
 
     def note(self, text: str) -> None:
         self.notes.append(text)

@@ -11,8 +11,8 @@ from lcirp.formulations import branch_price, milp
 from lcirp.formulations.branch_price import scaled_search
 from lcirp.heuristics import alns
 from lcirp.model.errors import SolverError
-from lcirp.run import auto
 from lcirp.run import solve as solving
+from lcirp.run.alns_turns import polish_promising_plan
 from lcirp.support.problem import problem_of
 from lcirp.support.search import Options, Search, SideSearch
 
@@ -46,6 +46,7 @@ def test_side_by_side_each_method_gets_the_others_plans(monkeypatch):
         while len(taken) < 2 and not search.should_stop():
             time.sleep(0.01)
         search.raise_bound(search.cost)
+        yield
 
     def waiting_search(side):
         side.offer(lcirp.Plan(()))
@@ -53,7 +54,7 @@ def test_side_by_side_each_method_gets_the_others_plans(monkeypatch):
             time.sleep(0.01)
         taken.append(plan)
 
-    monkeypatch.setattr(branch_price, "run", waiting_proof)
+    monkeypatch.setattr(branch_price, "steps", waiting_proof)
     monkeypatch.setattr(alns, "run", waiting_search)
     instance = example("tight-supply", **{"service.min_fill_rate": 0, "product.shortage_cost": 100})
     lcirp.solve(instance, jobs=2)
@@ -76,24 +77,43 @@ def test_a_promising_plan_is_polished_even_if_it_is_not_the_best():
     search = Search(instance, Options(time_limit=60))
     search.offer(better.plan)
     search.promising_plan = worse.plan
-    auto._polish(search)
+    polish_promising_plan(search)
     assert search.cost < better.cost < worse.cost
     assert search.promising_plan is None
 
 
 def test_on_one_core_an_open_proof_pauses_for_the_search(monkeypatch):
     def endless(search, **_):
-        search.iteration = 1
         while not search.should_stop():
             time.sleep(0.01)
+            yield
 
     methods = []
-    monkeypatch.setattr(branch_price, "run", endless)
+    monkeypatch.setattr(branch_price, "steps", endless)
     lcirp.solve(
         example("tight-supply"), jobs=1, time_limit=2, progress=lambda now: methods.append(now.method)
     )
     turns = [method for method, before in zip(methods, [None, *methods], strict=False) if method != before]
     assert turns == ["alns", "branch-price", "alns", "branch-price"]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_plan_from_a_dive_is_polished_between_two_steps_and_not_within_one(monkeypatch, jobs):
+    events = []
+
+    def diving(search):
+        search.promising_plan = optimal_plan()
+        search.should_stop()
+        events.append("the step ends")
+        yield
+        events.append("the next begins")
+        search.raise_bound(search.cost)
+
+    monkeypatch.setattr(branch_price, "steps", diving)
+    monkeypatch.setattr(alns, "polish", lambda search: events.append(search.plan))
+    result = lcirp.solve(example("tight-supply"), jobs=jobs)
+    assert events == ["the step ends", optimal_plan(), "the next begins"]
+    assert result.cost == pytest.approx(OPTIMUM)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -106,7 +126,7 @@ def test_a_failed_method_costs_its_bound_and_not_the_plan(monkeypatch, jobs, fau
         search.raise_bound(1e9)
         search.offer(optimal_plan())
 
-    monkeypatch.setattr(branch_price, "run", failing)
+    monkeypatch.setattr(branch_price, "steps", failing)
     monkeypatch.setattr(milp, "run", failing)
     result = lcirp.solve(example("tight-supply"), jobs=jobs, time_limit=1.5)
     assert (result.status, result.bound) == ("feasible", None)

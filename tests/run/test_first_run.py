@@ -45,7 +45,7 @@ def children(monkeypatch, tmp_path):
 @pytest.mark.slow
 def test_the_command_proves_a_tiny_instance_without_a_kernel(nothing_compiled, monkeypatch):
     monkeypatch.setattr(shortcut, "_SECONDS", 60)
-    monkeypatch.setattr(auto, "run_method", None)
+    monkeypatch.setattr(auto, "compile_ahead", None)
     result = run("solve", SHOPS, "--json", "--time-limit", 120).json
     assert (result["status"], result["method"]) == ("optimal", "auto")
     assert result["cost"] == pytest.approx(lcirp.solve(lcirp.load(SHOPS), "branch-price").cost, rel=1e-4)

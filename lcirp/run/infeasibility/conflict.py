@@ -141,16 +141,13 @@ class _Filter:
             self._plans.append(trial.plan)
         return False
 
-    def _show_progress(self) -> None:
-        self.search.should_stop()
-
-    def _has_no_plan(self, trial: Search) -> bool:
+    def _has_no_plan(self, trial: _Trial) -> bool:
         if why_infeasible(trial.instance):
             return True
         if trial.method != "auto" and lacking_rules(trial.instance, trial.method):
             return False
         try:
-            with trial.checking(self._show_progress):
+            with trial.showing_outer_progress():
                 run_named_method(trial)
         except (InputError, SolverError):  # such as a size limit, which a lifted rule can pass
             return False
