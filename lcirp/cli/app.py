@@ -1,11 +1,23 @@
-"""The `lcirp` command: its subcommands and exit codes. Subcommands import what they need when run."""
+"""The `lcirp` command: its subcommands, and how their errors and signals become exit codes."""
 
 import json
 import sys
 
 import typer
 
-from lcirp.cli import bench, check, compare, evaluate, export, front, generate, paper, simulate, solve
+from lcirp.cli import exit_codes
+from lcirp.cli.commands import (
+    bench,
+    check,
+    compare,
+    evaluate,
+    export,
+    front,
+    generate,
+    paper,
+    simulate,
+    solve,
+)
 from lcirp.cli.console import discard, prepare_streams, show_warnings, tell
 from lcirp.model.errors import InputError, SolverError
 from lcirp.runtime.signals import sigterm_as_ctrl_c
@@ -18,6 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+# In the order in which --help lists them.
 app.command()(solve.solve)
 app.command()(compare.compare)
 app.command()(front.front)
@@ -39,25 +52,35 @@ def main() -> None:
         sys.stdout.flush()
     except BrokenPipeError:
         discard(sys.stdout)
-    sys.exit(143 if code == 130 and terminated.is_set() else code)
+    if code == exit_codes.INTERRUPTED and terminated.is_set():
+        code = exit_codes.TERMINATED
+    sys.exit(code)
 
 
 def _run() -> int:
+    """Run the subcommand, and give its exit code. An error that the user can mend becomes one line."""
+    has_arguments = len(sys.argv) > 1
     try:
-        code = app(prog_name="lcirp", standalone_mode=not sys.argv[1:])  # alone, it prints its help
-    except (InputError, SolverError) as error:
-        code = _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        # In standalone mode Typer handles errors itself. That is wanted only for the help of a bare `lcirp`.
+        code = app(prog_name="lcirp", standalone_mode=not has_arguments)
+    except InputError as error:
+        _report_error(str(error))
+        return exit_codes.BAD_INPUT
+    except SolverError as error:
+        _report_error(str(error))
+        return exit_codes.NO_PLAN
     except (KeyboardInterrupt, typer.Abort):
-        code = 130
+        return exit_codes.INTERRUPTED
     except Exception as error:
-        if not hasattr(error, "format_message"):  # a usage error's class is private, and has moved
+        # The class of Typer's usage errors is private, and differs between its versions.
+        if not hasattr(error, "format_message"):
             raise
-        code = _fail(f"{error.format_message()} (see --help)", 2)
-    return code or 0
+        _report_error(f"{error.format_message()} (see --help)")
+        return exit_codes.BAD_INPUT
+    return code or exit_codes.DONE
 
 
-def _fail(message: str, code: int) -> int:
+def _report_error(message: str) -> None:
     tell(f"error: {printable(message)}")
     if "--json" in sys.argv:
         print(json.dumps({"error": message}))
-    return code

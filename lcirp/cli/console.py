@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from lcirp.support.result import Progress
 
 _CLEAR_LINE = "\r\x1b[K"
+_SECONDS_BETWEEN_REDRAWS = 0.1
+_SECONDS_BETWEEN_LINES = 5.0
 
 
 def prepare_streams() -> None:
@@ -42,8 +44,11 @@ def discard(stream: TextIO) -> None:
 
 
 class _Warnings(logging.Handler):
+    """Writes each message to standard error, over the progress line if there is one."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell((_CLEAR_LINE if sys.stderr.isatty() else "") + printable(record.getMessage()))
+        clear = _CLEAR_LINE if sys.stderr.isatty() else ""
+        tell(clear + printable(record.getMessage()))
 
 
 def show_warnings() -> None:
@@ -57,29 +62,34 @@ class ProgressLine:
     """One line that is redrawn on a terminal, and a new line every few seconds elsewhere."""
 
     def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
+        self._on_terminal = sys.stderr.isatty()
+        self._interval = _SECONDS_BETWEEN_REDRAWS if self._on_terminal else _SECONDS_BETWEEN_LINES
         self._shown_at = time.monotonic()
 
     def __enter__(self) -> "ProgressLine":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._live:
+        if self._on_terminal:
             tell(_CLEAR_LINE, end="")
 
     def __call__(self, label: str, progress: "Progress") -> None:
         """`label` says which of several runs this is."""
-        if time.monotonic() - self._shown_at < (0.1 if self._live else 5):
+        if time.monotonic() - self._shown_at < self._interval:
             return
         self._shown_at = time.monotonic()
-        text = f"{label}{progress.method} {progress.seconds:.0f} s: "
-        text += "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
-        if progress.bound is not None:
-            text += f", bound {progress.bound:,.2f}"
-            if progress.cost:
-                text += f", gap {1 - progress.bound / progress.cost:.2%}"
-        text = printable(text)
-        if self._live:
-            tell(_CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1], end="")
+        text = printable(label + _progress_text(progress))
+        if self._on_terminal:
+            width = shutil.get_terminal_size().columns - 1  # a line that wraps cannot be redrawn
+            tell(_CLEAR_LINE + text[:width], end="")
         else:
             tell(text)
+
+
+def _progress_text(progress: "Progress") -> str:
+    figures = ["no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"]
+    if progress.bound is not None:
+        figures.append(f"bound {progress.bound:,.2f}")
+        if progress.cost:
+            figures.append(f"gap {1 - progress.bound / progress.cost:.2%}")
+    return f"{progress.method} {progress.seconds:.0f} s: {', '.join(figures)}"

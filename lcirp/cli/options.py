@@ -56,6 +56,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON documen
 
 
 def parse_plans(entries: list[str] | None) -> dict[str, str]:
+    """The path for each name, from the values of --plans."""
     plans: dict[str, str] = {}
     for entry in entries or []:
         name, _, path = entry.partition("=")
@@ -68,16 +69,27 @@ def parse_plans(entries: list[str] | None) -> dict[str, str]:
 
 
 def load_instance(
-    source: str, settings: list[str] | None, columns: list[str] | None, scenarios: str | None, seed: int
+    source: str,
+    settings: list[str] | None,
+    columns: list[str] | None,
+    scenarios: str | None,
+    scenario_seed: int,
 ) -> "Instance":
+    """The instance that the shared arguments describe."""
     from lcirp.instances.keys.settings import parse_columns, parse_settings
     from lcirp.instances.loading import load
 
-    counted = scenarios is not None and re.fullmatch(r"[-+]?\d{1,100}", scenarios)
     return load(
         source,
         settings=parse_settings(settings or []),
         columns=parse_columns(columns or []),
-        scenarios=int(scenarios) if scenarios and counted else scenarios,
-        scenario_seed=seed,
+        scenarios=_count_or_file(scenarios),
+        scenario_seed=scenario_seed,
     )
+
+
+def _count_or_file(scenarios: str | None) -> int | str | None:
+    # The digits are limited because `int` raises an error of its own on thousands of them.
+    if scenarios is not None and re.fullmatch(r"[-+]?\d{1,100}", scenarios):
+        return int(scenarios)
+    return scenarios

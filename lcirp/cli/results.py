@@ -15,12 +15,16 @@ logger = logging.getLogger("lcirp")
 
 
 def hand_over(result: Result, paths: Sequence[Path], as_json: bool) -> bool:
-    """Write the files and print the result. One file that fails costs no other; False says that one did."""
+    """Write the files and print the result. Returns False if a file failed, which does not stop the others.
+
+    Ctrl-C waits for the files that hold the plan. It does not wait for a page, which is slow to draw.
+    """
     quickest_first = sorted(paths, key=lambda path: SUFFIXES.index(path.suffix.lower()))
     pages = [path for path in quickest_first if path.suffix.lower() == ".html"]
+    plan_files = [path for path in quickest_first if path not in pages]
     try:
         with ctrl_c_put_off():
-            written = [_write(result, path) for path in quickest_first if path not in pages]
+            written = [_write(result, path) for path in plan_files]
         written += [_write(result, path) for path in pages]
     finally:
         if as_json:
@@ -31,6 +35,7 @@ def hand_over(result: Result, paths: Sequence[Path], as_json: bool) -> bool:
 
 
 def _write(result: Result, path: Path) -> bool:
+    """Returns False if the file could not be written. Having no plan to write is no failure."""
     if result.plan is None and needs_plan(path):
         logger.warning(f"{path} is not written, since there is no plan.")
         return True

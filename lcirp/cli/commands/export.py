@@ -27,11 +27,14 @@ def export(
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{out}: expected a name that ends in .lp or .mps")
     check_writable(out)
-    model = build_model(options.load_instance(source, settings, columns, scenarios, scenario_seed))
+    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
+    model = build_model(instance)
     with replacing(out) as scratch:
         write_model(model, scratch)
-    counts = {"variables": model.nvariables(), "constraints": model.nconstraints()}
+
+    variables = model.nvariables()
+    constraints = model.nconstraints()
     if as_json:
-        print_json({"file": str(out), **counts})
+        print_json({"file": str(out), "variables": variables, "constraints": constraints})
     else:
-        print(printable(f"{out}: {counts['variables']:,} variables, {counts['constraints']:,} constraints"))
+        print(printable(f"{out}: {variables:,} variables, {constraints:,} constraints"))

@@ -12,6 +12,8 @@ from lcirp.cli.console import print_json
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
 
+logger = logging.getLogger("lcirp")
+
 
 def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
@@ -44,7 +46,7 @@ def generate(
     as_json: options.JsonOption = False,
 ) -> None:
     """Make a seeded instance: in the paper's style, or varied from it."""
-    arguments = dict(locals())
+    arguments = dict(locals())  # each field of `Variation` is a flag of the same name
     from lcirp.instances.generator import generate_toml, instance_of
     from lcirp.instances.keys.settings import parse_settings
     from lcirp.instances.variation import Variation
@@ -54,12 +56,14 @@ def generate(
         raise InputError(f"{out}: expected a name that ends in .toml")
     varied = {name: arguments[name] for name in Variation.model_fields}
     text = generate_toml(retailers, days, seed, varied, parse_settings(settings or []))
-    if settings or Variation(**varied) != Variation():
-        for reason in why_infeasible(instance_of(text))[:1]:
-            logging.getLogger("lcirp").warning(f"This instance has no plan. {reason}")
+    if settings or Variation(**varied) != Variation():  # the paper's own style always has a plan
+        reasons = why_infeasible(instance_of(text))
+        if reasons:
+            logger.warning(f"This instance has no plan. {reasons[0]}")
+
     if out is not None:
         write_text(out, text)
-        logging.getLogger("lcirp").info(f"Wrote {out}")
+        logger.info(f"Wrote {out}")
     if as_json:
         print_json(tomllib.loads(text))
     elif out is None:

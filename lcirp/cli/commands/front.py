@@ -7,12 +7,23 @@ from typing import Annotated
 import typer
 
 from lcirp.benchmarks.front.options import DEFAULT_POINTS, SECONDS_A_POINT
-from lcirp.cli import options
+from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
 from lcirp.runtime.signals import ctrl_c_put_off
 
-_FILES = ("front.json", "front.csv", "front.md", "front.tex", "front.png", "report.html")
+logger = logging.getLogger("lcirp")
+
+# Some of what --out writes. They are checked before the run, so that it is not in vain.
+_FILES = (
+    "front.json",
+    "front.csv",
+    "front.md",
+    "front.tex",
+    "front.png",
+    "report.html",
+    "plans/point-1.json",
+)
 
 
 def front(
@@ -43,17 +54,20 @@ def front(
     """The trade-off between cost and emissions, from the cheapest plan to the cleanest."""
     from lcirp.benchmarks.front import table as tables
     from lcirp.benchmarks.front.tracing import trace_front
-    from lcirp.cli.compare import print_report
     from lcirp.report.front import text_plot, write_front_page
     from lcirp.report.outputs import check_not_input
     from lcirp.report.summary import default_costs
+    from lcirp.report.table_text import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
-    for path in [out / name for name in (*_FILES, "plans/point-1.json")] if out else ():
-        check_writable(path)
-        check_not_input(path, instance)
-    with ProgressLine() as line:
-        found = trace_front(instance, points, method, time_limit, seed, jobs, line)
+    if out is not None:
+        for name in _FILES:
+            check_writable(out / name)
+            check_not_input(out / name, instance)
+
+    with ProgressLine() as progress_line:
+        found = trace_front(instance, points, method, time_limit, seed, jobs, progress_line)
+
     try:
         if out is not None:
             with ctrl_c_put_off():
@@ -63,9 +77,11 @@ def front(
         if as_json:
             print_json(tables.front_document(found))
         else:
-            remarks = [remark] if (remark := default_costs(instance)) else []
+            notes = tables.front_notes(found)
+            if remark := default_costs(instance):
+                notes = [*notes, remark]
             plot = text_plot(found) if len(found.points) > 1 else []
-            print_report(tables.front_table(found), tables.front_notes(found) + remarks, plot)
+            print_report(tables.front_table(found), notes, plot)
     if out is None and found.points and not as_json:
-        logging.getLogger("lcirp").info("--out DIR keeps each point's plan, and the plot as a picture.")
-    raise typer.Exit(130 if found.interrupted else 0 if found.points else 1)
+        logger.info("--out DIR keeps each point's plan, and the plot as a picture.")
+    raise typer.Exit(exit_codes.of_run(interrupted=found.interrupted, has_plan=bool(found.points)))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lcirp.cli import bench, options
+from lcirp.cli import campaigns, options
 from lcirp.cli.console import print_json
 
 
@@ -15,9 +15,9 @@ def paper(
         bool,
         typer.Option("--quick", help="Fewer prices, sizes and seeds, and short limits: about 5 minutes."),
     ] = False,
-    jobs: bench.JobsOption = None,
-    scheduler: bench.SchedulerOption = None,
-    memory_limit: bench.MemoryOption = None,
+    jobs: campaigns.JobsOption = None,
+    scheduler: campaigns.SchedulerOption = None,
+    memory_limit: campaigns.MemoryOption = None,
     commit: Annotated[
         str | None,
         typer.Option(
@@ -36,9 +36,9 @@ def paper(
     resources = Resources(jobs, scheduler, memory_limit)
     design = QUICK if quick else FULL
     commit = commit or checkout_commit()
-    campaign, tables, findings = run_study(design, out, resources, bench.command_line(), commit)
+    campaign, tables, findings = run_study(design, out, resources, campaigns.command_line(), commit)
     if as_json:
-        print_json(bench.document_of(campaign, tables) | {"findings": findings})
+        print_json(campaigns.campaign_document(campaign, tables) | {"findings": findings})
     else:
         for text in (*findings, f"All tables and figures: {out / 'README.md'}"):
             print_text(text)

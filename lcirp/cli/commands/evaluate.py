@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lcirp.cli import options
+from lcirp.cli import exit_codes, options
 
 
 def evaluate(
@@ -28,15 +28,18 @@ def evaluate(
     from lcirp.model import evaluator
     from lcirp.report.outputs import check_output
     from lcirp.report.summary import GIVEN_PLAN
-    from lcirp.support.result import Result
+    from lcirp.support.result import Result, Status
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
-    for path in out or []:
-        check_output(path, instance, [split_sheet(plan_file)[0]])
+    paths = out or []
+    plan_path = split_sheet(plan_file)[0]
+    for path in paths:
+        check_output(path, instance, inputs=[plan_path])
+
     plan = read_plan(plan_file, instance)
     evaluation = evaluator.evaluate(instance, plan)
-    result = Result(
-        instance, GIVEN_PLAN, "feasible" if evaluation.feasible else "infeasible", plan, evaluation
+    status: Status = "feasible" if evaluation.feasible else "infeasible"
+    written = hand_over(Result(instance, GIVEN_PLAN, status, plan, evaluation), paths, as_json)
+    raise typer.Exit(
+        exit_codes.of_run(interrupted=False, has_plan=evaluation.feasible, files_written=written)
     )
-    written = hand_over(result, out or [], as_json)
-    raise typer.Exit(2 if not written else 0 if evaluation.feasible else 1)

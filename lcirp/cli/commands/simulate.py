@@ -6,14 +6,13 @@ from typing import Annotated
 import typer
 
 from lcirp.benchmarks.simulate.options import DEFAULT_LIMITS, DEFAULT_SCENARIOS, SimulationOptions
-from lcirp.cli import options
-from lcirp.cli.compare import print_report
+from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
 from lcirp.run.methods import METHODS
 from lcirp.runtime.signals import ctrl_c_put_off
 
-_USUAL = SimulationOptions()
+_DEFAULT = SimulationOptions()
 _LIMITS = (
     "a fixed plan {plan:g}, a replication {replication:g}, foresight {foresight:g}, "
     "the mornings of a draw together {mornings:g}"
@@ -22,15 +21,19 @@ _LIMITS = (
 
 def simulate(
     source: options.InstanceArgument,
-    draws: Annotated[int, typer.Option(metavar="N", help="Demand draws for the fixed plans.")] = _USUAL.draws,
+    draws: Annotated[
+        int, typer.Option(metavar="N", help="Demand draws for the fixed plans.")
+    ] = _DEFAULT.draws,
     solved_draws: Annotated[
         int, typer.Option(metavar="N", help="How many of them re-planning and foresight are solved on.")
-    ] = _USUAL.solved_draws,
+    ] = _DEFAULT.solved_draws,
     replications: Annotated[
         int, typer.Option(metavar="N", help="Fresh sets of scenarios, to bound the sampled plan's gap.")
-    ] = _USUAL.replications,
-    seed: Annotated[int, typer.Option(metavar="K", help="Seed of the draws and replications.")] = _USUAL.seed,
-    method: Annotated[str, typer.Option(metavar="|".join(METHODS), help="How to solve.")] = _USUAL.method,
+    ] = _DEFAULT.replications,
+    seed: Annotated[
+        int, typer.Option(metavar="K", help="Seed of the draws and replications.")
+    ] = _DEFAULT.seed,
+    method: Annotated[str, typer.Option(metavar="|".join(METHODS), help="How to solve.")] = _DEFAULT.method,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="S", help=f"Wall-clock seconds for each solve. [default: {_LIMITS}]"),
@@ -53,16 +56,18 @@ def simulate(
     """Try plans and daily re-planning on demand that they have not seen."""
     from lcirp.benchmarks.simulate import simulation as study
     from lcirp.benchmarks.simulate import table as tables
+    from lcirp.report.table_text import print_report
 
     chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)
-    instance = options.load_instance(
-        source, settings, columns, scenarios or str(DEFAULT_SCENARIOS), scenario_seed
-    )
+    scenarios = scenarios or str(DEFAULT_SCENARIOS)
+    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     if out is not None:
         check_writable(out / "simulation.json")
         check_writable(out / "plans" / "sampled.json")
-    with ProgressLine() as line:
-        simulation = study.simulate(instance, chosen, line)
+
+    with ProgressLine() as progress_line:
+        simulation = study.simulate(instance, chosen, progress_line)
+
     try:
         if out is not None:
             with ctrl_c_put_off():
@@ -72,4 +77,5 @@ def simulate(
             print_json(tables.simulation_document(simulation))
         else:
             print_report(tables.simulation_table(simulation), tables.simulation_notes(simulation))
-    raise typer.Exit(130 if simulation.interrupted else 1 if len(simulation.plans) < 2 else 0)
+    has_both_plans = len(simulation.plans) == 2  # the expected-value plan and the sampled one
+    raise typer.Exit(exit_codes.of_run(interrupted=simulation.interrupted, has_plan=has_both_plans))

@@ -1,8 +1,7 @@
 """`lcirp compare`"""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -13,17 +12,22 @@ from lcirp.benchmarks.compare.options import (
     DEFAULT_SEEDS,
     OWN_LIMIT,
 )
-from lcirp.cli import options
+from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
 from lcirp.runtime.signals import ctrl_c_put_off
 
-if TYPE_CHECKING:
-    from lcirp.benchmarks.tables.table import Table
-
-_FILES = (*(f"comparison.{s}" for s in ("json", "csv", "md", "tex")), "report.html", "plans/reference.json")
-_LIMITS = ", ".join(f"{method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items()).replace(
-    "auto", "reference"
+# Some of what --out writes. They are checked before the run, so that it is not in vain.
+_FILES = (
+    "comparison.json",
+    "comparison.csv",
+    "comparison.md",
+    "comparison.tex",
+    "report.html",
+    "plans/reference.json",
+)
+_LIMITS = ", ".join(
+    f"{'reference' if method == 'auto' else method} {seconds:g}" for method, seconds in DEFAULT_LIMITS.items()
 )
 
 
@@ -58,13 +62,17 @@ def compare(
     """The optimum or a proven bound, and each method's gap to it."""
     from lcirp.benchmarks.compare import table as tables
     from lcirp.benchmarks.compare.comparison import options_for, run_comparison
+    from lcirp.report.table_text import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     chosen = options_for(instance, method or None, seeds, time_limit, options.parse_plans(plans))
-    for path in [out / name for name in _FILES] if out else ():
-        check_writable(path)
-    with ProgressLine() as line:
-        comparison = run_comparison(instance, chosen, line)
+    if out is not None:
+        for name in _FILES:
+            check_writable(out / name)
+
+    with ProgressLine() as progress_line:
+        comparison = run_comparison(instance, chosen, progress_line)
+
     notes = tables.comparison_notes(comparison)
     try:
         if out is not None:
@@ -79,21 +87,5 @@ def compare(
             print_json(tables.comparison_document(comparison))
         else:
             print_report(tables.comparison_table(comparison), notes)
-    raise typer.Exit(130 if comparison.interrupted else 1 if comparison.best is None else 0)
-
-
-def print_report(table: "Table", notes: list[str], picture: Sequence[str] = ()) -> None:
-    from lcirp.benchmarks.tables.table import MISSING
-    from lcirp.report.terminal import print_table, print_text
-
-    header, *rows = table.cells()
-    print_text(table.title, "bold")
-    print_text()
-    if rows:
-        cells = [["" if cell == MISSING else cell for cell in row] for row in rows]
-        print_table(header, cells, table.sides())
-        print_text()
-    if picture:
-        print(*picture, sep="\n", end="\n\n")
-    for note in notes:
-        print_text(note)
+    has_plan = comparison.best is not None
+    raise typer.Exit(exit_codes.of_run(interrupted=comparison.interrupted, has_plan=has_plan))

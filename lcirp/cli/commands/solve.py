@@ -1,15 +1,18 @@
 """`lcirp solve`"""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lcirp.cli import options
+from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine
 from lcirp.model.errors import InputError
 from lcirp.run.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
+
+logger = logging.getLogger("lcirp")
 
 
 def solve(
@@ -50,25 +53,26 @@ def solve(
     from lcirp.run.first_run.shortcut import shortcut_allowed
     from lcirp.support.search import Options
 
-    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
-    for path in out or []:
-        check_output(path, instance)
     # All that can be refused comes before anything is said, so that a refusal is one line.
+    instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
+    paths = out or []
+    for path in paths:
+        check_output(path, instance)
     if method not in METHODS:
         raise InputError(f"--method: expected one of {', '.join(METHODS)}, got {method!r}")
-    solving.check_options(
-        Options(
-            DEFAULT_TIME_LIMIT if time_limit is None else time_limit,
-            iterations,
-            gap,
-            seed,
-            1 if jobs is None else jobs,
-        )
+    given_options = Options(
+        time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit,
+        iterations=iterations,
+        gap=gap,
+        seed=seed,
+        jobs=1 if jobs is None else jobs,
     )
-    first_plan = None if start is None else read_plan(start, instance)
+    solving.check_options(given_options)
+    start_plan = None if start is None else read_plan(start, instance)
+
     if remark := default_costs(instance):
-        logging.getLogger("lcirp").info(remark)
-    with ProgressLine() as line, shortcut_allowed():
+        logger.info(remark)
+    with ProgressLine() as progress_line, shortcut_allowed():
         result = solving.solve(
             instance,
             method,
@@ -76,11 +80,16 @@ def solve(
             iterations=iterations,
             gap=gap,
             seed=seed,
-            start=first_plan,
+            start=start_plan,
             jobs=jobs,
-            progress=lambda now: line("", now),
+            progress=partial(progress_line, ""),
         )
-    # A run that found nothing must not write over the plan that it started from.
-    paths = [path for path in out or [] if result.plan or not start or path.resolve() != start.resolve()]
+
+    has_plan = result.plan is not None
+    if start is not None and not has_plan:
+        # A run that found nothing must not write over the plan that it started from.
+        paths = [path for path in paths if path.resolve() != start.resolve()]
     written = hand_over(result, paths, as_json)
-    raise typer.Exit(130 if result.interrupted else 2 if not written else 1 if result.plan is None else 0)
+    raise typer.Exit(
+        exit_codes.of_run(interrupted=result.interrupted, has_plan=has_plan, files_written=written)
+    )

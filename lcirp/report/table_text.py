@@ -1,0 +1,58 @@
+"""The tables of `compare`, `front`, `simulate` and `bench`, in the terminal."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from lcirp.benchmarks.tables.table import MISSING, Table
+from lcirp.report.terminal import print_table, print_text
+
+if TYPE_CHECKING:
+    from lcirp.benchmarks.campaign.running import Campaign
+
+_SHORT_KINDS = {"proven optimum": "optimum", "lower bound": "bound"}
+
+
+def print_report(table: Table, notes: Sequence[str], picture: Sequence[str] = ()) -> None:
+    """A table under its title, then the lines of a picture, then the notes."""
+    header, *rows = table.cells()
+    print_text(table.title, "bold")
+    print_text()
+    if rows:
+        cells = [["" if cell == MISSING else cell for cell in row] for row in rows]
+        print_table(header, cells, table.sides())
+        print_text()
+    if picture:
+        print("\n".join(picture))
+        print()
+    for note in notes:
+        print_text(note)
+
+
+def print_campaign(campaign: "Campaign", summary: Table) -> None:
+    """Those columns of the summary that fit a terminal, and what went wrong."""
+    frame = summary.frame
+    brief_frame = frame[["instance", "method", "best", "mean gap"]].assign(
+        against=frame["kind"].replace(_SHORT_KINDS),
+        fill=frame["fill rate"],
+        seconds=frame["seconds"],
+    )
+    brief = replace(summary, frame=brief_frame, formats={**summary.formats, "fill": ".1%"})
+    header, *rows = brief.cells()
+    print_table(header, rows, brief.sides())
+    print_text()
+
+    without_plan = int(frame["runs"].sum() - frame["plans"].sum())
+    if without_plan:
+        print_text(f"Runs without a plan: {without_plan}; runs.csv has the status or error of each.")
+    _print_first_errors(campaign)
+    print_text(f"{summary.note} All tables and plots: {campaign.folder / 'README.md'}")
+
+
+def _print_first_errors(campaign: "Campaign") -> None:
+    """One for each method, since its other runs often fail in the same way."""
+    failed = [record for record in campaign.records if record.outcome.run.error]
+    # Going backwards, an earlier failure replaces a later one.
+    first_failures = {record.run.method: record for record in reversed(failed)}
+    for record in reversed(first_failures.values()):
+        print_text(f"{record.run}: error: {record.outcome.run.error}")
