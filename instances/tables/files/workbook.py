@@ -1,65 +1,97 @@
-"""xlsx, xls and ods. A process of its own unpacks them, since a small file can ask for any memory."""
+"""xlsx, xls and ods. A child process unpacks them, since a small file can ask for any amount of memory."""
 
 import io
 import json
-import subprocess
-import sys
+import os
 import zipfile
-from contextlib import suppress
-from functools import partial
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
-from lcirp.instances.tables.files.sheet import SPACES, Row, Sheet
+from lcirp.instances.tables.files.sheet import SPACES, Cell, Row, Sheet
 from lcirp.model.errors import InputError
-from lcirp.runtime.children import child_environment
+from lcirp.runtime.children import Child, ChildEndedError
 
-_ZIP = b"PK\x03\x04"
-_OLE = b"\xd0\xcf\x11\xe0"
+_CHILD_MODULE = "lcirp.instances.tables.files.workbook_process"
+_ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx, xlsb and ods
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls
 _BASE_MEMORY = 200_000_000
-_MEMORY_PER_BYTE = 10
+_MEMORY_PER_UNPACKED_BYTE = 10
 _MOST_SECONDS = 60
+_CHECKS_PER_SECOND = 20
 _TOO_LARGE = (
     f"the workbook unpacks past the limit of {MAX_FILE_BYTES // 1_000_000} MB, {MAX_WORKBOOK_ROWS:,} rows or "
     f"{MAX_WORKBOOK_CELLS:,} cells, gaps included; save the table alone, or as CSV"
 )
-_LIMITS = {"rows": MAX_WORKBOOK_ROWS, "cells": MAX_WORKBOOK_CELLS, "text": MAX_FILE_BYTES}
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _OLE))
+    return content.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
 def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]:
+    """The sheet that is `wanted`, or else all that are visible and not empty."""
     answer = _unpack(content, path, wanted)
-    if "limit" in answer.get("error", ""):  # Calamine has one of its own
-        raise InputError(f"{path}: {_TOO_LARGE}")
     if "error" in answer:
+        if "limit" in answer["error"]:  # Calamine has one of its own
+            raise InputError(f"{path}: {_TOO_LARGE}")
         raise InputError(f"{path}: expected a workbook, whole and with no password: {answer['error']}")
-    names = answer["names"]
+    all_titles = answer["names"]
     if wanted is not None and not answer["sheets"]:
-        raise InputError(f"{path}: expected one of the sheets {', '.join(names)}, got {wanted!r}")
+        raise InputError(f"{path}: expected one of the sheets {', '.join(all_titles)}, got {wanted!r}")
+
     sheets = []
-    for name, cells in answer["sheets"].items():
-        rows = [
-            Row(n, [c.strip(SPACES) if isinstance(c, str) else float(c) for c in row]) for n, row in cells
-        ]
-        rows = [row for row in rows if any(cell != "" for cell in row.cells)]
+    for title, numbered_rows in answer["sheets"].items():
+        rows = _filled_rows(numbered_rows)
         if rows:
-            sheets.append(
-                Sheet(path, partial(rows.__iter__), "workbook", name if len(names) > 1 else "", title=name)
-            )
+            name = title if len(all_titles) > 1 else ""
+            sheets.append(Sheet(path, rows.__iter__, "workbook", name, title=title))
     if not sheets:
-        raise InputError(f"{path}: the {'sheet ' + wanted if wanted else 'workbook'} is empty")
+        what = f"sheet {wanted}" if wanted else "workbook"
+        raise InputError(f"{path}: the {what} is empty")
     return sheets
+
+
+def _filled_rows(numbered_rows: list[tuple[int, list[Cell]]]) -> list[Row]:
+    rows = []
+    for number, cells in numbered_rows:
+        trimmed = [cell.strip(SPACES) if isinstance(cell, str) else float(cell) for cell in cells]
+        if any(cell != "" for cell in trimmed):
+            rows.append(Row(number, trimmed))
+    return rows
+
+
+def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
+    """The child's answer, as `workbook_process.serve` describes it."""
+    size = _unpacked_size(content, path)
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: {_TOO_LARGE}")
+    memory = _BASE_MEMORY + _MEMORY_PER_UNPACKED_BYTE * size
+
+    # What the child prints tells why it failed. A pipe takes it, so that reading needs no writable folder.
+    read_end, write_end = os.pipe()
+    with (
+        open(read_end, "rb") as printed,
+        ThreadPoolExecutor(1) as listener,
+        open(write_end, "wb") as output,
+        Child(_CHILD_MODULE, output=output) as child,
+    ):
+        output.close()  # the child has its own copy, so the pipe ends when the child does
+        all_printed = listener.submit(printed.read)
+        child.send({"content": content, "sheet": wanted, "memory": memory})
+        try:
+            answer = _answer_within_limits(child, memory)
+        except ChildEndedError:
+            raise InputError(f"{path}: {_cause_of_end(all_printed.result())}") from None
+    if answer is None:
+        raise InputError(f"{path}: {_TOO_LARGE}")
+    return json.loads(answer)
 
 
 def _unpacked_size(content: bytes, path: Path) -> int:
     """The size that the archive declares. `zipfile` reads no further, so a false one shows as damage."""
-    if not content.startswith(_ZIP):
+    if not content.startswith(_ZIP_SIGNATURE):
         return len(content)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -68,39 +100,20 @@ def _unpacked_size(content: bytes, path: Path) -> int:
         raise InputError(f"{path}: expected a workbook, but the file is damaged: {error}") from None
 
 
-def _unpack(content: bytes, path: Path, wanted: str | None) -> Any:
-    size = _unpacked_size(content, path)
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"{path}: {_TOO_LARGE}")
-    memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
-    request = json.dumps({"sheet": wanted, "memory": memory, **_LIMITS})
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), request]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=child_environment()) as process:
-        try:
-            output, errors = _watch(process, content, memory)
-        finally:
-            process.kill()
-    if process.returncode == 0 and output:
-        return json.loads(output)
-    said = errors.decode(errors="replace").strip()
-    # It says nothing if it is killed. Python and Rust both name the memory that they did not get.
-    if not said or "MemoryError" in said or "memory allocation" in said:
-        raise InputError(f"{path}: {_TOO_LARGE}")
-    raise InputError(f"{path}: the process that reads workbooks failed: {said.splitlines()[-1][:200]}")
+def _answer_within_limits(child: Child, memory: int) -> bytes | None:
+    """None if the child is too slow or grows too large. Only on Linux can it limit its own memory."""
+    for _ in range(_MOST_SECONDS * _CHECKS_PER_SECOND):
+        answer = child.receive_bytes(1 / _CHECKS_PER_SECOND)
+        if answer is not None:
+            return answer
+        if child.memory_bytes() > memory:
+            break
+    return None
 
 
-def _watch(process: "subprocess.Popen[bytes]", content: bytes, memory: int) -> tuple[bytes, bytes]:
-    """Its two outputs, or none if the process is too slow or too large. Only Linux limits memory itself."""
-    assert process.stdin is not None
-    with suppress(OSError):  # it ended early, and its exit code tells
-        process.stdin.write(content)
-        process.stdin.close()
-    process.stdin = None
-    for _ in range(_MOST_SECONDS * 20):
-        with suppress(subprocess.TimeoutExpired):
-            return process.communicate(timeout=0.05)
-        with suppress(psutil.Error):
-            if psutil.Process(process.pid).memory_info().rss > memory:
-                break
-    return b"", b""
+def _cause_of_end(printed: bytes) -> str:
+    """A child that the system kills prints nothing. Python and Rust both say so when memory runs out."""
+    text = printed.decode(errors="replace").strip()
+    if not text or "MemoryError" in text or "memory allocation" in text:
+        return _TOO_LARGE
+    return f"the process that reads workbooks failed: {text.splitlines()[-1][:200]}"

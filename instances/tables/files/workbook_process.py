@@ -1,165 +1,142 @@
-"""A script: a workbook on standard input, its cells as JSON on standard output. It fails if out of memory."""
+"""The child process of `workbook.py`, which reads a workbook's cells with Calamine.
+
+It starts anew for each workbook, so it imports nothing heavy. Past any limit it ends with a `MemoryError`.
+"""
 
 import datetime
 import io
 import json
-import re
 import sys
 import zipfile
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetMetadata, SheetTypeEnum, SheetVisibleEnum
 
-Rows = list[tuple[int, list[str | float]]]
+from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
+from lcirp.instances.tables.files.error_cells import ErrorCells, errors_of_xls, show_in_xlsb, show_in_xml
+from lcirp.runtime.parent import Parent
 
-_XLSB_ERRORS, _XLSB_TEXT = (3, 11), 6  # BrtCellError and BrtFmlaError; BrtCellSt
-# Edits to a sheet's XML that turn errors and formulas never calculated into text, which is then refused.
-# Calamine would give a blank for them, and a blank silently takes a default.
-_SHOWN_AS_TEXT = (
-    (rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"', rb'\1"str"'),
-    (
-        rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^<>]*>[^<>]*</f>(?:<v></v>|<v ?/>)?</c>',
-        rb'<c \1 t="str"><v>#FORMULA never calculated</v></c>',
-    ),
-    (rb'(?:office:string-value="" )?calcext:value-type="error"', b""),
-)
+_Rows = list[tuple[int, list[str | float]]]  # each row's number, from 1, and its cells
+
+_LAST_EPOCH_YEAR = 1904  # a spreadsheet's calendar starts in 1900 or 1904
 
 
-def main() -> None:
-    request = json.loads(sys.argv[1])
-    if sys.platform == "linux":
-        import resource
+def serve(parent: Parent) -> None:
+    """Answer one request: a workbook's `content`, the wanted `sheet` if any, and the `memory` allowed.
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
-            resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
+    The answer has the `names` of all sheets and the rows of the wanted `sheets`, or else an `error`. It is
+    JSON and no pickle, so that a file which takes this process over cannot run code in the parent.
+    """
+    request = parent.receive()
+    _limit_memory(request["memory"])
     try:
-        answer = _read(sys.stdin.buffer.read(), request)
+        answer = _read(request.pop("content"), request["sheet"])
     except MemoryError:
         raise
     except BaseException as error:  # a panic in Calamine is no Exception
         answer = {"error": str(error)[:200]}
-    sys.stdout.write(json.dumps(answer))
+    parent.send_bytes(json.dumps(answer).encode())
 
 
-def _read(content: bytes, request: dict[str, Any]) -> dict[str, Any]:
-    book = CalamineWorkbook.from_filelike(
-        _repacked(content, request["rows"]) if content[:2] == b"PK" else io.BytesIO(content)
-    )
+def _limit_memory(most_bytes: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # Rust aborts when it gets no memory
+        soft_limit, _ = resource.getrlimit(resource.RLIMIT_DATA)
+        if soft_limit == resource.RLIM_INFINITY:
+            resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
+
+
+def _read(content: bytes, wanted: str | None) -> dict[str, Any]:
+    if content.startswith(b"PK"):
+        book = CalamineWorkbook.from_filelike(_repacked(content))
+        errors = {}
+    else:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        errors = errors_of_xls(content)
+
     sheets = {}
-    cells = 0
-    text = 0
-    errors = {} if content[:2] == b"PK" else _errors_of_xls(content)
+    cell_count = 0
+    text_length = 0
     for about in book.sheets_metadata:
-        if request["sheet"] is None:
-            wanted = about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
-        else:
-            wanted = about.name.strip().casefold() == request["sheet"].strip().casefold()
-        if wanted:
-            sheet = book.get_sheet_by_name(about.name)
-            cells += sheet.height * (sheet.width + (sheet.start or (0, 0))[1])
-            if cells > request["cells"] or sheet.height > request["rows"]:
-                raise MemoryError
-            sheets[about.name] = rows = _with_errors(_rows(sheet), errors.get(about.name, {}))
-            text += sum(len(cell) for _, row in rows for cell in row if isinstance(cell, str))
-            if text > request["text"]:
-                raise MemoryError
+        if not _is_wanted(about, wanted):
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        _, left = sheet.start or (0, 0)
+        cell_count += sheet.height * (left + sheet.width)
+        if cell_count > MAX_WORKBOOK_CELLS or sheet.height > MAX_WORKBOOK_ROWS:
+            raise MemoryError
+        rows = _with_errors(_rows(sheet), errors.get(about.name, {}))
+        text_length += sum(len(cell) for _, cells in rows for cell in cells if isinstance(cell, str))
+        if text_length > MAX_FILE_BYTES:
+            raise MemoryError
+        sheets[about.name] = rows
     return {"names": book.sheet_names, "sheets": sheets}
 
 
-def _repacked(content: bytes, most_rows: int) -> io.BytesIO:
+def _is_wanted(about: SheetMetadata, wanted: str | None) -> bool:
+    if wanted is None:
+        return about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
+    return about.name.strip().casefold() == wanted.strip().casefold()
+
+
+def _repacked(content: bytes) -> io.BytesIO:
+    """A copy of an archive in which error cells are text, and no part is larger than it declares."""
     packed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(packed, "w") as target:
         for name in dict.fromkeys(source.namelist()):
             with source.open(name) as member:
                 part = member.read(source.getinfo(name).file_size)
             if "worksheets/" in name and name.endswith(".bin"):
-                part = _errors_as_text(part)
+                part = show_in_xlsb(part)
             elif "worksheets/" in name or name == "content.xml":
-                if part.count(b"</row>") > most_rows:  # before Calamine builds them all
+                if part.count(b"</row>") > MAX_WORKBOOK_ROWS:  # before Calamine builds them all
                     raise MemoryError
-                for pattern, replacement in _SHOWN_AS_TEXT:
-                    part = re.sub(pattern, replacement, part)
+                part = show_in_xml(part)
             target.writestr(name, part)
     packed.seek(0)
     return packed
 
 
-def _errors_as_text(part: bytes) -> bytes:
-    """A sheet of an xlsb file, with a text record for each error cell. See [MS-XLSB] 2.1.4 and 2.4."""
-    from xlrd import error_text_from_code
+def _rows(sheet: CalamineSheet) -> _Rows:
+    """The rows that are not empty, each from column A."""
+    top, left = sheet.start or (0, 0)
+    grid = sheet.to_python()
+    # A cell that is merged downwards holds for each of its rows.
+    for (first_row, first_column), (last_row, last_column) in sheet.merged_cell_ranges or []:
+        first = first_row - top
+        last = last_row - top
+        column = first_column - left
+        if first_column == last_column and 0 <= first < len(grid) and 0 <= column < sheet.width:
+            for row in grid[first + 1 : last + 1]:
+                row[column] = grid[first][column]
 
-    records = []
-    at = 0
-    while at < len(part):
-        kind, after_kind = _seven_bits(part, at)
-        size, start = _seven_bits(part, after_kind)
-        if kind in _XLSB_ERRORS:
-            text = error_text_from_code.get(part[start + 8], "#N/A")
-            body = part[start : start + 8] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
-            records.append(bytes([_XLSB_TEXT, len(body)]) + body)
-        else:
-            records.append(part[at : start + size])
-        at = start + size
-    return b"".join(records)
-
-
-def _seven_bits(part: bytes, at: int) -> tuple[int, int]:
-    """A number that takes seven bits of each byte, and where it ends."""
-    value = shift = 0
-    while part[at] & 0x80 and shift < 21:
-        value = value | (part[at] & 0x7F) << shift
-        shift = shift + 7
-        at = at + 1
-    return value | part[at] << shift, at + 1
+    margin: list[str | float] = [""] * left
+    return [
+        (number, [*margin, *map(_cell, row)])
+        for number, row in enumerate(grid, top + 1)
+        if row.count("") < len(row)
+    ]
 
 
-def _errors_of_xls(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
-    """Each sheet's error cells, by row from 1 and column from 0. xlrd tells them from blanks."""
-    import xlrd
-
-    book = xlrd.open_workbook(
-        file_contents=content, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
-    )
-    return {
-        sheet.name: {
-            (row + 1, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
-            for row in range(sheet.nrows)
-            for column, kind in enumerate(sheet.row_types(row))
-            if kind == xlrd.XL_CELL_ERROR
-        }
-        for sheet in book.sheets()
-    }
-
-
-def _with_errors(rows: Rows, errors: dict[tuple[int, int], str]) -> Rows:
+def _with_errors(rows: _Rows, errors: ErrorCells) -> _Rows:
     by_number = dict(rows)
     for (number, column), text in errors.items():
         cells = by_number.setdefault(number, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = text
-    width = max(map(len, by_number.values()), default=0)  # a row wider than its header would be a fault
+    # All rows get one width, since a row that is wider than its header would be a fault.
+    width = max(map(len, by_number.values()), default=0)
     return [(number, cells + [""] * (width - len(cells))) for number, cells in sorted(by_number.items())]
 
 
-def _rows(sheet: CalamineSheet) -> Rows:
-    top, left = sheet.start or (0, 0)
-    grid = sheet.to_python()
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
-        # A cell merged downwards holds for each of its rows.
-        if column == last_column and 0 <= first - top < len(grid) and 0 <= column - left < sheet.width:
-            for row in grid[first - top + 1 : last - top + 1]:
-                row[column - left] = grid[first - top][column - left]
-    margin: list[str | float] = [""] * left
-    return [
-        (n, [*margin, *map(_cell, row)]) for n, row in enumerate(grid, top + 1) if row.count("") < len(row)
-    ]
-
-
 def _cell(value: object) -> str | float:
+    """A number stays one. A time or a duration becomes H:MM:SS, and all else text."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    if isinstance(value, datetime.datetime) and value.year <= 1904:  # a time, on the calendar's first day
+    # A time may be stored as a moment on the calendar's first day, and 24:00 as that day itself.
+    if isinstance(value, datetime.datetime) and value.year <= _LAST_EPOCH_YEAR:
         value = value.time()
     elif value == datetime.date(1900, 1, 1):
         value = datetime.timedelta(days=1)
@@ -167,9 +144,6 @@ def _cell(value: object) -> str | float:
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours}:{minutes:02d}:{seconds:02d}"
     return str(value)
-
-
-if __name__ == "__main__":
-    main()
