@@ -19,7 +19,7 @@ from enumeration import best_tours, fleet_case, tiny_case
 import lcirp
 from lcirp.formulations import branch_price
 from lcirp.formulations.branch_price import method as route_method
-from lcirp.formulations.milp.refinement import refine
+from lcirp.formulations.milp.solve.refinement import refine
 from lcirp.model.rules import RULES
 from lcirp.run.solve import run_search
 from lcirp.runtime.machine import usable_cores

@@ -1,4 +1,7 @@
-"""The arc model, in Pyomo."""
+"""The arc model, in Pyomo, and the method that solves it with HiGHS. docs/milp.md explains both.
 
-from lcirp.formulations.milp.process import run as run
+`model/` states the MILP, `cuts/` separates valid inequalities for it, and `solve/` runs HiGHS on the two.
+"""
+
 from lcirp.formulations.milp.size import too_large as too_large
+from lcirp.formulations.milp.solve.process import run as run

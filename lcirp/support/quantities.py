@@ -41,11 +41,13 @@ def best_quantities(
     days: Sequence[Sequence[Tour | Sequence[int]]],
     seconds: float = math.inf,
     whole: bool = False,
+    threads: int = 1,
 ) -> list[list[NodeRoute]] | None:
     """Load each day's tours, in whole kg if asked. Bare nodes are a tour of the first type, at the opening.
 
     Routes that cannot keep the limits on kg exactly get as little of the rules' tolerance as they need.
-    Gives None if that is not enough, or time runs out.
+    Gives None if that is not enough, or time runs out. A callback of HiGHS must pass the `threads` of the
+    solver that called it: another number would end that solver's pool of threads while it runs.
     """
     units = units_of(problem)
     if whole:
@@ -55,7 +57,7 @@ def best_quantities(
     tours = [[_timed(problem, tour) for tour in of_day] for of_day in days]
     prices = _price_tours(problem, tours)
 
-    lp = Highs({"time_limit": max(float(seconds), 0.0)})
+    lp = Highs({"time_limit": max(float(seconds), 0.0)}, threads)
     lp.set_options(_OPTIONS_FOR_WHOLE_KG if whole else _OPTIONS)
     delivered = _add_deliveries(lp, widened, tours, prices.per_kg, whole)
     _add_capacities(lp, problem, tours, delivered)

@@ -22,7 +22,7 @@ def export(
     as_json: options.JsonOption = False,
 ) -> None:
     """Write the MILP for another solver. Its optimum is a lower bound on the true cost."""
-    from lcirp.formulations.milp.model import build_model, write_model
+    from lcirp.formulations.milp.model.build import build_model, write_model
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{out}: expected a name that ends in .lp or .mps")

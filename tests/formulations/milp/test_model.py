@@ -9,7 +9,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 import lcirp
 from lcirp.formulations import build_model, extract_plan
-from lcirp.formulations.milp.values import set_start
+from lcirp.formulations.milp.solve.start import set_start
 
 
 def optimal_plan(name):

@@ -6,9 +6,10 @@ from cross_check import assert_proves, prove
 from enumeration import solved_case
 
 import lcirp
-from lcirp.formulations.milp import refinement
-from lcirp.formulations.milp.refinement import refine
+from lcirp.formulations.milp.solve import refinement
+from lcirp.formulations.milp.solve.refinement import refine
 from lcirp.model.errors import SolverError
+from lcirp.support.highs import Highs
 from lcirp.support.search import Options, Search
 
 OPTIMA = {
@@ -109,6 +110,21 @@ def test_an_error_inside_a_callback_of_highs_is_not_lost(monkeypatch):
         if len(calls) == 1:
             raise SolverError("in a callback")
 
-    monkeypatch.setattr(refinement._Rounds, "_take", fail_once)
+    monkeypatch.setattr(refinement._Round, "_take", fail_once)
     with pytest.raises(SolverError, match="in a callback"):
         prove(solved_case(1568)[0], "milp")
+
+
+def test_loading_a_solution_leaves_the_threads_of_the_running_mip_alone(monkeypatch):
+    """The linear program runs within a callback, and HiGHS has one pool of threads for both."""
+    take = refinement._Round._take
+
+    def take_without_a_reset(this_round, solution):
+        with monkeypatch.context() as patch:
+            patch.setattr(Highs, "resetThreadScheduler", lambda *_: pytest.fail("the pool was ended"))
+            take(this_round, solution)
+
+    monkeypatch.setattr(refinement._Round, "_take", take_without_a_reset)
+    search = Search(lcirp.load(DATA / "tight-supply.toml"), Options(jobs=2), "milp")
+    refine(search)
+    assert (search.proven, search.cost) == (True, pytest.approx(2626.0887, rel=1e-4))

@@ -9,11 +9,15 @@ import pyomo.environ as pyo
 Expression = Any
 Rule = Callable[..., Expression]
 
+# A rule gives this for an index that has no constraint.
 SKIP = pyo.Constraint.Skip
 
 
 def constraint(model: pyo.ConcreteModel, *sets: object) -> Callable[[Rule], None]:
-    """Add the decorated rule under its own name, with its docstring, once for each index of the sets."""
+    """Add the decorated rule to the model, once for each index of the sets.
+
+    The family takes the function's name, and its docstring as `doc`.
+    """
 
     def add(rule: Rule) -> None:
         family = pyo.Constraint(*sets, rule=lambda _, *index: rule(*index), doc=rule.__doc__)

@@ -1,4 +1,4 @@
-"""The Pyomo model. Numbers in brackets are the paper's equations; docs/milp.md gives the reasons."""
+"""The Pyomo model, put together from its families of variables and constraints."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -6,8 +6,8 @@ from pathlib import Path
 import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
-from lcirp.formulations.milp import costs, decay, fleet, inventory, routing, shifts, timing
-from lcirp.formulations.milp.network import network_of
+from lcirp.formulations.milp.model import costs, decay, fleet, inventory, routing, shifts, timing
+from lcirp.formulations.milp.model.network import network_of
 from lcirp.formulations.milp.size import MAX_ARCS_BUILT, too_large
 from lcirp.model.errors import TooLargeError
 from lcirp.model.instance import Instance
@@ -42,29 +42,50 @@ def build_model(
 def model_of(
     instance: Instance, problem: Problem, breakpoints: Mapping[str, Iterable[float]]
 ) -> pyo.ConcreteModel:
-    """The instance's prices, with the limits of `problem`, which may be wider than the instance's own."""
+    """The model with the instance's prices, and with the roads, limits and visit costs of `problem`."""
     network = network_of(problem)
     model = pyo.ConcreteModel(name="lcirp")
-    model.days = pyo.RangeSet(instance.days)
-    model.retailers = pyo.RangeSet(instance.size)
+    model.days = pyo.RangeSet(problem.days)
+    model.retailers = pyo.RangeSet(problem.size)
     model.scenarios = pyo.RangeSet(len(instance.demand))
-    model.arcs = pyo.Set(dimen=2, initialize=list(network.last_leave))
+    model.types = pyo.RangeSet(len(problem.vehicle_types))
 
-    routing.add_routes(model, network, problem)
-    routing.add_loads(model, network)
-    routing.add_subtour_rows(model, network)
-    routing.add_route_totals(model)
-    timing.add_clock(model, network)
+    routing.add_arcs(model, network)
+    routing.add_visits(model, problem)
+    routing.add_fleet_size(model, problem)
+    routing.add_load_flow(model, network)
+    routing.add_vehicle_capacity(model, network)
+    routing.add_subtour_elimination(model)
+    routing.add_cumulative_routes(model)
+
+    timing.add_time_variables(model, network)
+    timing.add_time_flow(model, network)
+    timing.add_arc_time_limits(model, network)
     timing.add_time_windows(model, network)
-    fleet.add_vehicle_types(model, network, problem)
-    shifts.add_shifts(model, network, problem)
-    decay.add_decay(model, network, instance, breakpoints)
+
+    if len(model.types) > 1:
+        fleet.add_arcs_by_type(model, network)
+        fleet.add_fleet_size_by_type(model, network, problem)
+        fleet.add_loads_by_type(model, network)
+        fleet.add_waits_by_type(model, network)
+
+    shifts.add_transit_hours(model, network)
+    shifts.add_shift_limit(model, network, problem)
+
+    decay.add_segments(model, network, instance, breakpoints)
+    decay.add_segment_choice(model, network)
+    decay.add_mccormick_envelope(model, network)
+    decay.add_decay_by_segment(model, instance)
     decay.add_decay_by_arc(model, network, instance)
     decay.add_decay_by_day(model, network, instance)
-    inventory.add_stock(model, instance)
-    inventory.add_stock_rules(model, instance, problem)
+
+    inventory.add_stock_balance(model, instance)
+    inventory.add_depot_balance(model, instance, problem)
+    inventory.add_maximum_stock(model, problem)
+    inventory.add_minimum_fill_rate(model, problem)
     inventory.add_sales_by_delivery_day(model, problem)
-    costs.add_costs(model, network, instance)
+
+    costs.add_objective(model, network, instance, problem)
     costs.add_carbon_cap(model, problem)
     return model
 
@@ -72,4 +93,4 @@ def model_of(
 def write_model(model: pyo.ConcreteModel, path: Path) -> None:
     """As .lp or .mps, by the suffix."""
     writer = WriterFactory(path.suffix[1:].lower())
-    writer(model, str(path), lambda _: True, {"symbolic_solver_labels": True})
+    writer(model, str(path), lambda _capability: True, {"symbolic_solver_labels": True})

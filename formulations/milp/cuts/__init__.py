@@ -1,0 +1,1 @@
+"""Valid inequalities for the arc model. Each family has a file; `separation.py` lists them."""

@@ -1,0 +1,1 @@
+"""The method `milp`. `process.py` starts a child process, in which `refinement.py` drives HiGHS."""
