@@ -4,66 +4,100 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.heuristics.tsga_lns.quantities import fit_forwards, largest_deliveries, stock_cost, top_up
-from lcirp.heuristics.tsga_lns.router import Router, Routing
+from lcirp.heuristics.tsga_lns.quantities import (
+    Spare,
+    delivery_limits,
+    fit_forwards,
+    stock_cost,
+    top_up,
+)
+from lcirp.heuristics.tsga_lns.router import Router, Routing, max_routes_by_day
 from lcirp.runtime.arrays import Floats
 
-# While a day breaks a rule it is cut further: the share of its total that is kept where only surplus
-# need go, and the share of the fleet's capacity that it may use.
-SQUEEZES = ((0.9, 1.0), (0.7, 1.0), (0.0, 1.0), (0.0, 0.9), (0.0, 0.75))
+
+class Tightening(NamedTuple):
+    """How far a day's deliveries are cut, when they have broken a rule."""
+
+    target_share: float  # of the day's last total. Only surplus is cut to reach it
+    fleet_share: float  # of the fleet's capacity. Anything is cut to stay within it
+
+
+# Tried in this order: less and less surplus, and then a less full fleet, which is easier to pack.
+TIGHTENINGS = (
+    Tightening(0.9, 1.0),
+    Tightening(0.7, 1.0),
+    Tightening(0.0, 1.0),
+    Tightening(0.0, 0.9),
+    Tightening(0.0, 0.75),
+)
 
 
 class Individual(NamedTuple):
-    breach: float  # kg and hours past the rules
+    """A repaired matrix with its routes."""
+
+    violation: float  # kg and hours past the rules
     cost: float
     quantities: Floats  # [day, retailer]
-    routings: list[Routing]
+    routings: list[Routing]  # [day]
 
 
 def rank(individual: Individual) -> tuple[float, float]:
     """Lower is fitter: any plan within the rules beats any plan outside them."""
-    return individual.breach, individual.cost
+    return individual.violation, individual.cost
 
 
 class Assessor:
+    """Turns a matrix of the outer GA into an individual."""
+
     def __init__(self, router: Router) -> None:
         self.router = router
         self.problem = router.problem
-        self.largest = largest_deliveries(self.problem)
-        self._fleet = np.full(self.problem.days, self.problem.vehicles * self.problem.capacity)
+        self._limits = delivery_limits(self.problem)
+        self._fleet_kg = max_routes_by_day(self.problem) * self.problem.capacity  # [day]
+        # [retailer] The kg lost past the service level, in the latest attempt.
         self._excess_lost = np.zeros(self.problem.size)
 
-    def assess(self, genes: Floats) -> Individual:
-        wanted = self._fleet.copy()
-        limit = self._fleet.copy()
-        best = latest = self._attempt(genes, wanted, limit)
-        for surplus_share, fleet_share in SQUEEZES:
-            if latest.breach == 0:
+    def assess(self, matrix: Floats) -> Individual:
+        """While the result breaks a rule, try again with tighter totals on the days at fault."""
+        target_kg = self._fleet_kg.copy()
+        max_kg = self._fleet_kg.copy()
+        latest = self._attempt(matrix, target_kg, max_kg)
+        best = latest
+        for tightening in TIGHTENINGS:
+            if latest.violation == 0:
                 break
-            # Lost sales may be the fault of any day's surplus.
-            failed = np.array([routing.breach > 0 for routing in latest.routings]) | self._excess_lost.any()
-            wanted[failed] = np.floor(surplus_share * latest.quantities[failed].sum(axis=1))
-            limit[failed] = np.minimum(limit, np.ceil(fleet_share * self._fleet))[failed]
-            latest = self._attempt(genes, wanted, limit)
+            at_fault = np.array([routing.violation > 0 for routing in latest.routings])
+            if self._excess_lost.any():
+                at_fault[:] = True  # any day's surplus may have taken the room that was needed
+            totals = latest.quantities[at_fault].sum(axis=1)
+            target_kg[at_fault] = np.floor(tightening.target_share * totals)
+            usable_kg = np.ceil(tightening.fleet_share * self._fleet_kg)
+            max_kg[at_fault] = np.minimum(max_kg, usable_kg)[at_fault]
+            latest = self._attempt(matrix, target_kg, max_kg)
             best = min(best, latest, key=rank)
         return best
 
-    def _attempt(self, genes: Floats, wanted: Floats, limit: Floats) -> Individual:
+    def _attempt(self, matrix: Floats, target_kg: Floats, max_kg: Floats) -> Individual:
+        """Repair a copy of the matrix within these totals by day, and route it."""
         self.router.check_clock()
         problem = self.problem
-        quantities = genes.copy()
-        fit_forwards(problem, quantities, self.largest, wanted, limit)
-        cost = stock_cost(problem, quantities, self._excess_lost)
+        quantities = matrix.copy()
+        fit_forwards(problem, self._limits, quantities, target_kg, max_kg)
+        inventory_cost = stock_cost(problem, quantities, self._excess_lost)
         if self._excess_lost.any():
-            self._top_up(quantities, limit)
-            cost = stock_cost(problem, quantities, self._excess_lost)
-        routings = self.router.route_days(quantities)
-        breach = float(self._excess_lost.sum()) + sum(routing.breach for routing in routings)
-        return Individual(breach, cost + sum(routing.cost for routing in routings), quantities, routings)
+            self._top_up(quantities, max_kg)
+            inventory_cost = stock_cost(problem, quantities, self._excess_lost)
 
-    def _top_up(self, quantities: Floats, limit: Floats) -> None:
+        routings = self.router.route_days(quantities)
+        routing_cost = sum(routing.cost for routing in routings)
+        visit_cost = float(problem.per_visit.T[quantities > 0].sum())
+        violation = float(self._excess_lost.sum()) + sum(routing.violation for routing in routings)
+        return Individual(violation, inventory_cost + routing_cost + visit_cost, quantities, routings)
+
+    def _top_up(self, quantities: Floats, max_kg: Floats) -> None:
+        """Deliver more to each retailer that loses too much."""
         totals = quantities.sum(axis=1)
-        spare = np.array([limit - totals, self.problem.depot_supply - totals.cumsum()])
+        spare = Spare(fleet=max_kg - totals, depot=self.problem.depot_supply - totals.cumsum())
         for node in np.flatnonzero(self._excess_lost).tolist():
             self.router.check_clock()
-            top_up(self.problem, quantities, node, self.largest[node], spare, self._excess_lost[node])
+            top_up(self.problem, self._limits, quantities, node, spare, self._excess_lost[node])

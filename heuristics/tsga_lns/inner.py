@@ -1,15 +1,12 @@
-"""Steps 4 to 6: the chromosomes of the routing GA, and its operators.
+"""Steps 4 to 6: the population of the routing GA, and its operators. `genes.py` has the encoding."""
 
-A chromosome lists the day's stops in order. A gene is 2 · retailer, plus 1 where the stop begins a route.
-"""
-
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from lcirp.heuristics.tsga_lns.genes import begins_route, gene_of, node_of
 from lcirp.heuristics.tsga_lns.lns import destroy, random_below, repair
-from lcirp.heuristics.tsga_lns.routes import Routes, breach, drive, link, price_route
+from lcirp.heuristics.tsga_lns.routes import Routes, drive, link, price_route, route_violation, violation
 from lcirp.runtime.arrays import Floats, Ints
 from lcirp.runtime.kernels import entry_kernel, inlined_kernel, inner_kernel, kernel
 from lcirp.support.route_step import Prefix, leave_depot, return_to_depot
@@ -22,6 +19,7 @@ class Population(NamedTuple):
 
 @kernel
 def seed_kernels(seed: int) -> None:
+    """Kernels have a random generator of their own, which only a kernel can seed."""
     np.random.seed(seed)
 
 
@@ -30,13 +28,15 @@ def populate(routes: Routes, stops: Ints, new: Population, first: int, last: int
     """Step 4, for chromosomes `first` to `last` − 1: a nearest-neighbour tour, then random ones."""
     for slot in range(first, last):
         genes = new.genes[slot]
-        for place in range(len(stops)):
+        for place in range(len(stops)):  # a Fisher–Yates shuffle that fills the genes as it goes
             other = random_below(place + 1)
             genes[place] = genes[other]
-            genes[other] = 2 * stops[place]
+            genes[other] = gene_of(stops[place], False)
         if slot == 0:
-            _order_by_nearness(routes, genes)
-        new.cost[slot] = _encode(routes, _decode(routes, genes), genes, math.inf)
+            _order_by_nearest_neighbour(routes, genes)
+        used = _decode(routes, genes)
+        _encode(routes, used, genes)
+        new.cost[slot] = _penalized_cost(routes, used)
 
 
 @entry_kernel
@@ -49,54 +49,69 @@ def breed(
     crossover: float,
     mutation: float,
 ) -> None:
-    """Step 5, for children `first` to `last` − 1."""
+    """Step 5, for children `first` to `last` − 1: selection, crossover, mutation, and one step of LNS."""
     for slot in range(first, last):
         genes = children.genes[slot]
         mother = parents.genes[_tournament(parents.cost)]
         for place in range(len(genes)):
             genes[place] = mother[place]
         if np.random.random() < crossover:
-            _order_crossover(genes, parents.genes[_tournament(parents.cost)], routes.route_of)
+            father = parents.genes[_tournament(parents.cost)]
+            # This kernel may not allocate. `route_of` is free until the child is decoded.
+            _order_crossover(genes, father, routes.route_of)
         if np.random.random() < mutation:
             _swap_two(genes)
         used = _decode(routes, genes)
-        cost = _encode(routes, used, genes, math.inf)
-        used = repair(routes, used, destroy(routes, genes, used))
-        children.cost[slot] = _encode(routes, used, genes, cost)
+        _encode(routes, used, genes)
+        cost = _penalized_cost(routes, used)
+
+        removed = destroy(routes, genes, used)
+        used = repair(routes, used, removed)
+        repaired_cost = _penalized_cost(routes, used)
+        if repaired_cost <= cost:
+            _encode(routes, used, genes)
+            cost = repaired_cost
+        children.cost[slot] = cost
 
 
 @entry_kernel
 def price(routes: Routes, genes: Ints) -> tuple[float, float]:
-    """A chromosome's cost without the penalty, and its breach of the rules."""
-    cost = excess = 0.0
+    """A chromosome's cost without the penalty, and its violation of the rules."""
     used = _decode(routes, genes)
-    _encode(routes, used, genes, math.inf)  # decoding may have begun a route
+    _encode(routes, used, genes)  # decoding may have begun a route at a gene that had no mark
+    cost = 0.0
+    total_violation = 0.0
     for route in range(used):
         cost += routes.cost[route]
-        excess += breach(routes.vehicle, routes.load[route], routes.back[route])
-    return cost, excess
+        total_violation += route_violation(routes, route)
+    return cost, total_violation
 
 
 @inner_kernel
 def _tournament(cost: Floats) -> int:
+    """The cheaper of two random chromosomes."""
     one = random_below(len(cost))
     other = random_below(len(cost))
     return one if cost[one] <= cost[other] else other
 
 
 @inner_kernel
-def _order_crossover(genes: Ints, father: Ints, kept: Ints) -> None:
-    """Keep a random stretch where it is, and fill the other places in the father's order."""
+def _order_crossover(genes: Ints, father: Ints, is_kept: Ints) -> None:
+    """Keep a random stretch where it is, and fill the other places in the father's order.
+
+    `is_kept` is scratch space, by retailer.
+    """
     one = random_below(len(genes))
     other = random_below(len(genes))
     start = min(one, other)
     end = max(one, other) + 1
     for place in range(len(genes)):
-        kept[genes[place] >> 1] = start <= place < end
+        is_kept[node_of(genes[place])] = start <= place < end
     place = 0
     for gene in father:
-        if not kept[gene >> 1]:
-            place = end if place == start else place
+        if not is_kept[node_of(gene)]:
+            if place == start:
+                place = end
             genes[place] = gene
             place += 1
 
@@ -106,21 +121,23 @@ def _swap_two(genes: Ints) -> None:
     """Two retailers change places; the routes begin where they did."""
     one = random_below(len(genes))
     other = random_below(len(genes))
-    difference = (genes[one] ^ genes[other]) & ~1
-    genes[one] ^= difference
-    genes[other] ^= difference
+    one_gene = genes[one]
+    other_gene = genes[other]
+    genes[one] = gene_of(node_of(other_gene), begins_route(one_gene))
+    genes[other] = gene_of(node_of(one_gene), begins_route(other_gene))
 
 
 @inner_kernel
-def _order_by_nearness(routes: Routes, genes: Ints) -> None:
+def _order_by_nearest_neighbour(routes: Routes, genes: Ints) -> None:
     here = routes.depot
     for place in range(len(genes)):
+        arcs = routes.arcs[here]
         nearest = place
         for other in range(place + 1, len(genes)):
-            if routes.arcs[here][genes[other] >> 1].km < routes.arcs[here][genes[nearest] >> 1].km:
+            if arcs[node_of(genes[other])].km < arcs[node_of(genes[nearest])].km:
                 nearest = other
         genes[place], genes[nearest] = genes[nearest], genes[place]
-        here = genes[place] >> 1
+        here = node_of(genes[place])
 
 
 @inner_kernel
@@ -131,14 +148,19 @@ def _decode(routes: Routes, genes: Ints) -> int:
     load = 0.0
     prefix = leave_depot(routes.vehicle, 0.0)
     for place, gene in enumerate(genes):
-        node = gene >> 1
+        node = node_of(gene)
         prefix = drive(routes, prefix, here, node).prefix
-        load = load + routes.quantity[node]
-        if used == 0 or (
-            used < routes.vehicles and (gene & 1 or not _fits(routes, genes, place, prefix, load))
-        ):
-            routes.first[used] = here = routes.depot
-            used = used + 1
+        load += routes.quantity[node]
+        if used == 0:
+            needs_new_route = True
+        elif used < routes.max_routes:
+            needs_new_route = begins_route(gene) or not _fits(routes, genes, place, prefix, load)
+        else:
+            needs_new_route = False
+        if needs_new_route:
+            routes.first[used] = routes.depot
+            used += 1
+            here = routes.depot
             load = routes.quantity[node]
             prefix = drive(routes, leave_depot(routes.vehicle, 0.0), here, node).prefix
         link(routes, used - 1, here, node)
@@ -151,35 +173,41 @@ def _decode(routes: Routes, genes: Ints) -> int:
 @inlined_kernel
 def _fits(routes: Routes, genes: Ints, place: int, prefix: Prefix, load: float) -> bool:
     """Whether the route keeps its rules if it ends here, or at its marked end: a detour can be faster."""
-    vehicle = routes.vehicle
-    here = genes[place] >> 1
-    if breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0:
+    here = node_of(genes[place])
+    if _may_end(routes, prefix, here, load):
         return True
     for later in range(place + 1, len(genes)):
-        if genes[later] & 1 or breach(vehicle, load, prefix.departure) > 0:
+        if begins_route(genes[later]) or violation(routes.vehicle, load, prefix.departure) > 0:
             break
-        node = genes[later] >> 1
+        node = node_of(genes[later])
         prefix = drive(routes, prefix, here, node).prefix
+        load += routes.quantity[node]
         here = node
-        load = load + routes.quantity[node]
-    return breach(vehicle, load, return_to_depot(prefix, routes.arcs[here][routes.depot]).departure) == 0
+    return _may_end(routes, prefix, here, load)
+
+
+@inlined_kernel
+def _may_end(routes: Routes, prefix: Prefix, here: int, load: float) -> bool:
+    back = return_to_depot(prefix, routes.arcs[here][routes.depot]).departure
+    return violation(routes.vehicle, load, back) == 0
+
+
+@inlined_kernel
+def _penalized_cost(routes: Routes, used: int) -> float:
+    cost = 0.0
+    for route in range(used):
+        cost += routes.cost[route] + routes.penalty * route_violation(routes, route)
+    return cost
 
 
 @inner_kernel
-def _encode(routes: Routes, used: int, genes: Ints, to_beat: float) -> float:
-    """Write the routes into the chromosome, unless they cost more than `to_beat`. Returns the lower cost."""
-    cost = 0.0
-    for route in range(used):
-        cost += routes.cost[route] + routes.penalty * breach(
-            routes.vehicle, routes.load[route], routes.back[route]
-        )
-    if cost > to_beat:
-        return to_beat
+def _encode(routes: Routes, used: int, genes: Ints) -> None:
+    """Write the routes into the chromosome."""
     place = 0
     for route in range(used):
-        node = routes.first[route]
+        first = routes.first[route]
+        node = first
         while node != routes.depot:
-            genes[place] = 2 * node + (node == routes.first[route])
+            genes[place] = gene_of(node, node == first)
+            place += 1
             node = routes.following[node]
-            place = place + 1
-    return cost

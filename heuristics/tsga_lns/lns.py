@@ -1,24 +1,30 @@
-"""Step 5.3: destroy and repair. A gene is 2 · retailer, plus 1 where the stop begins a route."""
+"""Step 5.3: the large neighbourhood search, which destroys and repairs one day's routes."""
 
 import math
 
 import numpy as np
 
+from lcirp.heuristics.tsga_lns.genes import node_of
 from lcirp.heuristics.tsga_lns.routes import (
-    SLACK_KG,
+    FORGIVEN_KG,
+    NO_ROUTE,
     Routes,
-    breach,
     cheapest_insertion,
     link,
     price_route,
+    route_violation,
     unlink,
+    violation,
 )
 from lcirp.runtime.arrays import Ints
 from lcirp.runtime.kernels import inner_kernel
 
+FEWEST_REMOVED = 2
 MOST_REMOVED = 10
 # A repair takes time of the order of (removed · stops in a route)², and cannot be interrupted.
 MOST_REMOVED_TIMES_STOPS = 5000
+# In `insertion_after`: the position in the route has not been worked out.
+UNDECIDED = -1
 
 
 @inner_kernel
@@ -29,11 +35,15 @@ def random_below(limit: int) -> int:
 @inner_kernel
 def destroy(routes: Routes, genes: Ints, used: int) -> int:
     """Step 5.3.1: take out a random retailer, then those most related to the ones taken. Returns how many."""
-    most = min(max(len(genes) // 3, 3), MOST_REMOVED, MOST_REMOVED_TIMES_STOPS * used // len(genes))
-    count = min(2 + random_below(most - 1), len(genes))
-    node = genes[random_below(len(genes))] >> 1
+    stops = len(genes)
+    a_third = max(stops // 3, FEWEST_REMOVED + 1)
+    affordable = MOST_REMOVED_TIMES_STOPS * used // stops
+    most = min(a_third, MOST_REMOVED, affordable)
+    count = min(FEWEST_REMOVED + random_below(most - FEWEST_REMOVED + 1), stops)
     for place in range(count):
-        if place > 0:
+        if place == 0:
+            node = node_of(genes[random_below(stops)])
+        else:
             node = _most_related(routes, genes, routes.removed[random_below(place)])
         route = routes.route_of[node]
         routes.removed[place] = node
@@ -44,75 +54,86 @@ def destroy(routes: Routes, genes: Ints, used: int) -> int:
 
 @inner_kernel
 def _most_related(routes: Routes, genes: Ints, taken: int) -> int:
-    """Relatedness R is 1 / (hours of driving between two retailers + hours between their openings)."""
-    nearest = math.inf
+    """The retailer still in a route that is most related to `taken`.
+
+    Relatedness R is 1 / (hours of driving between two retailers + hours between their openings).
+    """
+    least_apart = math.inf
     chosen = 0
     for gene in genes:
-        node = gene >> 1
+        node = node_of(gene)
         apart = routes.arcs[taken][node].hours + abs(routes.sites[taken].opens - routes.sites[node].opens)
-        if routes.route_of[node] >= 0 and apart < nearest:
-            nearest = apart
+        if routes.route_of[node] != NO_ROUTE and apart < least_apart:
+            least_apart = apart
             chosen = node
     return chosen
 
 
 @inner_kernel
 def repair(routes: Routes, used: int, waiting: int) -> int:
-    """Step 5.3.2: put back first the retailer whose cheapest insertion is dearest. Counts the routes."""
-    priced = 0
+    """Step 5.3.2, farthest insertion: put back first the retailer whose cheapest insertion is dearest.
+
+    The first `waiting` of `routes.removed` go back into the `used` routes or new ones. Counts the routes.
+    """
+    priced = 0  # the routes whose insertions are known
     while waiting > 0:
         # One empty route is a candidate for as long as the fleet has a vehicle for it.
-        while priced < min(used + 1, routes.vehicles):
+        while priced < min(used + 1, routes.max_routes):
             if priced == used:
                 routes.first[used] = routes.depot
                 price_route(routes, used)
-            _price_candidates(routes, priced, waiting)
+            _price_insertions(routes, priced, waiting)
             priced += 1
-        place, route = _farthest(routes, priced, waiting)
+
+        place, route = _dearest_insertion(routes, priced, waiting)
         node = routes.removed[place]
-        after = routes.candidate_after[place, route]
-        if after < 0:
-            after = cheapest_insertion(routes, route, node)[1]
+        after = routes.insertion_after[place, route]
+        if after == UNDECIDED:
+            _, after = cheapest_insertion(routes, route, node)
         link(routes, route, after, node)
         price_route(routes, route)
         used = max(used, route + 1)
-        waiting = waiting - 1
+
+        # The last waiting retailer takes the free place. Only the changed route needs new prices.
+        waiting -= 1
         routes.removed[place] = routes.removed[waiting]
         for other in range(priced):
-            routes.candidates[place, other] = routes.candidates[waiting, other]
-            routes.candidate_after[place, other] = routes.candidate_after[waiting, other]
-        _price_candidates(routes, route, waiting)
+            routes.insertion_cost[place, other] = routes.insertion_cost[waiting, other]
+            routes.insertion_after[place, other] = routes.insertion_after[waiting, other]
+        _price_insertions(routes, route, waiting)
     return used
 
 
 @inner_kernel
-def _price_candidates(routes: Routes, route: int, waiting: int) -> None:
+def _price_insertions(routes: Routes, route: int, waiting: int) -> None:
+    """Work out each waiting retailer's cheapest insertion into one route."""
     for place in range(waiting):
         node = routes.removed[place]
-        load = routes.load[route]
-        back = routes.back[route]
-        if load + routes.quantity[node] > routes.vehicle.capacity + SLACK_KG:
-            # The penalty dwarfs all else, so the position can wait until the candidate is taken.
-            excess = breach(routes.vehicle, load + routes.quantity[node], back) - breach(
-                routes.vehicle, load, back
-            )
-            routes.candidates[place, route] = routes.penalty * excess
-            routes.candidate_after[place, route] = -1
+        new_load = routes.load[route] + routes.quantity[node]
+        if new_load > routes.vehicle.capacity + FORGIVEN_KG:
+            # The penalty dwarfs all else, so the position can wait until this insertion is chosen.
+            new_violation = violation(routes.vehicle, new_load, routes.back[route])
+            cost = routes.penalty * (new_violation - route_violation(routes, route))
+            after = UNDECIDED
         else:
-            candidate = cheapest_insertion(routes, route, node)
-            routes.candidates[place, route], routes.candidate_after[place, route] = candidate
+            cost, after = cheapest_insertion(routes, route, node)
+        routes.insertion_cost[place, route] = cost
+        routes.insertion_after[place, route] = after
 
 
 @inner_kernel
-def _farthest(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
+def _dearest_insertion(routes: Routes, priced: int, waiting: int) -> tuple[int, int]:
+    """The place of the waiting retailer whose cheapest insertion is dearest, and that insertion's route."""
     dearest = -math.inf
-    chosen = (0, 0)
+    chosen_place = 0
+    chosen_route = 0
     for place in range(waiting):
-        best = 0
+        cheapest_route = 0
         for route in range(1, priced):
-            if routes.candidates[place, route] < routes.candidates[place, best]:
-                best = route
-        if routes.candidates[place, best] > dearest:
-            dearest = routes.candidates[place, best]
-            chosen = (place, best)
-    return chosen
+            if routes.insertion_cost[place, route] < routes.insertion_cost[place, cheapest_route]:
+                cheapest_route = route
+        if routes.insertion_cost[place, cheapest_route] > dearest:
+            dearest = routes.insertion_cost[place, cheapest_route]
+            chosen_place = place
+            chosen_route = cheapest_route
+    return chosen_place, chosen_route

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from statistics import fmean
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from lcirp.heuristics.tsga_lns.fitness import Assessor, Individual, rank
 from lcirp.heuristics.tsga_lns.genetics import Genetics
 from lcirp.heuristics.tsga_lns.router import Router, Stopped, plan_of
-from lcirp.heuristics.tsga_lns.settings import DEFAULT, Settings, survivors
+from lcirp.heuristics.tsga_lns.settings import DEFAULT, Settings, elite_size
 from lcirp.runtime.arrays import Floats
-from lcirp.support.problem import problem_of
 from lcirp.support.search import Search
 
 # The evaluator cannot be stopped, so a huge plan is not handed to it at the last moment.
 STOPS_PRICED_A_SECOND = 50_000
+# An individual that is cheaper than the best plan by less than this share differs from it by rounding alone.
+LEAST_IMPROVEMENT = 1e-9
 
 
 def run(search: Search, settings: Settings = DEFAULT) -> None:
@@ -41,19 +43,19 @@ def run(search: Search, settings: Settings = DEFAULT) -> None:
 
 
 class _Evolution:
+    """One run of the outer GA. Any of its steps may raise `Stopped`."""
+
     def __init__(self, search: Search, settings: Settings) -> None:
-        problem = problem_of(search.instance)
         self.search = search
         self.settings = settings
         self.random = np.random.default_rng(search.options.seed)
-        self.genetics = Genetics(problem, self.random, settings)
-        self.router = Router(search, problem, settings)
+        self.genetics = Genetics(search.problem, self.random, settings)
+        self.router = Router(search, settings)
         self.assessor = Assessor(self.router)
         self.convergence: list[dict[str, float | None]] = []
 
     def evolve(self, generations: int) -> None:
-        size = self.settings.population
-        population = self._assess(self._founders(), size)
+        population = self._assess(self._founders(), self.settings.population)
         self._record(population)
         for generation in range(1, generations + 1):
             population = self._next_generation(population)
@@ -62,46 +64,56 @@ class _Evolution:
 
     def _next_generation(self, parents: list[Individual]) -> list[Individual]:
         size = len(parents)
-        kept = survivors(len(parents))
         if self.settings.reinsertion == "best":
-            return sorted(parents + self._assess(self._children(parents), size), key=rank)[:size]
-        return sorted(parents, key=rank)[:kept] + self._assess(self._children(parents), size - kept)
+            children = self._assess(self._children(parents), size)
+            return sorted(parents + children, key=rank)[:size]
+        elite = sorted(parents, key=rank)[: elite_size(size)]
+        return elite + self._assess(self._children(parents), size - len(elite))
 
     def _founders(self) -> Iterator[Floats]:
+        """The start plan's matrix, if there is one, and then random ones without end."""
         if self.search.evaluation is not None:
             yield self.search.evaluation.stock.delivered
         while True:
             yield self.genetics.random_matrix()
 
     def _children(self, parents: list[Individual]) -> Iterator[Floats]:
+        """Selection, crossover and mutation, without end."""
         while True:
-            pair = self._tournament(parents), self._tournament(parents)
+            one = self._tournament(parents)
+            other = self._tournament(parents)
             if self.random.random() < self.settings.crossover:
-                pair = self.genetics.cross(*pair)
-            for matrix in pair:
-                yield self.genetics.mutate(matrix, self.settings.mutation)
+                one, other = self.genetics.cross(one, other)
+            yield self.genetics.mutate(one, self.settings.mutation)
+            yield self.genetics.mutate(other, self.settings.mutation)
 
     def _tournament(self, parents: list[Individual]) -> Floats:
-        one, other = (parents[int(self.random.random() * len(parents))] for _ in range(2))
+        """The matrix of the fitter of two random parents."""
+        one = parents[int(self.random.random() * len(parents))]
+        other = parents[int(self.random.random() * len(parents))]
         return min(one, other, key=rank).quantities
 
     def _assess(self, matrices: Iterator[Floats], count: int) -> list[Individual]:
-        return [self._offer(self.assessor.assess(next(matrices))) for _ in range(count)]
+        """The next `count` matrices, as individuals."""
+        return [self._offer(self.assessor.assess(matrix)) for matrix in islice(matrices, count)]
 
     def _offer(self, individual: Individual) -> Individual:
+        """Hand the search an individual that beats its plan. Returns it with the evaluator's verdict."""
         search = self.search
-        if individual.breach == 0 and individual.cost < search.cost * (1 - 1e-9):
-            if np.count_nonzero(individual.quantities) > STOPS_PRICED_A_SECOND * (search.seconds_left + 1):
-                raise Stopped
-            evaluation = search.offer(plan_of(search.instance, individual.quantities, individual.routings))
-            if not evaluation.feasible:  # only by rounding, at the very edge of a rule
-                return individual._replace(
-                    breach=sum(violation.excess for violation in evaluation.violations)
-                )
-        return individual
+        is_better = individual.cost < search.cost * (1 - LEAST_IMPROVEMENT)
+        if individual.violation > 0 or not is_better:
+            return individual
+        stops = np.count_nonzero(individual.quantities)
+        if stops > STOPS_PRICED_A_SECOND * (search.seconds_left + 1):
+            raise Stopped
+        evaluation = search.offer(plan_of(search.instance, individual.quantities, individual.routings))
+        if evaluation.feasible:
+            return individual
+        # The two disagree only by rounding, at the very edge of a rule.
+        return individual._replace(violation=sum(broken.excess for broken in evaluation.violations))
 
     def _record(self, population: list[Individual]) -> None:
-        costs = [individual.cost for individual in population if individual.breach == 0]
+        costs = [individual.cost for individual in population if individual.violation == 0]
         self.convergence.append(
             {
                 "generation": len(self.convergence),

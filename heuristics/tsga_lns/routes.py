@@ -13,39 +13,45 @@ from lcirp.support.bounds import depends_on_the_hour
 from lcirp.support.problem import Arc, Problem, Site, VehicleType
 from lcirp.support.route_step import Prefix, Step, extend, leave_depot, return_to_depot
 
-SLACK_KG = 0.99 * TOLERANCE
-# Any breach counts as at least this many kg, so that no saving can pay for a small one.
-LEAST_BREACH = 1e-3
+# The overload that the evaluator still accepts.
+FORGIVEN_KG = 0.99 * TOLERANCE
+# Any violation counts as at least this many kg, so that no saving can pay for a small one.
+LEAST_VIOLATION = 1e-3
+NO_ROUTE = -1
 
 
 class Routes(NamedTuple):
     """The day being routed, and the routing being worked on. The depot ends every list."""
 
     depot: int
-    vehicles: int
+    max_routes: int  # on this day
     vehicle: VehicleType
     arcs: Grid[Arc]
     sites: Records[Site]
     timed: bool  # whether arrival times matter at all
     penalty: float  # for each kg of overload or hour of late return
     quantity: Floats  # [retailer]
-    following: Ints  # [retailer]
-    route_of: Ints  # [retailer] −1 while it is in no route
-    first: Ints  # [route]
+    following: Ints  # [retailer] the next node of its route
+    route_of: Ints  # [retailer] NO_ROUTE while it is removed
+    first: Ints  # [route] its first node; the depot if it is empty
     load: Floats  # [route]
-    back: Floats  # [route] hour
+    back: Floats  # [route] the hour of its return
     cost: Floats  # [route] without the penalty
     removed: Ints  # retailers waiting to be put back
-    candidates: Floats  # [place in removed, route] the cheapest insertion
-    candidate_after: Ints  # [place in removed, route] the node that it would follow
+    insertion_cost: Floats  # [place in removed, route] of the cheapest insertion
+    insertion_after: Ints  # [place in removed, route] the node that it would follow
 
 
 def empty_routes(problem: Problem, most_removed: int) -> Routes:
     size = problem.size
     return Routes(
-        *(size, problem.vehicles, problem.vehicle, problem.arcs[0], problem.sites),
+        depot=size,
+        max_routes=problem.most_routes,
+        vehicle=problem.vehicle,
+        arcs=problem.arcs[0],
+        sites=problem.sites,
         timed=depends_on_the_hour(problem),
-        penalty=_dearest_day(problem) / LEAST_BREACH,
+        penalty=_dearest_day(problem) / LEAST_VIOLATION,
         quantity=np.zeros(size),
         following=np.zeros(size, np.int64),
         route_of=np.zeros(size, np.int64),
@@ -54,8 +60,8 @@ def empty_routes(problem: Problem, most_removed: int) -> Routes:
         back=np.zeros(size),
         cost=np.zeros(size),
         removed=np.zeros(most_removed, np.int64),
-        candidates=np.zeros((most_removed, size)),
-        candidate_after=np.zeros((most_removed, size), np.int64),
+        insertion_cost=np.zeros((most_removed, size)),
+        insertion_after=np.zeros((most_removed, size), np.int64),
     )
 
 
@@ -72,20 +78,31 @@ def _dearest_day(problem: Problem) -> float:
 
 
 @inlined_kernel
-def breach(vehicle: VehicleType, load: float, back: float) -> float:
-    """By how many kg and hours a route breaks its two rules."""
-    excess = max(load - vehicle.capacity - SLACK_KG, 0.0) + max(back - vehicle.latest_return, 0.0)
-    return excess + LEAST_BREACH if excess > 0 else 0.0
+def violation(vehicle: VehicleType, load: float, back: float) -> float:
+    """By how many kg and hours a route breaks its two rules: the capacity, and the depot's closing."""
+    overload = max(load - vehicle.capacity - FORGIVEN_KG, 0.0)
+    hours_late = max(back - vehicle.latest_return, 0.0)
+    excess = overload + hours_late
+    return excess + LEAST_VIOLATION if excess > 0 else 0.0
+
+
+@inlined_kernel
+def route_violation(routes: Routes, route: int) -> float:
+    return violation(routes.vehicle, routes.load[route], routes.back[route])
 
 
 @inlined_kernel
 def drive(routes: Routes, prefix: Prefix, here: int, node: int) -> Step:
+    """The shared route step, from `here` to `node`."""
     return extend(prefix, routes.vehicle, routes.arcs[here][node], routes.sites[node])
 
 
 @inlined_kernel
 def _finish(routes: Routes, prefix: Prefix, here: int, node: int) -> tuple[float, float]:
-    """Drive on from `here` to `node`, the stops after it and the depot: the cost, and the hour of return."""
+    """Drive on from `here` to `node`, the stops after it and the depot.
+
+    Returns the cost of the whole empty route plus that of these stops' kg, and the hour of return.
+    """
     load_cost = 0.0
     while node != routes.depot:
         step = drive(routes, prefix, here, node)
@@ -93,22 +110,27 @@ def _finish(routes: Routes, prefix: Prefix, here: int, node: int) -> tuple[float
         prefix = step.prefix
         here = node
         node = routes.following[node]
-    whole = return_to_depot(prefix, routes.arcs[here][node])
+    whole = return_to_depot(prefix, routes.arcs[here][routes.depot])
     return whole.cost + load_cost, whole.departure
 
 
 @inlined_kernel
 def price_route(routes: Routes, route: int) -> None:
     """Bring a route's figures up to date after its list has changed."""
-    first = node = routes.first[route]
-    routes.load[route] = routes.cost[route] = routes.back[route] = 0.0
+    first = routes.first[route]
+    load = 0.0
+    node = first
     while node != routes.depot:
-        routes.load[route] += routes.quantity[node]
-        routes.route_of[node], node = route, routes.following[node]
+        load += routes.quantity[node]
+        routes.route_of[node] = route
+        node = routes.following[node]
+    cost = 0.0
+    back = 0.0
     if first != routes.depot:
-        routes.cost[route], routes.back[route] = _finish(
-            routes, leave_depot(routes.vehicle, 0.0), node, first
-        )
+        cost, back = _finish(routes, leave_depot(routes.vehicle, 0.0), routes.depot, first)
+    routes.load[route] = load
+    routes.cost[route] = cost
+    routes.back[route] = back
 
 
 @inlined_kernel
@@ -116,42 +138,49 @@ def cheapest_insertion(routes: Routes, route: int, new: int) -> tuple[float, int
     """The least that a stop adds to a route's cost, penalty included, and the node that it then follows."""
     vehicle = routes.vehicle
     quantity = routes.quantity[new]
+    new_load = routes.load[route] + quantity
+    violation_before = route_violation(routes, route)
+    best_cost = math.inf
+    best_after = routes.depot
+
+    # Walk along the route, and try the new stop between `here` and `following`.
     here = routes.depot
-    node = routes.first[route]
-    ahead = routes.load[route]
-    load = ahead + quantity
-    breach_before = breach(vehicle, ahead, routes.back[route])
+    following = routes.first[route]
     prefix = leave_depot(vehicle, 0.0)
-    load_cost = 0.0
-    back = 0.0
-    best = math.inf
-    best_after = here
+    load_cost = 0.0  # of the kg delivered up to `here`
+    on_board = routes.load[route]  # for the stops after `here`
+    back = 0.0  # left as it is where times do not matter
     while True:
-        step = drive(routes, prefix, here, new)
-        if routes.timed or here == node:
-            added, back = _finish(routes, step.prefix, new, node)
-            added += load_cost - routes.cost[route]
-        else:  # the later stops only ride further
-            onward = routes.arcs[new][node]
-            skipped = routes.arcs[here][node]
-            added = step.prefix.cost - prefix.cost + onward.cost - skipped.cost
-            added += vehicle.per_kg_km * ahead * (step.prefix.km - prefix.km + onward.km - skipped.km)
-        added += step.per_kg * quantity + routes.penalty * (breach(vehicle, load, back) - breach_before)
-        if added < best:
-            best = added
+        to_new = drive(routes, prefix, here, new)
+        route_is_empty = here == following
+        if routes.timed or route_is_empty:
+            cost_onward, back = _finish(routes, to_new.prefix, new, following)
+            added = cost_onward + (load_cost - routes.cost[route])
+        else:  # the later stops' kg only ride further
+            onward = routes.arcs[new][following]
+            skipped = routes.arcs[here][following]
+            detour_km = to_new.prefix.km - prefix.km + onward.km - skipped.km
+            added = to_new.prefix.cost - prefix.cost + onward.cost - skipped.cost
+            added += vehicle.per_kg_km * on_board * detour_km
+        added_violation = violation(vehicle, new_load, back) - violation_before
+        added += to_new.per_kg * quantity + routes.penalty * added_violation
+        if added < best_cost:
+            best_cost = added
             best_after = here
-        if node == routes.depot:
-            return best, best_after
-        step = drive(routes, prefix, here, node)
-        load_cost = load_cost + step.per_kg * routes.quantity[node]
-        ahead = ahead - routes.quantity[node]
+        if following == routes.depot:
+            return best_cost, best_after
+
+        step = drive(routes, prefix, here, following)
+        load_cost += step.per_kg * routes.quantity[following]
+        on_board -= routes.quantity[following]
         prefix = step.prefix
-        here = node
-        node = routes.following[node]
+        here = following
+        following = routes.following[here]
 
 
 @inlined_kernel
 def link(routes: Routes, route: int, after: int, node: int) -> None:
+    """Put a node into a route's list. Like `unlink`, this leaves the route to be priced."""
     if after == routes.depot:
         routes.following[node] = routes.first[route]
         routes.first[route] = node
@@ -170,4 +199,4 @@ def unlink(routes: Routes, node: int) -> None:
         while routes.following[before] != node:
             before = routes.following[before]
         routes.following[before] = routes.following[node]
-    routes.route_of[node] = -1
+    routes.route_of[node] = NO_ROUTE

@@ -7,6 +7,7 @@ from typing import Literal, get_args, get_type_hints
 
 from lcirp.model.errors import InputError
 
+# The settings that are whole numbers, and the least value of each.
 _LEAST = {
     "population": 2,
     "generations": 0,
@@ -47,32 +48,44 @@ class Settings:
     def __post_init__(self) -> None:
         for name, kind in get_type_hints(Settings).items():
             value = getattr(self, name)
-            if expected := _fault(name, kind, value):
+            expected = _expected_instead(name, kind, value)
+            if expected is not None:
                 raise InputError(f"{name}: expected {expected}, got {value!r}")
 
 
-def _fault(name: str, kind: object, value: object) -> str | None:
-    """What the setting should have been, if it is wrong."""
+def _expected_instead(name: str, kind: object, value: object) -> str | None:
+    """What the setting should have been; None if it is right."""
+    if name == "inner_patience" and value is None:
+        return None
     if name in _LEAST:
-        whole = isinstance(value, int) and value >= _LEAST[name]
-        absent = value is None and name == "inner_patience"
-        return None if whole or absent else f"a whole number of {_LEAST[name]} or more"
-    if name == "draws":
-        numbers = (
-            [share for share in value if isinstance(share, int | float)] if isinstance(value, tuple) else []
-        )
-        fits = len(numbers) == 2 and tuple(numbers) == value and 0 <= numbers[0] <= numbers[1] < math.inf
-        return None if fits else "a lowest and a highest share of 0 or more, such as (0.6, 1.6)"
-    if kind is float:
-        return None if isinstance(value, Real) and 0 <= float(value) <= 1 else "a probability from 0 to 1"
-    choices = get_args(kind) or (True, False)
-    return None if value in choices else f"one of {', '.join(map(repr, choices))}"
+        is_right = isinstance(value, int) and value >= _LEAST[name]
+        expected = f"a whole number of {_LEAST[name]} or more"
+    elif name == "draws":
+        is_right = _is_range_of_shares(value)
+        expected = "a lowest and a highest share of 0 or more, such as (0.6, 1.6)"
+    elif kind is float:
+        is_right = isinstance(value, Real) and 0 <= float(value) <= 1
+        expected = "a probability from 0 to 1"
+    else:  # a Literal, or a flag
+        choices = get_args(kind) or (True, False)
+        is_right = value in choices
+        expected = f"one of {', '.join(map(repr, choices))}"
+    return None if is_right else expected
+
+
+def _is_range_of_shares(value: object) -> bool:
+    if not isinstance(value, tuple) or len(value) != 2:
+        return False
+    if not all(isinstance(share, int | float) for share in value):
+        return False
+    lowest, highest = value
+    return bool(0 <= lowest <= highest < math.inf)
 
 
 DEFAULT = Settings()
 LITERAL = Settings(inner_patience=None, remember_days=False)  # every step that the paper lists, every time
 
 
-def survivors(population: int) -> int:
+def elite_size(population: int) -> int:
     """How many of the best parents stay when the children are reinserted."""
     return max(population // 10, 1)

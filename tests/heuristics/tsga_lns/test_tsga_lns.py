@@ -17,6 +17,7 @@ from cases import DATA, FLEETS, OPTIMA, build, example, random_instance, with_ow
 import lcirp
 from lcirp.heuristics.tsga_lns import Settings, route_quantities, run
 from lcirp.heuristics.tsga_lns.fitness import Assessor
+from lcirp.heuristics.tsga_lns.genes import gene_of
 from lcirp.heuristics.tsga_lns.genetics import Genetics
 from lcirp.heuristics.tsga_lns.inner import price
 from lcirp.heuristics.tsga_lns.router import Router, plan_of
@@ -64,13 +65,13 @@ def test_fitness_is_the_evaluators_cost_and_verdict(seed):
     )
     assert not lacking_rules(instance, "tsga-lns")
     problem = problem_of(instance)
-    assessor = Assessor(Router(Search(instance, Options()), problem, SMALL))
+    assessor = Assessor(Router(Search(instance, Options()), SMALL))
     genetics = Genetics(problem, np.random.default_rng(seed))
     for _ in range(4):
         individual = assessor.assess(genetics.mutate(genetics.random_matrix(), 1.0))
         evaluation = lcirp.evaluate(instance, plan_of(instance, individual.quantities, individual.routings))
         assert individual.cost == pytest.approx(evaluation.cost, rel=1e-8, abs=1e-5)
-        assert (individual.breach == 0) == evaluation.feasible
+        assert (individual.violation == 0) == evaluation.feasible
         assert not {"max_stock", "depot_stock"} & {violation.rule for violation in evaluation.violations}
 
 
@@ -96,7 +97,7 @@ def test_a_plan_that_keeps_the_rules_is_not_changed_by_the_repair(seed):
     if found.plan is None:
         assert lcirp.solve(instance, "branch-price").status == "infeasible"
     else:
-        assessor = Assessor(Router(Search(instance, Options()), problem_of(instance), Settings()))
+        assessor = Assessor(Router(Search(instance, Options()), Settings()))
         delivered = found.evaluation.stock.delivered
         assert assessor.assess(delivered).quantities == pytest.approx(delivered, abs=1e-6)
 
@@ -146,7 +147,8 @@ def test_a_shop_that_only_a_detour_reaches_in_time_is_served():
     instance = replace(instance, km=np.array([[0, 5, 500], [500, 0, 5], [5, 500, 0.0]]))
     assert [stop.retailer for stop in small_run(instance).plan.days[0][0].stops] == ["a", "b"]
     problem = problem_of(instance)
-    assert price(empty_routes(problem, 2), np.array([3, 0]))[1] > 0  # b, then a
+    b_then_a = np.array([gene_of(1, True), gene_of(0, False)])
+    assert price(empty_routes(problem, 2), b_then_a)[1] > 0
 
 
 def test_no_plan_is_unknown_and_not_infeasible():
