@@ -13,11 +13,15 @@ from lcirp.benchmarks.own.function import IMPORTING, OwnFunction, function_at, f
 from lcirp.model.errors import InputError
 from lcirp.run.methods import METHODS
 
-Choice = str | Callable[..., object]
-Method = str | OwnFunction
+Choice = str | Callable[..., object]  # as the user gives it: a name, a function, or a function's address
+Method = str | OwnFunction  # one of lcirp's by its name, or the user's own
 PlanPaths = Mapping[str, str | PathLike[str]]
 
-_TAKEN = (*METHODS, "reference", "daily")
+# No method of the user's may have the name of one of lcirp's own rows.
+_RESERVED_NAMES = (*METHODS, "reference", "daily")
+_LONGEST_SLUG_BYTES = 80
+# A name is cut to so many letters before it gets a number, which must not be cut off its slug.
+_LONGEST_NUMBERED_NAME = 60
 
 
 def choose_methods(choices: Choice | Iterable[Choice], known: Sequence[str] = METHODS) -> list[Method]:
@@ -26,31 +30,36 @@ def choose_methods(choices: Choice | Iterable[Choice], known: Sequence[str] = ME
         raise InputError(
             'its module runs a comparison when imported; put that under if __name__ == "__main__"'
         )
-    chosen: dict[object, Method] = {}
-    for choice in [choices] if isinstance(choices, str) or callable(choices) else choices:
+    if isinstance(choices, str) or callable(choices):
+        choices = [choices]
+    distinct: dict[object, Method] = {}
+    for choice in choices:
         if choice in known:
-            chosen[choice] = str(choice)
-        elif callable(choice) or (isinstance(choice, str) and ":" in choice):
-            function = function_from(choice) if callable(choice) else function_at(choice)
-            chosen[function.module, function.name, function.digest] = function
+            distinct[choice] = str(choice)
         else:
-            forms = "FILE.py:FUNCTION or MODULE:FUNCTION"
-            raise InputError(f"--method: expected one of {', '.join(known)}, {forms}, got {choice!r}")
-    for method in chosen.values():
+            function = _own_function(choice, known)
+            distinct[function.module, function.name, function.digest] = function
+    methods = list(distinct.values())
+    for method in methods:
         if isinstance(method, OwnFunction):
             check_loads(method)
-    return _told_apart(list(chosen.values()))
+    return _told_apart(methods)
 
 
 def choose_plans(plans: PlanPaths | None, methods: Sequence[Method]) -> dict[str, Path]:
+    """The path of each name's plan files. The names must differ from each other and from the methods'."""
     if not isinstance(plans, Mapping | None):
         raise InputError(f"plans: expected a dict of names and paths, got {plans!r}")
-    taken = {slug(name).lower() for name in (*_TAKEN, *map(name_of, methods))}
-    for name in plans or {}:
-        if not (isinstance(name, str) and name.strip()) or slug(name).lower() in taken:
+    taken = {_file_key(name) for name in _RESERVED_NAMES}
+    taken |= {_file_key(name_of(method)) for method in methods}
+    paths = {}
+    for name, path in (plans or {}).items():
+        is_a_name = isinstance(name, str) and name.strip() != ""
+        if not is_a_name or _file_key(name) in taken:
             raise InputError(f"--plans: expected a name that no other method has, got {name!r}")
-        taken.add(slug(name).lower())
-    return {name: Path(path).expanduser() for name, path in (plans or {}).items()}
+        taken.add(_file_key(name))
+        paths[name] = Path(path).expanduser()
+    return paths
 
 
 def name_of(method: Method) -> str:
@@ -59,23 +68,46 @@ def name_of(method: Method) -> str:
 
 def slug(name: str) -> str:
     """A method's name as part of a file's."""
-    return re.sub(r"[^\w=+]+", "-", name).strip("-").encode()[:80].decode(errors="ignore") or "method"
+    safe = re.sub(r"[^\w=+]+", "-", name).strip("-")
+    short = safe.encode()[:_LONGEST_SLUG_BYTES].decode(errors="ignore")
+    return short or "method"
+
+
+def _own_function(choice: Choice, known: Sequence[str]) -> OwnFunction:
+    if callable(choice):
+        return function_from(choice)
+    if isinstance(choice, str) and ":" in choice:
+        return function_at(choice)
+    forms = "FILE.py:FUNCTION or MODULE:FUNCTION"
+    raise InputError(f"--method: expected one of {', '.join(known)}, {forms}, got {choice!r}")
+
+
+def _file_key(name: str) -> str:
+    """Two names with one key would overwrite each other's files, at least where case is ignored."""
+    return slug(name).lower()
 
 
 def _told_apart(methods: list[Method]) -> list[Method]:
     """Namesakes get their module in front, and a number if that is not enough."""
-    count = Counter([*_TAKEN, *(m.name for m in methods if isinstance(m, OwnFunction))])
-    taken = set(_TAKEN)
+    uses = Counter(_RESERVED_NAMES)
+    uses.update(method.name for method in methods if isinstance(method, OwnFunction))
+    taken = set(_RESERVED_NAMES)
     named = []
     for method in methods:
         if isinstance(method, OwnFunction):
-            prefixed = count[method.name] > 1 and method.module not in ("__main__", "")
-            name = first = f"{method.module}.{method.name}" if prefixed else method.name
-            number = 1
-            while slug(name).lower() in taken:
-                number += 1
-                name = f"{first[:60]} ({number})"
-            taken.add(slug(name).lower())
-            method = replace(method, name=name)
+            name = method.name
+            if uses[name] > 1 and method.module not in ("__main__", ""):
+                name = f"{method.module}.{name}"
+            method = replace(method, name=_numbered_if_taken(name, taken))
+            taken.add(_file_key(method.name))
         named.append(method)
     return named
+
+
+def _numbered_if_taken(name: str, taken: set[str]) -> str:
+    candidate = name
+    number = 1
+    while _file_key(candidate) in taken:
+        number += 1
+        candidate = f"{name[:_LONGEST_NUMBERED_NAME]} ({number})"
+    return candidate

@@ -14,6 +14,8 @@ from lcirp.model.errors import InputError
 
 # In the environment while a user's module is imported. Were it to start a comparison, that might never end.
 IMPORTING = "LCIRP_IMPORTING_A_METHOD"
+# A user's file of such a name would hide a module that its process needs. So would one of Python's own.
+_RESERVED_MODULES = ("lcirp", "numpy", "pydantic", "__main__")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,34 +25,41 @@ class OwnFunction:
     name: str  # in tables
     module: str
     attribute: str
-    digest: str  # changes with its code
+    digest: str  # changes with its code; a campaign's stored runs are keyed on it
     snapshot: Snapshot = field(repr=False)
     pickled: bytes | None = field(default=None, repr=False)
-    python: tuple[int, int] = sys.version_info[:2]
+    python: tuple[int, int] = sys.version_info[:2]  # pickled code runs only in the same version
     search_path: tuple[str, ...] = field(default_factory=lambda: tuple(map(os.path.abspath, sys.path)))
 
 
 def function_at(address: str) -> OwnFunction:
     """From FILE.py:FUNCTION or MODULE:FUNCTION. Nothing is imported."""
     place, _, attribute = address.rpartition(":")
-    is_file = place.endswith(".py")
-    if not _is_dotted_name(attribute) or not (is_file or _is_dotted_name(place)):
-        raise InputError(f"--method: expected FILE.py:FUNCTION or MODULE:FUNCTION, got {address!r}")
-    if is_file:
-        path = Path(place).expanduser()
-        module = path.stem.replace(".", "_")
-        content = read_bytes(path)
-        path = path.resolve()
-        if module in sys.stdlib_module_names or module in ("lcirp", "numpy", "pydantic", "__main__"):
-            module = f"own_{module}"
-        snapshot = Snapshot(module, str(path.parent))
-        snapshot.add(module, Source(str(path), content))
-    else:
-        module = place
-        snapshot = Snapshot(place.partition(".")[0], os.getcwd())
-        snapshot.follow([module])
-    digest = _digest(snapshot.digest, "" if is_file else module, attribute)
-    return OwnFunction(attribute, module, attribute, digest, snapshot)
+    if _is_dotted_name(attribute):
+        if place.endswith(".py"):
+            return _function_in_file(Path(place).expanduser(), attribute)
+        if _is_dotted_name(place):
+            return _function_in_module(place, attribute)
+    raise InputError(f"--method: expected FILE.py:FUNCTION or MODULE:FUNCTION, got {address!r}")
+
+
+def _function_in_file(path: Path, attribute: str) -> OwnFunction:
+    module = path.stem.replace(".", "_")
+    if module in sys.stdlib_module_names or module in _RESERVED_MODULES:
+        module = f"own_{module}"
+    content = read_bytes(path)
+    path = path.resolve()
+    snapshot = Snapshot(package=module, folder=str(path.parent))
+    snapshot.add(module, Source(str(path), content))
+    digest = _digest(snapshot.digest, "", attribute)  # without the module's name, so the file may be renamed
+    return OwnFunction(name=attribute, module=module, attribute=attribute, digest=digest, snapshot=snapshot)
+
+
+def _function_in_module(module: str, attribute: str) -> OwnFunction:
+    snapshot = _empty_snapshot(module)
+    snapshot.follow([module])
+    digest = _digest(snapshot.digest, module, attribute)
+    return OwnFunction(name=attribute, module=module, attribute=attribute, digest=digest, snapshot=snapshot)
 
 
 def function_from(function: Callable[..., object]) -> OwnFunction:
@@ -58,23 +67,36 @@ def function_from(function: Callable[..., object]) -> OwnFunction:
     from lcirp.benchmarks.own.in_memory import pack
 
     name = _name_of(function)
-    module = getattr(function.func if isinstance(function, partial) else function, "__module__", None) or ""
-    snapshot = Snapshot(module.partition(".")[0], os.getcwd())
+    unwrapped = function.func if isinstance(function, partial) else function
+    module = getattr(unwrapped, "__module__", None) or ""
+    snapshot = _empty_snapshot(module)
     try:
-        pickled, digest = pack(function, snapshot)
+        pickled, digest_in_memory = pack(function, snapshot)
     except Exception as error:
         raise InputError(
             f"{name}: cannot be sent to the process that runs it: {error}. Make that object inside the "
             'function, or give the function as "FILE.py:FUNCTION"'
         ) from error
-    return OwnFunction(name, module, name, _digest(snapshot.digest, digest), snapshot, pickled)
+    digest = _digest(snapshot.digest, digest_in_memory)
+    return OwnFunction(name, module, attribute=name, digest=digest, snapshot=snapshot, pickled=pickled)
+
+
+def _empty_snapshot(module: str) -> Snapshot:
+    return Snapshot(package=module.partition(".")[0], folder=os.getcwd())
 
 
 def _name_of(function: Callable[..., object]) -> str:
+    """A `partial` is named with its simple keywords, as in "greedy(k=2)"."""
     if isinstance(function, partial) and not hasattr(function, "__name__"):
-        shown = [f"{k}={v}" for k, v in function.keywords.items() if isinstance(v, str | int | float)]
-        return _name_of(function.func) + (f"({', '.join(shown)})" if shown else "")
-    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+        name = _name_of(function.func)
+        keywords = [
+            f"{key}={value}"
+            for key, value in function.keywords.items()
+            if isinstance(value, str | int | float)
+        ]
+        return f"{name}({', '.join(keywords)})" if keywords else name
+    name = str(getattr(function, "__name__", type(function).__name__))
+    return name.strip("<>")  # as in "<lambda>"
 
 
 def _is_dotted_name(text: str) -> bool:

@@ -18,6 +18,8 @@ from typing import NamedTuple
 
 
 class Source(NamedTuple):
+    """One module, as it was read."""
+
     path: str | None  # None for a folder without __init__.py
     content: bytes
     folders: tuple[str, ...] | None = None  # of a package
@@ -38,55 +40,81 @@ class Snapshot(MetaPathFinder):
         return hashlib.sha256(b"".join(contents)).hexdigest()
 
     def is_own(self, name: str, path: str | None) -> bool:
-        top = name.partition(".")[0]
-        if top == "lcirp" or path is None:
+        """Whether the module of this name, in this file or folder, is the user's."""
+        top_package = name.partition(".")[0]
+        if top_package == "lcirp" or path is None:
             return False
-        return top == self.package or not any(map(Path(path).resolve().is_relative_to, _installed_folders()))
+        if top_package == self.package:
+            return True
+        resolved = Path(path).resolve()
+        return not any(resolved.is_relative_to(folder) for folder in _installed_folders())
 
     def add(self, name: str, source: Source) -> None:
         """Keep a module, and the user's own among those that it imports, directly or not."""
         self.modules[name] = source
-        if source.path is not None and source.path.endswith(".py"):
-            with suppress(SyntaxError, ValueError):  # the run says so, if it ever imports the module
-                code = compile(source.content, source.path, "exec", dont_inherit=True)
-                self.follow(imports_of(code, name if source.folders else name.rpartition(".")[0]))
+        if source.path is None or not source.path.endswith(".py"):
+            return
+        package = name if source.folders else name.rpartition(".")[0]  # where its relative imports start
+        with suppress(SyntaxError, ValueError):  # the run says so, if it ever imports the module
+            code = compile(source.content, source.path, "exec", dont_inherit=True)
+            self.follow(imports_of(code, package))
 
     def follow(self, names: Iterable[str]) -> None:
-        """Keep those of these modules that are the user's own. None of them is imported."""
+        """Keep those of these modules that are the user's own, and their packages. None is imported."""
         for name in names:
             parent, _, last = name.rpartition(".")
-            self.follow([parent] if parent else [])
-            if name in self.modules or (spec := self._locate(parent, last)) is None:
+            if parent:
+                self.follow([parent])
+            if name in self.modules:
                 continue
-            path = spec.origin if spec.has_location else None
-            inside = spec.submodule_search_locations
-            folders = None if inside is None else tuple(inside)
-            if self.is_own(name, path or next(iter(folders or ()), None)):
-                with suppress(OSError):
-                    self.add(name, Source(path, Path(path).read_bytes() if path else b"", folders))
+            spec = self._locate_in_package(parent, last) if parent else self._locate_at_top(name)
+            if spec is not None:
+                self._add_if_own(name, spec)
 
-    def _locate(self, parent: str, name: str) -> ModuleSpec | None:
-        if parent:
-            folders = self.modules[parent].folders if parent in self.modules else None
-            return PathFinder.find_spec(name, list(folders)) if folders else None
+    def _add_if_own(self, name: str, spec: ModuleSpec) -> None:
+        path = spec.origin if spec.has_location else None
+        locations = spec.submodule_search_locations
+        folders = None if locations is None else tuple(locations)
+        first_folder = folders[0] if folders else None
+        if self.is_own(name, path or first_folder):
+            with suppress(OSError):
+                content = Path(path).read_bytes() if path else b""
+                self.add(name, Source(path, content, folders))
+
+    def _locate_in_package(self, package: str, name: str) -> ModuleSpec | None:
+        """Only the user's own packages are searched."""
+        source = self.modules.get(package)
+        if source is None or not source.folders:
+            return None
+        return PathFinder.find_spec(name, list(source.folders))
+
+    def _locate_at_top(self, name: str) -> ModuleSpec | None:
+        """As for `import`, a folder without __init__.py counts only if nothing else has its name."""
         if name in sys.stdlib_module_names or name == "__main__":
             return None
         beside = PathFinder.find_spec(name, [self.folder])
         if beside is not None and beside.has_location:
             return beside
-        with suppress(ImportError, ValueError):
+        try:
             return find_spec(name) or beside
-        return beside
+        except (ImportError, ValueError):
+            return beside
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         """For `sys.meta_path`. A compiled module counts in the digest, but is imported from the disk."""
         source = self.modules.get(fullname)
-        if source is None or not (source.path or ".py").endswith(".py"):
+        if source is None:
+            return None
+        if source.path is None:
+            folder = source.folders[0] if source.folders else ""
+            location = str(Path(folder, "__init__.py"))
+        elif source.path.endswith(".py"):
+            location = source.path
+        else:
             return None
         folders = None if source.folders is None else list(source.folders)
-        location = source.path or str(Path(*(folders or [])[:1], "__init__.py"))
         loader = _Loader(location, source.content)
         return spec_from_file_location(fullname, location, loader=loader, submodule_search_locations=folders)
 
@@ -106,6 +134,7 @@ class _Loader(SourceLoader):
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of every function and class inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -116,14 +145,22 @@ def imports_of(code: CodeType, package: str) -> Iterator[str]:
     """Every name that an import statement, at any depth, may mean as a module."""
     for block in nested_code(code):
         steps = [step for step in dis.get_instructions(block) if step.opname != "EXTENDED_ARG"]
-        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
-            if step.opname == "IMPORT_NAME":
-                with suppress(ImportError):
-                    module = resolve_name("." * level.argval + step.argval, package)
-                    yield from (module, *(f"{module}.{name}" for name in names.argval or ()))
+        # An import is three instructions: load its number of dots, load its list of names, and import.
+        for dots, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname != "IMPORT_NAME":
+                continue
+            try:
+                module = resolve_name("." * dots.argval + step.argval, package)
+            except ImportError:
+                continue
+            yield module
+            for name in names.argval or ():
+                yield f"{module}.{name}"
 
 
 @cache
 def _installed_folders() -> list[Path]:
     folders = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")]
-    return [Path(f).resolve() for f in (*folders, *site.getsitepackages(), site.getusersitepackages())]
+    folders += site.getsitepackages()
+    folders.append(site.getusersitepackages())
+    return [Path(folder).resolve() for folder in folders]
