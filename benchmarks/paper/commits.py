@@ -13,17 +13,19 @@ _FILE = "commits.json"
 
 def note_commit(folder: Path, runs: Iterable[Run], commit: str | None) -> None:
     """Enter the runs that are about to be made, so that the entry outlives a crash."""
-    if missing := [run.key for run in runs if store.find(folder, run) is None]:
-        write_text(folder / _FILE, json.dumps(_read(folder) | dict.fromkeys(missing, commit)) + "\n")
+    missing = [run.key for run in runs if store.find(folder, run) is None]
+    if missing:
+        entries = _read(folder) | dict.fromkeys(missing, commit)
+        write_text(folder / _FILE, json.dumps(entries) + "\n")
 
 
 def commit_sentence(folder: Path, runs: Iterable[Run], commit: str | None) -> str:
     """Which commits made the runs, and which wrote the page. It is empty if none is known."""
     known = _read(folder)
-    made = list(dict.fromkeys(known.get(run.key) for run in runs))
-    if made in ([], [commit]):
+    commits_of_runs = list(dict.fromkeys(known.get(run.key) for run in runs))
+    if all(other == commit for other in commits_of_runs):
         return f"Runs and tables are from {_named(commit)}." if commit else ""
-    return f"Runs are from {' and '.join(map(_named, made))}, and tables from {_named(commit)}."
+    return f"Runs are from {' and '.join(map(_named, commits_of_runs))}, and tables from {_named(commit)}."
 
 
 def _named(commit: str | None) -> str:

@@ -15,6 +15,8 @@ EXACT = "auto"  # a first plan from alns, and the proof from branch-price
 
 
 class Task(NamedTuple):
+    """A run, by its case. Unlike a campaign's `Run`, two equal tasks are the same one."""
+
     case: Case
     method: str
     options: Options
@@ -35,10 +37,11 @@ class Design:
     # For a second run on each case without scenarios that is still open. At 0 there is none.
     proof_limit: float = 480.0
     blind_seeds: int = 4  # of alns at a price of 0, to find many plans of nearly equal cost
-    ga_limit: float = 45.0
+    ga_limit: float = 45.0  # for TSGA-LNS, the paper's genetic algorithm
     ga_prices: tuple[float, ...] = (0.0, 0.5, 1.0, 3.5)  # beside the base price, at mean demand
-    base_seeds: int = 10
-    variation_seeds: int = 2
+    base_seeds: int = 10  # of TSGA-LNS at the base price
+    variation_seeds: int = 2  # of TSGA-LNS at another price, and of the sequential scheme
+    # The ladder's rungs, as (retailers, days).
     sizes: tuple[tuple[int, int], ...] = ((5, 3), (5, 7), (8, 7), (12, 7), (15, 7))
     ladder_limit: float = 40.0
     alns_limit: float = 5.0
@@ -46,10 +49,12 @@ class Design:
 
     @property
     def sampled(self) -> Case:
+        """The base case under scenarios."""
         return self.base._replace(scenarios=self.scenarios)
 
     @property
     def drawn(self) -> Case:
+        """The base case on the one draw of demand that the paper gives."""
         return self.base._replace(table_6=True)
 
     def levels(self) -> list[Case]:
@@ -59,45 +64,56 @@ class Design:
     def exact_cases(self) -> list[Case]:
         """The cases whose optimum a table shows, apart from the ladder's."""
         sweeps = [level.at(price) for level in self.levels() for price in (0.0, *self.prices)]
-        return [*sweeps, *self.drawn.levels(), *self.base.readings()[1:]]
+        other_readings = self.base.readings()[1:]
+        return [*sweeps, *self.drawn.levels(), *other_readings]
 
     def rungs(self) -> list[Case]:
-        return [Case(*size, scenarios=count) for count in (0, self.scenarios) for size in self.sizes]
+        """The ladder's cases: each size at mean demand, and then under scenarios."""
+        return [
+            Case(retailers, days, scenarios=scenarios)
+            for scenarios in (0, self.scenarios)
+            for retailers, days in self.sizes
+        ]
 
     def ladder_tasks(self, case: Case, method: str) -> list[Task]:
         if method in EXACT_METHODS:
             return [Task(case, method, Options(self.ladder_limit))]
-        return _seeded(
-            case, method, self.alns_limit if method == "alns" else self.ga_limit, self.ladder_seeds
-        )
+        limit = self.alns_limit if method == "alns" else self.ga_limit
+        return _seeded(case, method, limit, self.ladder_seeds)
 
     def runs(self) -> dict[Task, Run]:
         """All but the second runs on open cases. A task that two tables share is run once."""
         return {task: task.run() for task in self._tasks()}
 
     def _tasks(self) -> Iterator[Task]:
-        exact = Options(self.exact_limit)
-        yield from (Task(case, EXACT, exact) for case in self.exact_cases())
-        for case in (*self.levels(), *self.drawn.levels()):
-            for method in (sequential.EXACT, sequential.EXACT_NET):
-                yield Task(sequential_case(case), method, exact)
-        yield from _seeded(self.base, sequential.BY_GA, self.ga_limit, self.variation_seeds)
+        for case in self.exact_cases():
+            yield Task(case, EXACT, Options(self.exact_limit))
+        yield from self._sequential_tasks()
         for level in self.levels():
             yield from _seeded(level.at(0.0), "alns", self.alns_limit, self.blind_seeds)
+        yield from self._tsga_lns_tasks()
+        for method in (*EXACT_METHODS, *HEURISTICS):
+            for case in self.rungs():
+                yield from self.ladder_tasks(case, method)
+
+    def _sequential_tasks(self) -> Iterator[Task]:
+        for case in (*self.levels(), *self.drawn.levels()):
+            for method in (sequential.EXACT, sequential.EXACT_NET):
+                yield Task(sequential_case(case), method, Options(self.exact_limit))
+        yield from _seeded(self.base, sequential.BY_GA, self.ga_limit, self.variation_seeds)
+
+    def _tsga_lns_tasks(self) -> Iterator[Task]:
         for level in self.base.levels():
             for price in (BASE_PRICE, *self.ga_prices):
                 seeds = self.base_seeds if price == BASE_PRICE else self.variation_seeds
                 yield from _seeded(level.at(price), "tsga-lns", self.ga_limit, seeds)
         for level in self.sampled.levels():
             yield from _seeded(level, "tsga-lns", self.ga_limit, self.ladder_seeds)
-        for method in (*EXACT_METHODS, *HEURISTICS):
-            for case in self.rungs():
-                yield from self.ladder_tasks(case, method)
 
 
 def sequential_case(case: Case) -> Case:
     """Where demand is known, a sequential plan serves all of it, so one plan does for both service levels."""
-    return case if case.scenarios else case.levels()[0]
+    return case if case.scenarios else case._replace(full_service=False)
 
 
 def _seeded(case: Case, method: str, limit: float, seeds: int) -> list[Task]:

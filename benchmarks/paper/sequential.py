@@ -32,13 +32,14 @@ def deliveries(instance: Instance, net: bool) -> Floats:
 
     A retailer that may lose no sale gets, by each day, the most that any scenario has asked for by then.
     """
-    asked = instance.demand.cumsum(axis=1)
+    asked = instance.demand.cumsum(axis=1)  # [scenario, day, retailer] up to and including each day
     needed = np.where(instance.min_fill_rate == 1, asked.max(axis=0), asked.mean(axis=0))
     uncovered = np.maximum(needed - instance.opening_stock, 0.0) if net else needed
     return np.asarray(np.diff(uncovered, axis=0, prepend=0.0))
 
 
 def _router(method: str) -> Callable[[Search, Floats], object]:
+    """Imported only now: a run needs one of the two solvers, and each is slow to import."""
     if method == BY_GA:
         from lcirp.heuristics.tsga_lns import route_quantities
 

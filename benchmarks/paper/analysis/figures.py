@@ -1,11 +1,12 @@
-"""A plan's costs, grouped as in the paper's tables."""
+"""A plan's costs, grouped as in the paper's tables, and how two plans' figures compare."""
 
-from collections.abc import Sequence
-from math import nan
+from collections.abc import Mapping, Sequence
+from math import isnan, nan
 from statistics import fmean
 from typing import NamedTuple
 
 from lcirp.model.evaluator import Evaluation
+from lcirp.run.methods import DEFAULT_GAP
 
 
 class Figures(NamedTuple):
@@ -26,23 +27,28 @@ class Figures(NamedTuple):
         return self.total - self.carbon
 
     def cells(self, *headers: str) -> dict[str, float]:
-        return {header: getattr(self, _COLUMNS[header][0]) for header in headers}
+        """These columns of a table's row."""
+        return {header: getattr(self, _COLUMNS[header].field) for header in headers}
 
 
-# Each column's header, field and format.
+class _Column(NamedTuple):
+    field: str  # of `Figures`
+    format: str
+
+
 _COLUMNS = {
-    "total": ("total", ",.1f"),
-    "inventory": ("inventory", ",.1f"),
-    "distribution": ("distribution", ",.1f"),
-    "carbon": ("carbon", ",.1f"),
-    "before carbon": ("before_carbon", ",.1f"),
-    "storage carbon": ("storage_carbon", ",.1f"),
-    "transit carbon": ("transit_carbon", ",.1f"),
-    "kg CO₂": ("emissions", ",.1f"),
-    "fill rate": ("fill_rate", ".1%"),
-    "certified gap": ("gap", ".3%"),  # at two decimals, an open 0.014% would look proven
+    "total": _Column("total", ",.1f"),
+    "inventory": _Column("inventory", ",.1f"),
+    "distribution": _Column("distribution", ",.1f"),
+    "carbon": _Column("carbon", ",.1f"),
+    "before carbon": _Column("before_carbon", ",.1f"),
+    "storage carbon": _Column("storage_carbon", ",.1f"),
+    "transit carbon": _Column("transit_carbon", ",.1f"),
+    "kg CO₂": _Column("emissions", ",.1f"),
+    "fill rate": _Column("fill_rate", ".1%"),
+    "certified gap": _Column("gap", ".3%"),  # at two decimals, an open 0.014% would look proven
 }
-FORMATS = {header: spec for header, (_, spec) in _COLUMNS.items()}
+FORMATS = {header: column.format for header, column in _COLUMNS.items()}
 
 
 def figures_of(evaluation: Evaluation) -> Figures:
@@ -62,4 +68,44 @@ def figures_of(evaluation: Evaluation) -> Figures:
 
 
 def mean_of(many: Sequence[Figures]) -> Figures:
-    return Figures(*map(fmean, zip(*many, strict=True)))
+    """Field by field. The mean of no figures is all NaN."""
+    return Figures(*(fmean(values) for values in zip(*many, strict=True)))
+
+
+def cost_cut(before: Figures, after: Figures) -> float:
+    """The share by which the total cost falls."""
+    return 1 - after.total / before.total
+
+
+def emissions_cut(before: Figures, after: Figures) -> float:
+    """The share by which the emissions fall."""
+    return 1 - after.emissions / before.emissions
+
+
+def is_proven(gap: float) -> bool:
+    """False for NaN, which is the gap without a bound."""
+    return gap <= DEFAULT_GAP
+
+
+def open_gap(*plans: Figures) -> str:
+    """What keeps these plans from being proven optima. It is empty if nothing does."""
+    gaps = [figures.gap for figures in plans]
+    if any(isnan(gap) for gap in gaps):
+        return "no bound"
+    widest = max(gaps)
+    return "" if is_proven(widest) else f"gap {widest:.3%}"
+
+
+class Source(NamedTuple):
+    """What the paper, our exact runs or TSGA-LNS say at one service level.
+
+    All but the sweep is priced at the base price.
+    """
+
+    name: str
+    level: str  # "paper's" or "full"
+    joint: Figures  # stock and routes planned together, with carbon counted
+    blind: Figures  # the same, planned at a carbon price of 0
+    sequential: Figures  # deliveries fixed first, and then routed
+    net: Figures  # the sequential scheme that sells its opening stock first
+    sweep: Mapping[float, Figures]  # the joint plan at each carbon price

@@ -5,8 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lcirp.benchmarks.paper.analysis import published
-from lcirp.benchmarks.paper.analysis.figures import FORMATS, figures_of
-from lcirp.benchmarks.paper.analysis.study import Study, is_proven
+from lcirp.benchmarks.paper.analysis.claims import HIGHEST_PRICE, LOWEST_PRICE
+from lcirp.benchmarks.paper.analysis.figures import (
+    FORMATS,
+    figures_of,
+    is_proven,
+)
+from lcirp.benchmarks.paper.analysis.study import Study
 from lcirp.benchmarks.paper.cases import Case, instance_of, published_plan
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.clock import format_time
@@ -15,87 +20,105 @@ from lcirp.model.rates import fuel_rates
 
 _REPORTED = {"joint": published.JOINT, "sequential": published.SEQUENTIAL}
 _HEADERS = ("total", "inventory", "distribution", "carbon", "kg CO₂", "fill rate")
+_OUR_READING = Case()
 
 
-def audit_tables(study: Study) -> Iterator[tuple[str, Table]]:
-    yield "audit-rules", _rules()
-    yield "audit-violations", _violations()
-    yield "audit-costs", _costs()
-    yield "audit-readings", _readings(study)
+def audit_tables(study: Study) -> dict[str, Table]:
+    return {
+        "audit-rules": _rules_table(),
+        "audit-violations": _violations_table(),
+        "audit-costs": _costs_table(),
+        "audit-readings": _readings_table(study),
+    }
 
 
 def audit_findings(study: Study) -> Iterator[str]:
-    for scheme, reported in _REPORTED.items():
-        priced = [_priced(scheme, case) for case in Case().readings()]
-        ours = priced[0]
-        costs = [evaluation.cost for evaluation in priced]
-        nearest = min(abs(cost / reported.total - 1) for cost in costs)
-        yield (
-            f"Of the {len(ours.trips)} routes of the published {scheme} plan, {_count(ours, 'capacity')} "
-            f"carry more than the capacity and {_count(ours, 'depot_closes')} are back after the depot "
-            f"closes. At mean demand it costs {ours.cost:,.2f} under our reading, and {min(costs):,.0f} to "
-            f"{max(costs):,.0f} over all four; the nearest is {nearest:.1%} from the reported "
-            f"{reported.total:,.1f}."
-        )
-    best = study.best(study.design.base)
-    if best.bound > published.JOINT.total:
-        floor = (
-            f"the optimum is {best.cost:,.2f}" if is_proven(best.gap) else f"the bound is {best.bound:,.2f}"
-        )
-        yield (
-            "Under our reading no feasible plan costs as little as the reported "
-            f"{published.JOINT.total:,.1f} at mean demand: {floor}. The paper's figure is for the cheapest "
-            "of ten demand draws, which it does not give."
-        )
-    bounds = [study.best(case).bound for case in study.design.base.readings()]
-    if all(bound > published.JOINT.total for bound in bounds):
-        yield f"The same holds under every reading: the lowest of their bounds is {min(bounds):,.2f}."
-    if (bound := study.best(study.design.drawn).bound) > published.SEQUENTIAL.total:
-        yield (
-            f"On the demand of Table 6, no feasible plan costs less than {bound:,.2f} under our reading. The "
-            f"paper reports {published.SEQUENTIAL.total:,.1f} for its sequential plan on that very demand."
-        )
+    for scheme in _REPORTED:
+        yield _on_published_plan(scheme)
+    yield from _against_our_bounds(study)
     yield from _within_the_paper()
 
 
+def _on_published_plan(scheme: str) -> str:
+    reported = _REPORTED[scheme].total
+    ours = _evaluate_published(scheme, _OUR_READING)
+    costs = [_evaluate_published(scheme, case).cost for case in _OUR_READING.readings()]
+    nearest = min(abs(cost / reported - 1) for cost in costs)
+    return (
+        f"Of the {len(ours.trips)} routes of the published {scheme} plan, {_breaches(ours, 'capacity')} "
+        f"carry more than the capacity and {_breaches(ours, 'depot_closes')} are back after the depot "
+        f"closes. At mean demand it costs {ours.cost:,.2f} under our reading, and {min(costs):,.0f} to "
+        f"{max(costs):,.0f} over all four; the nearest is {nearest:.1%} from the reported {reported:,.1f}."
+    )
+
+
+def _against_our_bounds(study: Study) -> Iterator[str]:
+    """Reported costs that no feasible plan can have."""
+    reported = published.JOINT.total
+    best = study.best(study.design.base)
+    if best.bound > reported:
+        if is_proven(best.gap):
+            proof = f"the optimum is {best.cost:,.2f}"
+        else:
+            proof = f"the bound is {best.bound:,.2f}"
+        yield (
+            f"Under our reading no feasible plan costs as little as the reported {reported:,.1f} at mean "
+            f"demand: {proof}. The paper's figure is for the cheapest of ten demand draws, which it does not "
+            "give."
+        )
+    bounds = [study.best(case).bound for case in study.design.base.readings()]
+    if all(bound > reported for bound in bounds):
+        yield f"The same holds under every reading: the lowest of their bounds is {min(bounds):,.2f}."
+    bound_on_draw = study.best(study.design.drawn).bound
+    if bound_on_draw > published.SEQUENTIAL.total:
+        yield (
+            f"On the demand of Table 6, no feasible plan costs less than {bound_on_draw:,.2f} under our "
+            f"reading. The paper reports {published.SEQUENTIAL.total:,.1f} for its sequential plan on that "
+            "very demand."
+        )
+
+
 def _within_the_paper() -> Iterator[str]:
-    joint = published.JOINT
-    blind = published.BLIND
-    instance = instance_of(Case())
-    if blind.before_carbon > joint.before_carbon:
+    """Where the paper's figures contradict each other."""
+    joint = published.JOINT.before_carbon
+    blind = published.BLIND.before_carbon
+    if blind > joint:
         yield (
-            "In Table 4 the plan that ignores carbon is dearer even before carbon, "
-            f"{blind.before_carbon:,.1f} against {joint.before_carbon:,.1f}. On the same demand, an optimal "
-            "plan cannot be."
+            f"In Table 4 the plan that ignores carbon is dearer even before carbon, {blind:,.1f} against "
+            f"{joint:,.1f}. On the same demand, an optimal plan cannot be."
         )
-    cheap, dear = (published.SWEEP[pick(published.SWEEP)].before_carbon for pick in (min, max))
-    if dear < cheap:
+
+    at_lowest_price = published.SWEEP[LOWEST_PRICE].before_carbon
+    at_highest_price = published.SWEEP[HIGHEST_PRICE].before_carbon
+    if at_highest_price < at_lowest_price:
         yield (
-            f"In Table 8 the cost before carbon falls from {cheap:,.1f} to {dear:,.1f} as the price rises. "
-            "Between optimal plans on the same demand it can only rise."
+            f"In Table 8 the cost before carbon falls from {at_lowest_price:,.1f} to {at_highest_price:,.1f} "
+            "as the price rises. Between optimal plans on the same demand it can only rise."
         )
+
+    instance = instance_of(_OUR_READING)
     litres = published.SEQUENTIAL.transit_carbon / fuel_rates(instance, instance.vehicles[0]).carbon_per_litre
-    routes = len(_priced("sequential", Case()).trips)
-    floor = routes * instance.fleet.dispatch_cost + litres * instance.fuel.price
-    if published.SEQUENTIAL.distribution < floor:
+    routes = len(_evaluate_published("sequential", _OUR_READING).trips)
+    least_cost = routes * instance.fleet.dispatch_cost + litres * instance.fuel.price
+    if published.SEQUENTIAL.distribution < least_cost:
         yield (
             f"In Table 7 the sequential distribution cost, {published.SEQUENTIAL.distribution:,.1f}, is "
-            f"below the {floor:,.1f} of its {routes} dispatches and the fuel that its own carbon cost "
+            f"below the {least_cost:,.1f} of its {routes} dispatches and the fuel that its own carbon cost "
             "implies."
         )
 
 
-def _rules() -> Table:
+def _rules_table() -> Table:
     rows = []
     for scheme in _REPORTED:
-        for case in Case().readings()[:2]:
-            evaluation = _priced(scheme, case)
-            heavy = _count(evaluation, "capacity")
-            late = _count(evaluation, "depot_closes")
+        for case in (_OUR_READING, Case(serve_early=True)):  # the fuel's units touch no rule
+            evaluation = _evaluate_published(scheme, case)
+            heavy = _breaches(evaluation, "capacity")
+            late = _breaches(evaluation, "depot_closes")
             rows.append(
                 {
                     "plan": scheme,
-                    "early arrival": _reading(case)["early arrival"],
+                    "early arrival": _reading_cells(case)["early arrival"],
                     "routes": len(evaluation.trips),
                     "over capacity": heavy,
                     "heaviest kg": max(trip.delivered for trip in evaluation.trips),
@@ -104,34 +127,42 @@ def _rules() -> Table:
                     "other faults": len(evaluation.violations) - heavy - late,
                 }
             )
-    fleet = instance_of(Case()).fleet
-    depot = instance_of(Case()).depot
-    note = f"The capacity is {fleet.capacity:g} kg, and the depot closes at {format_time(depot.closes or 0)}."
+    instance = instance_of(_OUR_READING)
+    closes = format_time(instance.depot.closes or 0)
+    note = f"The capacity is {instance.fleet.capacity:g} kg, and the depot closes at {closes}."
     return Table("Rules that the published plans break", pd.DataFrame(rows), note=note)
 
 
-def _violations() -> Table:
-    rows = [(scheme, str(fault)) for scheme in _REPORTED for fault in _priced(scheme, Case()).violations]
+def _violations_table() -> Table:
+    rows = [
+        (scheme, str(violation))
+        for scheme in _REPORTED
+        for violation in _evaluate_published(scheme, _OUR_READING).violations
+    ]
     frame = pd.DataFrame(rows, columns=["plan", "broken rule"])
     return Table("Each broken rule", frame, note="A vehicle that is early waits.")
 
 
-def _costs() -> Table:
+def _costs_table() -> Table:
     rows: list[dict[str, object]] = []
+    no_reading = dict.fromkeys(_reading_cells(_OUR_READING))
     for scheme, reported in _REPORTED.items():
-        blank = dict.fromkeys(_reading(Case()))
-        rows.append({"plan": scheme, "demand": "as reported", **blank, **reported.cells(*_HEADERS)})
-        for demand in ("mean", "Table 6") if scheme == "sequential" else ("mean",):
-            for case in Case().readings():
-                figures = figures_of(_priced(scheme, case._replace(table_6=demand != "mean")))
-                rows.append({"plan": scheme, "demand": demand, **_reading(case), **figures.cells(*_HEADERS)})
+        rows.append({"plan": scheme, "demand": "as reported", **no_reading, **reported.cells(*_HEADERS)})
+        cases = _OUR_READING.readings()
+        if scheme == "sequential":
+            cases += Case(table_6=True).readings()
+        for case in cases:
+            cells = figures_of(_evaluate_published(scheme, case)).cells(*_HEADERS)
+            rows.append({"plan": scheme, "demand": case.demand, **_reading_cells(case), **cells})
     note = "Costs in yuan. The sequential plan delivers its demand, so Table 6 is the paper's one known draw."
     return Table("The published plans under each reading", pd.DataFrame(rows), FORMATS, note)
 
 
-def _readings(study: Study) -> Table:
-    cases = study.design.base.readings()
-    rows = [_reading(case) | study.optimum(case).cells(*_HEADERS, "certified gap") for case in cases]
+def _readings_table(study: Study) -> Table:
+    rows = [
+        _reading_cells(case) | study.optimum(case).cells(*_HEADERS, "certified gap")
+        for case in study.design.base.readings()
+    ]
     note = (
         "Costs in yuan, at mean demand and the paper's service. The first row is our reading. The paper "
         f"reports {published.JOINT.total:,.1f} and {published.JOINT.emissions:,.1f} kg."
@@ -139,16 +170,16 @@ def _readings(study: Study) -> Table:
     return Table("The best feasible plan under each reading", pd.DataFrame(rows), FORMATS, note)
 
 
-def _priced(scheme: str, case: Case) -> Evaluation:
+def _evaluate_published(scheme: str, case: Case) -> Evaluation:
     return evaluate(instance_of(case), published_plan(scheme))
 
 
-def _reading(case: Case) -> dict[str, object]:
+def _reading_cells(case: Case) -> dict[str, object]:
     return {
         "fuel units": "km, km/h" if case.fuel_in_km else "m, m/s",
         "early arrival": "serve" if case.serve_early else "wait",
     }
 
 
-def _count(evaluation: Evaluation, rule: str) -> int:
+def _breaches(evaluation: Evaluation, rule: str) -> int:
     return sum(violation.rule == rule for violation in evaluation.violations)

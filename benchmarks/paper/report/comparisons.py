@@ -1,145 +1,129 @@
-"""The base case and Tables 4, 7 and 8, with the published figures beside ours."""
+"""The paper's Tables 4, 7 and 8, with the published figures beside ours."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from math import isnan, nan
-from statistics import stdev
+import math
+from collections.abc import Iterable
 
 import pandas as pd
 
-from lcirp.benchmarks.paper.analysis.figures import FORMATS, Figures, figures_of, mean_of
-from lcirp.benchmarks.paper.analysis.study import PUBLISHED, Source, Study, price
-from lcirp.benchmarks.paper.cases import SCENARIO_SEED, Case, instance_of, published_plan
+from lcirp.benchmarks.paper.analysis import carbon_blind
+from lcirp.benchmarks.paper.analysis.figures import (
+    FORMATS,
+    Figures,
+    Source,
+)
+from lcirp.benchmarks.paper.analysis.published import PUBLISHED
+from lcirp.benchmarks.paper.analysis.study import Study, price
+from lcirp.benchmarks.paper.cases import Case, published_plan
 from lcirp.benchmarks.paper.design import sequential_case
+from lcirp.benchmarks.paper.report.notes import (
+    about_cut_runs,
+    about_figures,
+    title_suffix,
+)
 from lcirp.benchmarks.tables.table import Table
-from lcirp.instances.scenarios import sample_scenarios
-from lcirp.model.evaluator import evaluate
 
-READINGS = "benchmarks/results/readings/readings.md"
-DEFAULT_READING = f"TSGA-LNS's gaps are of our default reading only; for others see {READINGS}."
-
-_GROUPS = ("total", "inventory", "distribution")
+_COST_GROUPS = ("total", "inventory", "distribution")
 _OUTCOME = ("kg CO₂", "fill rate", "certified gap")
-_NEW_DRAWS = 1000
+
+_Row = dict[str, object]
 
 
-def comparison_tables(study: Study) -> Iterator[tuple[str, Table]]:
-    for case, suffix in ((study.design.base, ""), (study.design.sampled, "-scenarios")):
-        usual, full = case.levels()
-        yield f"base-case{suffix}", _base_case(study, case)
-        yield f"table-4-carbon{suffix}", _carbon(study, case)
-        yield f"table-7-schemes{suffix}", _schemes(study, case)
-        yield f"table-8-carbon-price{suffix}", _sweep(study, usual)
-        yield f"table-8-carbon-price-full-service{suffix}", _sweep(study, full)
-    yield "table-7-schemes-table-6-demand", _schemes(study, study.design.drawn)
-    yield "new-draws", _new_draws(study)
-
-
-def _base_case(study: Study, case: Case) -> Table:
-    rows: list[dict[str, object]] = []
-    spreads = []
-
-    def add(level: str, name: str, figures: Figures, reference: float = nan) -> None:
-        cells = figures.cells(*_GROUPS, "carbon", *_OUTCOME)
-        rows.append({"service": level, "plan": name, **cells, "above exact": figures.total / reference - 1})
-
-    add(PUBLISHED.level, "published", PUBLISHED.joint)
-    for level in case.levels():
-        optimum = study.optimum(level)
-        runs = sorted(study.each(level, "tsga-lns"))
-        add(level.service, "exact", optimum)
-        if runs:
-            for name, figures in (("best", runs[0]), ("mean", mean_of(runs)), ("worst", runs[-1])):
-                add(level.service, f"TSGA-LNS, {name}", figures, optimum.total)
-        if len(runs) > 1:
-            cost = stdev(run.total for run in runs)
-            kg = stdev(run.emissions for run in runs)
-            spreads.append(f"{cost:,.1f} yuan and {kg:,.1f} kg CO₂ at {level.service} service")
-    seeds = study.design.ladder_seeds if case.scenarios else study.design.base_seeds
-    note = f"{_setting(case)} {DEFAULT_READING} Seeds: {seeds}.{study.cut_short()}"
-    note += f" Standard deviation between seeds: {'; '.join(spreads)}." if spreads else ""
-    return Table(f"The base case{_under(case)}", pd.DataFrame(rows), FORMATS | {"above exact": ".2%"}, note)
-
-
-def _carbon(study: Study, case: Case) -> Table:
-    rows = [
-        {"service": source.level, "source": source.name, "carbon in objective": priced}
-        | figures.cells(*_GROUPS, "carbon", *_OUTCOME)
-        for source in _sources(study, case.levels())
-        for priced, figures in (("yes", source.joint), ("no", source.blind))
-    ]
+def carbon_table(study: Study, case: Case) -> Table:
+    """Table 4: the plan that counts carbon, and the one that ignores it."""
+    rows: list[_Row] = []
+    for source in _sources(study, case.levels()):
+        for counts_carbon, figures in {"yes": source.joint, "no": source.blind}.items():
+            labels = {"service": source.level, "source": source.name, "carbon in objective": counts_carbon}
+            rows.append({**labels, **figures.cells(*_COST_GROUPS, "carbon", *_OUTCOME)})
     note = (
         'A "no" plan is optimized at a carbon price of 0, where its gap is certified, and then priced at 2. '
         "Of the plans found within 0.01% of the cheapest, and proven if that one is, the exact row takes the "
         "one that emits least."
     )
-    return _table(study, case, "Carbon in the objective", 4, rows, note)
+    return _table(study, case, "Carbon in the objective", rows, note, number=4)
 
 
-def _schemes(study: Study, case: Case) -> Table:
-    sources = _sources(study, case.levels())
-    lines = [(f"joint, {source.level} service", source.name, source.joint) for source in sources]
-    if case.table_6:
-        # The paper's joint plan is for another draw, so only its sequential figures belong here.
-        lines = lines[1:]
-    lines.append(("sequential", PUBLISHED.name, PUBLISHED.sequential))
-    if case.table_6:
-        theirs = price(published_plan("sequential"), Case(table_6=True))
-        lines.append(("sequential", "published plan, priced here", theirs))
-    for level in dict.fromkeys(map(sequential_case, case.levels())):
-        exact = study.exact(level)
-        where = f", {level.service} service" if case.scenarios else ""
-        lines.append((f"sequential{where}", exact.name, exact.sequential))
-        if case.demand == "mean":
-            lines.append(("sequential", "GA-LNS", study.genetic(level).sequential))
-        lines.append((f"sequential, net{where}", exact.name, exact.net))
-    headers = (*_GROUPS, "storage carbon", "transit carbon", *_OUTCOME)
-    rows = [{"scheme": scheme, "source": name, **figures.cells(*headers)} for scheme, name, figures in lines]
-    delivery = (
-        "the scenarios' mean demand or, at full service, just enough for every scenario"
-        if case.scenarios
-        else "its day's demand, so the plan is the same at both service levels"
+def carbon_range_table(study: Study) -> Table:
+    """Table 4 again, against each of the near-equal plans that ignore carbon."""
+    rows = []
+    for level in study.design.levels():
+        for tolerance in carbon_blind.TOLERANCES:
+            emissions_cuts = carbon_blind.range_of(study, level, tolerance)
+            cost_cuts = [
+                1 - study.best(level).cost / price(blind.plan, level).total
+                for blind in study.near_best(level.at(0.0), tolerance)
+                if blind.plan is not None
+            ]
+            rows.append(
+                {
+                    "demand": level.demand,
+                    "service": level.service,
+                    "within": tolerance,
+                    "plans found": emissions_cuts.plans,
+                    "cost cut, least": min(cost_cuts, default=math.nan),
+                    "cost cut, most": max(cost_cuts, default=math.nan),
+                    "CO₂ cut, least": emissions_cuts.least,
+                    "CO₂ cut, most": emissions_cuts.most,
+                    "CO₂ cut, proven floor": emissions_cuts.floor,
+                }
+            )
+    frame = pd.DataFrame(rows)
+    note = (
+        "What the plan that counts carbon saves against plans whose cost before carbon is within the given "
+        "share of the lowest found. Least and most are over the plans of this study's runs, so the true "
+        "range can be wider. The floor holds for every such plan, found or not, by the bounds at the other "
+        "prices. No ceiling is proven."
     )
+    formats = {name: ".2%" for name in frame.columns if "cut" in name or name == "within"}
+    return Table("Table 4 over near-equal plans that ignore carbon", frame, formats, note)
+
+
+def schemes_table(study: Study, case: Case) -> Table:
+    """Table 7: joint against sequential planning."""
+    rows = []
+    for source in _sources(study, case.levels()):
+        # The paper's joint plan is not for the draw of Table 6, so only its sequential figures belong there.
+        if not (case.table_6 and source is PUBLISHED):
+            rows.append(_scheme_row(f"joint, {source.level} service", source.name, source.joint))
+    rows.append(_scheme_row("sequential", PUBLISHED.name, PUBLISHED.sequential))
+    if case.table_6:
+        priced_here = price(published_plan("sequential"), Case(table_6=True))
+        rows.append(_scheme_row("sequential", "published plan, priced here", priced_here))
+    for level in dict.fromkeys(sequential_case(level) for level in case.levels()):
+        exact = study.exact(level)
+        service = f", {level.service} service" if case.scenarios else ""
+        rows.append(_scheme_row(f"sequential{service}", exact.name, exact.sequential))
+        if case.demand == "mean":
+            rows.append(_scheme_row("sequential", "GA-LNS", study.genetic(level).sequential))
+        rows.append(_scheme_row(f"sequential, net{service}", exact.name, exact.net))
+
+    if case.scenarios:
+        delivery = "the scenarios' mean demand or, at full service, just enough for every scenario"
+    else:
+        delivery = "its day's demand, so the plan is the same at both service levels"
     note = (
         f"Sequential: each retailer gets {delivery}. Its gap is about the routes alone. Net: the opening "
         "stock is sold first, which the paper's scheme does not do."
     )
-    note += " The published plan overloads vehicles." if case.table_6 else ""
-    return _table(study, case, "Joint and sequential planning", 7, rows, note)
+    if case.table_6:
+        note += " The published plan overloads vehicles."
+    return _table(study, case, "Joint and sequential planning", rows, note, number=7)
 
 
-def _sweep(study: Study, level: Case) -> Table:
-    rows = [
-        {"price": price, "source": source.name}
-        | source.sweep[price].cells("total", "carbon", "before carbon", *_OUTCOME)
-        for source in _sources(study, [level])
-        for price in source.sweep
-    ]
-    title = f"The carbon price{' at full service' if level.full_service else ''}"
-    return _table(study, level, title, 8, rows, "Prices are in yuan for each kg CO₂.")
+def carbon_price_table(study: Study, level: Case) -> Table:
+    """Table 8: the joint plan at each carbon price."""
+    rows: list[_Row] = []
+    for source in _sources(study, [level]):
+        for carbon_price, figures in source.sweep.items():
+            cells = figures.cells("total", "carbon", "before carbon", *_OUTCOME)
+            rows.append({"price": carbon_price, "source": source.name, **cells})
+    title = "The carbon price at full service" if level.full_service else "The carbon price"
+    return _table(study, level, title, rows, "Prices are in yuan for each kg CO₂.", number=8)
 
 
-def _new_draws(study: Study) -> Table:
-    """A plan made on a few scenarios flatters itself on them."""
-    instance = instance_of(study.design.base)
-    seed = SCENARIO_SEED + 1
-    unseen = replace(instance, scenarios=sample_scenarios(instance, _NEW_DRAWS, seed))
-    rows = []
-    for level in study.design.levels():
-        plan = study.best(level).plan
-        own = study.optimum(level)
-        new = Figures() if plan is None else figures_of(evaluate(unseen, plan))
-        rows.append(
-            {"demand planned on": level.demand, "service": level.service}
-            | own.cells("total", "fill rate")
-            | {f"{name}, new draws": value for name, value in new.cells("total", "fill rate").items()}
-        )
-    formats = FORMATS | {f"{name}, new draws": spec for name, spec in FORMATS.items()}
-    note = (
-        f"Costs in yuan. New draws: means over {_NEW_DRAWS:,} other scenarios, sampled with seed {seed}, "
-        "with the plan's routes and quantities held fixed. Full service holds only for the demand planned on."
-    )
-    return Table("The exact plans on demand that they were not made for", pd.DataFrame(rows), formats, note)
+def _scheme_row(scheme: str, source: str, figures: Figures) -> _Row:
+    cells = figures.cells(*_COST_GROUPS, "storage carbon", "transit carbon", *_OUTCOME)
+    return {"scheme": scheme, "source": source, **cells}
 
 
 def _sources(study: Study, levels: Iterable[Case]) -> list[Source]:
@@ -147,35 +131,18 @@ def _sources(study: Study, levels: Iterable[Case]) -> list[Source]:
     sources = [PUBLISHED]
     for level in levels:
         sources.append(study.exact(level))
-        if level.demand == "mean" and not isnan(study.genetic(level).joint.total):
+        if level.demand == "mean" and not math.isnan(study.genetic(level).joint.total):
             sources.append(study.genetic(level))
     return sources
 
 
-def _table(
-    study: Study, case: Case, title: str, number: int, rows: Iterable[Mapping[str, object]], note: str
-) -> Table:
-    note += f" {_setting(case)}"
+def _table(study: Study, case: Case, title: str, rows: list[_Row], note: str, number: int) -> Table:
+    """With what the three tables' titles and notes have in common. `number` is the paper's."""
+    note += f" {about_figures(case)}"
     if case.demand == "mean":
         note += (
             f" Heuristic rows are means in our default reading, over {study.design.base_seeds} seeds on the "
-            f"base case and {study.design.variation_seeds} on a variation.{study.cut_short()}"
+            f"base case and {study.design.variation_seeds} on a variation.{about_cut_runs(study)}"
         )
-    title = f"{title}{_under(case)} (paper: Table {number})"
-    return Table(title, pd.DataFrame(list(rows)), FORMATS | {"price": ".1f"}, note)
-
-
-def _under(case: Case) -> str:
-    if case.table_6:
-        return " on the demand of Table 6"
-    return f" under {case.demand}" if case.scenarios else ""
-
-
-def _setting(case: Case) -> str:
-    demand = "on the demand of the paper's Table 6" if case.table_6 else "at mean demand"
-    if case.scenarios:
-        demand = f"as means over the {case.demand} planned on (seed {SCENARIO_SEED})"
-    return (
-        f"Costs in yuan, ours {demand}. Exact: the cheapest plan of any run; it is proven optimal only where "
-        "the certified gap is at most 0.01%."
-    )
+    title = f"{title}{title_suffix(case)} (paper: Table {number})"
+    return Table(title, pd.DataFrame(rows), FORMATS | {"price": ".1f"}, note)

@@ -21,59 +21,79 @@ from lcirp.model.plan import Plan, plan_format
 FOLDER = "table-plans"
 
 
-class Kept(NamedTuple):
-    case: Case  # that the tables price it for
+class _Shown(NamedTuple):
+    """A plan in a table. It is None if no run has found one."""
+
+    case: Case  # that the table prices it for
+    role: str
+    plan: Plan | None
+
+
+class _Kept(NamedTuple):
+    case: Case
     role: str
     plan: Plan
     file: str  # relative to the study's folder; a plan with several roles has one file
 
 
-def kept_plans(study: Study) -> list[Kept]:
-    files: dict[Plan, str] = {}
-    kept = []
-    for case, role, plan in _shown(study):
-        if plan is not None:
-            file = files.setdefault(plan, f"{FOLDER}/{_slug(case.label)}.{_slug(role)}.json")
-            kept.append(Kept(case, role, plan, file))
-    return kept
-
-
-def kept_table(study: Study) -> Table:
+def kept_plans_table(study: Study) -> Table:
     headers = ("total", "kg CO₂", "fill rate")
-    rows = [
-        {"case": k.case.label, "plan": k.role, **price(k.plan, k.case).cells(*headers), "file": k.file}
-        for k in kept_plans(study)
-    ]
+    rows = []
+    for kept in _kept_plans(study):
+        cells = price(kept.plan, kept.case).cells(*headers)
+        rows.append({"case": kept.case.label, "plan": kept.role, **cells, "file": kept.file})
     frame = pd.DataFrame(rows, columns=["case", "plan", *headers, "file"])
     return Table("The plans behind the tables", frame, FORMATS, "Costs in yuan, priced for the row's case.")
 
 
-def write_kept(study: Study, folder: Path) -> None:
+def write_kept_plans(study: Study, folder: Path) -> None:
+    """And the demand of Table 6, without which some of them could not be priced again."""
     for stale in folder.glob(f"{FOLDER}/paper-*.json"):
         stale.unlink()
-    for file, plan in {k.file: k.plan for k in kept_plans(study)}.items():
+    plans_by_file = {kept.file: kept.plan for kept in _kept_plans(study)}
+    for file, plan in plans_by_file.items():
         document = {"format": plan_format(plan), "days": plan.to_days()}
         write_text(folder / file, json.dumps(document, separators=(",", ":")) + "\n")
-    instance = instance_of(study.design.drawn)
-    rows = [(1, day + 1, instance.retailers[i].id, kg) for (day, i), kg in np.ndenumerate(instance.demand[0])]
-    demand = pd.DataFrame(rows, columns=["scenario", "day", "retailer", "demand"])
-    write_text(folder / FOLDER / "table-6-demand.csv", to_csv(demand))
+    write_text(folder / FOLDER / "table-6-demand.csv", to_csv(_scenario_frame(study.design.drawn)))
 
 
-def _shown(study: Study) -> Iterator[tuple[Case, str, Plan | None]]:
+def _scenario_frame(case: Case) -> pd.DataFrame:
+    """The case's one scenario, as in a file for `--scenarios`."""
+    instance = instance_of(case)
+    rows = [
+        {"scenario": 1, "day": day + 1, "retailer": instance.retailers[node].id, "demand": kg}
+        for (day, node), kg in np.ndenumerate(instance.demand[0])
+    ]
+    return pd.DataFrame(rows)
+
+
+def _kept_plans(study: Study) -> list[_Kept]:
+    """Each file is named after its plan's first role."""
+    files: dict[Plan, str] = {}
+    kept = []
+    for case, role, plan in _shown_plans(study):
+        if plan is None:
+            continue
+        if plan not in files:
+            files[plan] = f"{FOLDER}/{_slug(case.label)}.{_slug(role)}.json"
+        kept.append(_Kept(case, role, plan, files[plan]))
+    return kept
+
+
+def _shown_plans(study: Study) -> Iterator[_Shown]:
     design = study.design
-    for case in dict.fromkeys([*design.exact_cases(), *design.rungs()]):
-        yield case, "best", study.best(case).plan
+    exact_cases = design.exact_cases()
+    for case in dict.fromkeys(exact_cases + design.rungs()):
+        yield _Shown(case, "best", study.best(case).plan)
     for level in design.levels():
-        yield level, "ignores carbon", study.blind(level).plan
+        yield _Shown(level, "ignores carbon", study.blind(level).plan)
         for tolerance in carbon_blind.TOLERANCES:
-            for end, found in zip(
-                ("least", "most"), carbon_blind.extremes(study, level, tolerance), strict=False
-            ):
-                yield level, f"ignores carbon, within {tolerance:.2%}, emits {end}", found.plan
+            extremes = carbon_blind.extremes(study, level, tolerance)
+            for end, candidate in zip(("least", "most"), extremes, strict=False):
+                yield _Shown(level, f"ignores carbon, within {tolerance:.2%}, emits {end}", candidate.plan)
     for task, plan in study.plans.items():
-        if task.method in (*sequential.METHODS, "tsga-lns") and task.case in design.exact_cases():
-            yield task.case, f"{task.method}, seed {task.options.seed}", plan
+        if task.method in (*sequential.METHODS, "tsga-lns") and task.case in exact_cases:
+            yield _Shown(task.case, f"{task.method}, seed {task.options.seed}", plan)
 
 
 def _slug(text: str) -> str:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from lcirp.benchmarks.campaign.report import failures, provenance
 from lcirp.benchmarks.paper.analysis.study import Study
-from lcirp.benchmarks.paper.report import audit, conclusions, kept_plans, ladder, proofs
-from lcirp.benchmarks.paper.report.comparisons import READINGS
+from lcirp.benchmarks.paper.report import audit, base_case, kept_plans, ladder, proofs
+from lcirp.benchmarks.paper.report.notes import READINGS
 from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown
 
 _INTRODUCTION = """\
@@ -27,6 +27,8 @@ _CONCLUSIONS = (
 def page(
     study: Study, tables: Mapping[str, Table], findings: list[str], folder: Path, command: str, commits: str
 ) -> str:
+    """`commits` is the sentence on the commits that made the study, and may be empty."""
+
     def shown(*names: str) -> list[str]:
         return [to_markdown(tables[name]) for name in names]
 
@@ -36,10 +38,8 @@ def page(
         f"[{table.title}](tables/{name}.md) ([CSV](tables/{name}.csv), [LaTeX](tables/{name}.tex))"
         for name, table in tables.items()
     )
-    origin = [
-        *([escape_markdown(commits)] if commits else []),
-        f"`{kept_plans.FOLDER}/` holds [the plans behind the tables](tables/plans.md).",
-    ]
+    origin = [escape_markdown(commits)] if commits else []
+    origin.append(f"`{kept_plans.FOLDER}/` holds [the plans behind the tables](tables/plans.md).")
     parts = [
         _INTRODUCTION,
         "## Conclusions\n",
@@ -49,7 +49,7 @@ def page(
         "## What is proven\n",
         _bullets([*proofs.proof_findings(study), "[Each case's cost and bound](tables/proofs.md)."]),
         "## The base case\n",
-        _bullets([*conclusions.base_findings(study), _readings(folder)]),
+        _bullets([*base_case.base_case_findings(study), _about_readings(folder)]),
         *shown("base-case", "table-2-routes"),
         "## Carbon in the objective\n",
         *shown("table-4-carbon", "table-4-range"),
@@ -79,9 +79,9 @@ def page(
     return "\n".join(parts)
 
 
-def _readings(folder: Path) -> str:
+def _about_readings(folder: Path) -> str:
     """Among the recorded results the table lies beside this folder. Elsewhere a link would be dead."""
-    beside = f"../{'/'.join(Path(READINGS).parts[-2:])}"
+    beside = READINGS.replace("benchmarks/results", "..")
     where = f"[the table of readings]({beside})" if (folder / beside).exists() else f"`{READINGS}` in lcirp"
     return f"The paper leaves much of TSGA-LNS open, and other readings of it have other gaps: see {where}."
 

@@ -3,7 +3,7 @@ import pytest
 
 from lcirp.benchmarks.paper.analysis import claims, published
 from lcirp.benchmarks.paper.analysis.figures import Figures
-from lcirp.benchmarks.paper.analysis.study import PUBLISHED
+from lcirp.benchmarks.paper.analysis.published import PUBLISHED
 
 
 def test_the_claims_give_the_percentages_that_the_paper_states():

@@ -14,8 +14,8 @@ from lcirp.benchmarks.paper.analysis import carbon_blind
 from lcirp.benchmarks.paper.analysis.study import Study
 from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import EXACT, Design, Task
-from lcirp.benchmarks.paper.report import plots, proofs
-from lcirp.benchmarks.paper.running import run_study
+from lcirp.benchmarks.paper.report import ladder, plots, proofs
+from lcirp.benchmarks.paper.running import run_study, second_runs
 from lcirp.model.errors import SolverError
 from lcirp.runtime.machine import describe_machine
 from lcirp.support.search import Options
@@ -57,7 +57,7 @@ def test_a_case_is_proven_by_its_bound_and_else_gets_a_second_run_from_the_best_
     study = study_of((BASE, dearer, bound), (FREE, cheaper, None))
     rows = {row["case"]: row for row in proofs.proofs_table(study).records()}
     assert rows[BASE.label]["proven"] == proven
-    tasks = proofs.second_runs(study, full_service=False)
+    tasks = second_runs(study, full_service=False)
     assert {task.case.demand for task in tasks} == {"mean", "Table 6"}
     expected = [] if proven == "yes" else [(cheaper, DESIGN.proof_limit)]
     assert [(t.start, t.options.time_limit) for t in tasks if t.case == BASE] == expected
@@ -129,3 +129,23 @@ def test_no_plan_within_a_cost_emits_less_than_the_floor():
     assert -1e-6 <= min(known) < 0.1  # it holds, and is reached
     found = carbon_blind.range_of(study, level, 0.005)
     assert found.floor <= found.least <= found.most
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        (None, "with no start plan."),
+        ({"origin": "none", "cost": None, "improved": False}, "with no start plan."),
+        (
+            {"origin": "alns", "cost": 9.0, "improved": False},
+            "In 1 of its 1 run milp started from a short run of alns, and HiGHS improved that plan in 0;",
+        ),
+        ({"origin": "alns", "cost": 9.0, "improved": True}, "HiGHS improved that plan in 1;"),
+    ],
+)
+def test_the_ladder_says_whether_milp_started_from_alns(start, words):
+    (task,) = DESIGN.ladder_tasks(DESIGN.rungs()[0], "milp")
+    stored = outcome(lcirp.Plan(((),)), None)
+    stored.statistics = {} if start is None else {"start": start}
+    study = Study(DESIGN, {task: Record(task.run(), stored, "")})
+    assert words in ladder.exact_ladder_table(study).note

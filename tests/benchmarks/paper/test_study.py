@@ -134,7 +134,7 @@ def test_the_demand_of_table_6_is_written_as_the_paper_gives_it_and_solved(study
 
 
 def test_the_audit_finds_the_overloads_late_returns_and_costs_of_the_published_plans():
-    tables = {name: table.records() for name, table in audit.audit_tables(EMPTY)}
+    tables = {name: table.records() for name, table in audit.audit_tables(EMPTY).items()}
     joint, _, sequential, _ = tables["audit-rules"]
     assert [joint[key] for key in ("routes", "over capacity", "heaviest kg", "back late")] == [13, 8, 726, 3]
     assert [sequential[key] for key in ("routes", "over capacity")] == [21, 8]
