@@ -10,7 +10,7 @@ from lcirp.runtime.display import display_with
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.bench import bench as bench
-    from lcirp.benchmarks.compare.comparison import compare as compare
+    from lcirp.benchmarks.compare.running import compare as compare
     from lcirp.benchmarks.front.tracing import front as front
     from lcirp.instances.generator import generate as generate
     from lcirp.instances.loading import load as load
@@ -33,7 +33,7 @@ _HOMES = {
     "Route": "model.plan",
     "Stop": "model.plan",
     "bench": "benchmarks.campaign.bench",
-    "compare": "benchmarks.compare.comparison",
+    "compare": "benchmarks.compare.running",
     "evaluate": "model.evaluator",
     "front": "benchmarks.front.tracing",
     "generate": "instances.generator",

@@ -12,6 +12,7 @@ import numpy as np
 from lcirp.benchmarks.compare.options import DAILY
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
+from lcirp.model.parameters import Retailer
 from lcirp.model.plan import Plan, Route, Stop
 from lcirp.model.rules import TOLERANCE
 from lcirp.run.infeasibility.diagnosis import why_infeasible
@@ -24,6 +25,8 @@ from lcirp.support.search import Options, Search
 
 # Past so many stops a day no proof is likely, and a bound is of no use, so alns gets all the time.
 MOST_STOPS_PROVEN = 25
+
+Orders = tuple[float, ...]  # one day's kg for each retailer
 
 
 class NoDailyPlanError(InputError):
@@ -43,65 +46,89 @@ def daily_quantities(instance: Instance) -> Floats:
     A closed day's demand comes on the last open day before it, and is lost if there is none.
     """
     demand = instance.demand.mean(axis=0)
-    kg = np.minimum(np.maximum(demand.cumsum(axis=0) - instance.opening_stock, 0.0), demand)
+    uncovered_so_far = np.maximum(demand.cumsum(axis=0) - instance.opening_stock, 0.0)
+    kg = np.minimum(uncovered_so_far, demand)
     for day in reversed(range(1, instance.days)):
         kg[day - 1] += np.where(instance.is_open[day], 0.0, kg[day])
+    # Rounded, so that days with the same orders compare equal.
     return np.where(instance.is_open & (kg > TOLERANCE), kg.round(8), 0.0)
 
 
 def _run(search: Search) -> None:
-    quantities = [tuple(kg) for kg in daily_quantities(search.instance).tolist()]
-    distinct = [kg for kg in dict.fromkeys(quantities) if any(kg)]
-    routes: dict[tuple[float, ...], tuple[Route, ...]] = {}
+    """Days with the same orders are routed once, and each routing gets an equal share of the time left."""
+    orders_by_day = [tuple(orders) for orders in daily_quantities(search.instance).tolist()]
+    distinct_orders = [orders for orders in dict.fromkeys(orders_by_day) if any(orders)]
+    routes: dict[Orders, tuple[Route, ...]] = {}
     search.statistics["routing_proven"] = True
-    for done, kg in enumerate(distinct):
-        seconds = search.seconds_left / (len(distinct) - done)
-        routes[kg] = _route_day(search, quantities.index(kg) + 1, kg, seconds)
+    for done, orders in enumerate(distinct_orders):
+        first_day = orders_by_day.index(orders) + 1
+        seconds = search.seconds_left / (len(distinct_orders) - done)
+        routes[orders] = _route_day(search, first_day, orders, seconds)
         if search.interrupted:
             return
-    if violations := search.offer(Plan(tuple(routes.get(kg, ()) for kg in quantities))).violations:
+    plan = Plan(tuple(routes.get(orders, ()) for orders in orders_by_day))
+    violations = search.offer(plan).violations
+    if violations:
         raise NoDailyPlanError(f"it breaks the rule {violations[0].rule}: {violations[0]}")
 
 
-def _route_day(search: Search, day: int, kg: tuple[float, ...], seconds: float) -> tuple[Route, ...]:
-    orders = _one_day(search.instance, kg)
-    nested = NestedSearch(search, orders, Options(seconds, gap=0))
-    if why_infeasible(orders):
-        raise NoDailyPlanError(f"no routes within the rules can bring day {day}'s net demand")
+def _route_day(search: Search, day: int, orders: Orders, seconds: float) -> tuple[Route, ...]:
+    """The cheapest routes found for one day's orders. `day` is only for messages."""
+    one_day = _one_day_instance(search.instance, orders)
+    routing = NestedSearch(search, one_day, Options(seconds, gap=0))
+    impossible = f"no routes within the rules can bring day {day}'s net demand"
+    if why_infeasible(one_day):
+        raise NoDailyPlanError(impossible)
 
     def show_progress() -> None:
         search.should_stop()
 
-    method = "auto" if orders.size <= MOST_STOPS_PROVEN else "alns"
-    with nested.stage(method), nested.checking(show_progress):
-        run_named_method(nested)
-    if nested.plan is None:
+    method = "auto" if one_day.size <= MOST_STOPS_PROVEN else "alns"
+    with routing.stage(method), routing.checking(show_progress):
+        run_named_method(routing)
+    if routing.plan is None:
         if search.interrupted:
             return ()
-        cause = "within the rules can bring" if nested.infeasible else "were found in time for"
-        raise NoDailyPlanError(f"no routes {cause} day {day}'s net demand")
-    search.statistics["routing_proven"] &= nested.proven
-    # Without any use of the rules' tolerance, which would add up over the days.
-    exact = {retailer.id: Stop(retailer.id, retailer.demand[0]) for retailer in orders.retailers}
-    return tuple(replace(r, stops=tuple(exact[s.retailer] for s in r.stops)) for r in nested.plan.days[0])
+        if routing.infeasible:
+            raise NoDailyPlanError(impossible)
+        raise NoDailyPlanError(f"no routes were found in time for day {day}'s net demand")
+    if not routing.proven:
+        search.statistics["routing_proven"] = False
+
+    # A solver's kg may use the rules' tolerance, which would add up over the days. So take the orders' own.
+    exact_stops = {retailer.id: Stop(retailer.id, retailer.demand[0]) for retailer in one_day.retailers}
+    return tuple(
+        replace(route, stops=tuple(exact_stops[stop.retailer] for stop in route.stops))
+        for route in routing.plan.days[0]
+    )
 
 
-def _one_day(instance: Instance, kg: tuple[float, ...]) -> Instance:
+def _one_day_instance(instance: Instance, orders: Orders) -> Instance:
     """Just the retailers with an order, each forced to take exactly that. Rules on all days are left out."""
-    nodes = [node for node, amount in enumerate(kg) if amount > 0]
-    arcs = np.ix_(*[[*nodes, instance.size]] * 2)
-    forced = {"demand_sd": (0.0,), "stock": 0.0, "min_fill_rate": 1.0, "closed_days": ()}
+    served = [node for node, kg in enumerate(orders) if kg > 0]
+    nodes = [*served, instance.size]  # the depot is last
+    arcs = np.ix_(nodes, nodes)
     return replace(
         instance,
         days=1,
         depot=instance.depot.model_copy(update={"stock": None, "daily_supply": 0.0, "holding_cost": 0.0}),
-        retailers=tuple(
-            instance.retailers[i].model_copy(update=forced | {"demand": (kg[i],), "max_stock": kg[i]})
-            for i in nodes
-        ),
+        retailers=tuple(_taking_exactly(instance.retailers[node], orders[node]) for node in served),
         km=instance.km[arcs],
         driving_hours=None if instance.driving_hours is None else instance.driving_hours[arcs],
         carbon=instance.carbon.model_copy(update={"cap": None}),
         scenarios=None,
         lost_allowance=None,
     )
+
+
+def _taking_exactly(retailer: Retailer, kg: float) -> Retailer:
+    """It may lose no sale, and has room for no more than it sells."""
+    keys = {
+        "demand": (kg,),
+        "demand_sd": (0.0,),
+        "stock": 0.0,
+        "max_stock": kg,
+        "min_fill_rate": 1.0,
+        "closed_days": (),
+    }
+    return retailer.model_copy(update=keys)

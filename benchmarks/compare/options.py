@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from lcirp.benchmarks.own.function import OwnFunction
     from lcirp.benchmarks.own.plan_files import GivenPlan
 
+REFERENCE_METHOD = "auto"  # it runs first, and its row is called "reference"
 DEFAULT_METHODS = ("milp", "tsga-lns", "alns")
 DAILY = "daily"  # the baseline, which comes with the default methods
 DEFAULT_SEEDS = 3
 # tsga-lns ends by itself after its generations; its limit only guards against large instances.
 DEFAULT_LIMITS = {
-    "auto": DEFAULT_TIME_LIMIT,
+    REFERENCE_METHOD: DEFAULT_TIME_LIMIT,
     "milp": 30.0,
     "branch-price": 60.0,
     "tsga-lns": 30.0,
@@ -39,22 +40,25 @@ class ComparisonOptions:
     plans: Mapping[str, Sequence["GivenPlan"]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.seeds, Integral) and self.seeds >= 1):
-            raise InputError(f"seeds: expected a whole number of 1 or more, got {self.seeds!r}")
+        check_whole_number("seeds", self.seeds, least=1)
         check_time_limit(self.time_limit)
 
     @property
     def rows(self) -> list[str]:
-        """Each method once, and first `auto`, which makes the reference."""
-        return list(dict.fromkeys(("auto", *self.methods)))
+        """Each method once, and first the one that makes the reference."""
+        return list(dict.fromkeys((REFERENCE_METHOD, *self.methods)))
 
     @property
     def limits(self) -> dict[str, float]:
         """Seconds a run. Plan files have none."""
-        timed = (method for method in self.rows if method not in self.plans)
-        return {method: float(self.time_limit or DEFAULT_LIMITS.get(method, OWN_LIMIT)) for method in timed}
+        return {
+            method: float(self.time_limit or DEFAULT_LIMITS.get(method, OWN_LIMIT))
+            for method in self.rows
+            if method not in self.plans
+        }
 
     def is_seeded(self, method: str) -> bool:
+        """Whether the method runs once for each seed. Any other runs once."""
         return method in HEURISTICS or method in self.functions
 
     def seeds_of(self, method: str) -> range:
@@ -64,6 +68,15 @@ class ComparisonOptions:
         return range(self.seeds if self.is_seeded(method) else 1)
 
 
+def row_name(method: str) -> str:
+    return "reference" if method == REFERENCE_METHOD else method
+
+
 def check_time_limit(seconds: float | None) -> None:
     if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < math.inf):
         raise InputError(f"time limit: expected a finite number of seconds above 0, got {seconds!r}")
+
+
+def check_whole_number(name: str, value: object, least: int) -> None:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{name}: expected a whole number of {least} or more, got {value!r}")

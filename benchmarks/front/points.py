@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,10 +12,26 @@ from lcirp.runtime.display import Displayable
 from lcirp.support.result import Result, Status
 
 COLUMNS = (
-    *("point", "emissions_kg", "cost", "bound", "gap", "status", "fill_rate", "routes"),
-    *("cost_per_kg_step", "cost_per_kg_overall", "cap_only"),
+    "point",
+    "emissions_kg",
+    "cost",
+    "bound",
+    "gap",
+    "status",
+    "fill_rate",
+    "routes",
+    "cost_per_kg_step",
+    "cost_per_kg_overall",
+    "cap_only",
 )
 _ROUNDING = 1e-6  # of a cost
+
+
+class _Position(NamedTuple):
+    """Of a point in the plot of cost against emissions."""
+
+    kg: float
+    cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,29 +63,38 @@ class Front(Displayable):
 
     def frame(self) -> pd.DataFrame:
         """A DataFrame with a row for each point, and the columns of docs/front.md."""
-        pairs = [(point.emissions_kg or 0.0, point.cost or 0.0) for point in self.points]
-        rows = [
-            (
-                *(number + 1, *pairs[number], point.bound, point.gap, point.status, point.fill_rate),
-                len(point.evaluation.trips) if point.evaluation else 0,
-                _per_kg(pairs[number - 1], pairs[number]) if number else math.nan,
-                _per_kg(pairs[0], pairs[number]) if number else math.nan,
-                _above_a_chord(pairs, number),
+        positions = [_Position(point.emissions_kg or 0.0, point.cost or 0.0) for point in self.points]
+        rows = []
+        for index, (point, position) in enumerate(zip(self.points, positions, strict=True)):
+            dirtier = positions[:index]
+            cleaner = positions[index + 1 :]
+            rows.append(
+                {
+                    "point": index + 1,
+                    "emissions_kg": position.kg,
+                    "cost": position.cost,
+                    "bound": point.bound,
+                    "gap": point.gap,
+                    "status": point.status,
+                    "fill_rate": point.fill_rate,
+                    "routes": len(point.evaluation.trips) if point.evaluation else 0,
+                    "cost_per_kg_step": _cost_per_kg(dirtier[-1], position) if dirtier else math.nan,
+                    "cost_per_kg_overall": _cost_per_kg(dirtier[0], position) if dirtier else math.nan,
+                    "cap_only": _is_unsupported(position, dirtier, cleaner),
+                }
             )
-            for number, point in enumerate(self.points)
-        ]
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"bound": float, "gap": float})
 
 
-def _per_kg(dirtier: tuple[float, float], cleaner: tuple[float, float]) -> float:
-    """Each is (kg of CO2, cost)."""
-    return (cleaner[1] - dirtier[1]) / (dirtier[0] - cleaner[0])
+def _cost_per_kg(dirtier: _Position, cleaner: _Position) -> float:
+    """What each kg of CO2 avoided costs."""
+    return (cleaner.cost - dirtier.cost) / (dirtier.kg - cleaner.kg)
 
 
-def _above_a_chord(pairs: list[tuple[float, float]], number: int) -> bool:
-    """Whether, at every carbon price, one of two other plans is cheaper than this one."""
-    kg, cost = pairs[number]
-    return any(
-        before[1] + _per_kg(before, after) * (before[0] - kg) < cost * (1 - _ROUNDING)
-        for before, after in product(pairs[:number], pairs[number + 1 :])
-    )
+def _is_unsupported(position: _Position, dirtier: list[_Position], cleaner: list[_Position]) -> bool:
+    """Whether it lies above the chord of two other points. At any carbon price, one of them is cheaper."""
+    for before, after in product(dirtier, cleaner):
+        cost_on_chord = before.cost + _cost_per_kg(before, after) * (before.kg - position.kg)
+        if cost_on_chord < position.cost * (1 - _ROUNDING):
+            return True
+    return False

@@ -1,9 +1,8 @@
 """What a simulation runs. Light to import, so that `--help` can show the defaults."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from lcirp.benchmarks.compare.options import check_time_limit
+from lcirp.benchmarks.compare.options import check_time_limit, check_whole_number
 from lcirp.model.errors import InputError
 from lcirp.run.methods import METHODS
 
@@ -26,11 +25,10 @@ class SimulationOptions:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"method: expected one of {', '.join(METHODS)}, got {self.method!r}")
-        for name, least in (("draws", 2), ("solved_draws", 0), ("replications", 0), ("seed", 0)):
-            value = getattr(self, name)
-            if not (isinstance(value, Integral) and int(value) >= least):
-                words = name.replace("_", " ")
-                raise InputError(f"{words}: expected a whole number of {least} or more, got {value!r}")
+        check_whole_number("draws", self.draws, least=2)
+        check_whole_number("solved draws", self.solved_draws, least=0)
+        check_whole_number("replications", self.replications, least=0)
+        check_whole_number("seed", self.seed, least=0)
         if self.draws > MAX_DRAWS:
             raise InputError(f"draws: {self.draws:,} is past the limit of {MAX_DRAWS:,}")
         if self.replications == 1:
@@ -39,6 +37,11 @@ class SimulationOptions:
 
     def limits(self, days: int) -> dict[str, float]:
         """Seconds for one solve of each kind."""
-        limits = dict(DEFAULT_LIMITS)
-        limits["morning"] = max(limits.pop("mornings") / max(days - 1, 1), SHORTEST_MORNING)
-        return {kind: float(self.time_limit or seconds) for kind, seconds in limits.items()}
+        mornings = max(days - 1, 1)  # the first morning has the expected-value plan
+        defaults = {
+            "plan": DEFAULT_LIMITS["plan"],
+            "replication": DEFAULT_LIMITS["replication"],
+            "foresight": DEFAULT_LIMITS["foresight"],
+            "morning": max(DEFAULT_LIMITS["mornings"] / mornings, SHORTEST_MORNING),
+        }
+        return {kind: float(self.time_limit or seconds) for kind, seconds in defaults.items()}

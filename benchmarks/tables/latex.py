@@ -6,6 +6,7 @@ import unicodedata
 
 _ROWS_A_PAGE = 40  # a float cannot break across pages
 _LONGEST_CELL = 44  # letters; longer text wraps
+_NARROWEST_COLUMN = 8  # letters; shorter text never wraps
 
 _SYMBOLS = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -37,60 +38,98 @@ _SYMBOLS = {
     "ł": r"\l{}",
     "Ł": r"\L{}",
 }
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+# Unicode's combining accents, and the letter of LaTeX's command for each.
+_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": "`",
+    "\N{COMBINING ACUTE ACCENT}": "'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
+    "\N{COMBINING TILDE}": "~",
+    "\N{COMBINING DIAERESIS}": '"',
+    "\N{COMBINING RING ABOVE}": "r",
+    "\N{COMBINING CARON}": "v",
+    "\N{COMBINING CEDILLA}": "c",
+}
+# A hyphen before a digit, at the start of a word or after a bracket.
+_MINUS_SIGN = re.compile(r"(?<![^\s(])-(?=\d)")
 
 
 def latex_table(name: str, title: str, cells: list[list[str]], sides: str, note: str) -> str:
     """The table labelled tab:NAME. `cells` starts with the header; `sides` has an l or r for each column."""
     header, *rows = cells
-    widths = [min(max((len(row[i]) for row in rows), default=0), _LONGEST_CELL) for i in range(len(header))]
-    widths = [max(w, 8, *map(len, head.split() or [""])) for w, head in zip(widths, header, strict=True)]
-    size = r"\small" if sum(widths) <= 64 else r"\footnotesize" if sum(widths) <= 80 else r"\scriptsize"
+    widths = [_width(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
 
     def line(row: list[str]) -> str:
         return " & ".join(map(_cell, row, widths, sides)) + r" \\"
 
     floats = []
-    for start in range(0, len(rows) or 1, _ROWS_A_PAGE):
-        caption = f"{{{escape(title)} (continued)}}" if start else rf"{{{escape(title)}}}\label{{tab:{name}}}"
+    for first_row in range(0, max(len(rows), 1), _ROWS_A_PAGE):  # a table without rows gets a float too
+        if first_row == 0:
+            caption = rf"\caption{{{escape(title)}}}\label{{tab:{name}}}"
+        else:
+            caption = rf"\caption{{{escape(title)} (continued)}}"
         lines = [
             r"\begin{table}[htbp]",
-            rf"\centering{size}\setlength{{\tabcolsep}}{{3pt}}",
-            rf"\caption{caption}\smallskip",
+            rf"\centering{_font_size(sum(widths))}\setlength{{\tabcolsep}}{{3pt}}",
+            rf"{caption}\smallskip",
             rf"\makebox[\linewidth]{{\begin{{tabular}}{{{sides}}}",
             r"\toprule",
             line(header),
             r"\midrule",
-            *map(line, rows[start : start + _ROWS_A_PAGE]),
-            r"\bottomrule",
-            r"\end{tabular}}",
-            *([rf"\par\smallskip\parbox{{\linewidth}}{{{escape(note)}}}"] if note else []),
-            r"\end{table}",
         ]
+        lines += [line(row) for row in rows[first_row : first_row + _ROWS_A_PAGE]]
+        lines += [r"\bottomrule", r"\end{tabular}}"]
+        if note:
+            lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{{escape(note)}}}")
+        lines.append(r"\end{table}")
         floats.append("\n".join(lines) + "\n")
     return "% Needs \\usepackage{booktabs}\n" + "\\clearpage\n".join(floats)
 
 
 def escape(text: str) -> str:
-    text = re.sub(r"(?<![^\s(])-(?=\d)", "−", unicodedata.normalize("NFC", text))
-    pieces = [_letter(letter) for letter in text]
-    # Two hyphens in a row would be joined into a dash.
-    return "".join("-{}" if text[i : i + 2] == "--" else piece for i, piece in enumerate(pieces))
+    """LaTeX that prints the text as it is."""
+    text = _MINUS_SIGN.sub("−", unicodedata.normalize("NFC", text))
+    pieces = []
+    for place, letter in enumerate(text):
+        if text.startswith("--", place):
+            pieces.append("-{}")  # two hyphens in a row would be joined into a dash
+        else:
+            pieces.append(_escape_letter(letter))
+    return "".join(pieces)
+
+
+def _width(heading: str, cells: list[str]) -> int:
+    """The letters after which a column's text wraps. A heading wraps to the width of the cells below it."""
+    longest_cell = max((len(cell) for cell in cells), default=0)
+    longest_word = max((len(word) for word in heading.split()), default=0)
+    return max(min(longest_cell, _LONGEST_CELL), longest_word, _NARROWEST_COLUMN)
+
+
+def _font_size(letters_a_row: int) -> str:
+    if letters_a_row <= 64:
+        return r"\small"
+    if letters_a_row <= 80:
+        return r"\footnotesize"
+    return r"\scriptsize"
 
 
 def _cell(text: str, width: int, side: str) -> str:
+    """Long text becomes a table of one column, which needs no package to wrap."""
     lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
     if len(lines) < 2:
         return escape(text)
-    stacked = r"\\".join(map(escape, lines))
+    stacked = r"\\".join(escape(line) for line in lines)
     return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _letter(letter: str) -> str:
-    if letter in _SYMBOLS or letter.isascii():
-        return _SYMBOLS.get(letter, letter)
-    base, *marks = list(unicodedata.normalize("NFD", letter))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+def _escape_letter(letter: str) -> str:
+    if letter in _SYMBOLS:
+        return _SYMBOLS[letter]
+    if letter.isascii():
+        return letter
+    decomposed = unicodedata.normalize("NFD", letter)
+    base = decomposed[0]
+    accent = decomposed[1:]
+    if base.isascii() and base.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{base}}}"
     # pdfLaTeX stops at a letter that it has no font for; XeLaTeX and LuaLaTeX take it as it is.
     return rf"{{\ifdefined\Umathchar {letter}\else [U+{ord(letter):04X}]\fi}}"

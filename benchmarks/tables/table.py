@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from rich.cells import cell_len
@@ -18,6 +18,11 @@ from lcirp.text.safe_text import csv_cell, one_line
 from lcirp.text.wording import padded
 
 MISSING = "–"
+
+_NARROWEST_COLUMN = 3  # Markdown's rule under a header needs so many characters
+# What Markdown would take for markup. An underscore inside a word is never emphasis, and file names are full
+# of them, so one counts only at the start or the end of a word.
+_MARKUP = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +44,37 @@ class Table:
         return [[one_line(name) for name in names], *rows]
 
     def sides(self) -> str:
-        """An "r" for each column of numbers, and an "l" for each other."""
-        return "".join(
-            "r" if any(map(_is_number, cells.dropna())) else "l" for _, cells in self.frame.items()
-        )
+        """How the columns are aligned: an "r" for each that holds numbers, and an "l" for each other."""
+        sides = ""
+        for _, column in self.frame.items():
+            has_numbers = any(_is_number(value) for value in column.dropna())
+            sides += "r" if has_numbers else "l"
+        return sides
 
     def records(self) -> list[dict[str, Any]]:
-        """The rows, fit for JSON: a missing value is None."""
-        return [
-            {str(name): None if pd.isna(value) else value for name, value in row.items()}
-            for row in self.frame.to_dict("records")
-        ]
+        return records_of(self.frame)
+
+
+class Column(NamedTuple):
+    """How a column of a DataFrame is shown."""
+
+    header: str
+    format: str = ""
+
+
+def table_of(title: str, frame: pd.DataFrame, columns: Mapping[str, Column], note: str) -> Table:
+    """The given columns of a frame, in their order and under their headers."""
+    headers = {name: column.header for name, column in columns.items()}
+    formats = {column.header: column.format for column in columns.values()}
+    return Table(title, frame[list(columns)].rename(columns=headers), formats, note)
+
+
+def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows, fit for JSON: a missing value is None."""
+    return [
+        {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        for row in frame.to_dict("records")
+    ]
 
 
 def write_table(table: Table, folder: Path, name: str, full: pd.DataFrame | None = None) -> None:
@@ -60,14 +85,24 @@ def write_table(table: Table, folder: Path, name: str, full: pd.DataFrame | None
 
 
 def to_markdown(table: Table) -> str:
+    """The title, the grid and the note. The grid is padded, so that it also reads as plain text."""
     cells = [[escape_markdown(cell) for cell in row] for row in table.cells()]
     sides = table.sides()
-    widths = [max(3, *map(cell_len, column)) for column in zip(*cells, strict=True)]
-    header, *rows = [list(map(padded, row, widths, sides)) for row in cells]
-    rule = ["-" * (width - 1) + (":" if s == "r" else "-") for width, s in zip(widths, sides, strict=True)]
-    grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    widths = [max(_NARROWEST_COLUMN, *map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def line(row: list[str]) -> str:
+        padded_cells = map(padded, row, widths, sides)
+        return f"| {' | '.join(padded_cells)} |"
+
+    # A colon at the end of a column's rule aligns it to the right.
+    rule = [
+        (":" if side == "r" else "-").rjust(width, "-") for width, side in zip(widths, sides, strict=True)
+    ]
+    header, *rows = cells
+    grid = "\n".join(line(row) for row in (header, rule, *rows))
     title = f"**{escape_markdown(table.title)}**" if table.title else ""
-    return "\n\n".join(part for part in (title, grid, escape_markdown(table.note)) if part) + "\n"
+    paragraphs = (title, grid, escape_markdown(table.note))
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph) + "\n"
 
 
 def to_latex(table: Table, name: str) -> str:
@@ -77,14 +112,15 @@ def to_latex(table: Table, name: str) -> str:
 
 def to_csv(frame: pd.DataFrame) -> str:
     text = io.StringIO()
-    rows = [list(frame.columns), *frame.itertuples(index=False)]
-    csv.writer(text, lineterminator="\n").writerows([_csv_cell(value) for value in row] for row in rows)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_csv_cell(name) for name in frame.columns)
+    for row in frame.itertuples(index=False):
+        writer.writerow(_csv_cell(value) for value in row)
     return text.getvalue()
 
 
 def escape_markdown(text: str) -> str:
-    # An underscore inside a word is never emphasis, and file names are full of them.
-    return re.sub(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", one_line(text))
+    return _MARKUP.sub(r"\\\g<0>", one_line(text))
 
 
 def _csv_cell(value: Any) -> object:
@@ -99,7 +135,8 @@ def _shown(value: Any, spec: str) -> str:
     if not _is_number(value):
         return one_line(str(value))
     text = format(value, spec or ",.10g")
-    return text if re.search(r"[1-9]|inf", text) else text.lstrip("+-")  # no "-0.00"
+    rounds_to_zero = not re.search(r"[1-9]|inf", text)
+    return text.lstrip("+-") if rounds_to_zero else text  # no "-0.00"
 
 
 def _is_number(value: object) -> bool:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from lcirp.benchmarks.front.notes import front_notes
 from lcirp.benchmarks.front.points import Front
-from lcirp.benchmarks.front.table import front_notes, front_table
+from lcirp.benchmarks.front.table import front_table
 from lcirp.instances.files import replacing, write_text
 
 _COLUMNS = 60

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from html import escape
 
+from lcirp.benchmarks.front.notes import front_notes
 from lcirp.benchmarks.front.points import Front
-from lcirp.benchmarks.front.table import front_notes, front_table
+from lcirp.benchmarks.front.table import front_table
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance

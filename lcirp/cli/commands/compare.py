@@ -61,7 +61,8 @@ def compare(
 ) -> None:
     """The optimum or a proven bound, and each method's gap to it."""
     from lcirp.benchmarks.compare import table as tables
-    from lcirp.benchmarks.compare.comparison import options_for, run_comparison
+    from lcirp.benchmarks.compare.notes import comparison_notes
+    from lcirp.benchmarks.compare.running import options_for, run_comparison
     from lcirp.report.table_text import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
@@ -73,7 +74,7 @@ def compare(
     with ProgressLine() as progress_line:
         comparison = run_comparison(instance, chosen, progress_line)
 
-    notes = tables.comparison_notes(comparison)
+    notes = comparison_notes(comparison)
     try:
         if out is not None:
             with ctrl_c_put_off():

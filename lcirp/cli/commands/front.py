@@ -53,6 +53,7 @@ def front(
 ) -> None:
     """The trade-off between cost and emissions, from the cheapest plan to the cleanest."""
     from lcirp.benchmarks.front import table as tables
+    from lcirp.benchmarks.front.notes import front_notes
     from lcirp.benchmarks.front.tracing import trace_front
     from lcirp.report.front import text_plot, write_front_page
     from lcirp.report.outputs import check_not_input
@@ -77,7 +78,7 @@ def front(
         if as_json:
             print_json(tables.front_document(found))
         else:
-            notes = tables.front_notes(found)
+            notes = front_notes(found)
             if remark := default_costs(instance):
                 notes = [*notes, remark]
             plot = text_plot(found) if len(found.points) > 1 else []

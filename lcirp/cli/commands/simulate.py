@@ -56,6 +56,7 @@ def simulate(
     """Try plans and daily re-planning on demand that they have not seen."""
     from lcirp.benchmarks.simulate import simulation as study
     from lcirp.benchmarks.simulate import table as tables
+    from lcirp.benchmarks.simulate.notes import simulation_notes
     from lcirp.report.table_text import print_report
 
     chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)
@@ -76,6 +77,6 @@ def simulate(
         if as_json:
             print_json(tables.simulation_document(simulation))
         else:
-            print_report(tables.simulation_table(simulation), tables.simulation_notes(simulation))
+            print_report(tables.simulation_table(simulation), simulation_notes(simulation))
     has_both_plans = len(simulation.plans) == 2  # the expected-value plan and the sampled one
     raise typer.Exit(exit_codes.of_run(interrupted=simulation.interrupted, has_plan=has_both_plans))

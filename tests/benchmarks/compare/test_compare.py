@@ -11,10 +11,11 @@ from cases import DATA
 from commands import run
 
 import lcirp
-from lcirp.benchmarks.compare.comparison import run_comparison
+from lcirp.benchmarks.compare.notes import comparison_notes
 from lcirp.benchmarks.compare.options import ComparisonOptions
-from lcirp.benchmarks.compare.table import comparison_notes
+from lcirp.benchmarks.compare.running import run_comparison
 from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.run import milp_start
 from lcirp.run import solve as solving
 from lcirp.support.search import Search
 
@@ -111,6 +112,73 @@ def test_a_method_past_its_limit_is_a_row_and_the_table_fits_80_columns(script):
     assert "milp did not run: past the limit of 3 retailers; use alns." in outcome.words
     assert "The optimum is not proven" in outcome.words
     assert max(map(len, outcome.out.splitlines())) <= 80
+
+
+@pytest.fixture
+def milp_after_alns(script, monkeypatch):
+    """The real `--method milp`, in which alns and HiGHS are scripted."""
+
+    def use(alns, highs, auto):
+        stages = {"alns": alns, "milp": highs}
+        monkeypatch.setattr(milp_start, "is_tiny", lambda instance: False)
+        monkeypatch.setattr(milp_start, "run_method", lambda search: stages[search.method](search))
+        script(auto=auto, milp=milp_start.run)
+
+    return use
+
+
+def notes_in_every_form(outcome, folder):
+    """The text of the terminal and of each file that has notes, with its lines joined."""
+    texts = [
+        (folder / name).read_text("utf-8") for name in ("comparison.md", "comparison.tex", "report.html")
+    ]
+    document = json.loads((folder / "comparison.json").read_text("utf-8"))
+    return [outcome.words, *texts, " ".join(document["notes"])]
+
+
+@pytest.mark.parametrize(
+    ("start", "start_cost", "improved", "verdict"),
+    [(BEST, OPTIMUM, False, "HiGHS did not improve it"), (NOTHING, IDLE, True, "HiGHS improved it")],
+)
+def test_every_form_says_where_milps_start_came_from_and_whether_highs_improved_it(
+    milp_after_alns, tmp_path, start, start_cost, improved, verdict
+):
+    milp_after_alns(alns=finds(start), highs=finds(BEST, bound=3000), auto=finds(BEST, bound=OPTIMUM - 0.1))
+    outcome = run("compare", "paper-5x3", "--method", "milp", "--out", tmp_path)
+    for text in notes_in_every_form(outcome, tmp_path):
+        assert f"milp started from a short run of alns, at a cost of {start_cost:,.2f}; {verdict}." in text
+        assert "milp by itself" not in text
+    assert f"alns start {start_cost:,.2f} {start_cost / OPTIMUM - 1:.2%}" in outcome.words
+    assert max(map(len, outcome.out.splitlines())) <= 80
+
+    document = json.loads((tmp_path / "comparison.json").read_text("utf-8"))
+    cost = pytest.approx(start_cost)
+    assert document["runs"][1]["start"] == {"origin": "alns", "cost": cost, "improved": improved}
+    starts = [(row["start"], row["start_cost"], row["start_improved"]) for row in document["rows"]]
+    assert starts == [(None, None, None), ("alns", cost, improved)]
+    row = list(csv.DictReader((tmp_path / "comparison.csv").read_text("utf-8").splitlines()))[1]
+    assert (row["start"], row["start_improved"]) == ("alns", str(improved))
+
+
+def test_without_a_start_the_plan_is_milps_own(milp_after_alns):
+    milp_after_alns(alns=finds(), highs=finds(BEST, bound=3000), auto=finds())
+    outcome = run("compare", "paper-5x3", "--method", "milp")
+    assert "milp had no start, so its plan is its own. milp by itself proves its plan" in outcome.words
+    assert "none start" not in outcome.words
+
+
+@pytest.mark.parametrize(("start", "finder"), [(BEST, "alns"), (NOTHING, "milp")])
+def test_the_best_plan_found_is_credited_to_its_finder(milp_after_alns, start, finder):
+    milp_after_alns(alns=finds(start), highs=finds(BEST), auto=finds())
+    reference = run_comparison(INSTANCE, ComparisonOptions(("milp",))).reference
+    assert (reference.kind, reference.method) == ("best found", finder)
+
+
+def test_a_result_that_says_nothing_of_a_start_gets_no_word_on_one(script):
+    script(auto=finds(BEST), milp=finds(BEST))
+    comparison = run_comparison(INSTANCE, ComparisonOptions(("milp",)))
+    assert "start" not in " ".join(comparison_notes(comparison))
+    assert comparison.frame()[["start", "start_cost", "start_improved"]].isna().all(axis=None)
 
 
 def test_ctrl_c_prints_and_writes_what_is_there(script, tmp_path):

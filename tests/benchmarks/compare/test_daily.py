@@ -8,8 +8,8 @@ import pytest
 from cases import FLEETS, example
 
 import lcirp
-from lcirp.benchmarks.compare.comparison import options_for
 from lcirp.benchmarks.compare.daily import NoDailyPlanError, daily_quantities, plan_daily
+from lcirp.benchmarks.compare.running import options_for
 
 
 def cheapest_routes(instance, stops):

@@ -15,7 +15,7 @@ from commands import run
 import lcirp
 from lcirp.benchmarks.campaign import worker
 from lcirp.benchmarks.campaign.running import Resources
-from lcirp.benchmarks.compare.comparison import options_for, run_comparison
+from lcirp.benchmarks.compare.running import options_for, run_comparison
 from lcirp.benchmarks.own import calling, choosing
 from lcirp.benchmarks.own.function import function_at, function_from
 from lcirp.benchmarks.own.outcome import failure_of

@@ -13,11 +13,13 @@ from commands import run
 from scipy import stats
 
 import lcirp
+from lcirp.benchmarks.simulate.notes import simulation_notes
 from lcirp.benchmarks.simulate.options import SimulationOptions
+from lcirp.benchmarks.simulate.outcomes import Outcome, Replication, Simulation
 from lcirp.benchmarks.simulate.replanning import replan, this_morning
-from lcirp.benchmarks.simulate.simulation import Outcome, Replication, Simulation, draw_demand, simulate
+from lcirp.benchmarks.simulate.simulation import draw_demand, simulate
 from lcirp.benchmarks.simulate.statistics import gap_bound, values
-from lcirp.benchmarks.simulate.table import simulation_document, simulation_notes
+from lcirp.benchmarks.simulate.table import simulation_document
 from lcirp.instances.scenarios import sample_scenarios
 from lcirp.model.plan import plan_from_nodes
 from lcirp.run import solve as solving
