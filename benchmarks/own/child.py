@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lcirp.benchmarks.own.function import IMPORTING, OwnFunction
 from lcirp.benchmarks.own.messages import Answer, Days, Request
@@ -64,7 +64,6 @@ def _load(own: OwnFunction) -> Callable[..., object]:
     sys.path[:] = [own.snapshot.folder, *sys.path, *own.search_path]
     sys.meta_path.insert(0, own.snapshot)
     sys.argv[:] = [own.module]
-    function: Callable[..., object]
     if own.pickled is None:
         function = _import_function(own)
     elif own.python == sys.version_info[:2]:
@@ -76,13 +75,13 @@ def _load(own: OwnFunction) -> Callable[..., object]:
     return function
 
 
-def _import_function(own: OwnFunction) -> Any:
-    found = import_module(own.module)
+def _import_function(own: OwnFunction) -> Callable[..., object]:
+    found: object = import_module(own.module)
     for name in own.attribute.split("."):
         if not hasattr(found, name):
             raise _MisuseError(f"{own.module} has no function {own.attribute}")
         found = getattr(found, name)
-    return found
+    return cast(Callable[..., object], found)  # `_check_signature` finds out
 
 
 def _check_signature(function: Callable[..., object]) -> None:
