@@ -7,7 +7,7 @@ from pathlib import Path
 from lcirp.cli.console import print_json
 from lcirp.model.errors import InputError
 from lcirp.report.outputs import SUFFIXES, needs_plan, write_result
-from lcirp.report.plan_text import print_result
+from lcirp.report.terminal.result import print_result
 from lcirp.runtime.signals import ctrl_c_put_off
 from lcirp.support.result import Result
 

@@ -9,6 +9,7 @@ from lcirp.benchmarks.front.table import front_table
 from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
+from lcirp.model.vehicles import Vehicle
 from lcirp.support.result import Result
 from lcirp.text.wording import counted, size_of
 
@@ -18,24 +19,20 @@ _MOST_ROWS = 15
 def html_of(shown: object) -> str:
     match shown:
         case Instance():
-            return instance_html(shown)
+            return _instance_html(shown)
         case Evaluation():
-            return evaluation_html(shown)
+            return _evaluation_html(shown)
         case Result():
-            return result_html(shown)
+            return _result_html(shown)
         case Front():
-            return front_html(shown)
+            return _front_html(shown)
     raise TypeError(f"no page for a {type(shown).__name__}")
 
 
-def instance_html(instance: Instance) -> str:
-    fleet = [
-        f"{vehicle.name or 'vehicles'} of {vehicle.capacity:,.10g} kg"
-        + ("" if vehicle.vehicles is None else f" (at most {vehicle.vehicles:,})")
-        for vehicle in instance.vehicles
-    ]
-    most = instance.fleet.vehicles
-    limit = "" if most is None else f"; at most {counted(most, 'route')} a day"
+def _instance_html(instance: Instance) -> str:
+    fleet = ", ".join(_vehicle_text(vehicle) for vehicle in instance.vehicles)
+    if instance.fleet.vehicles is not None:
+        fleet += f"; at most {counted(instance.fleet.vehicles, 'route')} a day"
     rows = [
         {
             "shop": retailer.id,
@@ -46,30 +43,43 @@ def instance_html(instance: Instance) -> str:
         }
         for retailer, demand in zip(instance.retailers, instance.demand.mean(axis=(0, 1)), strict=True)
     ]
-    return card(instance, [text(f"Fleet: {', '.join(fleet)}{limit}."), table(rows, "shop")])
+    return _card(instance, [_paragraph(f"Fleet: {fleet}."), _table(rows, "shop")])
 
 
-def evaluation_html(evaluation: Evaluation) -> str:
+def _vehicle_text(vehicle: Vehicle) -> str:
+    words = f"{vehicle.name or 'vehicles'} of {vehicle.capacity:,.10g} kg"
+    return words if vehicle.vehicles is None else f"{words} (at most {vehicle.vehicles:,})"
+
+
+def _evaluation_html(evaluation: Evaluation) -> str:
     status = "feasible" if evaluation.feasible else "breaks a rule"
     figures = {"status": status, "cost": f"{evaluation.cost:,.2f}"} | _figures(evaluation)
-    broken = table([{"broken rule": str(violation)} for violation in evaluation.violations], "violation")
-    return card(evaluation.instance, [table([figures]), broken, _routes(evaluation)])
+    broken = _table([{"broken rule": str(violation)} for violation in evaluation.violations], "violation")
+    return _card(evaluation.instance, [_table([figures]), broken, _routes(evaluation)])
 
 
-def result_html(result: Result) -> str:
-    figures = {"status": result.status + ", interrupted" * result.interrupted, "method": result.method}
-    for name, form in (("cost", ",.2f"), ("bound", ",.2f"), ("gap", ".2%")):
-        if (value := getattr(result, name)) is not None:
-            figures[name] = format(value, form)
-    figures |= _figures(result.evaluation) if result.evaluation else {}
-    parts = [table([figures | {"seconds": f"{result.seconds:,.1f}"}]), *map(text, result.notes)]
-    return card(result.instance, parts + ([_routes(result.evaluation)] if result.evaluation else []))
+def _result_html(result: Result) -> str:
+    status = f"{result.status}, interrupted" if result.interrupted else result.status
+    figures = {"status": status, "method": result.method}
+    if result.cost is not None:
+        figures["cost"] = f"{result.cost:,.2f}"
+    if result.bound is not None:
+        figures["bound"] = f"{result.bound:,.2f}"
+    if result.gap is not None:
+        figures["gap"] = f"{result.gap:.2%}"
+    if result.evaluation is not None:
+        figures |= _figures(result.evaluation)
+    figures["seconds"] = f"{result.seconds:,.1f}"
+    parts = [_table([figures]), *map(_paragraph, result.notes)]
+    if result.evaluation is not None:
+        parts.append(_routes(result.evaluation))
+    return _card(result.instance, parts)
 
 
-def front_html(front: Front) -> str:
+def _front_html(front: Front) -> str:
     header, *rows = front_table(front).cells()
-    points = table([dict(zip(header, row, strict=True)) for row in rows], "point")
-    return card(front.instance, [points, *map(text, front_notes(front))])
+    points = _table([dict(zip(header, row, strict=True)) for row in rows], "point")
+    return _card(front.instance, [points, *map(_paragraph, front_notes(front))])
 
 
 def _figures(evaluation: Evaluation) -> dict[str, str]:
@@ -89,25 +99,31 @@ def _routes(evaluation: Evaluation) -> str:
         }
         for trip in evaluation.trips
     ]
-    return table(rows, "route")
+    return _table(rows, "route")
 
 
-def card(instance: Instance, parts: Iterable[str]) -> str:
+def _card(instance: Instance, parts: Iterable[str]) -> str:
     """The classes keep a notebook from reading a name with dollar signs as a formula."""
     heading = f"<p><strong>{escape(instance.name)}</strong>: {size_of(instance)}</p>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{"".join(parts)}</div>'
 
 
-def text(words: str) -> str:
+def _paragraph(words: str) -> str:
     return f"<p>{escape(words)}</p>"
 
 
-def table(rows: list[dict[str, str]], noun: str = "row") -> str:
-    def line(tag: str, cells: Iterable[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
+def _table(rows: list[dict[str, str]], noun: str = "row") -> str:
+    """The first rows, under their keys. `noun` says what the rest are, which are only counted."""
     if not rows:
         return ""
-    body = "".join(line("td", row.values()) for row in rows[:_MOST_ROWS])
-    more = text(f"… and {counted(len(rows) - _MOST_ROWS, f'more {noun}')}.") if rows[_MOST_ROWS:] else ""
-    return f"<table><thead>{line('th', rows[0])}</thead><tbody>{body}</tbody></table>{more}"
+    head = _row("th", rows[0].keys())
+    body = "".join(_row("td", row.values()) for row in rows[:_MOST_ROWS])
+    html = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    if len(rows) > _MOST_ROWS:
+        html += _paragraph(f"… and {counted(len(rows) - _MOST_ROWS, f'more {noun}')}.")
+    return html
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    inner = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{inner}</tr>"

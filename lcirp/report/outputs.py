@@ -17,7 +17,8 @@ SUFFIXES = (".json", ".csv", ".txt", ".xlsx", ".html")  # the quickest to write 
 def check_output(path: Path, instance: Instance, inputs: Iterable[Path] = ()) -> None:
     """Fail before a long run, not after it."""
     suffix = path.suffix.lower()
-    if suffix not in SUFFIXES or (suffix == ".txt" and instance.origin.get("source_format") != "dimacs"):
+    is_dimacs = instance.origin.get("source_format") == "dimacs"
+    if suffix not in SUFFIXES or (suffix == ".txt" and not is_dimacs):
         raise InputError(
             f"{path}: expected a name that ends in .json, .csv, .xlsx or .html (or .txt, for DIMACS)"
         )
@@ -30,6 +31,7 @@ def check_output(path: Path, instance: Instance, inputs: Iterable[Path] = ()) ->
 
 
 def check_not_input(path: Path, instance: Instance, inputs: Iterable[Path] = ()) -> None:
+    """Refuse to write over one of the instance's files, or of the further `inputs`."""
     for source in (*instance.reading.paths, *inputs):
         if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
             raise InputError(
@@ -38,6 +40,7 @@ def check_not_input(path: Path, instance: Instance, inputs: Iterable[Path] = ())
 
 
 def needs_plan(path: Path) -> bool:
+    """Whether the form has no way to say that there is no plan."""
     return path.suffix.lower() not in (".json", ".html")
 
 
@@ -60,7 +63,7 @@ def write_result(result: Result, file: str | PathLike[str]) -> None:
     if suffix == ".json":
         write_text(path, to_json(result.to_dict()))
     elif suffix == ".html":
-        from lcirp.report.page import result_page
+        from lcirp.report.pages.rendering import result_page
 
         write_text(path, result_page(result))
     elif result.plan is None or result.evaluation is None:

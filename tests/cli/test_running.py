@@ -14,7 +14,8 @@ from commands import run
 import lcirp
 from lcirp.benchmarks.campaign import store
 from lcirp.cli import results
-from lcirp.report import page, plots
+from lcirp.report import plots
+from lcirp.report.pages import rendering
 
 EVALUATE = ("evaluate", DATA / "paper-5x3.toml", DATA / "paper-5x3.plan.json")
 
@@ -80,7 +81,7 @@ def test_a_reader_that_has_gone_loses_no_file(tmp_path):
 
 
 def test_a_slow_page_says_how_far_it_is(tmp_path, monkeypatch):
-    monkeypatch.setattr(page, "_SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(rendering, "_SECONDS_BETWEEN_REPORTS", 0)
     err = run(*EVALUATE, "--out", tmp_path / "plan.html", "--out", tmp_path / "plan.json").err
     assert err.index("plan.json") < err.index(" s: Timeline of day 2") < err.index("plan.html")
 

@@ -12,7 +12,7 @@ import lcirp
 from lcirp import Plan, Route, Stop
 from lcirp.report import plots
 from lcirp.report.outputs import write_result
-from lcirp.report.page import result_page
+from lcirp.report.pages.rendering import result_page
 
 ALL = FLEETS / "all-together.toml"
 STOPS = "day,vehicle,shop,kg_delivered,departs,vehicle_type\n1,1,B,50,6:30,van\n1,1,A,60,,\n"

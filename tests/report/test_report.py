@@ -17,9 +17,11 @@ from sheet_files import save
 
 import lcirp
 from lcirp.model.plan import plan_from_nodes
-from lcirp.report import drawing, plots
-from lcirp.report.comparison import write_comparison_page
-from lcirp.report.page import result_page
+from lcirp.report import plots
+from lcirp.report.pages.comparison import write_comparison_page
+from lcirp.report.pages.rendering import result_page
+from lcirp.report.plots.positions import positions
+from lcirp.report.remarks import remarks_on
 from lcirp.support.result import Progress
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -129,7 +131,7 @@ def test_plots_show_the_plans_own_numbers():
 def test_without_coordinates_the_map_keeps_the_distances(tmp_path):
     save(tmp_path, "0,3,4\n3,0,5\n4,5,0\n", "km.csv")
     instance = lcirp.load(save(tmp_path, "id,demand\nA,1\nB,1\n"), settings={"distances.file": "km.csv"})
-    points, real = drawing.positions(instance)
+    points, real = positions(instance)
     assert not real
     assert np.linalg.norm(points[:, None] - points, axis=2) == pytest.approx(instance.km)
     assert "sketched" in result_page(result_of(instance, plan_from_nodes(instance, [[[(0, 1)]]])))
@@ -167,3 +169,14 @@ def test_the_comparison_page(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<td>–</td><td>0.00%</td><td>1.23%</td>" in page
     assert all(words in page for words in ("&lt;b&gt;3 seeds", "proven bound", "Routes, day 1"))
+
+
+@pytest.mark.parametrize(("vehicles", "remarked"), [(1, True), (None, False)])
+def test_a_vehicle_that_is_still_away_is_remarked_on_where_the_fleet_is_limited(vehicles, remarked):
+    fleet = {"speed": 10} if vehicles is None else {"speed": 10, "vehicles": vehicles}
+    shops = [{"id": "far", "x": 150, "y": 0, "demand": 5}]
+    instance = build(days=2, depot={"x": 0, "y": 0}, retailers=shops, fleet=fleet)
+    plan = lcirp.Plan(((lcirp.Route((lcirp.Stop("far", 5),)),),) * 2)
+    result = lcirp.Result(instance, "alns", "feasible", plan, lcirp.evaluate(instance, plan))
+    expected = "Day 1, route 1 takes 30.0 hours, and is not back when the next day's routes leave. Its"
+    assert any(remark.startswith(expected) for remark in remarks_on(result)) == remarked

@@ -56,7 +56,7 @@ def bench(
     """Run instances × methods × seeds, and make tables and plots. The same command resumes."""
     from lcirp.benchmarks.campaign.bench import Request, run_campaign
     from lcirp.benchmarks.campaign.running import Resources
-    from lcirp.report.table_text import print_campaign
+    from lcirp.report.terminal.tables import print_campaign
     from lcirp.support.search import Options
 
     limits = Options(time_limit, iterations, gap)

@@ -13,7 +13,8 @@ def check(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show the instance as it was understood, and which values are defaults."""
-    from lcirp.report.instance_text import instance_document, print_instance
+    from lcirp.report.instance_json import instance_document
+    from lcirp.report.terminal.instance import print_instance
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     if as_json:

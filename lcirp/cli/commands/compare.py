@@ -63,7 +63,7 @@ def compare(
     from lcirp.benchmarks.compare import table as tables
     from lcirp.benchmarks.compare.notes import comparison_notes
     from lcirp.benchmarks.compare.running import options_for, run_comparison
-    from lcirp.report.table_text import print_report
+    from lcirp.report.terminal.tables import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     chosen = options_for(instance, method or None, seeds, time_limit, options.parse_plans(plans))
@@ -80,7 +80,7 @@ def compare(
             with ctrl_c_put_off():
                 tables.write_comparison(comparison, out)
         if out is not None and comparison.results:
-            from lcirp.report.comparison import write_comparison_page
+            from lcirp.report.pages.comparison import write_comparison_page
 
             write_comparison_page(out / "report.html", comparison.frame(), comparison.results, notes)
     finally:  # a file that fails must not cost the table too

@@ -55,10 +55,11 @@ def front(
     from lcirp.benchmarks.front import table as tables
     from lcirp.benchmarks.front.notes import front_notes
     from lcirp.benchmarks.front.tracing import trace_front
-    from lcirp.report.front import text_plot, write_front_page
     from lcirp.report.outputs import check_not_input
-    from lcirp.report.summary import default_costs
-    from lcirp.report.table_text import print_report
+    from lcirp.report.pages.front import write_front_page
+    from lcirp.report.remarks import default_costs
+    from lcirp.report.terminal.front import text_plot
+    from lcirp.report.terminal.tables import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     if out is not None:

@@ -31,7 +31,7 @@ def paper(
     from lcirp.benchmarks.checkout import checkout_commit
     from lcirp.benchmarks.paper.design import FULL, QUICK
     from lcirp.benchmarks.paper.running import run_study
-    from lcirp.report.terminal import print_text
+    from lcirp.report.terminal.printing import print_text
 
     resources = Resources(jobs, scheduler, memory_limit)
     design = QUICK if quick else FULL

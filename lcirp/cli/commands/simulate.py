@@ -57,7 +57,7 @@ def simulate(
     from lcirp.benchmarks.simulate import simulation as study
     from lcirp.benchmarks.simulate import table as tables
     from lcirp.benchmarks.simulate.notes import simulation_notes
-    from lcirp.report.table_text import print_report
+    from lcirp.report.terminal.tables import print_report
 
     chosen = SimulationOptions(draws, solved_draws, replications, seed, method, time_limit)
     scenarios = scenarios or str(DEFAULT_SCENARIOS)

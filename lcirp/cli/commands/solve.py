@@ -48,7 +48,7 @@ def solve(
     from lcirp.cli.results import hand_over
     from lcirp.instances.plans import read_plan
     from lcirp.report.outputs import check_output
-    from lcirp.report.summary import default_costs
+    from lcirp.report.remarks import default_costs
     from lcirp.run import solve as solving
     from lcirp.run.first_run.shortcut import shortcut_allowed
     from lcirp.support.search import Options

@@ -13,6 +13,8 @@ from lcirp.text.safe_text import one_line
 from lcirp.text.wording import padded
 
 _PIPED_WIDTH = 80
+_LEAST_WIDTH = 20
+_COLUMN_GAP = "  "
 
 
 def print_text(text: str = "", style: str = "", indent: int = 0) -> None:
@@ -22,7 +24,8 @@ def print_text(text: str = "", style: str = "", indent: int = 0) -> None:
     if not style and indent + cell_len(text) <= console.width:  # most lines, and quick
         print(" " * indent + text)
         return
-    for line in Text(text).wrap(console, max(console.width - indent, 20), overflow="fold"):
+    width = max(console.width - indent, _LEAST_WIDTH)
+    for line in Text(text).wrap(console, width, overflow="fold"):
         console.print(Text(" " * indent + line.plain.rstrip(), style), soft_wrap=True)
 
 
@@ -30,7 +33,9 @@ def print_items(items: Sequence[str], separator: str, indent: int = 0) -> None:
     """A list that runs on, and breaks between its items rather than within them."""
     width = _console().width - indent
     line = ""
-    for item in [f"{item}{separator}" for item in items[:-1]] + list(items[-1:]):
+    for number, item in enumerate(items, 1):
+        if number < len(items):
+            item += separator
         if line and cell_len(one_line(f"{line} {item}")) > width:
             print_text(line, indent=indent)
             line = ""
@@ -41,24 +46,27 @@ def print_items(items: Sequence[str], separator: str, indent: int = 0) -> None:
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = "l") -> None:
     """`align` has an l or r for each column, and its last letter goes for the rest. Long cells fold."""
     sides = align.ljust(len(headers), align[-1])
-    lines = [[one_line(cell) for cell in row] for row in ([headers] if any(headers) else []) + list(rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    has_headers = any(headers)
+    all_rows = [headers, *rows] if has_headers else rows
+    cells = [[one_line(cell) for cell in row] for row in all_rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     console = _console()
-    if sum(widths) + 2 * (len(widths) - 1) <= console.width:  # Rich takes seconds to lay out 10,000 rows
-        texts = ["  ".join(map(padded, line, widths, sides)).rstrip() for line in lines]
+    fits = sum(widths) + len(_COLUMN_GAP) * (len(widths) - 1) <= console.width
+    if fits:  # then Rich is not needed, which takes seconds to lay out 10,000 rows
+        lines = [_COLUMN_GAP.join(map(padded, row, widths, sides)).rstrip() for row in cells]
     else:
-        texts = _folded(console, lines, widths, sides)
-    if any(headers):
-        console.print(Text(texts.pop(0), "bold"), soft_wrap=True)
-    sys.stdout.writelines(f"{text}\n" for text in texts)
+        lines = _folded(console, cells, sides[: len(widths)])
+    if has_headers:
+        console.print(Text(lines.pop(0), "bold"), soft_wrap=True)
+    sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
-def _folded(console: Console, lines: list[list[str]], widths: list[int], sides: str) -> list[str]:
+def _folded(console: Console, cells: list[list[str]], sides: str) -> list[str]:
     table = Table(box=None, show_header=False, pad_edge=False)
-    for side in sides[: len(widths)]:
+    for side in sides:
         table.add_column(justify="left" if side == "l" else "right", overflow="fold")
-    for line in lines:
-        table.add_row(*map(Text, line))
+    for row in cells:
+        table.add_row(*map(Text, row))
     return ["".join(part.text for part in line).rstrip() for line in console.render_lines(table, pad=False)]
 
 
@@ -67,5 +75,6 @@ def _console() -> Console:
 
 
 @cache
-def _console_for(live: bool) -> Console:
-    return Console(width=None if live else _PIPED_WIDTH, force_terminal=live, markup=False, highlight=False)
+def _console_for(on_terminal: bool) -> Console:
+    width = None if on_terminal else _PIPED_WIDTH
+    return Console(width=width, force_terminal=on_terminal, markup=False, highlight=False)

@@ -1,10 +1,9 @@
-"""What the plots share: their look, users' text in them, and where the nodes lie."""
+"""What the plots share: their look, and users' text in them."""
 
 import io
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
-import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,12 +11,15 @@ from rich.cells import cell_len, set_cell_size
 
 from lcirp.model.errors import InputError
 from lcirp.model.evaluator import Evaluation
-from lcirp.model.instance import Instance
-from lcirp.runtime.arrays import Floats
+from lcirp.model.trips import Trip
 from lcirp.support.result import Result
 from lcirp.text.safe_text import plot_label
 
-INK, GREY, PALE, RED, BLUE = "#1f2933", "#7b8794", "#dde3e9", "#c62828", "#1f6fb2"
+INK = "#1f2933"
+GREY = "#7b8794"
+PALE = "#dde3e9"
+RED = "#c62828"
+BLUE = "#1f6fb2"
 
 _COLOURS = (BLUE, "#e08214", "#1b9e77", "#8856a7", "#d95f9a", "#8c6d31", "#17a2b8", "#66751c", "#3f3d8f")
 _CJK_FONTS = (
@@ -28,8 +30,8 @@ _CJK_FONTS = (
     "Hiragino Sans GB",
     "SimHei",
 )
-_LONGEST_LABEL = 22
-_KM_PER_DEGREE = 111.2
+_LONGEST_LABEL = 22  # characters; a Chinese one counts twice
+_INCHES_A_CHARACTER = 0.068
 
 
 class NotebookFigure(Figure):
@@ -42,10 +44,12 @@ class NotebookFigure(Figure):
 
 
 def colour_of(number: int) -> str:
+    """Of a vehicle or a method, counted from 1."""
     return _COLOURS[(number - 1) % len(_COLOURS)]
 
 
-def priced(subject: Result | Evaluation, day: int = 1) -> Evaluation:
+def evaluation_of(subject: Result | Evaluation, day: int = 1) -> Evaluation:
+    """What a plot draws. There must be a plan, and it must have the day."""
     evaluation = subject.evaluation if isinstance(subject, Result) else subject
     if evaluation is None:
         raise InputError("expected a result with a plan, and this one has none")
@@ -54,12 +58,12 @@ def priced(subject: Result | Evaluation, day: int = 1) -> Evaluation:
     return evaluation
 
 
-def add_axes(figure: Figure, left: float, bottom: float, right: float, top: float) -> Axes:
+def add_axes(figure: Figure, *, left: float, bottom: float, right: float, top: float) -> Axes:
     """Axes within fixed margins, in inches. Automatic layout would draw every figure twice."""
     width, height = figure.get_size_inches()
-    axes = figure.add_axes(
-        (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
-    )
+    inner_width = 1 - (left + right) / width
+    inner_height = 1 - (bottom + top) / height
+    axes = figure.add_axes((left / width, bottom / height, inner_width, inner_height))
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
     axes.tick_params(colors=GREY, labelcolor=INK, labelsize=8)
@@ -77,35 +81,25 @@ def add_name(axes: Axes, x: float, y: float, name: str, **style: Any) -> None:
 
 
 def label_of(name: str) -> str:
-    return plot_label(
-        f"{set_cell_size(name, _LONGEST_LABEL - 1)}…" if cell_len(name) > _LONGEST_LABEL else name
-    )
+    """A user's text, cut short and safe to draw."""
+    if cell_len(name) > _LONGEST_LABEL:
+        name = set_cell_size(name, _LONGEST_LABEL - 1) + "…"
+    return plot_label(name)
+
+
+def trip_label(trip: Trip) -> str:
+    return f"vehicle {trip.vehicle}" if trip.vehicle_type is None else f"{trip.vehicle}: {trip.vehicle_type}"
 
 
 def name_margin(names: list[str]) -> float:
     """The inches that the longest of the names takes."""
-    return 0.2 + 0.068 * min(max(map(cell_len, names), default=0), _LONGEST_LABEL)
+    longest = max(map(cell_len, names), default=0)
+    return 0.2 + _INCHES_A_CHARACTER * min(longest, _LONGEST_LABEL)
 
 
 @cache
 def fonts() -> list[str]:
+    """Matplotlib's own font, and then one for Chinese if any is installed."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1]]
-
-
-@lru_cache(1)
-def positions(instance: Instance) -> tuple[Floats, bool]:
-    """[node, (east, north)] in km, and whether these are real coordinates or a sketch from the distances."""
-    places = [*instance.retailers, instance.depot]
-    if all(place.x is not None for place in places):
-        return np.array([(place.x, place.y) for place in places], dtype=float), True
-    if all(place.latitude is not None for place in places):
-        east, north = np.array([(place.longitude, place.latitude) for place in places], dtype=float).T
-        east = ((east - east[-1] + 180) % 360 - 180) * np.cos(np.radians(north.mean()))
-        return _KM_PER_DEGREE * np.column_stack([east, north]), True
-    # Without coordinates, classical multidimensional scaling finds the plane that fits the distances best.
-    squares = ((instance.km + instance.km.T) / 2) ** 2
-    values, vectors = np.linalg.eigh(
-        -(squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()) / 2
-    )
-    return (vectors[:, -2:] * np.sqrt(np.maximum(values[-2:], 0)))[:, ::-1], False
+    chinese = [name for name in _CJK_FONTS if name in installed]
+    return ["DejaVu Sans", *chinese[:1]]

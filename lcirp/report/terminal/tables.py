@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lcirp.benchmarks.tables.table import MISSING, Table
-from lcirp.report.terminal import print_table, print_text
+from lcirp.report.terminal.printing import print_table, print_text
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign

@@ -7,9 +7,10 @@ import pandas as pd
 
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.files import write_text
-from lcirp.report.page import render
+from lcirp.report.pages.rendering import render
 from lcirp.support.result import Result
 
+# The header and the format of each column that is shown.
 _COLUMNS = {
     "method": ("Method", ""),
     "status": ("Status", ""),
@@ -33,13 +34,16 @@ def write_comparison_page(
     """`table` is what `lcirp.compare` returns, and `results` are its runs. The cheapest plan is shown."""
     formats = {key: form for key, (_, form) in _COLUMNS.items()}
     planned = [result for result in results if result.cost is not None]
+    # Of plans that cost the same but for rounding, the first is shown.
+    cheapest = min(planned, key=lambda result: round(result.cost or 0.0, 6), default=results[0])
+    _, *rows = Table("", table[list(_COLUMNS)], formats).cells()
     page = render(
         "comparison.html",
         instance=results[0].instance,
         headers=[header for header, _ in _COLUMNS.values()],
-        rows=Table("", table[list(_COLUMNS)], formats).cells()[1:],
+        rows=rows,
         notes=notes,
         results=results,
-        result=min(planned, key=lambda result: round(result.cost or 0.0, 6), default=results[0]),
+        result=cheapest,
     )
     write_text(path, page)

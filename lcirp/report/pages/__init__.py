@@ -1,0 +1,1 @@
+"""HTML pages, from the templates in `lcirp/report/templates`."""
