@@ -88,10 +88,13 @@ def bench(
     limits = Options(float(time_limit), None if iterations is None else int(iterations), float(gap))
     request = Request(methods, plans, seeds, limits, None if best_known is None else Path(best_known))
     resources = Resources(jobs, scheduler, memory_limit)
-    sources: list[Source] = (
-        [instances] if isinstance(instances, Instance | str | PathLike) else list(instances)
-    )
-    sources += members_of(suite) if suite is not None else ()
+    sources: list[Source] = []
+    if isinstance(instances, Instance | str | PathLike):
+        sources.append(instances)
+    else:
+        sources.extend(instances)
+    if suite is not None:
+        sources.extend(members_of(suite))
     loaded = [source if isinstance(source, Instance) else load(source) for source in sources]
     campaign, _ = run_campaign(loaded, request, resources, Path(out), "lcirp.bench(...), from Python")
     rows = campaign.rows()
@@ -105,17 +108,17 @@ def run_campaign(
     """The campaign, and its tables by file name. Bad input is refused before anything is written."""
     from lcirp.benchmarks.campaign import report  # Matplotlib and SciPy are slow to import
 
-    default = DEFAULT_METHODS
-    limits = request.limits
-    if request.plans:  # they need only a reference, which a suite has stored
-        default = () if all(map(references.stored_best, instances)) else ("auto",)
-    methods = choose_methods(default if request.methods is None else request.methods)
+    if request.methods is None:
+        methods = choose_methods(_default_methods(instances, request))
+    else:
+        methods = choose_methods(request.methods)
     plans = choose_plans(request.plans, methods)
     if not instances or not (methods or plans):
         raise InputError("bench: expected at least one instance or a --suite, and one method")
-    runs = every_run(instances, methods, [replace(limits, seed=k) for k in range(request.seeds)], plans)
-    known = references.known_values(runs, request.best_known)
-    campaign = Campaign(out, runs, known)
+    limits = request.limits
+    options = [replace(limits, seed=seed) for seed in range(request.seeds)]
+    runs = every_run(instances, methods, options, plans)
+    campaign = Campaign(out, runs, references.known_values(runs, request.best_known))
     description = {
         "command": command,
         "instances": {run.label: run.instance.origin for run in runs},
@@ -131,3 +134,12 @@ def run_campaign(
         store.clear_summaries(out, report.SUMMARIES)
         campaign.complete(resources)
         return campaign, report.write_report(campaign, command)
+
+
+def _default_methods(instances: Sequence[Instance], request: Request) -> tuple[str, ...]:
+    if not request.plans:
+        return DEFAULT_METHODS
+    # Plan files need only a reference to be measured against, and a suite's instance has one stored.
+    if all(references.stored_best(instance) for instance in instances):
+        return ()
+    return ("auto",)

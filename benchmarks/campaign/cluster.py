@@ -15,6 +15,9 @@ from lcirp.support.result import versions
 logger = logging.getLogger("lcirp")
 
 CONNECT_SECONDS = 10
+# Only a few runs are sent ahead of the workers, so that the scheduler need not hold every instance.
+_RUNS_PER_THREAD = 2
+_FEWEST_RUNS_SENT = 16
 
 _pool = Pool()  # on a Dask worker: its processes end with it
 
@@ -25,7 +28,8 @@ def run_on_cluster(runs: Sequence[Run], address: str, memory_gb: float | None) -
         try:
             yield from _feed(client, runs, memory_gb)
         except Exception as error:
-            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+            is_lost = client.status != "running" or isinstance(error, CancelledError | OSError)
+            if not is_lost:
                 raise
             raise SolverError(
                 f"the scheduler at {address} is lost. Finished runs are kept, and the same command resumes"
@@ -41,9 +45,9 @@ def _feed(client: Any, runs: Sequence[Run], memory_gb: float | None) -> Generato
     finished = as_completed(loop=client.loop)
     sent: dict[Any, Run] = {}
     while waiting or sent:
-        # Only a few runs ahead of the workers, so that the scheduler need not hold every instance.
-        room = 2 * max(sum(client.nthreads().values()), 8) - len(sent)
-        for _ in range(min(room, len(waiting))):
+        threads = sum(client.nthreads().values())
+        most_sent = max(_RUNS_PER_THREAD * threads, _FEWEST_RUNS_SENT)
+        while waiting and len(sent) < most_sent:
             run = waiting.popleft()
             future = client.submit(execute, pickle.dumps(run), memory_gb, versions()["lcirp"], pure=False)
             sent[future] = run
@@ -75,6 +79,7 @@ def _connect(address: str) -> Any:
 
 
 def _answer(future: Any, run: Run) -> str:
+    """The plan file. A task is cancelled when the scheduler is lost, which is no fault of its run."""
     try:
         return str(future.result())
     except CancelledError:

@@ -24,11 +24,13 @@ STYLES = {
     "tsga-lns": ("#D55E00", "^"),
     "alns": ("#CC79A7", "v"),
 }
-_OWN_COLOURS, _OWN_MARKERS = ("#E69F00", "#56B4E9", "#777777", "#882255"), "PX*h<"
+# For a user's own methods. Their numbers differ, so that 20 methods get 20 styles.
+_OWN_COLOURS = ("#E69F00", "#56B4E9", "#777777", "#882255")
+_OWN_MARKERS = "PX*h<"
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> None:
-    """NAME.png to look at, and NAME.pdf for a paper."""
+    """NAME.png to look at, and NAME.pdf for a paper. They hold no version or date, so that they repeat."""
     for suffix, metadata in ((".png", {"Software": None}), (".pdf", {"CreationDate": None})):
         with replacing(folder / f"{name}{suffix}") as scratch:
             figure.savefig(scratch, dpi=130, metadata=metadata)
@@ -42,7 +44,8 @@ def convergence(records: Sequence[Record], references: Mapping[str, Reference]) 
     longest = max((record.outcome.seconds or 0.0 for record in finished), default=0.0)
     times = np.geomspace(0.01, max(1.2 * longest, 1.0), 400)
     for method in dict.fromkeys(record.run.method for record in finished):
-        gaps = [_gap_over_time(r, references[r.run.label], times) for r in finished if r.run.method == method]
+        of_method = [record for record in finished if record.run.method == method]
+        gaps = [_gap_over_time(record, references[record.run.label], times) for record in of_method]
         low, middle, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
         colour, marker = styles[method]
         axes.step(
@@ -76,7 +79,9 @@ def gap_by_size(rows: pd.DataFrame) -> Figure:
 def finish_gap_axes(axes: Axes, label: str) -> None:
     """Give the axes a scale on which gaps of 0, 0.1% and 100% are all legible, a label and a legend."""
     axes.set_yscale("symlog", linthresh=1e-3, linscale=0.5)
-    low, high = axes.dataLim.intervaly if np.isfinite(axes.dataLim.intervaly).all() else (0, 0)
+    low, high = axes.dataLim.intervaly
+    if not np.isfinite([low, high]).all():  # nothing is drawn
+        low = high = 0
     axes.set(ylim=(min(1.5 * low, -3e-4), max(1.5 * high, 0.012)), ylabel=label)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:g}%"))
     axes.grid(alpha=0.3)
@@ -96,6 +101,9 @@ def _gap_over_time(record: Record, reference: Reference, times: Floats) -> Float
     It is infinite until the run has a plan, so that a method's median starts once half its runs have one.
     """
     history = record.outcome.history
-    gaps = [None, *(reference.gap_of(point.cost) for point in history)]
-    reached = np.searchsorted([point.seconds for point in history], times, side="right")
-    return np.array([np.inf if gap is None else gap for gap in gaps])[reached]
+    gaps = [np.inf]  # after so many changes of the best cost
+    for point in history:
+        gap = reference.gap_of(point.cost)
+        gaps.append(np.inf if gap is None else gap)
+    changes = np.searchsorted([point.seconds for point in history], times, side="right")
+    return np.array(gaps)[changes]

@@ -28,6 +28,8 @@ _FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true":
 
 
 class BestKnown(NamedTuple):
+    """What is known of an instance before the campaign: from `--best-known`, or stored with a suite."""
+
     cost: float
     proven: bool  # by the word of a file
     bound: float = 0.0  # proven by lcirp, for a suite's instance
@@ -35,8 +37,10 @@ class BestKnown(NamedTuple):
 
 
 class Reference(NamedTuple):
+    """What an instance's gaps are measured against."""
+
     value: float | None = None
-    kind: str | None = None
+    kind: str | None = None  # one of those in docs/bench.md
     bound: float | None = None  # the highest that is proven
 
     def gap_of(self, cost: float | None) -> float | None:
@@ -54,6 +58,11 @@ def _excess(cost: float | None, value: float | None) -> float | None:
     return (cost - value) / value
 
 
+def _is_below(cost: float, other: float) -> bool:
+    """Whether it is less by more than the gap within which a plan counts as optimal."""
+    return cost < other * (1 - DEFAULT_GAP)
+
+
 def references_of(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> dict[str, Reference]:
     groups = defaultdict(list)
     for record in records:
@@ -66,16 +75,18 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
 
     A run's "optimal" is not enough for a proven optimum, since its --gap may have been wide.
     """
-    best = min((r.outcome.cost for r in records if r.outcome.cost is not None), default=math.inf)
-    bound = max((r.outcome.bound or 0.0 for r in records), default=0.0)
-    if known is not None and known.bound and best >= known.bound * (1 - DEFAULT_GAP):
+    outcomes = [record.outcome for record in records]
+    best = min((outcome.cost for outcome in outcomes if outcome.cost is not None), default=math.inf)
+    bound = max((outcome.bound or 0.0 for outcome in outcomes), default=0.0)
+    # A suite's stored plan and bound count as the campaign's own, unless a run refutes that bound.
+    if known is not None and known.bound and not _is_below(best, known.bound):
         best = min(best, known.plan_cost)
         bound = max(bound, known.bound)
-    if bound >= best * (1 - DEFAULT_GAP):
+    if not _is_below(bound, best):
         return Reference(best, PROVEN, bound)
-    if known is not None and known.cost >= bound * (1 - DEFAULT_GAP):
-        stands = known.proven and best >= known.cost * (1 - DEFAULT_GAP)
-        return Reference(known.cost, "published optimum" if stands else "best known", bound or None)
+    if known is not None and not _is_below(known.cost, bound):
+        is_optimum = known.proven and not _is_below(best, known.cost)
+        return Reference(known.cost, "published optimum" if is_optimum else "best known", bound or None)
     if bound > 0:
         return Reference(bound, "lower bound", bound)
     return Reference(best, "best found") if best < math.inf else Reference()
@@ -88,15 +99,16 @@ def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown
         label = record.run.label
         cost = record.outcome.cost
         bound = record.outcome.bound
-        if (known := best_known.get(label)) is None:
+        known = best_known.get(label)
+        if known is None:
             continue
-        if bound is not None and known.cost < bound * (1 - DEFAULT_GAP):
+        if bound is not None and _is_below(known.cost, bound):
             found[label] = (
                 f"The best-known {known.cost:,.2f} of {label} is below a proven bound, and not used."
             )
-        elif known.proven and cost is not None and cost < known.cost * (1 - DEFAULT_GAP):
+        elif known.proven and cost is not None and _is_below(cost, known.cost):
             found[label] = f"A plan for {label} costs less than its published optimum of {known.cost:,.2f}."
-        elif cost is not None and cost < known.bound * (1 - DEFAULT_GAP):
+        elif cost is not None and _is_below(cost, known.bound):
             found[label] = f"A plan for {label} costs less than its stored bound, which is not used."
     return list(found.values())
 
@@ -104,16 +116,18 @@ def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown
 def known_values(runs: Sequence[Run], file: Path | None) -> dict[str, BestKnown]:
     """By the runs' labels: what the suites store, and what the file gives where that is no dearer."""
     known = read_best_known(file, runs) if file else {}
-    for label, instance in {run.label: run.instance for run in runs}.items():
-        if stored := stored_best(instance):
-            given = known.get(label)
-            if given and given.cost < stored.bound * (1 - DEFAULT_GAP):
-                logger.warning("%s: its value for %s is below the stored bound, and not used.", file, label)
-            elif given and given.cost < stored.cost:
-                stored = stored._replace(cost=given.cost, proven=given.proven)
-            known[label] = stored
-        elif instance.origin.get("source") in suites.MEMBERS:
-            logger.warning("%s is changed, so its stored plan and bound are not used.", label)
+    for label, instance in _instances_of(runs).items():
+        stored = stored_best(instance)
+        if stored is None:
+            if instance.origin.get("source") in suites.MEMBERS:
+                logger.warning("%s is changed, so its stored plan and bound are not used.", label)
+            continue
+        given = known.get(label)
+        if given and _is_below(given.cost, stored.bound):
+            logger.warning("%s: its value for %s is below the stored bound, and not used.", file, label)
+        elif given and given.cost < stored.cost:
+            stored = stored._replace(cost=given.cost, proven=given.proven)
+        known[label] = stored
     return known
 
 
@@ -128,24 +142,27 @@ def stored_best(instance: Instance) -> BestKnown | None:
         return None
     document = json.loads(read_text(suites.best_plan_file(name)))
     cost = evaluate(instance, plan_from_document(document, instance, name)).cost
-    return BestKnown(cost, False, min(document["bound"], cost), cost)
+    return BestKnown(cost, proven=False, bound=min(document["bound"], cost), plan_cost=cost)
 
 
 def read_best_known(path: Path, runs: Iterable[Run]) -> dict[str, BestKnown]:
     """The file's values, by the runs' labels. A row names an instance, its file or the file's stem."""
     values = _read_values(path)
     matched = {}
-    for label, instance in {run.label: run.instance for run in runs}.items():
+    for label, instance in _instances_of(runs).items():
         source = Path(str(instance.origin.get("source", label)))
-        if name := next((name for name in (source.name, label, source.stem) if name in values), None):
-            matched[label] = values[name]
-            if instance.origin.get("settings") or instance.scenarios is not None:
-                logger.warning(
-                    "%s: check that its value for %s is for your settings and demand.", path, label
-                )
-        else:
+        names = [name for name in (source.name, label, source.stem) if name in values]
+        if not names:
             logger.warning("%s has no value for %s.", path, label)
+            continue
+        matched[label] = values[names[0]]
+        if instance.origin.get("settings") or instance.scenarios is not None:
+            logger.warning("%s: check that its value for %s is for your settings and demand.", path, label)
     return matched
+
+
+def _instances_of(runs: Iterable[Run]) -> dict[str, Instance]:
+    return {run.label: run.instance for run in runs}
 
 
 def _read_values(path: Path) -> dict[str, BestKnown]:
@@ -157,7 +174,7 @@ def _read_values(path: Path) -> dict[str, BestKnown]:
         for row in reader:
             place = f"{path}: line {reader.line_num}"
             name = row["instance"].strip()
-            if None in row:
+            if None in row:  # DictReader's key for the cells past the last column
                 raise InputError(f"{place}: expected no more cells than the header has")
             if name in values:
                 raise InputError(f"{place}: instance: expected each once, got {name!r} again")

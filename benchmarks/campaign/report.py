@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lcirp.benchmarks.campaign import plots, summary
 from lcirp.benchmarks.campaign.references import contradictions, references_of
 from lcirp.benchmarks.campaign.running import Campaign
-from lcirp.benchmarks.campaign.runs import Record, Run
+from lcirp.benchmarks.campaign.runs import Outcome, Record, Run
 from lcirp.benchmarks.own.plan_files import GivenPlan
 from lcirp.benchmarks.tables.table import Table, escape_markdown, to_markdown, write_table
 from lcirp.instances.files import write_text
@@ -15,15 +15,18 @@ from lcirp.text.safe_text import one_line
 logger = logging.getLogger("lcirp")
 
 SUMMARIES = ("summary", "methods", "paired-tests", "convergence", "gap-by-size")
+# The page warns if runs of so many seconds in all got less than this share of them as processor time.
+_TELLING_SECONDS = 10
+_OWN_CORE_SHARE = 0.9
 
 
 def write_report(campaign: Campaign, command: str) -> dict[str, Table]:
     """Write the tables, the figures and a page that holds them all. Returns the tables by file name."""
     records = campaign.records
-    rows = campaign.rows()
-    folder = campaign.folder
     if not records:
         return {}
+    rows = campaign.rows()
+    folder = campaign.folder
     limits = _limits(campaign.runs)
     if len(records) < len(campaign.runs):
         limits += f" Incomplete: {len(records)} of {len(campaign.runs)} runs."
@@ -53,43 +56,56 @@ def write_report(campaign: Campaign, command: str) -> dict[str, Table]:
 def provenance(records: Sequence[Record], command: str) -> str:
     """Markdown: the command, and the hardware and versions of the runs themselves."""
     outcomes = [record.outcome for record in records if record.outcome.status != "error"]
-    machines = {
-        "{processor}, {cores} cores, {memory_gb} GB, {system}".format(**o.run.machine) for o in outcomes
-    }
-    software = {", ".join(f"{name} {number}" for name, number in o.versions.items()) for o in outcomes}
-    timed = [o for o in outcomes if o.run.cpu_seconds is not None]  # a plan file was made elsewhere
-    wall = sum(o.seconds or 0.0 for o in timed)
-    cpu = sum(o.run.cpu_seconds or 0.0 for o in timed)
-    time = f"{len(records)} runs, {wall / 60:.1f} minutes in all, each on one core."
-    if wall > 10 and cpu < 0.9 * wall:
-        time += f" Other work shared the cores: the runs got {cpu / wall:.0%} of their wall-clock time."
-    facts = [
-        *(f"Hardware: {m}." for m in sorted(machines)),
-        *(f"Versions: {s}." for s in sorted(software)),
-        time,
-    ]
+    machines = set()
+    software = set()
+    for outcome in outcomes:
+        machines.add("{processor}, {cores} cores, {memory_gb} GB, {system}".format(**outcome.run.machine))
+        software.add(", ".join(f"{name} {number}" for name, number in outcome.versions.items()))
+    facts = [f"Hardware: {machine}." for machine in sorted(machines)]
+    facts += [f"Versions: {versions}." for versions in sorted(software)]
+    facts.append(_time_spent(len(records), outcomes))
     listed = "".join(f"- {escape_markdown(fact)}\n" for fact in facts)
     return f"Made by\n\n    {one_line(command)}\n\n{listed}- [runs.csv](runs.csv) has a row for each run.\n"
 
 
 def failures(records: Sequence[Record]) -> list[str]:
     """Markdown: a section on the runs that failed, if any did."""
-    lines = [
-        f"- {escape_markdown(f'{r.run}: {r.outcome.run.error}')}\n" for r in records if r.outcome.run.error
-    ]
-    return ["## Runs that failed\n", "".join(lines)] if lines else []
+    causes = [f"{record.run}: {record.outcome.run.error}" for record in records if record.outcome.run.error]
+    if not causes:
+        return []
+    return ["## Runs that failed\n", "".join(f"- {escape_markdown(cause)}\n" for cause in causes)]
+
+
+def _time_spent(runs: int, outcomes: Sequence[Outcome]) -> str:
+    # A plan file of another program was made elsewhere, and has no processor time.
+    timed = [outcome for outcome in outcomes if outcome.run.cpu_seconds is not None]
+    wall = sum(outcome.seconds or 0.0 for outcome in timed)
+    cpu = sum(outcome.run.cpu_seconds or 0.0 for outcome in timed)
+    text = f"{runs} runs, {wall / 60:.1f} minutes in all, each on one core."
+    if wall > _TELLING_SECONDS and cpu < _OWN_CORE_SHARE * wall:
+        text += f" Other work shared the cores: the runs got {cpu / wall:.0%} of their wall-clock time."
+    return text
 
 
 def _limits(runs: Sequence[Run]) -> str:
+    """The sentences under each table that say how its runs were made."""
     given = dict.fromkeys(run.method for run in runs if isinstance(run.own, GivenPlan))
-    files = [f"Plan files, with any seconds that they state: {', '.join(given)}."] if given else []
-    if not (runs := [run for run in runs if run.method not in given]):
-        return " ".join(files)
+    solved = [run for run in runs if run.method not in given]
+    sentences = []
+    if solved:
+        sentences.append(_limits_of_solved(solved))
+    if given:
+        sentences.append(f"Plan files, with any seconds that they state: {', '.join(given)}.")
+    return " ".join(sentences)
+
+
+def _limits_of_solved(runs: Sequence[Run]) -> str:
     options = runs[0].options
     seeds = len({run.options.seed for run in runs})
-    parts = ["Seed 0" if seeds == 1 else f"Seeds 0 to {seeds - 1}", f"at most {options.time_limit:g} s a run"]
+    parts = ["Seed 0" if seeds == 1 else f"Seeds 0 to {seeds - 1}"]
+    parts.append(f"at most {options.time_limit:g} s a run")
     if options.iterations is not None:
         heuristic = "tsga-lns or alns" if any(run.own for run in runs) else "a heuristic"
         parts.append(f"at most {options.iterations:,} iterations of {heuristic}")
     parts.append(f"optimal means that the run itself proved its plan within {100 * options.gap:g}%")
-    return " ".join([f"{'; '.join(parts)}.", *files])
+    return f"{'; '.join(parts)}."

@@ -1,19 +1,21 @@
-"""Doing whichever runs of a campaign are not on disk yet."""
+"""Doing whichever runs are not stored yet, and storing each as it ends, so that a stopped command resumes."""
 
 import logging
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 import pandas as pd
 
 from lcirp.benchmarks.campaign import store
 from lcirp.benchmarks.campaign.cluster import run_on_cluster
 from lcirp.benchmarks.campaign.pool import run_locally
-from lcirp.benchmarks.campaign.references import BestKnown, Reference, references_of
-from lcirp.benchmarks.campaign.runs import Record, Run
+from lcirp.benchmarks.campaign.references import BestKnown
+from lcirp.benchmarks.campaign.rows import rows_of
+from lcirp.benchmarks.campaign.runs import Outcome, Record, Run
 from lcirp.benchmarks.tables.table import to_csv
 from lcirp.instances.files import write_text
 from lcirp.model.errors import InputError
@@ -22,26 +24,17 @@ from lcirp.runtime.signals import sigterm_as_ctrl_c
 
 logger = logging.getLogger("lcirp")
 
-COLUMNS = (
-    *("instance", "method", "seed", "status", "cost", "bound", "gap", "seconds"),
-    *("reference", "reference_kind", "reference_gap", "fill_rate", "emissions_kg"),
-    *("retailers", "days", "scenarios", "time_limit", "iterations", "target_gap"),
-    *("cpu_seconds", "processor", "version", "plan", "notes", "error", "best_bound", "bound_gap"),
-)
-# These stay numbers even where no run has a value, so that the summaries can take their means.
-_FLOAT_COLUMNS = (
-    *("cost", "bound", "gap", "seconds", "reference", "reference_gap"),
-    *("fill_rate", "cpu_seconds", "best_bound", "bound_gap"),
-)
+INTERRUPTED_EXIT_CODE = 130
+INTERRUPTED = "Interrupted. Finished runs are kept, and the same command resumes."
 
 
 @dataclass(frozen=True)
 class Resources:
     """Where the runs are done. None of it is part of a run's identity."""
 
-    jobs: int | None = None
-    scheduler: str | None = None
-    memory_gb: float | None = None
+    jobs: int | None = None  # runs at a time on this machine; by default one a core
+    scheduler: str | None = None  # the address of a Dask cluster
+    memory_gb: float | None = None  # for one run
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
@@ -56,18 +49,52 @@ class Resources:
         return {"jobs": jobs, "cluster": self.scheduler is not None, "memory_limit_gb": self.memory_gb}
 
     def execute(self, runs: Sequence[Run]) -> Generator[tuple[Run, str]]:
+        """Yield each run with its plan file, as they finish. Closing the generator ends the others."""
         if self.scheduler is not None:
             return run_on_cluster(runs, self.scheduler, self.memory_gb)
         cores = usable_cores()
-        if min(self.jobs or cores, len(runs)) > cores:
-            logger.warning(
-                "--jobs %d is more than the %d cores here, so runs get less done.", self.jobs, cores
-            )
-        return run_locally(runs, self.jobs or cores, self.memory_gb)
+        jobs = self.jobs or cores
+        if min(jobs, len(runs)) > cores:
+            logger.warning("--jobs %d is more than the %d cores here, so runs get less done.", jobs, cores)
+        return run_locally(runs, jobs, self.memory_gb)
+
+
+class Store(Protocol):
+    """Where finished runs are kept: a `Campaign`, or a recorded suite's `SuiteStore`."""
+
+    def has(self, run: Run) -> bool: ...
+
+    def save(self, run: Run, plan_file: str) -> None: ...
+
+
+def do_missing_runs(
+    runs: Sequence[Run], kept: Store, resources: Resources, say: Callable[[str], None]
+) -> None:
+    """`say` gets a line for each run that ends. Ctrl-C and SIGTERM raise `KeyboardInterrupt`."""
+    missing = [run for run in runs if not kept.has(run)]
+    done = len(runs) - len(missing)
+    say(f"{len(runs)} runs: {done} on disk, {len(missing)} to do.")
+    if not missing:
+        return
+    with sigterm_as_ctrl_c(), closing(resources.execute(missing)) as answers:
+        for run, plan_file in answers:
+            kept.save(run, plan_file)
+            done += 1
+            say(f"[{done}/{len(runs)}] {run}: {_in_brief(Outcome.model_validate_json(plan_file))}")
+
+
+def _in_brief(outcome: Outcome) -> str:
+    if outcome.status == "error":
+        return f"error: {outcome.run.error}"
+    cost = "" if outcome.cost is None else f", cost {outcome.cost:,.2f}"
+    seconds = "" if outcome.seconds is None else f", {outcome.seconds:.1f} s"
+    return f"{outcome.status}{cost}{seconds}"
 
 
 @dataclass
 class Campaign:
+    """Runs and their folder, where it keeps runs.csv up to date. A run that fails does not stop the rest."""
+
     folder: Path
     runs: Sequence[Run]
     best_known: Mapping[str, BestKnown] = field(default_factory=dict)
@@ -82,71 +109,33 @@ class Campaign:
     @property
     def exit_code(self) -> int:
         if self.interrupted:
-            return 130
+            return INTERRUPTED_EXIT_CODE
         return 0 if any(record.outcome.cost is not None for record in self.records) else 1
 
     def complete(self, resources: Resources) -> None:
         """Do the missing runs. After Ctrl-C it returns at once, with `interrupted` set."""
-        self._finished = {run: record for run in self.runs if (record := store.find(self.folder, run))}
-        missing = [run for run in self.runs if run not in self._finished]
-        logger.info("%d runs: %d on disk, %d to do.", len(self.runs), len(self._finished), len(missing))
+        self._finished = {}
+        for run in self.runs:
+            if record := store.find(self.folder, run):
+                self._finished[run] = record
         self._write_rows()
-        if not missing:
-            return
         try:
-            with sigterm_as_ctrl_c(), closing(resources.execute(missing)) as answers:
-                for run, plan_file in answers:
-                    self._finished[run] = record = store.save(self.folder, run, plan_file)
-                    self._write_rows()
-                    logger.info("[%d/%d] %s", len(self._finished), len(self.runs), _progress(record))
+            do_missing_runs(self.runs, self, resources, logger.info)
         except KeyboardInterrupt:
             self.interrupted = True
             self._write_rows()
-            logger.warning("Interrupted. Finished runs are kept, and the same command resumes.")
+            logger.warning(INTERRUPTED)
+
+    def has(self, run: Run) -> bool:
+        return run in self._finished
+
+    def save(self, run: Run, plan_file: str) -> None:
+        self._finished[run] = store.save(self.folder, run, plan_file)
+        self._write_rows()
 
     def rows(self) -> pd.DataFrame:
         """A row for each finished run, as in runs.csv."""
-        records = self.records
-        references = references_of(records, self.best_known)
-        rows = [_row(record, references[record.run.label]) for record in records]
-        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(dict.fromkeys(_FLOAT_COLUMNS, float))
+        return rows_of(self.records, self.best_known)
 
     def _write_rows(self) -> None:
         write_text(self.folder / "runs.csv", to_csv(self.rows()))
-
-
-def _row(record: Record, reference: Reference) -> dict[str, object]:
-    run = record.run
-    outcome = record.outcome
-    figures = ("status", "cost", "bound", "gap", "seconds", "fill_rate", "emissions_kg")
-    return {name: getattr(outcome, name) for name in figures} | {
-        "instance": run.label,
-        "method": run.method,
-        "seed": run.options.seed,
-        "reference": reference.value,
-        "reference_kind": reference.kind,
-        "reference_gap": reference.gap_of(outcome.cost),
-        "retailers": run.instance.size,
-        "days": run.instance.days,
-        "scenarios": len(run.instance.demand),
-        "time_limit": None if run.options.time_limit == math.inf else run.options.time_limit,
-        "iterations": run.options.iterations,
-        "target_gap": run.options.gap,
-        "cpu_seconds": outcome.run.cpu_seconds,
-        "processor": outcome.run.machine.get("processor"),
-        "version": outcome.versions.get("lcirp"),
-        "plan": record.file,
-        "notes": " ".join(outcome.notes),
-        "error": outcome.run.error,
-        "best_bound": reference.bound,
-        "bound_gap": reference.gap_to_bound(outcome.cost),
-    }
-
-
-def _progress(record: Record) -> str:
-    outcome = record.outcome
-    if outcome.status == "error":
-        return f"{record.run}: error: {outcome.run.error}"
-    cost = "" if outcome.cost is None else f", cost {outcome.cost:,.2f}"
-    seconds = "" if outcome.seconds is None else f", {outcome.seconds:.1f} s"
-    return f"{record.run}: {outcome.status}{cost}{seconds}"

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -18,7 +18,7 @@ from lcirp.model.instance import Instance
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
 from lcirp.model.plan import Plan, plan_format
 from lcirp.runtime.machine import describe_machine
-from lcirp.support.result import Status, versions
+from lcirp.support.result import Result, Status, versions
 from lcirp.support.search import Options
 
 CAMPAIGN_FORMAT = 1
@@ -38,20 +38,32 @@ _LATER_KEYS: dict[type, dict[str, object]] = {
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """A method on an instance: a call of `lcirp.solve`, unless `own`, `solver` or `command` is set."""
+
     label: str  # the instance's name in tables
     instance: Instance
     method: str
     options: Options
     own: OwnFunction | GivenPlan | None = None  # what `method` names, if it is none of lcirp's
     start: Plan | None = None  # for a method of `lcirp.solve`
+    # A function that a worker can import and calls in place of `lcirp.solve`, such as one that runs PyVRP.
+    solver: Callable[["Run"], Result] | None = None
+    # A program that solves the instance and prints the plan file, such as another release's `lcirp solve`.
+    command: tuple[str, ...] | None = None
 
     @cached_property
     def key(self) -> str:
         """The run's identity on disk. It changes with all that could change the result, the version too."""
-        parts: list[object] = [fingerprint(self.instance), self.method, asdict(self.options)]
-        parts += [versions()["lcirp"]]
-        parts += [self.own.digest] if self.own else []
-        parts += [self.start.to_days()] if self.start else []
+        parts: list[object] = [
+            fingerprint(self.instance),
+            self.method,
+            asdict(self.options),
+            versions()["lcirp"],
+        ]
+        if self.own:
+            parts.append(self.own.digest)
+        if self.start:
+            parts.append(self.start.to_days())
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:
@@ -65,12 +77,16 @@ class Circumstances(BaseModel):
     key: str
     machine: dict[str, Any]
     cpu_seconds: float | None = None
+    peak_mb: int | None = None  # the most that the run's processes held together
     error: str | None = None
 
 
 class Point(BaseModel):
+    """A change of the best cost or bound during a run."""
+
     seconds: float
     cost: float | None
+    bound: float | None = None
 
 
 class Outcome(BaseModel):
@@ -93,6 +109,8 @@ class Outcome(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """A finished run of a campaign."""
+
     run: Run
     outcome: Outcome
     file: str  # relative to the campaign's folder
@@ -119,46 +137,57 @@ def every_run(
     options: Sequence[Options],
     plans: Mapping[str, Path] | None = None,
 ) -> list[Run]:
-    """Instances × methods × options, and a run for each plan file.
+    """Instances × methods × options, and a run for each plan file."""
+    labelled = _labelled(instances)
+    # For each name in `plans`, and then for each instance, its plan files.
+    given = [given_plans(name, path, list(labelled.values())) for name, path in (plans or {}).items()]
+    runs = []
+    for place, (label, instance) in enumerate(labelled.items()):
+        for method in dict.fromkeys(methods):
+            own = None if isinstance(method, str) else method
+            for chosen in options:
+                runs.append(Run(label, instance, name_of(method), chosen, own))
+        for files_by_instance in given:
+            for seed, file in enumerate(files_by_instance[place]):
+                runs.append(Run(label, instance, file.name, Options(seed=seed), file))
+    return runs
 
-    An instance given twice counts once; namesakes get numbers.
-    """
+
+def _labelled(instances: Sequence[Instance]) -> dict[str, Instance]:
+    """The instances by their names in tables. One that is given twice counts once; namesakes get numbers."""
+    distinct = {fingerprint(instance): instance for instance in instances}
     labelled: dict[str, Instance] = {}
-    for instance in {fingerprint(instance): instance for instance in instances}.values():
+    for instance in distinct.values():
         label = instance.name
         number = 1
         while label in labelled:
             number += 1
             label = f"{instance.name} ({number})"
         labelled[label] = instance
-    given = [given_plans(name, path, list(labelled.values())) for name, path in (plans or {}).items()]
-    runs = []
-    for place, (label, instance) in enumerate(labelled.items()):
-        for method in dict.fromkeys(methods):
-            own = None if isinstance(method, str) else method
-            runs += [Run(label, instance, name_of(method), chosen, own) for chosen in options]
-        for files in given:
-            runs += [Run(label, instance, f.name, Options(seed=k), f) for k, f in enumerate(files[place])]
-    return runs
+    return labelled
 
 
 @lru_cache(maxsize=1)  # an instance's runs come one after another
 def fingerprint(instance: Instance) -> str:
     """A digest of the instance as it was understood, whichever files and settings it came from."""
-    content = {f.name: getattr(instance, f.name) for f in fields(instance) if f.name not in _PROVENANCE}
-    return hashlib.sha256(
-        json.dumps(_in_use(Instance, content), default=_plain, sort_keys=True).encode()
-    ).hexdigest()
+    names = [field.name for field in fields(instance) if field.name not in _PROVENANCE]
+    content = _without_unused_keys(Instance, {name: getattr(instance, name) for name in names})
+    text = json.dumps(content, default=_as_json, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _in_use(kind: type, values: dict[str, Any]) -> dict[str, Any]:
-    later = _LATER_KEYS.get(kind, {})
-    unused = [key for key in later if not isinstance(values[key], np.ndarray) and values[key] == later[key]]
-    return {key: value for key, value in values.items() if key not in unused}
+def _without_unused_keys(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    """The values, less those of `_LATER_KEYS` that have their default."""
+    in_use = dict(values)
+    for key, default in _LATER_KEYS.get(kind, {}).items():
+        if not isinstance(values[key], np.ndarray) and values[key] == default:
+            del in_use[key]
+    return in_use
 
 
-def _plain(value: object) -> object:
+def _as_json(value: object) -> object:
+    """A section of an instance as its keys, and an array as its shape and a digest of its numbers."""
     if isinstance(value, BaseModel):
-        return _in_use(type(value), value.model_dump())
+        return _without_unused_keys(type(value), value.model_dump())
     array = np.ascontiguousarray(value, dtype="<f8")
     return [array.shape, hashlib.sha256(array.data).hexdigest()]

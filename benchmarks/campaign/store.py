@@ -58,8 +58,11 @@ def _locked(folder: Path) -> Iterator[None]:
 
 def clear_summaries(folder: Path, names: Iterable[str]) -> None:
     """Delete the tables and figures, so that no old one lies beside a new runs.csv. Other files stay."""
-    kinds = ("tables/{}.md", "tables/{}.csv", "tables/{}.tex", "figures/{}.png", "figures/{}.pdf")
-    for file in ("README.md", *(kind.format(name) for name in names for kind in kinds)):
+    files = ["README.md"]
+    for name in names:
+        files += [f"tables/{name}.{suffix}" for suffix in ("md", "csv", "tex")]
+        files += [f"figures/{name}.{suffix}" for suffix in ("png", "pdf")]
+    for file in files:
         with suppress(OSError):
             (folder / file).unlink()
 
@@ -81,8 +84,9 @@ def find(folder: Path, run: Run) -> Record | None:
     except ValidationError:
         logger.warning("%s is damaged, so its run is done again.", path)
         return None
-    finished = outcome.status != "error" and outcome.run.key == run.key
-    return Record(run, outcome, _file_name(run)) if finished else None
+    if outcome.status == "error" or outcome.run.key != run.key:
+        return None
+    return Record(run, outcome, _file_name(run))
 
 
 def _check_same_kind(path: Path, kind: str) -> None:
@@ -101,5 +105,6 @@ def _check_same_kind(path: Path, kind: str) -> None:
 
 
 def _file_name(run: Run) -> str:
+    """The key tells runs apart. The rest is for people, in letters that every file system takes."""
     name = re.sub(r"[^A-Za-z0-9_]+", "-", run.instance.name)[:60].strip("-") or "instance"
     return f"plans/{name}.{slug(run.method)}.{run.options.seed}.{run.key}.json"

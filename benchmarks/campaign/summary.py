@@ -1,6 +1,7 @@
 """A campaign's summary tables, from the rows of runs.csv."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,16 @@ _GAP = "A gap is (cost − reference) / reference; against a lower bound it over
 _TO_BOUND = " The gap to the bound is the most that the true gap can be."
 
 
+class _Comparison(NamedTuple):
+    """Of two methods' costs, pair by pair."""
+
+    first_cheaper: int
+    ties: int
+    second_cheaper: int
+    mean_difference: float
+    p_value: float
+
+
 def by_instance(rows: pd.DataFrame, limits: str) -> Table:
     frame = rows.groupby(["instance", "method"], sort=False, as_index=False).agg(
         runs=("seed", "size"),
@@ -29,7 +40,7 @@ def by_instance(rows: pd.DataFrame, limits: str) -> Table:
         kind=("reference_kind", "first"),
         fill_rate=("fill_rate", "mean"),
         seconds=("seconds", "mean"),
-        **_to_bound(rows),
+        **_gap_to_bound_column(rows),
     )
     formats = dict.fromkeys(("best", "mean", "sd", "reference"), ",.2f")
     formats |= {"best gap": ".2%", "mean gap": ".2%", "fill rate": ".1%", "seconds": ".1f"}
@@ -48,7 +59,7 @@ def by_method(rows: pd.DataFrame, limits: str) -> Table:
         worst_gap=("reference_gap", "max"),
         fill_rate=("fill_rate", "mean"),
         seconds=("seconds", "mean"),
-        **_to_bound(rows),
+        **_gap_to_bound_column(rows),
     )
     kinds = rows.drop_duplicates("instance")["reference_kind"].fillna("none").value_counts()
     references = ", ".join(f"{kind} for {count}" for kind, count in kinds.items())
@@ -57,7 +68,7 @@ def by_method(rows: pd.DataFrame, limits: str) -> Table:
     return _table("Results by method", frame, formats, note)
 
 
-def _to_bound(rows: pd.DataFrame) -> dict[str, tuple[str, str]]:
+def _gap_to_bound_column(rows: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """One more column, where a reference is only the best known and every instance has a bound."""
     needed = (rows["reference_kind"] == "best known").any() and rows["best_bound"].notna().all()
     return {"gap_to_bound": ("bound_gap", "mean")} if needed else {}
@@ -76,13 +87,16 @@ def paired_tests(rows: pd.DataFrame, limits: str) -> Table:
     More seeds are no evidence about other instances, so several instances are paired by their mean costs.
     """
     unit = "instance" if rows["instance"].nunique() > 1 else "seed"
+    # A run without a plan makes its mean NaN, which drops the pair.
     costs = rows.groupby([unit, "method"])["cost"].agg(lambda cost: cost.mean(skipna=False)).unstack()
     lines = []
     for first, second in combinations(rows["method"].unique(), 2):
-        one, other = costs[[first, second]].dropna().to_numpy(float).T
-        lines.append([first, second, len(one), len(costs) - len(one), *_compare(one, other)])
-    columns = ["first", "second", "pairs", "left out", "first cheaper", "ties", "second cheaper"]
-    frame = pd.DataFrame(lines, columns=[*columns, "mean difference", "p"])
+        pairs = costs[[first, second]].dropna()
+        comparison = _compare(pairs[first].to_numpy(float), pairs[second].to_numpy(float))
+        lines.append([first, second, len(pairs), len(costs) - len(pairs), *comparison])
+    columns = ["first", "second", "pairs", "left out"]
+    columns += ["first cheaper", "ties", "second cheaper", "mean difference", "p"]
+    frame = pd.DataFrame(lines, columns=columns)
     frame["Holm p"] = holm(frame["p"].to_numpy(float))
     pair = "the mean costs on one instance" if unit == "instance" else "the costs with one seed"
     note = (
@@ -95,18 +109,25 @@ def paired_tests(rows: pd.DataFrame, limits: str) -> Table:
 
 def holm(p_values: Floats) -> Floats:
     """Holm's step-down correction for testing several pairs of methods. NaN is no test."""
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    tests = np.count_nonzero(~np.isnan(p_values))
+    ascending = np.argsort(p_values)[:tests]  # NaN sorts last
+    # The smallest of m values is multiplied by m, the next by m − 1, and so on; their order is kept.
+    scaled = p_values[ascending] * np.arange(tests, 0, -1)
     adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)), 1)
+    adjusted[ascending] = np.minimum(np.maximum.accumulate(scaled), 1)
     return adjusted
 
 
-def _compare(one: Floats, other: Floats) -> list[float]:
-    if len(one) == 0:
-        return [0, 0, 0, np.nan, np.nan]
-    differences = (one - other) / np.maximum(np.maximum(one, other), np.finfo(float).tiny)
+def _compare(first: Floats, second: Floats) -> _Comparison:
+    if len(first) == 0:
+        return _Comparison(0, 0, 0, np.nan, np.nan)
+    dearer = np.maximum(first, second)
+    differences = (first - second) / np.maximum(dearer, np.finfo(float).tiny)  # two costs of 0 tie
     untied = differences[np.abs(differences) > TIE]
-    p_value = float(wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
-    cheaper = int((untied < 0).sum())
-    dearer = int((untied > 0).sum())
-    return [cheaper, len(differences) - len(untied), dearer, float(differences.mean()), p_value]
+    return _Comparison(
+        first_cheaper=int((untied < 0).sum()),
+        ties=len(differences) - len(untied),
+        second_cheaper=int((untied > 0).sum()),
+        mean_difference=float(differences.mean()),
+        p_value=float(wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0,
+    )
