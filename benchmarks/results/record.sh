@@ -1,11 +1,21 @@
 #!/bin/bash
 # Records benchmarks anew from this checkout. Run it from the project's folder, on two idle cores.
 #   DIMACS=FOLDER ROUTING=FOLDER benchmarks/results/record.sh [NAME...]
+# With BASELINE=PYTHON and BASELINE_NAME=NAME, bounds, proofs and seeded run that lcirp beside this one.
 set -euo pipefail
 results=benchmarks/results
 python=.venv/bin/python
 
 suite() { "$python" -m "lcirp.benchmarks.suites.$1" "${@:2}"; }
+beside_baseline() {
+    if [[ -n ${BASELINE:-} ]]; then
+        suite "$@" --baseline "$BASELINE" "${BASELINE_NAME:?name the baseline, such as by its commit}"
+    else
+        suite "$@"
+    fi
+}
+
+# Runs two commands at once, each with the arguments that follow them.
 side_by_side() {
     "$1" "${@:3}" & first=$!
     "$2" "${@:3}"
@@ -42,10 +52,10 @@ PAGE
 
 record() {
     # A suite resumes from the runs that it finds, so those of the last record must go.
-    rm -rf "${results:?}/$1/plans" "${results:?}/$1/runs.csv"
+    rm -rf "${results:?}/$1/plans" "${results:?}/$1/unrecorded" "${results:?}/$1/runs.csv"
     case $1 in
         alns) side_by_side alns_first_core alns_second_core ;;
-        bounds) suite bounds $results/bounds --unlike $results/proofs/cases --dimacs "$DIMACS" ;;
+        bounds) beside_baseline bounds $results/bounds --unlike $results/proofs/cases --dimacs "$DIMACS" ;;
         compare) on_paper_case compare comparison ;;
         dimacs-records) halves dimacs_records "$DIMACS" ;;
         enumeration) "$python" tests/cross_check.py $results/enumeration 300 "$(git rev-parse --short HEAD)" ;;
@@ -53,10 +63,10 @@ record() {
         front) suite paper_front ;;
         lost-sales) halves lost_sales "$DIMACS" ;;
         paper) "$python" -m lcirp paper --out $results/paper && rm -r $results/paper/plans ;;
-        proofs) suite proofs $results/proofs --dimacs "$DIMACS" ;;
+        proofs) beside_baseline proofs $results/proofs --dimacs "$DIMACS" ;;
         readings) halves tsga_readings --skip literal ;;
         routing) halves public_routing "$ROUTING" ;;
-        seeded) suite seeded $results/seeded ;;
+        seeded) beside_baseline seeded $results/seeded ;;
         simulate) on_paper_case simulate simulation ;;
         small-cases) suite alns_small ;;
     esac

@@ -4,8 +4,8 @@ A method runs on each instance that is still open, from its stored plan. The che
 are kept, each with the commit that found it.
 """
 
-import argparse
 import json
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ import pandas as pd
 
 import lcirp
 from lcirp.benchmarks.campaign.references import stored_best
-from lcirp.benchmarks.suites.records import add_commit
+from lcirp.benchmarks.recording.options import add_time_factor, suite_parser
+from lcirp.benchmarks.recording.runs import complete, scratch_store, suite_run
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances import suites
 from lcirp.instances.files import write_text
@@ -23,26 +24,32 @@ from lcirp.run.dispatch import lacking_rules
 from lcirp.run.methods import DEFAULT_GAP, METHODS
 
 SECONDS = {"small": 40, "medium": 60, "large": 150}
-_ROUNDING = 1e-7
+_ROUNDING = 1e-7  # of a cost, relatively
 
 
 def improve(name: str, method: str, seconds: float, seed: int, jobs: int, commit: str) -> None:
     instance = lcirp.load(name)
     path = suites.best_plan_file(name)
-    stored = json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
-    if stored and stored["bound"] >= stored["cost"] * (1 - DEFAULT_GAP):
-        return
-    start = lcirp.read_plan(path, instance) if stored else None
-    result = lcirp.solve(instance, method, time_limit=seconds, seed=seed, jobs=jobs, start=start)
-    if result.interrupted or result.cost is None:
-        raise SystemExit(130 if result.interrupted else f"{name}: no plan, status {result.status}")
-    write_text(path, json.dumps(merged(stored, result.to_dict(), commit), separators=(",", ":")) + "\n")
-    print(name, result.status, result.cost, result.bound, f"{result.seconds:.1f} s", flush=True)
+    stored = None
+    start = None
+    if path.exists():
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        if stored["bound"] >= stored["cost"] * (1 - DEFAULT_GAP):
+            return
+        start = lcirp.read_plan(path, instance)
+    run = suite_run(name, instance, method, seconds, seed, jobs=jobs, start=start)
+    with scratch_store() as store:
+        complete(store, [run])
+        found = store.read(run)
+    if found.cost is None:
+        raise SystemExit(f"{name}: no plan, status {found.status}")
+    best = merged(stored, found.model_dump() | {"instance": name}, commit)
+    write_text(path, json.dumps(best, separators=(",", ":")) + "\n")
 
 
 def merged(stored: dict[str, Any] | None, found: dict[str, Any], commit: str) -> dict[str, Any]:
     """The cheaper plan and the higher bound of two plan files."""
-    best = dict(stored or {"cost": float("inf"), "bound": 0.0})
+    best = dict(stored or {"cost": math.inf, "bound": 0.0})
     if found["cost"] < best["cost"] * (1 - _ROUNDING):
         best |= {key: found[key] for key in ("format", "instance", "cost")}
         best |= {"plan_commit": commit, "days": found["days"]}
@@ -60,6 +67,7 @@ def row_of(name: str) -> dict[str, Any]:
     known = stored_best(instance)
     assert known is not None
     evaluation = lcirp.evaluate(instance, lcirp.read_plan(suites.best_plan_file(name), instance))
+    stops = sum(len(trip.visits) for trip in evaluation.trips)
     return {
         "instance": name,
         "retailers": instance.size,
@@ -70,7 +78,7 @@ def row_of(name: str) -> dict[str, Any]:
         "bound": known.bound,
         "gap": max(1 - known.bound / known.cost, 0.0),
         "fill": evaluation.fill_rate,
-        "stops a route": sum(len(trip.visits) for trip in evaluation.trips) / max(len(evaluation.trips), 1),
+        "stops a route": stops / max(len(evaluation.trips), 1),
     }
 
 
@@ -96,19 +104,18 @@ def write_tables(out: Path) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_commit(parser)
+    parser = suite_parser(__doc__, out="suites")
     parser.add_argument("--only", nargs="*", choices=[*suites.SUITES, *suites.MEMBERS], metavar="NAME")
-    parser.add_argument("--time-factor", type=float, default=1.0, help="scales every time limit")
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1, help="cores for each run")
-    parser.add_argument("--out", type=Path, default=Path("benchmarks/results/suites"), help="for the table")
+    add_time_factor(parser)
     options = parser.parse_args(arguments)
+
     for suite, names in suites.SUITES.items():
+        seconds = SECONDS[suite] * options.time_factor
         for name in names:
-            if options.only is None or {suite, name} & set(options.only):
-                seconds = SECONDS[suite] * options.time_factor
+            if options.only is None or suite in options.only or name in options.only:
                 improve(name, options.method, seconds, options.seed, options.jobs, options.commit)
     if all(suites.best_plan_file(name).exists() for name in suites.MEMBERS):
         write_tables(options.out)

@@ -3,6 +3,7 @@
 Within a suite each level of a factor comes equally often, and the factors are shuffled independently.
 """
 
+import argparse
 import math
 from collections.abc import Sequence
 from itertools import cycle, islice
@@ -56,6 +57,7 @@ def design(suite: str) -> dict[str, str]:
     random = np.random.default_rng(number)
 
     def spread(levels: Sequence[Any]) -> list[Any]:
+        """A level for each instance: all equally often, in a random order."""
         column = list(islice(cycle(levels), len(names)))
         return [column[place] for place in random.permutation(len(names))]
 
@@ -65,13 +67,15 @@ def design(suite: str) -> dict[str, str]:
     fleets = cycle(FLEETS)
     files = {}
     for row, name in enumerate(names):
-        retailers = RETAILERS[suite][row * len(RETAILERS[suite]) // len(names)]
+        sizes = RETAILERS[suite]
+        retailers = sizes[row * len(sizes) // len(names)]  # rising, each size equally often
         varied = {key: columns[key][row] for key in VARIED}
         if kinds[row] == "fleet":
             varied |= next(fleets)
         elif kinds[row] == "scenarios":
             varied["min_fill_rate"] = min(varied["min_fill_rate"], MOST_FILL_UNDER_SCENARIOS)
-        elif not varied["min_fill_rate"] and row % 2:  # where sales may be lost, any fleet has a plan
+        elif varied["min_fill_rate"] == 0 and row % 2 == 1:
+            # Every other one gets a small fleet. Where sales may be lost, any fleet has a plan.
             varied["vehicles"] = math.ceil(retailers / varied["stops"])
         settings = {"name": name} | {key: columns[key][row] for key in PRICES}
         seed = 1000 * number + row
@@ -85,12 +89,18 @@ def design(suite: str) -> dict[str, str]:
 def _scenario_table(text: str, seed: int) -> str:
     instance = instance_of(text)
     demand = sample_scenarios(instance, SCENARIOS, seed)
-    axes = [range(1, SCENARIOS + 1), range(1, instance.days + 1), [r.id for r in instance.retailers]]
+    ids = [retailer.id for retailer in instance.retailers]
+    axes = [range(1, SCENARIOS + 1), range(1, instance.days + 1), ids]
     rows = pd.MultiIndex.from_product(axes, names=["scenario", "day", "retailer"]).to_frame(index=False)
     return to_csv(rows.assign(demand=demand.round().astype(int).ravel()))
 
 
-if __name__ == "__main__":
-    for each in suites.SUITES:
-        for file, content in design(each).items():
+def main(arguments: Sequence[str] | None = None) -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args(arguments)
+    for suite in suites.SUITES:
+        for file, content in design(suite).items():
             write_text(suites.FOLDER / file, content)
+
+
+if __name__ == "__main__":
+    main()

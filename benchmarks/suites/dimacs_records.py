@@ -1,20 +1,20 @@
 """alns on the DIMACS instances of 6 days and 25 or more retailers. It keeps each plan that beats its entry.
 
-Each run is a row of runs.csv as soon as it ends, so the same command resumes.
+An instance that has a row in runs.csv is not run again, but is compared with the table anew.
 """
 
 import math
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock
 
 import lcirp
-from lcirp.benchmarks.suites.records import footer, load_kernels, setting
-from lcirp.benchmarks.suites.saved_runs import suite_parser
+from lcirp.benchmarks.campaign.suite_store import SuiteRun, SuiteStore
+from lcirp.benchmarks.recording.options import add_half, add_time_factor, suite_parser
+from lcirp.benchmarks.recording.pages import Origin, footer
+from lcirp.benchmarks.recording.runs import complete_half, suite_run
 from lcirp.benchmarks.tables.table import Table, to_csv, to_markdown
 from lcirp.instances.files import write_text
 from lcirp.instances.formats.dimacs_solution import write_dimacs_solution
@@ -41,39 +41,72 @@ _FORMATS |= dict.fromkeys(("gap", "mean gap", "best gap", "worst gap"), "+.3%")
 
 def distinct_instances(folder: Path) -> list[str]:
     """The smallest first. Files with the same numbers count once, under the last of their names."""
-    files = sorted(folder.glob("*.dat"))
-    by_numbers = {tuple(map(float, file.read_text(encoding="utf-8").split())): file.stem for file in files}
-    sizes = [(nodes - 1, name) for (nodes, days, *_), name in by_numbers.items() if days == DAYS]
-    return [name for retailers, name in sorted(sizes) if retailers >= FEWEST_RETAILERS]
+    name_of = {}
+    for file in sorted(folder.glob("*.dat")):
+        numbers = tuple(float(word) for word in file.read_text(encoding="utf-8").split())
+        name_of[numbers] = file.stem
+    chosen = []
+    for numbers, name in name_of.items():
+        nodes, days = numbers[:2]
+        retailers = nodes - 1
+        if days == DAYS and retailers >= FEWEST_RETAILERS:
+            chosen.append((retailers, name))
+    return [name for _, name in sorted(chosen)]
 
 
 def rounding_of(entry: float) -> float:
-    """How far below a published cost its plan could be."""
-    last_digit = 10.0 ** (len(str(int(entry))) - _DIGITS)
-    shortened = abs(entry / last_digit - round(entry / last_digit)) < 1e-6
-    return max(_CENT, last_digit if shortened else 0) / 2
+    """How far from a published cost that of its plan could be."""
+    last_digit = 10.0 ** (len(str(int(entry))) - _DIGITS)  # the place value of the sixth digit
+    is_shortened = abs(entry / last_digit - round(entry / last_digit)) < 1e-6
+    if is_shortened:
+        return max(_CENT, last_digit) / 2
+    return _CENT / 2
 
 
-def measure(file: Path, known: dict[Any, Any], factor: float, out: Path) -> dict[str, Any]:
-    """The cost is that of the plan with whole quantities, which the challenge asks for."""
+def run_on(file: Path, time_factor: float) -> SuiteRun:
     instance = lcirp.load(file)
-    limit = SECONDS_A_RETAILER * instance.size * factor
-    began = time.process_time()
-    result = lcirp.solve(instance, "alns", time_limit=limit)
-    if result.interrupted or result.plan is None:
-        raise SystemExit(130 if result.interrupted else f"{file.stem}: no plan")
-    cpu_seconds = time.process_time() - began
-    path = out / "plans" / f"out_{file.stem}.txt"
-    cost = round(write_dimacs_solution(path, instance, result.plan, result.seconds).cost, 2)
-    best = known["best_known"]
-    bound = known["lower_bound"]
+    seconds = SECONDS_A_RETAILER * instance.size * time_factor
+    return suite_run(file.stem, instance, "alns", seconds, recorded=False)
+
+
+def row_of(store: SuiteStore, run: SuiteRun, published: pd.DataFrame) -> dict[str, Any]:
+    """Also keeps the plan in the challenge's format, if it beats its entry.
+
+    The cost is that of the plan with whole quantities, which the challenge asks for.
+    """
+    plan = store.plan(run)
+    if plan is None:
+        raise SystemExit(f"{run.label}: no plan")
+    stored = store.read(run)
+    path = store.folder / "plans" / f"out_{run.label}.txt"
+    cost = round(write_dimacs_solution(path, run.instance, plan, stored.seconds).cost, 2)
+    best = float(published["best_known"][run.label])
+    bound = float(published["lower_bound"][run.label])
     if cost < bound - rounding_of(bound) - _CENT:
         raise SolverError(f"{path}: {cost} is below the published lower bound {bound}")
     beats = cost < best - rounding_of(best)
     if not beats:
-        path.unlink()
-    row = {"instance": file.stem, "retailers": instance.size, "cost": cost, "best_known": best}
-    return row | {"lower_bound": bound, "beats": beats, "time_limit": limit, "cpu_seconds": cpu_seconds}
+        path.unlink(missing_ok=True)
+    return {
+        "instance": run.label,
+        "retailers": run.instance.size,
+        "cost": cost,
+        "best_known": best,
+        "lower_bound": bound,
+        "beats": beats,
+        "time_limit": stored.time_limit,
+        "cpu_seconds": stored.cpu_seconds,
+        "commit": stored.commit,
+        "machine": stored.machine,
+    }
+
+
+def recorded_rows(path: Path) -> list[dict[Any, Any]]:
+    if not path.exists():
+        return []
+    # Python's own `float` reads a number back exactly as it was written.
+    exactly = dict.fromkeys(("cost", "time_limit", "cpu_seconds"), float)
+    return pd.read_csv(path, dtype={"commit": str}, converters=exactly).to_dict("records")
 
 
 def beside_the_table(runs: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
@@ -101,14 +134,12 @@ def page(runs: pd.DataFrame) -> str:
         _listing("Plans better than their entry", compared[compared["beats"]]),
         _listing("Plans worse than their entry", compared[compared["worse"]]),
     ]
-    settings = [
-        {"commit": commit, "machine": machine} for commit, machine in runs[["commit", "machine"]].values
-    ]
+    origins = [Origin(commit, machine) for commit, machine in runs[["commit", "machine"]].values]
     parts = [
         f"# DIMACS instances of {DAYS} days\n",
         *(f"{paragraph}\n" for paragraph in _findings(compared)),
         *map(to_markdown, tables),
-        footer("dimacs_records FOLDER", settings),
+        footer("dimacs_records FOLDER", origins),
     ]
     return "\n".join(parts)
 
@@ -126,14 +157,14 @@ def _findings(compared: pd.DataFrame) -> list[str]:
             f"The other {in_tuning.sum()} instances are of the draws {' and '.join(TUNING_DRAWS)}, on which "
             f"`alns` was tuned, so they may flatter it. With those, {_score(compared)}"
         )
-    findings.append(
+    caveat = (
         "None of these plans is claimed as a record. The entries are the best-known costs and lower bounds "
         "in the repository `vidalt/HGS-IRP`, and that table is not the current record: Skålnes et al. (2023) "
         "and Schenekemberg et al. (2024) report hundreds of better values that it does not have."
     )
     for name, cost in compared[["instance", "cost"]].values:
         if cost > UNCONFIRMED_COSTS.get(name, math.inf):
-            findings[-1] += (
+            caveat += (
                 f" An earlier figure there for `{name}`, {UNCONFIRMED_COSTS[name]:,.2f}, is below our "
                 f"{cost:,.2f}; no solution backs it, and it is not used here."
             )
@@ -144,7 +175,7 @@ def _findings(compared: pd.DataFrame) -> list[str]:
     )
     if set(compared["commit"]) == {VERIFIED_COMMIT}:
         method += f" {VERIFICATION}"
-    return [*findings, method]
+    return [*findings, caveat, method]
 
 
 def _score(compared: pd.DataFrame) -> str:
@@ -176,35 +207,28 @@ def _listing(title: str, compared: pd.DataFrame) -> Table:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = suite_parser(__doc__, "holds the .dat files and best_known.csv", "dimacs-records")
+    parser = suite_parser(__doc__, out="dimacs-records")
+    parser.add_argument("folder", type=Path, help="holds the .dat files and best_known.csv")
+    add_time_factor(parser)
+    add_half(parser)
     options = parser.parse_args(arguments)
     folder = options.folder
-    out = options.out
     published = pd.read_csv(folder / "best_known.csv").set_index("instance")
     names = distinct_instances(folder)
     if not names:
         parser.error(f"{folder}: no .dat file of {DAYS} days and {FEWEST_RETAILERS} or more retailers")
-    (out / "plans").mkdir(parents=True, exist_ok=True)
-    for name in names if options.half is None else names[options.half - 1 :: 2]:
-        if name not in {row["instance"] for row in _rows(out)}:
-            load_kernels()
-            row = measure(folder / f"{name}.dat", published.loc[name].to_dict(), options.time_factor, out)
-            print(name, row["cost"], row["best_known"], flush=True)
-            with FileLock(out / ".lock"):
-                _save([*_rows(out), row | setting(options.commit)], published, out)
-    with FileLock(out / ".lock"):
-        _save(_rows(out), published, out)
 
+    rows = recorded_rows(options.out / "runs.csv")
+    recorded = {row["instance"] for row in rows}
+    runs = [run_on(folder / f"{name}.dat", options.time_factor) for name in names if name not in recorded]
+    store = SuiteStore(options.out, options.commit)
+    if not complete_half(store, runs, options.half):
+        return
 
-def _rows(out: Path) -> list[dict[Any, Any]]:
-    path = out / "runs.csv"
-    return pd.read_csv(path, dtype={"commit": str}).to_dict("records") if path.exists() else []
-
-
-def _save(rows: list[dict[Any, Any]], published: pd.DataFrame, out: Path) -> None:
-    runs = beside_the_table(pd.DataFrame(rows).sort_values(["retailers", "instance"]), published)
-    write_text(out / "runs.csv", to_csv(runs))
-    write_text(out / "README.md", page(runs))
+    rows += [row_of(store, run, published) for run in runs]
+    frame = beside_the_table(pd.DataFrame(rows).sort_values(["retailers", "instance"]), published)
+    write_text(options.out / "runs.csv", to_csv(frame))
+    write_text(options.out / "README.md", page(frame))
 
 
 if __name__ == "__main__":

@@ -2,16 +2,23 @@
 
 from collections.abc import Sequence
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
 
 import lcirp
-from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
+from lcirp.benchmarks.campaign.suite_store import SuiteStore
+from lcirp.benchmarks.recording.options import add_half, add_seeds, add_time_factor, suite_parser
+from lcirp.benchmarks.recording.pages import footer, origins_of, rows_of, write_page
+from lcirp.benchmarks.recording.runs import complete_half, suite_run
 from lcirp.benchmarks.tables.table import Table
 from lcirp.instances.formats.dimacs import PENALTY_FACTOR
 
-SUITE = [f"S_abs1n{n}_{k}_L{days}" for n, days, k in product((10, 30, 50), (3, 6), (2, 4))]
-FACTOR = 100
+SUITE = [
+    f"S_abs1n{retailers}_{vehicles}_L{days}"
+    for retailers, days, vehicles in product((10, 30, 50), (3, 6), (2, 4))
+]
+FACTOR = 100  # a lost kg costs so many times its retailer's holding cost
 SEARCH_SECONDS = 30
 MOST_RETAILERS_TO_PROVE = 10
 PUBLISHED_DIGITS = 6
@@ -46,26 +53,33 @@ def tables(frame: pd.DataFrame) -> list[Table]:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = suite_parser(__doc__, "holds the .dat files and lost_sales.csv", "lost-sales")
-    parser.add_argument("--seeds", type=int, default=1, help="runs of alns a case (default: %(default)d)")
+    parser = suite_parser(__doc__, out="lost-sales")
+    parser.add_argument("folder", type=Path, help="holds the .dat files and lost_sales.csv")
     parser.add_argument("--proof-limit", type=float, default=120, help="seconds (default: %(default)g)")
+    add_seeds(parser, 1)
+    add_time_factor(parser)
+    add_half(parser)
     options = parser.parse_args(arguments)
-    cases = {n: lcirp.load(options.folder / f"{n}.dat", settings={PENALTY_FACTOR: FACTOR}) for n in SUITE}
-    runs = [
-        Run(name, instance, "alns", SEARCH_SECONDS * options.time_factor, seed)
-        for (name, instance), seed in product(cases.items(), range(options.seeds))
-    ]
-    runs += [
-        Run(name, instance, "auto", options.proof_limit * options.time_factor)
-        for name, instance in cases.items()
-        if instance.size <= MOST_RETAILERS_TO_PROVE
-    ]
+
     published = pd.read_csv(options.folder / "lost_sales.csv")
     published = published[published["penalty_factor"] == FACTOR].set_index("instance")
-    if complete(runs, options.out, options.commit, options.half):
-        frame = pd.DataFrame([row_of(run, options.out) for run in runs]).join(published, on="case")
-        command = f"lost_sales DIMACS_FOLDER --seeds {options.seeds} --proof-limit {options.proof_limit:g}"
-        write_report(options.out, "lost-sales", tables(frame), runs, command)
+    searches = []
+    proofs = []
+    for name in SUITE:
+        instance = lcirp.load(options.folder / f"{name}.dat", settings={PENALTY_FACTOR: FACTOR})
+        for seed in range(options.seeds):
+            searches.append(suite_run(name, instance, "alns", SEARCH_SECONDS * options.time_factor, seed))
+        if instance.size <= MOST_RETAILERS_TO_PROVE:
+            proofs.append(suite_run(name, instance, "auto", options.proof_limit * options.time_factor))
+    runs = [*searches, *proofs]
+    store = SuiteStore(options.out, options.commit)
+    if not complete_half(store, runs, options.half):
+        return
+
+    rows = rows_of(store, runs)
+    command = f"lost_sales DIMACS_FOLDER --seeds {options.seeds} --proof-limit {options.proof_limit:g}"
+    ending = footer(command, origins_of(store, runs))
+    write_page(options.out, "lost-sales", tables(rows.join(published, on="case")), rows, ending)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,22 @@
 """The one-day routing search beside PyVRP on public routing files, against the best-known solutions."""
 
 import re
-import tempfile
-import time
 from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
-import pyvrp
-import vrplib
-from pyvrp.stop import MaxRuntime
 
 import lcirp
-from lcirp.benchmarks.suites.records import ONE_DAY_SEARCH
-from lcirp.benchmarks.suites.saved_runs import Run, complete, row_of, suite_parser, write_report
+from lcirp.benchmarks.campaign.suite_store import SuiteStore
+from lcirp.benchmarks.recording import pyvrp_runs
+from lcirp.benchmarks.recording.options import add_half, add_seeds, add_time_factor, suite_parser
+from lcirp.benchmarks.recording.pages import ONE_DAY_SEARCH, footer, origins_of, rows_of, write_page
+from lcirp.benchmarks.recording.runs import complete_half, suite_run
 from lcirp.benchmarks.tables.table import Table
 from lcirp.model.instance import Instance
-from lcirp.support.result import Result
 
 PUBLISHED_ROUNDING = 0.0051  # costs are published to the cent, or exactly
 
@@ -60,47 +57,13 @@ def published_prices(case: Case) -> dict[str, float]:
     path = case.path.with_suffix(".sol")
     evaluation = lcirp.evaluate(case.instance, lcirp.read_plan(path, case.instance))
     stated = re.search(r"(?im)^cost:?\s*([0-9.]+)", path.read_text(encoding="utf-8"))
-    if not (stated and evaluation.feasible and abs(float(stated[1]) - evaluation.cost) <= PUBLISHED_ROUNDING):
+    if (
+        stated is None
+        or not evaluation.feasible
+        or abs(float(stated[1]) - evaluation.cost) > PUBLISHED_ROUNDING
+    ):
         raise SystemExit(f"{path}: expected a feasible plan at its stated cost; it costs {evaluation.cost}")
     return {"published": float(stated[1]), "priced": evaluation.cost}
-
-
-def solve_with_pyvrp(case: Case, run: Run) -> Result:
-    """PyVRP reads the file itself and has its default settings. The evaluator prices its routes."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = _as_vrplib(case.path, Path(folder)) if case.group is SOLOMON else case.path
-        data = pyvrp.read(path, case.group.rounding)
-        began = time.monotonic()
-        best = pyvrp.solve(data, MaxRuntime(run.seconds), run.seed, collect_stats=False).best
-        seconds = time.monotonic() - began
-        solution = Path(folder, "best.sol")
-        solution.write_text(_solution_text(data, best), encoding="utf-8")
-        plan = lcirp.read_plan(solution, case.instance)
-    evaluation = lcirp.evaluate(case.instance, plan)
-    options = {"seed": run.seed}
-    if not evaluation.feasible:
-        return Result(case.instance, "pyvrp", "unknown", None, None, None, seconds, options)
-    return Result(case.instance, "pyvrp", "feasible", plan, evaluation, None, seconds, options)
-
-
-def _as_vrplib(path: Path, folder: Path) -> Path:
-    fields = vrplib.read_instance(path, instance_format="solomon")
-    keys = {"DIMENSION": len(fields["demand"]), "EDGE_WEIGHT_TYPE": "EUC_2D"}
-    keys |= {name.upper(): fields[name] for name in ("vehicles", "capacity")}
-    names = ("node_coord", "demand", "time_window", "service_time")
-    sections = {f"{name.upper()}_SECTION": fields[name] for name in names} | {"DEPOT_SECTION": [1, -1]}
-    vrplib.write_instance(folder / "case.vrp", keys | sections)
-    return folder / "case.vrp"
-
-
-def _solution_text(data: Any, solution: Any) -> str:
-    """PyVRP names a type after its vehicles, which it counts from 0."""
-    unused = [iter(vehicle_type.name.split(",")) for vehicle_type in data.vehicle_types()]
-    return "".join(
-        f"Route #{int(next(unused[route.vehicle_type()])) + 1}: "
-        f"{' '.join(str(stop.idx + 1) for stop in route if stop.is_client())}\n"
-        for route in solution.routes()
-    )
 
 
 def tables(prices: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
@@ -111,10 +74,16 @@ def tables(prices: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
         frame[f"{runner} gap"] = frame[runner] / frame["priced"] - 1
     frame["ratio"] = frame["one-day"] / frame["pyvrp"]
     groups = [
-        {"group": name, "files": len(part), "seconds": part["seconds"].iloc[0]}
-        | {column: _mean(part[column]) for column in ("one-day gap", "pyvrp gap")}
-        | {"ratio": _mean(part["one-day"]) / _mean(part["pyvrp"]), "mean ratio": _mean(part["ratio"])}
-        for name, part in frame.groupby("group", sort=False)
+        {
+            "group": name,
+            "files": len(files),
+            "seconds": files["seconds"].iloc[0],
+            "one-day gap": _mean(files["one-day gap"]),
+            "pyvrp gap": _mean(files["pyvrp gap"]),
+            "ratio": _mean(files["one-day"]) / _mean(files["pyvrp"]),
+            "mean ratio": _mean(files["ratio"]),
+        }
+        for name, files in frame.groupby("group", sort=False)
     ]
     formats = dict.fromkeys(("published", "priced", "one-day", "pyvrp"), ",.2f")
     formats |= {"one-day gap": ".3%", "pyvrp gap": ".3%", "ratio": ".4f", "mean ratio": ".4f"}
@@ -139,22 +108,31 @@ def _mean(values: "pd.Series[float]") -> float:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = suite_parser(__doc__, "holds the instance files and their .sol files", "routing")
-    parser.add_argument("--seeds", type=int, default=1, help="runs a file (default: %(default)d)")
+    parser = suite_parser(__doc__, out="routing")
+    parser.add_argument("folder", type=Path, help="holds the instance files and their .sol files")
+    add_seeds(parser, 1)
+    add_time_factor(parser)
+    add_half(parser)
     options = parser.parse_args(arguments)
+
     prices = []
     runs = []
     for case in cases_in(options.folder):
         name = case.path.stem
         seconds = case.group.seconds * options.time_factor
         prices.append({"case": name, "group": case.group.name, "seconds": seconds} | published_prices(case))
+        pyvrp = partial(pyvrp_runs.solve_file, case.path, case.group.rounding)
         for seed in range(options.seeds):
-            runs.append(Run(name, case.instance, "alns", seconds, seed))
-            runs.append(Run(name, case.instance, "pyvrp", seconds, seed, 1, partial(solve_with_pyvrp, case)))
-    if complete(runs, options.out, options.commit, options.half):
-        found = tables(pd.DataFrame(prices), pd.DataFrame([row_of(run, options.out) for run in runs]))
-        command = f"public_routing FOLDER --seeds {options.seeds}"
-        write_report(options.out, "routing", found, runs, command, f", pyvrp {version('pyvrp')}")
+            runs.append(suite_run(name, case.instance, "alns", seconds, seed))
+            runs.append(suite_run(name, case.instance, "pyvrp", seconds, seed, solver=pyvrp))
+    store = SuiteStore(options.out, options.commit)
+    if not complete_half(store, runs, options.half):
+        return
+
+    rows = rows_of(store, runs)
+    command = f"public_routing FOLDER --seeds {options.seeds}"
+    ending = footer(command, origins_of(store, runs), peer=f"pyvrp {version('pyvrp')}")
+    write_page(options.out, "routing", tables(pd.DataFrame(prices), rows), rows, ending)
 
 
 if __name__ == "__main__":

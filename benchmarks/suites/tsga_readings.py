@@ -1,5 +1,6 @@
 """How far TSGA-LNS ends from the optimum, under each reading of what the paper leaves open."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,15 +10,14 @@ import pandas as pd
 from scipy.stats import sem
 
 import lcirp
-from lcirp.benchmarks.compare.daily import plan_daily
+from lcirp.benchmarks.campaign.suite_store import SuiteStore
 from lcirp.benchmarks.compare.options import DAILY
-from lcirp.benchmarks.suites.saved_runs import Run, complete, priced, row_of, suite_parser, write_report
+from lcirp.benchmarks.recording.options import add_half, add_seeds, add_time_factor, suite_parser
+from lcirp.benchmarks.recording.pages import footer, origins_of, rows_of, write_page
+from lcirp.benchmarks.recording.runs import all_are_stored, complete, suite_run
+from lcirp.benchmarks.recording.solvers import deliver_daily, tsga_lns_with
 from lcirp.benchmarks.tables.table import Table
-from lcirp.heuristics import tsga_lns
 from lcirp.heuristics.tsga_lns import LITERAL, Settings
-from lcirp.run.solve import run_search
-from lcirp.support.result import Result
-from lcirp.support.search import Options, Search
 
 _EXACT = Settings(draws=(1, 1))
 # The slow ones come last, so that a run that is stopped has the others.
@@ -40,16 +40,10 @@ READINGS = {
     "full-inner-runs": Settings(inner_patience=None),
     "literal": LITERAL,
 }
+# The readings without the default's shortcuts, which show what those cost.
 SHORTCUT_TESTS = ("full-inner-runs", "literal")
-REFERENCE_SECONDS, GUARD_SECONDS = 300, 36_000  # a run of tsga-lns ends by its generations
-
-
-def solve_with(settings: Settings, generations: int | None, run: Run) -> Result:
-    search = Search(run.instance, Options(run.seconds, generations, seed=run.seed), "tsga-lns")
-    result = run_search(search, partial(tsga_lns.run, settings=settings))
-    if result.statistics["cut_short"] and not result.interrupted:
-        raise SystemExit(f"{run.runner}, seed {run.seed}: the time limit cut it short")
-    return result
+REFERENCE_SECONDS = 300
+GUARD_SECONDS = 36_000  # a run of tsga-lns ends by its generations
 
 
 def table(frame: pd.DataFrame, title: str) -> Table:
@@ -69,7 +63,7 @@ def table(frame: pd.DataFrame, title: str) -> Table:
         seconds=("cpu_seconds", "mean"),
     )
     rows = rows.sort_values("gap", kind="stable").rename(columns={"runner": "reading", "error": "std. error"})
-    rows.insert(1, "settings", [_changes(READINGS[n]) if n in READINGS else "" for n in rows["reading"]])
+    rows.insert(1, "settings", [_changes(name) for name in rows["reading"]])
     gaps = rows[rows["reading"] != DAILY].set_index("reading")["gap"]
     note = (
         f"Gaps are to the proven {'optimum' if proven else 'lower bound'}, {value:,.2f}. Cost, gap, fill and "
@@ -82,8 +76,11 @@ def table(frame: pd.DataFrame, title: str) -> Table:
     return Table(title, rows, formats, " ".join([note, *_shortcuts(runs)]))
 
 
-def _changes(settings: Settings) -> str:
-    return ", ".join(f"{k}={v!r}" for k, v in vars(settings).items() if v != getattr(Settings(), k))
+def _changes(reading: str) -> str:
+    """Its settings that differ from the default."""
+    default = Settings()
+    settings = vars(READINGS.get(reading, default))
+    return ", ".join(f"{key}={value!r}" for key, value in settings.items() if value != getattr(default, key))
 
 
 def _shortcuts(runs: pd.DataFrame) -> list[str]:
@@ -98,46 +95,63 @@ def _shortcuts(runs: pd.DataFrame) -> list[str]:
     return sentences
 
 
+def _command(readings: Sequence[str]) -> str:
+    """The shortest command that chooses these readings."""
+    skipped = [name for name in READINGS if name not in readings]
+    if not skipped:
+        return "tsga_readings"
+    if len(readings) < len(skipped):
+        return f"tsga_readings --only {' '.join(readings)}"
+    return f"tsga_readings --skip {' '.join(skipped)}"
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = suite_parser(__doc__, None, "readings")
+    parser = suite_parser(__doc__, out="readings")
     parser.add_argument("--instance", default="paper-15")
-    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--generations", type=int, help="in place of the paper's 50, for a trial")
     parser.add_argument("--only", nargs="+", choices=READINGS, default=list(READINGS), metavar="READING")
     parser.add_argument("--skip", nargs="+", choices=READINGS, default=[], metavar="READING")
-    parser.add_argument("--half", type=int, choices=(1, 2), help="run every other seed")
+    add_seeds(parser, 10)
+    add_time_factor(parser)
+    add_half(parser, of="seed")
     options = parser.parse_args(arguments)
-    names = [name for name in READINGS if name in options.only and name not in options.skip]
-    if options.seeds < 1 or not names:
+    readings = [name for name in READINGS if name in options.only and name not in options.skip]
+    if options.seeds < 1 or not readings:
         parser.error("expected at least one seed and one reading")
+
     instance = lcirp.load(options.instance)
     generations = options.generations
-    case = Path(options.instance).stem + ("" if generations is None else f"-{generations}-generations")
+    case = Path(options.instance).stem
+    if generations is not None:
+        case += f"-{generations}-generations"
     limit = REFERENCE_SECONDS * options.time_factor
     guard = GUARD_SECONDS * options.time_factor
     runs = [
-        Run(case, instance, "auto", limit),
-        Run(case, instance, DAILY, limit, solver=lambda run: plan_daily(run.instance, run.seconds)),
-        *(
-            Run(case, instance, name, guard, seed, solver=partial(solve_with, READINGS[name], generations))
-            for name in names
-            for seed in range(options.seeds)
-        ),
+        suite_run(case, instance, "auto", limit),
+        suite_run(case, instance, DAILY, limit, solver=deliver_daily),
     ]
-    lcirp.solve(lcirp.load("paper-5x3"), "tsga-lns", iterations=0)  # so that no run pays for the kernels
-    complete([r for r in runs if options.half in (None, r.seed % 2 + 1)], options.out, options.commit)
-    if not all(run.path(options.out).exists() for run in runs):
-        print("The table waits for the other half.")
+    for name in readings:
+        solver = partial(tsga_lns_with, READINGS[name])
+        runs += [
+            suite_run(
+                case, instance, "tsga-lns", guard, seed, iterations=generations, solver=solver, runner=name
+            )
+            for seed in range(options.seeds)
+        ]
+    store = SuiteStore(options.out, options.commit)
+    if options.half is None:
+        complete(store, runs)
+    else:
+        complete(store, [run for run in runs if run.options.seed % 2 == options.half - 1])
+    if not all_are_stored(store, runs):
         return
-    fill_rates = [evaluation.fill_rate if (evaluation := priced(run, options.out)) else None for run in runs]
-    frame = pd.DataFrame([row_of(run, options.out) for run in runs]).assign(
-        fill_rate=pd.Series(fill_rates, dtype=float)
-    )
+
+    rows = rows_of(store, runs)
+    evaluations = [store.priced(run) for run in runs]
+    fill_rates = [evaluation.fill_rate if evaluation else math.nan for evaluation in evaluations]
     title = f"Readings of TSGA-LNS on {case}, seeds 0 to {options.seeds - 1}"
-    skipped = [name for name in READINGS if name not in names]
-    choice = ["--only", *names] if len(names) < len(skipped) else ["--skip", *skipped] if skipped else []
-    command = " ".join(["tsga_readings", *choice])
-    write_report(options.out, "readings", [table(frame, title)], runs, command)
+    ending = footer(_command(readings), origins_of(store, runs))
+    write_page(options.out, "readings", [table(rows.assign(fill_rate=fill_rates), title)], rows, ending)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ def finished(tmp_path_factory):
 
 def test_each_run_has_a_row_and_a_plan_that_costs_what_the_row_says(finished):
     folder, printed = finished
-    rows, instance = rows_in(folder / "campaign"), lcirp.load(folder / "odd.toml", settings={"days": 1})
+    rows = rows_in(folder / "campaign")
+    instance = lcirp.load(folder / "odd.toml", settings={"days": 1})
     assert [(r["instance"], r["method"], r["seed"], r["status"]) for r in rows] == [
         (NAME, method, seed, status)
         for method, status in (("milp", "optimal"), ("tsga-lns", "feasible"))
@@ -43,6 +44,7 @@ def test_each_run_has_a_row_and_a_plan_that_costs_what_the_row_says(finished):
         assert evaluation.feasible
         assert evaluation.cost == float(row["cost"]) == shown["cost"]
         assert row["reference_kind"] == "proven optimum"
+        assert json.loads((folder / "campaign" / row["plan"]).read_bytes())["run"]["peak_mb"] > 10
 
 
 def test_the_options_versions_hardware_and_figures_are_kept(finished):

@@ -14,7 +14,8 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 def test_a_campaign_outlives_one_of_two_dask_workers(tmp_path):
-    home, contact = tmp_path / "home", tmp_path / "scheduler.json"
+    home = tmp_path / "home"
+    contact = tmp_path / "scheduler.json"
     home.mkdir()
     shutil.copy(DATA / "paper-5x3.toml", home / "case.toml")
     with ExitStack() as stack:
@@ -42,7 +43,8 @@ def test_a_campaign_outlives_one_of_two_dask_workers(tmp_path):
         assert campaign.wait(300) == 0, (home / "log.txt").read_text()
         wait_until(lambda: ended(solver), 10)
 
-    rows, instance = rows_in(home / "campaign"), example("paper-5x3")
+    rows = rows_in(home / "campaign")
+    instance = example("paper-5x3")
     assert [(row["seed"], row["status"]) for row in rows] == [(str(seed), "feasible") for seed in range(8)]
     for row in rows:
         plan = lcirp.read_plan(home / "campaign" / row["plan"], instance)

@@ -19,7 +19,8 @@ def stored(name):
 
 @pytest.mark.parametrize("name", suites.MEMBERS)
 def test_a_stored_plan_keeps_the_rules_and_costs_what_it_says(name):
-    instance, document = lcirp.load(name), stored(name)
+    instance = lcirp.load(name)
+    document = stored(name)
     evaluation = lcirp.evaluate(instance, lcirp.read_plan(suites.best_plan_file(name), instance))
     assert evaluation.feasible
     assert evaluation.cost == pytest.approx(document["cost"], rel=1e-9)

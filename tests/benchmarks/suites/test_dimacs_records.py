@@ -1,4 +1,4 @@
-"""The search for records, on made-up files whose optimum is plain."""
+"""The comparison with a table of best-known costs, on made-up files whose optimum is plain."""
 
 import pandas as pd
 import pytest
@@ -28,6 +28,25 @@ def test_only_a_plan_that_beats_its_entry_is_kept_and_a_repeated_file_counts_onc
     (kept,) = (tmp_path / "out" / "plans").iterdir()
     assert kept.name == "out_b.txt"
     assert kept.read_text().splitlines()[-3] == "10.00"
+
+
+def test_stored_runs_are_counted_on_both_sides_of_the_table_as_it_is_today(tmp_path, monkeypatch):
+    # Each was stored as better than an entry of 30.
+    costs = {"S_abs1_better": 10, "S_abs1_tied": 20, "S_abs1_worse": 22, "S_abs2_better": 16}
+    stored = {"retailers": 1, "best_known": 30, "lower_bound": 0, "beats": True, "time_limit": 1}
+    stored |= {"cpu_seconds": 1, "commit": "earlier", "machine": "m"}
+    rows = [{"instance": name, "cost": cost} | stored for name, cost in costs.items()]
+    (tmp_path / "out").mkdir()
+    pd.DataFrame(rows).to_csv(tmp_path / "out" / "runs.csv", index=False)
+    runs = run(tmp_path, monkeypatch, {name: (cost / 2, 20, 0) for name, cost in costs.items()})
+    assert runs["beats"].tolist() == [True, False, False, True]
+    assert set(runs["commit"]) == {"earlier"}
+    page = (tmp_path / "out" / "README.md").read_text(encoding="utf-8")
+    _, untuned, overall, *_ = page.split("\n\n")
+    assert "abs1, which was not used in tuning, 1 of 3 plans are better" in untuned
+    assert "2 of 4 plans are better" in overall
+    assert "1 tie with it and 1 are worse" in untuned
+    assert "verifier" not in page  # it has seen only the recorded plans
 
 
 def test_a_cost_below_a_published_bound_stops_it(tmp_path, monkeypatch):

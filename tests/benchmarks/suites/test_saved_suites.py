@@ -35,7 +35,8 @@ def routing_files(folder, stated):
 
 
 def test_two_halves_make_one_table_and_no_run_is_made_twice(tmp_path):
-    arguments, page = routing_files(tmp_path, stated=30), tmp_path / "out" / "routing.md"
+    arguments = routing_files(tmp_path, stated=30)
+    page = tmp_path / "out" / "routing.md"
     public_routing.main([*arguments, "--half", "1", "--commit", "first"])
     assert not page.exists()
     public_routing.main([*arguments, "--commit", "second"])
