@@ -3,13 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from cases import build
 
 import lcirp
-from lcirp.benchmarks.suites import alns_small
-from lcirp.benchmarks.suites.small_cases import small_case
+from lcirp.benchmarks.recording.small_cases import small_case
 from lcirp.heuristics.alns import solve as alns_solve
 from lcirp.heuristics.alns.state.scales import scales_of, without_marks
 from lcirp.support.problem import problem_of
@@ -123,13 +121,3 @@ def test_penalties_keep_rising_until_a_closed_road_that_cannot_be_avoided_is_tak
     instance = small_case(932)
     optimum = lcirp.solve(instance, "branch-price").cost
     assert lcirp.solve(instance, "alns", iterations=20_000).cost == pytest.approx(optimum, rel=0.01)
-
-
-def test_the_suite_counts_a_dear_a_missing_and_a_late_plan():
-    rows = [row for case in range(4) for row in alns_small.measure(case, 0.01, 1)]
-    for row, cost in zip(rows, (1.005, 1.02, np.nan, 1.0), strict=True):
-        row |= {"cost": cost * row["bound"], "seconds": 0.01}
-    rows[3]["seconds"] = 9.0
-    counts, misses = alns_small.tables(pd.DataFrame(rows), 0.01)
-    assert counts.frame.iloc[-1].tolist() == ["all", 4, 0, 0, 2, 1, 1, 1]
-    assert misses.frame["case"].tolist() == [1, 2, 3]
