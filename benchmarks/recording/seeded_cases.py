@@ -20,8 +20,13 @@ REPEATS = 3
 TIME_LIMIT = 3600
 
 _SHELVES: dict[str, Any] = {"shelf_days": 2, "min_fill_rate": 0.9}
-_TYPES = _SHELVES | {"vehicle_types": 3, "closed_share": 0.3}
-_FLEET_RULES = _TYPES | {"departure": "chosen", "max_hours": 7, "hard_windows": True, "cost_per_hour": 10}
+_TYPES: dict[str, Any] = _SHELVES | {"vehicle_types": 3, "closed_share": 0.3}
+_FLEET_RULES: dict[str, Any] = _TYPES | {
+    "departure": "chosen",
+    "max_hours": 7,
+    "hard_windows": True,
+    "cost_per_hour": 10,
+}
 _CHOSEN_DEPARTURES = {"fleet.departure": "chosen"}
 # Only vehicles and km cost money, as in the public routing files.
 _ROUTING_PRICES = {

@@ -19,7 +19,7 @@ from lcirp.benchmarks.suites import departures, fleet_examples, seeded
 
 ROOT = Path(__file__).parents[3]
 INSTANCE = lcirp.load("paper-5x3")
-TINY = Case("group", "tiny", "paper-5x3", 0.2, "tsga-lns", settings={"days": 1})
+TINY = Case("group", "tiny", "paper-5x3", 60, "milp", settings={"days": 1})
 
 
 def test_a_stored_run_counts_only_for_the_same_instance_and_limits(tmp_path):
@@ -67,8 +67,9 @@ def test_a_command_that_prints_no_plan_file_says_why(tmp_path, command, cause):
 def test_a_command_that_hangs_is_ended(tmp_path, monkeypatch):
     monkeypatch.setattr(pool, "GRACE_SECONDS", 0)
     command = (sys.executable, "-c", "import time; time.sleep(600)")
+    run = replace(TINY, seconds=0.1).run_by(CURRENT)
     with pytest.raises(SystemExit, match="hung"):
-        complete(SuiteStore(tmp_path, "c"), [replace(TINY.run_by(CURRENT), command=command)])
+        complete(SuiteStore(tmp_path, "c"), [replace(run, command=command)])
 
 
 def test_the_seeded_runs_give_each_sides_digest(tmp_path, monkeypatch):
