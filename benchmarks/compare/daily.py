@@ -94,6 +94,8 @@ def _route_day(search: Search, day: int, orders: Orders, seconds: float) -> tupl
         raise NoDailyPlanError(f"no routes were found in time for day {day}'s net demand")
     if not routing.proven:
         search.statistics["routing_proven"] = False
+    if "alns" in routing.statistics:  # so that the table can say which of its searches alns has run
+        search.statistics["alns"] = {"search": routing.statistics["alns"].get("search")}
 
     # A solver's kg may use the rules' tolerance, which would add up over the days. So take the orders' own.
     exact_stops = {retailer.id: Stop(retailer.id, retailer.demand[0]) for retailer in one_day.retailers}

@@ -10,6 +10,8 @@ from lcirp.run.milp_start import describe_start
 from lcirp.support.result import Result
 from lcirp.text.wording import counted
 
+_ONE_DAY_ROUTING = "one-day routing"  # a value of `statistics["alns"]["search"]`
+
 
 def comparison_notes(comparison: Comparison) -> list[str]:
     notes = [*_about_reference(comparison), *_about_options(comparison.options)]
@@ -62,6 +64,7 @@ def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
         yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
     if ranked and method != REFERENCE_METHOD:
         yield from _about_start_and_bound(ranked[0])
+    yield from _about_one_day_routing(method, ranked)
 
     if method in comparison.options.functions:
         yield from _about_failures(comparison, method)
@@ -86,6 +89,19 @@ def _about_start_and_bound(run: Result) -> Iterator[str]:
         yield f"{run.method} by itself proves its plan within {run.gap:.2%} of the optimum."
     else:
         yield f"{run.method}'s own bound proves the plan in its row within {run.gap:.2%} of the optimum."
+
+
+def _about_one_day_routing(method: str, runs: list[Result]) -> Iterator[str]:
+    """On vehicle routing alone, alns hands over to a separate search, which is another algorithm."""
+    searches = [run.statistics.get("alns", {}).get("search") for run in runs]
+    count = searches.count(_ONE_DAY_ROUTING)
+    if count == 0:
+        return
+    share = "" if count == len(runs) else f", in {count} of {len(runs)} runs"
+    if method == "alns":
+        yield f"alns's row is of its separate one-day routing search, not of its general search{share}."
+    else:
+        yield f"{row_name(method)} used alns's separate one-day routing search, not its general search."
 
 
 def _about_failures(comparison: Comparison, method: str) -> Iterator[str]:

@@ -181,6 +181,25 @@ def test_a_result_that_says_nothing_of_a_start_gets_no_word_on_one(script):
     assert comparison.frame()[["start", "start_cost", "start_improved"]].isna().all(axis=None)
 
 
+def test_every_form_names_the_one_day_routing_search(script, tmp_path):
+    def searching_by(*searches):
+        def method(search):
+            search.offer(BEST)
+            search.statistics["alns"] = {"search": searches[search.options.seed]}
+
+        return method
+
+    routing = "one-day routing"
+    script(auto=searching_by(routing), alns=searching_by(routing, f"{routing}, then general", routing))
+    outcome = run("compare", "paper-5x3", "--method", "alns", "--out", tmp_path)
+    for text in notes_in_every_form(outcome, tmp_path):
+        assert "reference used alns" in text
+        assert "its separate one-day routing search, not of its general search, in 2 of 3 runs." in text
+
+    script(auto=searching_by("general"), alns=searching_by("general"))
+    assert "one-day" not in run("compare", "paper-5x3", "--method", "alns", "--seeds", 1).words
+
+
 def test_ctrl_c_prints_and_writes_what_is_there(script, tmp_path):
     def interrupted(search):
         search.offer(NOTHING)
