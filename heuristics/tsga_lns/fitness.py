@@ -53,7 +53,7 @@ class Assessor:
         self.router = router
         self.problem = router.problem
         self._limits = delivery_limits(self.problem)
-        self._fleet_kg: Floats = max_routes_by_day(self.problem) * self.problem.capacity  # [day]
+        self._fleet_kg = max_routes_by_day(self.problem).astype(np.float64) * self.problem.capacity  # [day]
         # [retailer] The kg lost past the service level, in the latest attempt.
         self._excess_lost = np.zeros(self.problem.size)
 
