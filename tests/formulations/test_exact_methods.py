@@ -32,16 +32,17 @@ def test_every_method_agrees_with_enumeration(seed):
     instance, optimum = solved_case(seed)
     for method in EXACT:
         assert_proves(prove(instance, method), optimum)
-    searched, bred = (
-        lcirp.solve(instance, "alns", iterations=1000),
-        lcirp.solve(instance, "tsga-lns", iterations=2),
-    )
-    assert searched.bound is bred.bound is None
+    alns = lcirp.solve(instance, "alns", iterations=1000)
+    tsga_lns = lcirp.solve(instance, "tsga-lns", iterations=2)
+    assert alns.bound is tsga_lns.bound is None
     if optimum == math.inf:
-        assert searched.plan is bred.plan is None
-    elif seed < 80:
-        assert searched.cost == pytest.approx(optimum, rel=1e-3, abs=1e-2)
-        assert bred.cost >= optimum - 1e-2
+        assert alns.plan is tsga_lns.plan is None
+        return
+    for result in (alns, tsga_lns):
+        assert result.status == "feasible"
+        assert lcirp.evaluate(instance, result.plan).feasible
+        assert result.cost >= optimum - 1e-2
+    assert alns.cost == pytest.approx(optimum, rel=1e-3, abs=1e-2)
 
 
 @pytest.mark.parametrize(
