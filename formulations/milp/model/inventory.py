@@ -40,17 +40,18 @@ def add_depot_balance(model: pyo.ConcreteModel, instance: Instance, problem: Pro
     depot = instance.depot
     shipped_per_kg = rates_of(instance).shipped_per_kg
     model.depot_days = pyo.Set(initialize=[] if depot.stock is None else list(model.days))
+    first_opening = depot.stock or 0.0
     least_closing = 0.0
     if depot.stock is not None:
         # Where `problem` allows the rules' tolerance, the depot may be overdrawn by as much.
-        exact_supply = (depot.stock + depot.daily_supply) / shipped_per_kg
+        exact_supply = (first_opening + depot.daily_supply) / shipped_per_kg
         least_closing = shipped_per_kg * float(exact_supply - problem.depot_supply[0])
     model.depot_closing = pyo.Var(model.depot_days, bounds=(least_closing, None))
 
     @constraint(model, model.depot_days)
     def depot_balance(t: int) -> Expression:
         """closing = opening + supply − Σ_i S_i, with S = Q / (1 − λ) [5]"""
-        opening = model.depot_closing[t - 1] if t > 1 else depot.stock
+        opening = model.depot_closing[t - 1] if t > 1 else first_opening
         shipped = shipped_per_kg * sum(model.deliver[t, i] for i in model.retailers)
         return model.depot_closing[t] == opening + depot.daily_supply - shipped
 
