@@ -2,19 +2,21 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
 from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts this one
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The letters beyond ASCII of each language that a code page serves.
 _WESTERN = ("àâæçéèêëîïôœùûüÿ", "äöüßéèëï", "áéíñóúüàèìòçï", "áâãàçéêíóôõú", "åäöæøéü")
 _CENTRAL = ("ąćęłńóśźż", "áäčďéěíĺľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 # Each code page's alphabets, or the bytes of its everyday characters. The likelier pages come first.
@@ -33,19 +35,25 @@ _CODE_PAGES: dict[str, tuple[str, ...] | re.Pattern[bytes]] = {
 _PUNCTUATION = "\xa0–—‘’‚“”„«»€£°№…·×²"
 _FOREIGN_WORD = re.compile(r"[A-Za-z]*(?:[^\x00-\x7f][A-Za-z]*)+")
 _SAMPLE_BYTES = 200_000
+_WORDS_SAMPLED = 500
+_RARE_CHARACTER_WEIGHT = 0.3  # an everyday character counts as 1
+_MANY_CHARACTERS = 15  # so many Chinese characters would not all fall on Hangul by chance
 
 
 def encoding_of(content: bytes, path: Path, reading: Reading) -> str:
     """An encoding in which all of the content decodes. A guess is noted, with its way out."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content[:2000])
-    if marked is None and b"\0" in content:
-        raise InputError(f"{path}: expected text, but the file is binary")
-    if marked is None and _decodes(content, "utf-8"):
-        return "utf-8"
-    if known := marked or reading.encoding:
+    evident = _by_byte_order_mark(content) or _unmarked_utf16(content[:2000])
+    if evident is None:
+        if b"\0" in content:
+            raise InputError(f"{path}: expected text, but the file is binary")
+        if _decodes(content, "utf-8"):
+            return "utf-8"
+    known = evident or reading.encoding
+    if known:
         if not _decodes(content, known):
             raise InputError(f"{path}: expected text in {known}, but part of the file is not")
         return known
+
     sample = _sample(content)
     encoding = _best_code_page(content, sample)
     if encoding is None:
@@ -60,8 +68,15 @@ def encoding_of(content: bytes, path: Path, reading: Reading) -> str:
     return encoding
 
 
-def _wide(start: bytes) -> str | None:
-    """UTF-16 without a mark: its digits and separators each hold a zero byte, always on the same side."""
+def _by_byte_order_mark(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    return None
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    """In UTF-16, each digit and separator holds a zero byte, always on the same side."""
     even = start[0::2].count(0)
     odd = start[1::2].count(0)
     if max(even, odd) > max(len(start) / 8, 5 * min(even, odd)):
@@ -78,6 +93,7 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def _sample(content: bytes) -> bytes:
+    """The content from just before its first byte beyond ASCII."""
     first = re.search(rb"[\x80-\xff]", content)
     start = first.start() if first else 0
     return content[max(start - 40, 0) : start + _SAMPLE_BYTES]
@@ -85,50 +101,81 @@ def _sample(content: bytes) -> bytes:
 
 def _best_code_page(content: bytes, sample: bytes) -> str | None:
     scores = {name: _plausibility(sample, name) for name in _CODE_PAGES if _decodes(content, name)}
-    best = [name for name, score in scores.items() if score == max(scores.values())]
-    if len(best) < 2 or best[0] == "cp1252":
-        return best[0] if best else None
-    if "cp949" in best and len(set(sample.decode("cp949", "ignore")) - set(map(chr, range(128)))) > 15:
-        return "cp949"  # so many Chinese characters would not all fall on Hangul
-    if best[0] == "gb18030":
-        return best[0]
+    if not scores:
+        return None
+    top_score = max(scores.values())
+    tied = [name for name, score in scores.items() if score == top_score]
+    likeliest = tied[0]
+    if len(tied) == 1 or likeliest == "cp1252":
+        return likeliest
+    if "cp949" in tied:
+        characters = set(_beyond_ascii([sample.decode("cp949", "ignore")]))
+        if len(characters) > _MANY_CHARACTERS:
+            return "cp949"
+    if likeliest == "gb18030":
+        return likeliest
     from charset_normalizer import from_bytes  # it knows letter frequencies, but needs a short list
 
-    match = from_bytes(sample, cp_isolation=best).best()
-    return match.encoding if match else best[0]
+    match = from_bytes(sample, cp_isolation=tied).best()
+    return match.encoding if match else likeliest
 
 
 def _plausibility(sample: bytes, encoding: str) -> float:
     """The share of the characters beyond ASCII that stand in words that someone might write."""
     text = sample.decode(encoding, "ignore")
-    words = [match[0] for match in islice(_FOREIGN_WORD.finditer(text), 500)]
-    total = sum(not letter.isascii() for word in words for letter in word) or 1
+    words = [match[0] for match in islice(_FOREIGN_WORD.finditer(text), _WORDS_SAMPLED)]
     known = _CODE_PAGES[encoding]
     if isinstance(known, re.Pattern):
-        letters = [letter for word in words if not _accented(word) for letter in word if not letter.isascii()]
-        return sum(1 if known.fullmatch(letter.encode(encoding)) else 0.3 for letter in letters) / total
-    marks = sum(
-        letter in _PUNCTUATION for word in words if len(word) < 2 or _has_ascii(word) for letter in word
+        plausible = _count_everyday_characters(words, encoding, known)
+    else:
+        plausible = _count_letters_and_punctuation(words, known)
+    return plausible / max(len(_beyond_ascii(words)), 1)
+
+
+def _count_everyday_characters(words: list[str], encoding: str, everyday: re.Pattern[bytes]) -> float:
+    """For the code pages of Chinese, Japanese and Korean, which take two bytes a character."""
+    characters = _beyond_ascii(word for word in words if not _is_misread_latin(word))
+    return sum(
+        1 if everyday.fullmatch(character.encode(encoding)) else _RARE_CHARACTER_WEIGHT
+        for character in characters
     )
-    parts = [part for word in words for part in re.split(f"[{_PUNCTUATION}]", word) if _well_formed(part)]
-    letters = [letter for part in parts for letter in part if not letter.isascii()]
-    return (
-        marks + max(sum(c in alphabet or c.lower() in alphabet for c in letters) for alphabet in known)
-    ) / total
+
+
+def _count_letters_and_punctuation(words: list[str], alphabets: tuple[str, ...]) -> int:
+    """For the code pages of one byte a character. The letters count in the one alphabet that fits best."""
+    punctuation = 0
+    letters = []
+    for word in words:
+        if len(word) == 1 or _has_ascii(word):
+            punctuation += sum(character in _PUNCTUATION for character in word)
+        parts = re.split(f"[{_PUNCTUATION}]", word)
+        letters += _beyond_ascii(filter(_is_well_formed, parts))
+    counts = [
+        sum(letter in alphabet or letter.lower() in alphabet for letter in letters) for alphabet in alphabets
+    ]
+    return punctuation + max(counts)
+
+
+def _beyond_ascii(words: Iterable[str]) -> list[str]:
+    return [character for word in words for character in word if not character.isascii()]
 
 
 def _has_ascii(word: str) -> bool:
     return any(letter.isascii() for letter in word)
 
 
-def _accented(word: str) -> bool:
+def _is_misread_latin(word: str) -> bool:
     """A lone character inside a Latin word is an accented letter that swallowed its neighbour."""
     return re.search(r"[A-Za-z][^\x00-\x7f][a-z]|[a-z][^\x00-\x7f]$|^[^\x00-\x7f][a-z]{2}", word) is not None
 
 
-def _well_formed(word: str) -> bool:
-    if not (word.isalpha() and (word[1:] == word[1:].lower() or word.isupper())):
+def _is_well_formed(word: str) -> bool:
+    usual_case = word[1:] == word[1:].lower() or word.isupper()
+    if not word.isalpha() or not usual_case:
         return False
     if re.search("[\u0370-\u04ff]", word):  # Greek and Cyrillic do not mix with Latin
         return not _has_ascii(word)
-    return len(word) == 1 or (_has_ascii(word) and re.search(r"[^\x00-\x7f]{4}", word) is None)
+    if len(word) == 1:
+        return True
+    four_accents_in_a_row = re.search(r"[^\x00-\x7f]{4}", word)
+    return _has_ascii(word) and not four_accents_in_a_row

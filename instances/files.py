@@ -35,7 +35,8 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path, reading: Reading | None = None) -> str:
     """The file's text, in whatever encoding, with each line ended by a newline alone."""
     content = read_bytes(path)
-    text = content.decode(encoding_of(content, path, reading or Reading())).lstrip("\ufeff")
+    encoding = encoding_of(content, path, reading or Reading())
+    text = content.decode(encoding).lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -49,14 +50,19 @@ def check_writable(path: Path) -> None:
             raise InputError(
                 f"{path}: expected a file to write, but this is a device, a pipe or a loop of links"
             )
-        # Replacing a file needs only its folder's permission, and root passes `os.access`.
-        if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        if target.exists() and _is_read_only(target):
             raise InputError(f"{path}: cannot be written: the file is read-only")
         folder = next(parent for parent in target.parents if parent.exists())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{path}: cannot be written: {folder} is not a folder that you may write to")
+
+
+def _is_read_only(path: Path) -> bool:
+    """The mode counts too, since root passes `os.access` and could replace any file."""
+    anyone_may_write = path.stat().st_mode & 0o222
+    return not anyone_may_write or not os.access(path, os.W_OK)
 
 
 def _target_of(path: Path) -> Path:

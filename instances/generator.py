@@ -10,15 +10,16 @@ import tomllib
 from collections.abc import Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from lcirp.instances.checks.validation import validated
-from lcirp.instances.keys.document import DEFAULT_DAYS, INSTANCE_FORMAT, build_instance
-from lcirp.instances.keys.fleet import TYPE_PREFIX
+from lcirp.instances.formats.toml_file import toml_text
+from lcirp.instances.keys.document import build_instance
+from lcirp.instances.keys.fleet import TYPE_PREFIX, split_type_setting
 from lcirp.instances.keys.settings import apply_settings, plain_value
-from lcirp.instances.keys.toml_text import toml_document
+from lcirp.instances.keys.top_level import DEFAULT_DAYS, INSTANCE_FORMAT
 from lcirp.instances.limits import check_size
 from lcirp.instances.variation import Variation
 from lcirp.model.clock import format_time
@@ -26,7 +27,7 @@ from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Fleet
 
-Entry = dict[str, Any]
+_Keys = dict[str, Any]  # a part of an instance file
 
 # The paper's case.
 _SIDE_KM = 100
@@ -46,7 +47,29 @@ _ELECTRIC = {"name": "electric", "curb_weight": 1600, "dispatch_cost": 160, "fue
 _TRUCK_SIZE = 2
 _ELECTRIC_SIZE = 0.6
 _ELECTRIC_SHARE = 0.3
-_PLACES, _SIZES, _DAYS, _CLOSURES, _ACCESS = range(1, 6)  # the streams
+_SOURCE = Path("generated")  # as messages name it
+
+
+class _Streams(NamedTuple):
+    """A stream's seed is the instance's and its own number. Changing either changes every instance."""
+
+    paper: np.random.Generator  # places and windows in the paper's style
+    clusters: np.random.Generator
+    sizes: np.random.Generator
+    days: np.random.Generator
+    closures: np.random.Generator
+    access: np.random.Generator
+
+
+def _streams_of(seed: int) -> _Streams:
+    return _Streams(
+        paper=np.random.default_rng(seed),
+        clusters=np.random.default_rng([seed, 1]),
+        sizes=np.random.default_rng([seed, 2]),
+        days=np.random.default_rng([seed, 3]),
+        closures=np.random.default_rng([seed, 4]),
+        access=np.random.default_rng([seed, 5]),
+    )
 
 
 def generate(
@@ -110,7 +133,8 @@ def generate(
 
 
 def instance_of(text: str) -> Instance:
-    return build_instance(tomllib.loads(text), Path("generated"))
+    """The instance that `generate_toml` wrote."""
+    return build_instance(tomllib.loads(text), _SOURCE)
 
 
 def generate_toml(
@@ -120,7 +144,7 @@ def generate_toml(
     varied: Mapping[str, object] | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> str:
-    """`varied` has keys of `Variation`."""
+    """The text of an instance file. `varied` has keys of `Variation`."""
     check_size("generate", retailers, days)
     if seed < 0:
         raise InputError(f"seed: expected 0 or more, got {seed}")
@@ -128,109 +152,133 @@ def generate_toml(
     if variation is None:
         raise InputError("; ".join(f"{key.replace('_', '-')}: {cause}" for key, cause in faults))
     settings = {key: plain_value(value) for key, value in (settings or {}).items()}
+
     name = f"generated-{retailers}x{days}-{seed}"
-    if changes := sorted((variation.model_dump(exclude_defaults=True) | settings).items()):
-        name += f"-{hashlib.sha256(repr(changes).encode()).hexdigest()[:6]}"
+    remark = ""
+    changes = sorted((variation.model_dump(exclude_defaults=True) | settings).items())
+    if changes:
+        digest = hashlib.sha256(repr(changes).encode()).hexdigest()
+        name += f"-{digest[:6]}"
+        listed = ", ".join(f"{key} = {value!a}" for key, value in changes)
+        remark = f"# Varied from the paper's style: {listed}\n"
+
     document = {"format": INSTANCE_FORMAT, "name": name, "days": int(days), **_sections(retailers, variation)}
     document["retailers"] = _retailers(retailers, days, seed, variation)
     if settings:
-        _apply(settings, document)
+        _write_settings(settings, document)
         document["retailers"] = document.pop("retailers")  # after any new section
-    remark = f"# Varied from the paper's style: {', '.join(f'{k} = {v!a}' for k, v in changes)}\n"
-    return (remark if changes else "") + toml_document(document)
+    return remark + toml_text(document)
 
 
-def _sections(retailers: int, variation: Variation) -> Entry:
+def _sections(retailers: int, variation: Variation) -> _Keys:
+    """All but the retailers. A key that keeps its default is left out."""
     changed = variation.model_dump(exclude_defaults=True)
 
-    def passed_on(*keys: str) -> Entry:
+    def changed_among(*keys: str) -> _Keys:
         return {key: changed[key] for key in keys if key in changed}
 
-    capacity = _capacity(variation)
-    electric_vans = math.ceil(_ELECTRIC_SHARE * retailers / variation.stops)
-    types = [
-        {"name": "van"},
-        _TRUCK | {"capacity": _kg(_TRUCK_SIZE * capacity)},
-        _ELECTRIC | {"capacity": _kg(_ELECTRIC_SIZE * capacity), "vehicles": electric_vans},
-    ]
-    return {
+    fleet: _Keys = {}
+    if "stops" in changed:
+        fleet["capacity"] = _capacity(variation)
+    fleet |= changed_among("vehicles", "departure", "max_hours", "cost_per_hour")
+    service = changed_among("min_fill_rate")
+    if variation.hard_windows:
+        service["late_arrival"] = "forbid"
+
+    sections: _Keys = {
         "depot": {"x": _DEPOT[0], "y": _DEPOT[1], "opens": "0:00", "closes": format_time(_DEPOT_CLOSES)},
-        "fleet": ({"capacity": capacity} if "stops" in changed else {})
-        | passed_on("vehicles", "departure", "max_hours", "cost_per_hour"),
-        "product": passed_on("decay_rate"),
-        "service": passed_on("min_fill_rate")
-        | ({"late_arrival": "forbid"} if variation.hard_windows else {}),
+        "fleet": fleet,
+        "product": changed_among("decay_rate"),
+        "service": service,
         "retailer_defaults": {
             "service_hours": _SERVICE_HOURS,
             "stock": _STOCK,
             "demand": _DEMAND,
             "demand_sd": _kg(variation.uncertainty * _DEMAND),
         },
-    } | ({"vehicle_types": types[: variation.vehicle_types]} if variation.vehicle_types > 1 else {})
-
-
-def _retailers(count: int, days: int, seed: int, variation: Variation) -> list[Entry]:
-    paper = np.random.default_rng(seed)
-    streams = {
-        kind: np.random.default_rng([seed, kind]) for kind in (_PLACES, _SIZES, _DAYS, _CLOSURES, _ACCESS)
     }
-    centres = streams[_PLACES].uniform(0.1 * _SIDE_KM, 0.9 * _SIDE_KM, (variation.clusters, 2))
+    if variation.vehicle_types > 1:
+        sections["vehicle_types"] = _vehicle_types(retailers, variation)
+    return sections
+
+
+def _vehicle_types(retailers: int, variation: Variation) -> list[_Keys]:
+    capacity = _capacity(variation)
+    electric_vans = math.ceil(_ELECTRIC_SHARE * retailers / variation.stops)
+    types: list[_Keys] = [
+        {"name": "van"},
+        _TRUCK | {"capacity": _kg(_TRUCK_SIZE * capacity)},
+        _ELECTRIC | {"capacity": _kg(_ELECTRIC_SIZE * capacity), "vehicles": electric_vans},
+    ]
+    return types[: variation.vehicle_types]
+
+
+def _retailers(count: int, days: int, seed: int, variation: Variation) -> list[_Keys]:
+    """A number is drawn even where it is not used, so that no argument shifts the draws after it."""
+    streams = _streams_of(seed)
+    centres = streams.clusters.uniform(0.1 * _SIDE_KM, 0.9 * _SIDE_KM, (variation.clusters, 2))
     entries = []
     for node in range(count):
-        place = paper.uniform(0, _SIDE_KM, 2)
-        opens = 10 * int(paper.integers(2, 61))
-        minutes = int(paper.choice(_WINDOW_MINUTES))
+        place = streams.paper.uniform(0, _SIDE_KM, 2)
+        opens = 10 * int(streams.paper.integers(2, 61))  # in minutes: from 0:20 to 10:00
+        window_minutes = int(streams.paper.choice(_WINDOW_MINUTES))
+        size_draw = streams.sizes.uniform(-1, 1)
+        day_draws = streams.days.uniform(-1, 1, days).tolist()
+        bars_trucks = streams.access.random() < _BARRED_TO_TRUCKS
         if variation.clusters:
-            place = streams[_PLACES].normal(centres[node % len(centres)], _CLUSTER_SD_KM).clip(0, _SIDE_KM)
+            centre = centres[node % len(centres)]
+            place = streams.clusters.normal(centre, _CLUSTER_SD_KM).clip(0, _SIDE_KM)
+
         x, y = (round(value, 1) for value in place.tolist())
         entry = {"id": str(node + 1), "x": x, "y": y}
-        entry |= _window(opens, minutes, math.dist((x, y), _DEPOT), variation)
-        entry |= _stock(
-            streams[_SIZES].uniform(-1, 1), streams[_DAYS].uniform(-1, 1, days).tolist(), variation
-        )
-        entry |= _closures(streams[_CLOSURES], days, variation)
-        if streams[_ACCESS].random() < _BARRED_TO_TRUCKS and variation.vehicle_types > 1:
+        entry |= _window(opens, window_minutes, math.dist((x, y), _DEPOT), variation)
+        entry |= _demand_and_stock(size_draw, day_draws, variation)
+        entry |= _closures(streams.closures, days, variation)
+        if bars_trucks and variation.vehicle_types > 1:
             entry["vehicle_types"] = ["van", "electric"][: variation.vehicle_types - 1]
         entries.append(entry)
     return entries
 
 
-def _window(opens: int, minutes: int, km: float, variation: Variation) -> Entry:
-    """In whole minutes. A window that no trip from the depot could keep is moved until one can."""
+def _window(opens: int, length: int, km_from_depot: float, variation: Variation) -> _Keys:
+    """All in whole minutes. A window that no trip from the depot could keep is moved until one can."""
+    if variation.window_hours == math.inf:
+        return {}
     if variation.window_hours is not None:
-        if variation.window_hours == math.inf:
-            return {}
-        minutes = round(60 * min(variation.window_hours, _DEPOT_CLOSES))
-        opens = min(opens, 60 * _DEPOT_CLOSES - minutes)
-    drive = math.ceil(60 * km / Fleet().speed)
+        length = round(60 * min(variation.window_hours, _DEPOT_CLOSES))
+        opens = min(opens, 60 * _DEPOT_CLOSES - length)
+    drive = math.ceil(60 * km_from_depot / Fleet().speed)
     if variation.max_hours is not None and variation.departure == "opening":
-        opens = min(opens, max(math.floor(60 * (variation.max_hours - _SERVICE_HOURS)) - drive, 0))
+        latest_start = math.floor(60 * (variation.max_hours - _SERVICE_HOURS)) - drive
+        opens = min(opens, max(latest_start, 0))
     if variation.hard_windows:
-        opens = max(opens, drive - minutes)
-    return {"opens": format_time(opens / 60), "closes": format_time((opens + minutes) / 60)}
+        opens = max(opens, drive - length)
+    return {"opens": format_time(opens / 60), "closes": format_time((opens + length) / 60)}
 
 
-def _stock(size_draw: float, day_draws: list[float], variation: Variation) -> Entry:
+def _demand_and_stock(size_draw: float, day_draws: list[float], variation: Variation) -> _Keys:
     """The draws are from −1 to 1. No day's demand is above what a vehicle holds."""
-    entry: Entry = {}
     mean = _DEMAND * max(1 + variation.uneven_retailers * size_draw, _SMALLEST_SHARE)
-    daily = [_kg(min(mean * (1 + variation.uneven_days * draw), _capacity(variation))) for draw in day_draws]
+    capacity = _capacity(variation)
+    daily = [_kg(min(mean * (1 + variation.uneven_days * draw), capacity)) for draw in day_draws]
+    keys: _Keys = {}
     if variation.uneven_retailers or variation.uneven_days:
         deviations = [_kg(variation.uncertainty * kg) for kg in daily]
-        entry["demand"] = daily if variation.uneven_days else daily[0]
-        entry["demand_sd"] = deviations if variation.uneven_days else deviations[0]
-        entry["stock"] = _kg(min(mean * _STOCK / _DEMAND, max(daily)))
+        keys["demand"] = daily if variation.uneven_days else daily[0]
+        keys["demand_sd"] = deviations if variation.uneven_days else deviations[0]
+        keys["stock"] = _kg(min(mean * _STOCK / _DEMAND, max(daily)))
     if variation.shelf_days is not None:
-        entry["max_stock"] = _kg(variation.shelf_days * max(daily))
-    return entry
+        keys["max_stock"] = _kg(variation.shelf_days * max(daily))
+    return keys
 
 
-def _closures(random: np.random.Generator, days: int, variation: Variation) -> Entry:
-    """Never day 1, for which no earlier delivery could make up."""
-    draw = random.random()
-    first = int(random.integers(2, max(min(days, 7), 2) + 1))
+def _closures(random: np.random.Generator, days: int, variation: Variation) -> _Keys:
+    """The same day of each week. Never day 1, for which no earlier delivery could make up."""
+    has_a_day_off = random.random() < variation.closed_share
+    latest_first = max(min(days, 7), 2)
+    first = int(random.integers(2, latest_first + 1))
     closed = list(range(first, days + 1, 7))
-    return {"closed_days": closed} if closed and draw < variation.closed_share else {}
+    return {"closed_days": closed} if has_a_day_off and closed else {}
 
 
 def _capacity(variation: Variation) -> float:
@@ -238,21 +286,26 @@ def _capacity(variation: Variation) -> float:
 
 
 def _kg(amount: float) -> float:
-    rounded = round(float(amount), 1)
-    return int(rounded) if rounded.is_integer() else rounded
+    """To one decimal, and written without it if it is whole."""
+    tenths = round(float(amount), 1)
+    return int(tenths) if tenths.is_integer() else tenths
 
 
-def _apply(settings: Mapping[str, object], document: Entry) -> None:
+def _write_settings(settings: Mapping[str, object], document: _Keys) -> None:
     """Write the settings into the document, so that its file needs none."""
     if "days" in settings:
         raise InputError("--set days: expected as --days")
     apply_settings(document, settings)
-    build_instance(deepcopy(document), Path("generated"), settings)  # names a wrong one as it was given
-    for path, value in settings.items():
-        if path.startswith(TYPE_PREFIX):
-            name, _, key = path.removeprefix(TYPE_PREFIX).rpartition(".")
-            types = [entry for entry in document["vehicle_types"] if isinstance(entry, dict)]
-            if (entry := next((entry for entry in types if entry["name"] == name), None)) is None:
-                raise InputError(f"--set {path}: expected a type that the generated file itself lists")
-            entry.pop(key, None)
-            entry |= {} if value is None else {key: value}
+    build_instance(deepcopy(document), _SOURCE, settings)  # names a wrong one as it was given
+    for setting, value in settings.items():
+        if not setting.startswith(TYPE_PREFIX):
+            continue
+        name, key = split_type_setting(setting)
+        named = [
+            entry for entry in document["vehicle_types"] if isinstance(entry, dict) and entry["name"] == name
+        ]
+        if not named:
+            raise InputError(f"--set {setting}: expected a type that the generated file itself lists")
+        named[0].pop(key, None)
+        if value is not None:
+            named[0][key] = value

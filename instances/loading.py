@@ -2,27 +2,25 @@
 
 import logging
 import os
-import re
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcirp.instances import suites
 from lcirp.instances.checks.in_force import idle_settings
 from lcirp.instances.checks.sense import doubts
-from lcirp.instances.checks.validation import shown
-from lcirp.instances.files import read_text
 from lcirp.instances.formats.dimacs import PENALTY_FACTOR, allow_lost_sales, read_dimacs
-from lcirp.instances.formats.routing.conversion import read_routing
-from lcirp.instances.formats.routing.recognition import ROUTING_FORMATS, routing_format
+from lcirp.instances.formats.routing.conversion import RoutingCase, read_routing
+from lcirp.instances.formats.routing.recognition import routing_format
+from lcirp.instances.formats.toml_file import read_toml
 from lcirp.instances.keys.document import build_instance
 from lcirp.instances.keys.settings import apply_settings, plain_value
-from lcirp.instances.limits import MAX_DAYS, MAX_RETAILERS, check_limit
-from lcirp.instances.scenarios import read_scenarios, sample_scenarios
+from lcirp.instances.scenarios import sample_scenarios
 from lcirp.instances.tables.files.opening import TABLE_SUFFIXES, split_sheet
+from lcirp.instances.tables.headers.naming import with_prefix_removed
+from lcirp.instances.tables.readers.scenarios import read_scenarios
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.model.reading import Reading
@@ -34,8 +32,15 @@ logger = logging.getLogger("lcirp")
 
 _SCENARIO_COLUMN = "scenarios."
 _PATH_KEYS = ("distances.file", "distances.hours_file", "vehicle_types")
-_MOST_KEYS_EACH = 50
-_MOST_TOML_VALUES = MAX_RETAILERS * (2 * MAX_DAYS + _MOST_KEYS_EACH)
+
+
+class _Source(NamedTuple):
+    """A file of any format, as the keys that an instance file would have."""
+
+    format: str  # "toml", "table", "dimacs", "solomon" or "vrplib"
+    path: Path  # as messages show it
+    document: dict[str, Any]
+    routing: RoutingCase | None = None
 
 
 def load(
@@ -72,27 +77,27 @@ def load(
     settings = {key: plain_value(value) for key, value in (settings or {}).items()}
     columns = dict(columns or {})
     reading = Reading()
-    kind, document, path = _read_document(source, reading)
-    measure = None
-    routing_origin = dict[str, object]()
-    if kind in ROUTING_FORMATS:
-        document, measure, routing_origin = read_routing(path, kind, settings, reading)
-    if settings.get(PENALTY_FACTOR) is not None:
-        allow_lost_sales(document, kind, settings[PENALTY_FACTOR])
-    changes = {key: value for key, value in settings.items() if key != PENALTY_FACTOR}
-    apply_settings(document, changes | _typed_paths(settings, path))
-    own = {key: header for key, header in columns.items() if not key.startswith(_SCENARIO_COLUMN)}
-    if isinstance(named := document.setdefault("columns", {}), dict):
-        named.update(own)
-    instance = build_instance(document, path, settings, reading, measure)
-    origin: dict[str, object] = {"source": Path(source).name, "source_format": kind, "settings": settings}
-    origin |= routing_origin | ({"columns": columns} if columns else {})
-    demand = None
+    file = _read_source(source, settings, reading)
+    _apply_changes(file, settings, columns)
+    metric = file.routing.metric if file.routing else None
+    instance = build_instance(file.document, file.path, settings, reading, metric)
+
+    origin: dict[str, object] = {
+        "source": Path(source).name,
+        "source_format": file.format,
+        "settings": settings,
+    }
+    if file.routing:
+        origin |= file.routing.origin
+    if columns:
+        origin["columns"] = columns
+
     if scenarios is None and _is_in_a_suite(source) and suites.scenario_file(str(source)).exists():
         scenarios = suites.scenario_file(str(source))
+    demand = None
     if isinstance(scenarios, str | PathLike):
-        named = {key.removeprefix(_SCENARIO_COLUMN): columns[key] for key in columns if key not in own}
-        demand = read_scenarios(instance, Path(scenarios), named, cut_days="days" in settings)
+        headers = with_prefix_removed(columns, _SCENARIO_COLUMN)
+        demand = read_scenarios(instance, Path(scenarios), headers, cut_days="days" in settings)
         origin["scenarios"] = Path(scenarios).name
     elif scenarios is not None:
         demand = sample_scenarios(instance, scenarios, scenario_seed)
@@ -100,7 +105,8 @@ def load(
         if not instance.demand_sd.any():
             reading.note("Every scenario is the mean demand, since demand_sd is 0 for every retailer.")
     instance = replace(instance, scenarios=demand, origin=origin)
-    if kind in ("table", "toml") and not _is_bundled(source):
+
+    if file.format in ("table", "toml") and not _is_bundled(source):
         reading.notes += doubts(instance)
     reading.notes += idle_settings(instance, settings)
     for note in reading.notes:
@@ -117,53 +123,49 @@ def _is_in_a_suite(source: str | PathLike[str]) -> bool:
     return source in suites.MEMBERS and not os.path.isfile(source)
 
 
-def _read_document(source: str | PathLike[str], reading: Reading) -> tuple[str, dict[str, Any], Path]:
-    """The kind of file, its keys, and its path as messages show it. A routing file is only recognised."""
+def _read_source(source: str | PathLike[str], settings: Collection[str], reading: Reading) -> _Source:
     if source in BUNDLED:
-        return "toml", _read_toml(BUNDLED_FOLDER / f"{source}.toml", reading), Path(source)
+        return _Source("toml", Path(source), read_toml(BUNDLED_FOLDER / f"{source}.toml", reading))
     if _is_in_a_suite(source):
-        return "toml", _read_toml(suites.instance_file(str(source)), reading), Path(source)
-    path = split_sheet(Path(source))[0]
+        return _Source("toml", Path(source), read_toml(suites.instance_file(str(source)), reading))
+    path, _ = split_sheet(Path(source))
     if not os.path.exists(path):
         cases = [*BUNDLED, *(f"{names[0]} to {names[-1]}" for names in suites.SUITES.values())]
         raise InputError(f"{path}: no such file, and not one of the bundled cases {', '.join(cases)}")
     reading.paths.append(path)
-    if kind := routing_format(path):
-        return kind, {}, path
+
+    routing_kind = routing_format(path)
+    if routing_kind:
+        case = read_routing(path, routing_kind, settings, reading)
+        return _Source(routing_kind, path, case.document, case)
     if path.suffix.lower() in TABLE_SUFFIXES:
-        return "table", {"retailers": Path(source).name}, path
+        return _Source("table", path, {"retailers": Path(source).name})
     if path.suffix.lower() == ".dat":
-        return "dimacs", read_dimacs(path), path
-    return "toml", _read_toml(path, reading), path
+        return _Source("dimacs", path, read_dimacs(path))
+    return _Source("toml", path, read_toml(path, reading))
 
 
-def _typed_paths(settings: Mapping[str, object], path: Path) -> dict[str, object]:
+def _apply_changes(file: _Source, settings: Mapping[str, object], columns: Mapping[str, str]) -> None:
+    """Write `--set` and `--column` into the file's keys."""
+    changes = dict(settings)
+    penalty_factor = changes.pop(PENALTY_FACTOR, None)
+    if penalty_factor is not None:
+        allow_lost_sales(file.document, file.format, penalty_factor)
+    apply_settings(file.document, changes | _typed_paths(settings, file.path))
+    headers = file.document.setdefault("columns", {})
+    if isinstance(headers, dict):  # anything else is refused with the file's other faults
+        headers |= {key: header for key, header in columns.items() if not key.startswith(_SCENARIO_COLUMN)}
+
+
+def _typed_paths(settings: Mapping[str, object], instance_path: Path) -> dict[str, object]:
     """A path typed in a command starts from the working folder, and failing that from the instance's."""
-    names = {key: name for key in _PATH_KEYS if isinstance(name := settings.get(key), str) and name}
-    return {
-        key: os.path.abspath(name)
-        for key, name in names.items()
-        if path.parent != Path() and os.path.exists(split_sheet(Path(name))[0])
-    }
-
-
-def _read_toml(path: Path, reading: Reading) -> dict[str, Any]:
-    # Text pasted from a page has no-break spaces around its keys and values.
-    text = re.sub(r"(?m)^\xa0+|(?<==)\xa0|\xa0(?==|$)", " ", read_text(path, reading))
-    # Parsing a file of the largest size takes a minute, so count first.
-    listed = len(re.findall(r"^[ \t]*(?:\[\[ *retailers *\]\]|\{)|, ?\{ ?\w+ ?=", text, re.MULTILINE))
-    check_limit(str(path), listed, MAX_RETAILERS, "retailers")
-    check_limit(str(path), text.count(","), _MOST_TOML_VALUES, f"values (for {MAX_DAYS} days at most)")
-    keys = sum(1 for _ in re.finditer(r"\w *=", text))
-    check_limit(
-        str(path), keys, MAX_RETAILERS * _MOST_KEYS_EACH, f"keys (for {MAX_RETAILERS:,} retailers at most)"
-    )
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        at = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n", int(at[1]))[int(at[1]) - 1].strip() if at else ""
-        hint = '; a time needs quotes, as in "7:00"' if re.search(r"= *\d+:\d\d", line) else ""
-        raise InputError(
-            f"{path}: expected TOML: {error}{f': {shown(line)}' if line else ''}{hint}"
-        ) from None
+    if instance_path.parent == Path():  # the two folders are one
+        return {}
+    found: dict[str, object] = {}
+    for key in _PATH_KEYS:
+        name = settings.get(key)
+        if isinstance(name, str) and name:
+            path, _ = split_sheet(Path(name))
+            if os.path.exists(path):
+                found[key] = os.path.abspath(name)
+    return found

@@ -1,4 +1,4 @@
-"""Reading plan files. Only `days` counts; every computed field is ignored."""
+"""`lcirp.read_plan`: any kind of plan file. Of one in JSON only `days` counts, and no computed field."""
 
 import json
 import logging
@@ -9,7 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-from lcirp.instances.checks.validation import Faults, shown
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import shown
 from lcirp.instances.files import read_text
 from lcirp.instances.formats.routing.recognition import is_routing_solution
 from lcirp.instances.formats.routing.solution import read_solution
@@ -31,7 +32,12 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-_Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+def _as_name(value: object) -> object:
+    """An id may be written as a whole number."""
+    return str(value) if type(value) is int else value
+
+
+_Name = Annotated[str, BeforeValidator(_as_name)]
 
 
 class _Stop(BaseModel):
@@ -87,45 +93,49 @@ def read_plan(source: str | PathLike[str], instance: Instance) -> Plan:
 
 
 def _read_json(path: Path, reading: Reading) -> object:
-    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        if len(values := dict(pairs)) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise ValueError(f"the key {shown(key)} is given twice in one object")
-        return values
-
     text = read_text(path, reading)
     check_limit(str(path), text.count("{") + text.count("["), 4 * MAX_STOPS, "objects and lists")
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: expected a plan in JSON: {error}") from None
 
 
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Of a key that is given twice, `json` would silently keep the last value."""
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        counts = Counter(key for key, _ in pairs)
+        repeated = max(counts, key=counts.__getitem__)
+        raise ValueError(f"the key {shown(repeated)} is given twice in one object")
+    return values
+
+
 def plan_from_document(document: object, instance: Instance, source: str) -> Plan:
+    """The plan in the content of a JSON file. `source` names the file in messages."""
     if isinstance(document, dict) and document.get("days", []) is None:
         raise InputError(f"{source}: days: expected a plan, but the run that wrote this file found none")
     faults = Faults(source)
     names = Names(instance.index)
     content = faults.validate(_PlanFile, document, "")
-    days: dict[int, tuple[Route, ...]] = {}
-    for entry in content.days if content else []:
+    entries = content.days if content else []
+
+    routes_by_day: dict[int, tuple[Route, ...]] = {}
+    for entry in entries:
         if entry.day > instance.days:
             faults.add(f"day {entry.day}", f"expected a day from 1 to {instance.days}")
-        if entry.day in days:
+        if entry.day in routes_by_day:
             faults.add(f"day {entry.day}", "expected each day once")
-        for vehicle, route in enumerate(entry.routes, 1):
+        routes = []
+        for number, route in enumerate(entry.routes, 1):
+            place = f"day {entry.day}, route {number}"
             if route.stops and route.vehicle_type not in instance.type_index:
-                faults.add(f"day {entry.day}, route {vehicle}", unknown_type(instance, route.vehicle_type))
+                faults.add(place, unknown_type(instance, route.vehicle_type))
             for stop in route.stops:
                 if stop.retailer not in instance.index:
-                    faults.add(f"day {entry.day}, route {vehicle}", names.unknown(stop.retailer))
-        days[entry.day] = tuple(
-            Route(
-                tuple(Stop(stop.retailer, stop.quantity) for stop in route.stops),
-                route.departs,
-                route.vehicle_type,
-            )
-            for route in entry.routes
-        )
+                    faults.add(place, names.unknown(stop.retailer))
+            stops = tuple(Stop(stop.retailer, stop.quantity) for stop in route.stops)
+            routes.append(Route(stops, route.departs, route.vehicle_type))
+        routes_by_day[entry.day] = tuple(routes)
     faults.raise_any()
-    return Plan(tuple(days.get(day, ()) for day in range(1, instance.days + 1)))
+    return Plan(tuple(routes_by_day.get(day, ()) for day in range(1, instance.days + 1)))

@@ -1,19 +1,18 @@
-"""Checking the depot and the retailers, whether they come from TOML, a table or a DIMACS file."""
+"""The depot and the retailers as a file of any format gives them, and their checks."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from lcirp.instances.checks.validation import Faults, validated
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.validation import validated
 from lcirp.model.parameters import Depot, Retailer
 
 COORDINATES = ("x", "y", "latitude", "longitude")
 
-Kind = TypeVar("Kind", Depot, Retailer)
+_Site = TypeVar("_Site", Depot, Retailer)
 
-_DAILY = ("demand", "demand_sd")
 # Groups of keys that are checked against each other. Pydantic does that only if every key is sound, and
 # stops at the first fault, so each group is checked by itself to report them all.
 _RELATED = (
@@ -25,81 +24,71 @@ _RELATED = (
 
 @dataclass
 class Entry:
+    """The keys of a depot, a retailer or a vehicle type, not yet checked, and where the file has them."""
+
     values: dict[str, Any]
     place: str
     cells: dict[str, str]  # the place of each key, where it is not simply place.key
 
     def place_of(self, key: str) -> str:
-        return self.cells.get(re.sub(r"\[\d+\]$", "", key)) or f"{self.place}.{key}"
+        without_position = re.sub(r"\[\d+\]$", "", key)  # demand[3] stands where demand does
+        return self.cells.get(without_position) or f"{self.place}.{key}"
 
 
-def check_entry(model: type[Kind], entry: Entry, faults: Faults) -> Kind | None:
+def check_entry(model: type[_Site], entry: Entry, faults: Faults) -> _Site | None:
+    """The depot or retailer, or None if it has faults, which are added."""
     valid, found = validated(model, entry.values)
     if valid is not None:
         return valid
     for key, cause in found:
         if key:
             faults.add(entry.place_of(key), cause)
-    required = {"id": "any", "demand": 0} if model is Retailer else {}
     for group in _RELATED:
-        part = {key: entry.values[key] for key in group if key in entry.values and key in model.model_fields}
-        for key, cause in validated(model, part | required)[1]:
-            if not key:
-                named = next((key for key in group if cause.startswith(key)), "")
-                faults.add(entry.cells.get(named, entry.place), cause)
+        _check_related(model, entry, group, faults)
     return None
 
 
-def take_defaults(
-    entries: Sequence[Entry], defaults: Mapping[str, Any], days: int, cut_days: bool, faults: Faults
-) -> Counter[str]:
-    """Fill in what the retailers lack, and count how many took each default."""
-    taken = Counter[str]()
-    for entry in entries:
-        values = entry.values
-        for key in defaults.keys() - values.keys():
-            values[key] = defaults[key]
-            entry.cells[key] = f"retailer_defaults.{key}"
-            taken[key] += 1
-        for key in _DAILY:
-            if isinstance(values.get(key), list):
-                taken[key] += key in defaults and None in values[key]
-                values[key] = _by_day(entry, key, defaults.get(key, 0.0), days, cut_days, faults)
-        if type(values.get("id")) is int:
-            values["id"] = str(values["id"])
-    return +taken
+def _check_related(model: type[_Site], entry: Entry, group: tuple[str, ...], faults: Faults) -> None:
+    values = {key: entry.values[key] for key in group if key in entry.values and key in model.model_fields}
+    if model is Retailer:
+        values |= {"id": "any", "demand": 0}  # stand-ins for the required keys
+    _, found = validated(model, values)
+    for faulty_key, cause in found:
+        if not faulty_key:  # the fault is between keys, and its cause starts with the one to point at
+            blamed = next((key for key in group if cause.startswith(key)), "")
+            faults.add(entry.cells.get(blamed, entry.place), cause)
 
 
 def check_retailers(entries: Sequence[Entry], faults: Faults) -> list[Retailer]:
+    """The retailers that are sound. The faults of the others are added."""
     retailers = []
     first_places: dict[str, str] = {}
     for entry in entries:
-        if isinstance(name := entry.values.get("id"), str):
+        name = entry.values.get("id")
+        if isinstance(name, str):
             if name in first_places:
-                in_table = (
-                    f"it is also in {first_places[name]}. If the rows are orders, they need a column of dates"
-                )
-                earlier = in_table if "id" in entry.cells else "got it again"
-                faults.add(
-                    entry.place_of("id"), f"duplicate id {name!r}: expected each id once, but {earlier}"
-                )
-            first_places.setdefault(name, entry.place)
-        if retailer := check_entry(Retailer, entry, faults):
+                _add_duplicate(entry, first_places[name], faults)
+            else:
+                first_places[name] = entry.place
+        retailer = check_entry(Retailer, entry, faults)
+        if retailer is not None:
             retailers.append(retailer)
     return retailers
 
 
-def _by_day(entry: Entry, key: str, default: Any, days: int, cut_days: bool, faults: Faults) -> list[Any]:
-    values = entry.values[key]
-    if len(values) < days or (len(values) > days and not cut_days):
-        faults.add(
-            entry.place_of(key), f"expected a number, or one for each of {days} days, got {len(values)}"
-        )
-    fallback = default if isinstance(default, list) and len(default) >= days else [default] * days
-    return [fallback[day] if value is None else value for day, value in enumerate(values[:days])]
+def _add_duplicate(entry: Entry, first_place: str, faults: Faults) -> None:
+    if "id" in entry.cells:  # it is a row of a table
+        found = f"it is also in {first_place}. If the rows are orders, they need a column of dates"
+    else:
+        found = "got it again"
+    faults.add(
+        entry.place_of("id"), f"duplicate id {entry.values['id']!r}: expected each id once, but {found}"
+    )
 
 
 def coordinate_kind(values: Mapping[str, Any]) -> str | None:
     if "x" in values or "y" in values:
         return "x and y"
-    return "latitude and longitude" if "latitude" in values or "longitude" in values else None
+    if "latitude" in values or "longitude" in values:
+        return "latitude and longitude"
+    return None

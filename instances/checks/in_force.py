@@ -1,25 +1,32 @@
 """Keys that other keys replace, so that their values change nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from lcirp.model.instance import Instance
 
 
 def replaced_by(instance: Instance, path: str) -> str | None:
-    """What takes the place of a common key, such as `fleet.capacity`, everywhere."""
+    """What takes the place of a common key, such as `fleet.capacity`, everywhere. None if nothing does."""
     section, _, key = path.partition(".")
     if path == "fleet.speed":
-        return None if instance.driving_hours is None else "distances.hours_file gives the driving times"
-    if path == "service.late_cost":
-        return None if instance.service.late_arrival == "pay" else "late arrivals are forbidden"
-    if path in ("product.shortage_cost", "product.holding_cost", "service.min_fill_rate"):
-        own = all(getattr(retailer, key) is not None for retailer in instance.retailers)
-        return f"every retailer has its own {key}" if own else None
-    key = "fuel_price" if path == "fuel.price" else key
-    if section not in ("fleet", "fuel", "carbon") or path == "fleet.vehicles" or not instance.vehicle_types:
-        return None
-    own = all(getattr(entry, key, None) is not None for entry in instance.vehicle_types)
-    return f"every vehicle type has its own {key}" if own else None
+        if instance.driving_hours is not None:
+            return "distances.hours_file gives the driving times"
+    elif path == "service.late_cost":
+        if instance.service.late_arrival != "pay":
+            return "late arrivals are forbidden"
+    elif path in ("product.shortage_cost", "product.holding_cost", "service.min_fill_rate"):
+        if _each_has_its_own(instance.retailers, key):
+            return f"every retailer has its own {key}"
+    elif section in ("fleet", "fuel", "carbon") and path != "fleet.vehicles":
+        if path == "fuel.price":
+            key = "fuel_price"
+        if instance.vehicle_types and _each_has_its_own(instance.vehicle_types, key):
+            return f"every vehicle type has its own {key}"
+    return None
+
+
+def _each_has_its_own(entries: Sequence[object], key: str) -> bool:
+    return all(getattr(entry, key, None) is not None for entry in entries)
 
 
 def is_in_force(instance: Instance, path: str) -> bool:
@@ -27,5 +34,10 @@ def is_in_force(instance: Instance, path: str) -> bool:
 
 
 def idle_settings(instance: Instance, settings: Mapping[str, object]) -> list[str]:
-    causes = {path: replaced_by(instance, path) for path, value in settings.items() if value is not None}
-    return [f"--set {path} changes nothing: {cause}." for path, cause in causes.items() if cause]
+    """A warning for each setting that changes nothing."""
+    warnings = []
+    for path, value in settings.items():
+        cause = replaced_by(instance, path)
+        if cause and value is not None:
+            warnings.append(f"--set {path} changes nothing: {cause}.")
+    return warnings

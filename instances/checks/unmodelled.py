@@ -2,15 +2,15 @@
 
 import re
 
-from lcirp.instances.tables.headers.vocabulary import squash
+from lcirp.instances.spelling import squash
 
 _STOCK = "stock|inventory|onhand"
+# By a pattern that is sought in the squashed name.
 _CAUSES = {
     rf"(min|minimum|safety|buffer|reserve|lower)({_STOCK})|({_STOCK})(min|lower)|minlevel|reorder"
     "|(安全|最低|最小)库存|库存下限|订货点": (
         "a minimum stock is not modelled. To keep a shop supplied, require a fill rate: "
-        "service.min_fill_rate, "
-        "or its own min_fill_rate"
+        "service.min_fill_rate, or its own min_fill_rate"
     ),
     "shelflife|expiry|expiration|bestbefore|保质期": (
         "shelf life is not modelled; product.decay_rate prices decay"
@@ -30,4 +30,7 @@ _CAUSES = {
 def not_modelled(name: str) -> str | None:
     """Why a header or a key has no place, where it is known what it means."""
     name = squash(name[:120])
-    return next((cause for pattern, cause in _CAUSES.items() if re.search(pattern, name)), None)
+    for pattern, cause in _CAUSES.items():
+        if re.search(pattern, name):
+            return cause
+    return None

@@ -1,1 +1,1 @@
-"""The file formats of public benchmark sets."""
+"""Instance files that are no tables: TOML, and the formats of public benchmark sets."""

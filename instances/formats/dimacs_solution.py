@@ -68,21 +68,23 @@ def write_dimacs_solution(path: Path, instance: Instance, plan: Plan, seconds: f
 
 
 def _route_lines(instance: Instance, plan: Plan) -> list[str]:
+    """Each day has a line for every vehicle, even one that stays at the depot, which is node 0."""
     lines = []
     for day, routes in enumerate(plan.days, 1):
         lines.append(f"Day {day}")
         for vehicle in range(instance.fleet.vehicles or 0):
             stops = routes[vehicle].stops if vehicle < len(routes) else ()
-            places = ["0", *(f"{stop.retailer} ( {round(stop.quantity)} )" for stop in stops), "0"]
-            lines.append(f"Route {vehicle + 1}: {' - '.join(places)}")
+            visits = [f"{stop.retailer} ( {round(stop.quantity)} )" for stop in stops]
+            lines.append(f"Route {vehicle + 1}: {' - '.join(['0', *visits, '0'])}")
     return lines
 
 
 def _cost_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
+    """The cost of transport, of stock at the retailers, of stock at the depot, and their sum."""
     at_retailers = problem_of(instance).per_kg_held @ evaluation.stock.held.sum(axis=0)
     at_depot = max(evaluation.costs["holding"] - at_retailers, 0.0)
-    amounts = (at_retailers, at_depot, evaluation.cost)
-    return [str(round(evaluation.costs["distance"])), *(f"{amount:.2f}" for amount in amounts)]
+    transport = round(evaluation.costs["distance"])
+    return [str(transport), f"{at_retailers:.2f}", f"{at_depot:.2f}", f"{evaluation.cost:.2f}"]
 
 
 def _with_whole_quantities(instance: Instance, plan: Plan) -> Plan | None:
@@ -92,16 +94,20 @@ def _with_whole_quantities(instance: Instance, plan: Plan) -> Plan | None:
     """
     from lcirp.support.quantities import best_quantities
 
-    def rounded(days: list[list[NodeRoute]] | None) -> Plan | None:
-        if days is None or any(
-            abs(kg - round(kg)) > TOLERANCE for day in days for r in day for _, kg in r.stops
-        ):
-            return None
-        whole = plan_from_nodes(
-            instance, ([[(i, round(kg)) for i, kg in r.stops] for r in day] for day in days)
-        )
-        return whole if evaluate(instance, whole).feasible else None
+    days = plan_to_nodes(instance, plan)
+    as_given = _without_rounding_noise(instance, days)
+    if as_given is not None:
+        return as_given
+    tours = [[route.tour for route in routes] for routes in days]
+    reloaded = best_quantities(problem_of(instance), tours, ROUNDING_SECONDS, whole=True)
+    return None if reloaded is None else _without_rounding_noise(instance, reloaded)
 
-    given = plan_to_nodes(instance, plan)
-    orders = [[route.tour for route in routes] for routes in given]
-    return rounded(given) or rounded(best_quantities(problem_of(instance), orders, ROUNDING_SECONDS, True))
+
+def _without_rounding_noise(instance: Instance, days: list[list[NodeRoute]]) -> Plan | None:
+    """None unless every quantity is whole within the tolerance, and the rounded plan is feasible."""
+    quantities = [kg for routes in days for route in routes for _, kg in route.stops]
+    if any(abs(kg - round(kg)) > TOLERANCE for kg in quantities):
+        return None
+    whole_days = [[[(node, round(kg)) for node, kg in route.stops] for route in routes] for routes in days]
+    whole = plan_from_nodes(instance, whole_days)
+    return whole if evaluate(instance, whole).feasible else None

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcirp.instances.checks.validation import Faults
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.distances import Metric, km_between, rounded
 from lcirp.instances.files import beside
-from lcirp.instances.keys.distances import Measure, km_between, rounded
-from lcirp.instances.tables.readers.matrix import Nodes, read_matrix, seems_to_hold
-from lcirp.instances.tables.readers.measures import HOURS, KM
-from lcirp.instances.tables.readers.retailers import RetailerTable
+from lcirp.instances.tables.headers.finding import fits
+from lcirp.instances.tables.readers.retailers.reader import RetailerTable
+from lcirp.instances.tables.readers.roads.measures import HOURS, KM, Measure
+from lcirp.instances.tables.readers.roads.nodes import Nodes
+from lcirp.instances.tables.readers.roads.reader import read_road_table, seems_to_hold
 from lcirp.instances.tables.readers.vehicle_types import VEHICLE_LAYOUT
-from lcirp.instances.tables.table import fits
 from lcirp.model.parameters import Distances, Place
 from lcirp.model.reading import Reading
 from lcirp.runtime.arrays import Floats
@@ -23,6 +24,8 @@ _SHORTEST_HOURS = 1e-9  # the fuel burnt grows with the square of the speed
 
 
 class Roads(NamedTuple):
+    """The user's own tables, each as [from node, to node]."""
+
     ids: Sequence[str] = ()
     km: Floats | None = None
     hours: Floats | None = None
@@ -38,49 +41,58 @@ def read_roads(
 ) -> Roads:
     """The tables that `[distances]` names. They are read after other faults too, to report all at once."""
     nodes = _nodes(table)
-    found = {}
-    if distances is None or len({*nodes.ids[:-1]}) < len(nodes.ids) - 1:
+    retailer_ids = nodes.ids[:-1]
+    ids_repeat = len(set(retailer_ids)) < len(retailer_ids)
+    if distances is None or ids_repeat:
         return Roads()
-    for key, name, measure in (("km", distances.file, KM), ("hours", distances.hours_file, HOURS)):
+
+    def read(name: str | None, measure: Measure) -> Floats | None:
         if name is not None:
             with faults.of_another_file(name):
-                found[key] = read_matrix(beside(path, name), nodes, reading, measure)
-    return Roads(nodes.ids, **found)
+                return read_road_table(beside(path, name), nodes, reading, measure)
+        return None
+
+    return Roads(nodes.ids, km=read(distances.file, KM), hours=read(distances.hours_file, HOURS))
 
 
-def road_arrays(
-    roads: Roads, places: Sequence[Place], distances: Distances, measure: Measure | None, reading: Reading
-) -> tuple[Floats, Floats | None]:
+def km_of(
+    roads: Roads, places: Sequence[Place], distances: Distances, metric: Metric | None, reading: Reading
+) -> Floats:
+    """[from node, to node] A table beats the coordinates."""
     if roads.km is None:
-        km = km_between(places, distances, measure)
-    else:
-        km = rounded(roads.km, distances)
-        if distances.detour != 1:
-            reading.note(
-                "distances.detour changes nothing: it applies to coordinates, not to distances.file."
-            )
-    if roads.hours is not None:
-        faults = Faults(str(distances.hours_file))
-        for origin, target in np.argwhere((km > 0) & (roads.hours < _SHORTEST_HOURS)):
-            cause = (
-                f"expected a driving time for these {km[origin, target]:g} km, "
-                f"got {roads.hours[origin, target]:g}"
-            )
-            faults.add(f"from {roads.ids[origin]} to {roads.ids[target]}", cause)
-        faults.raise_any()
-    return km, roads.hours
+        return km_between(places, distances, metric)
+    if distances.detour != 1:
+        reading.note("distances.detour changes nothing: it applies to coordinates, not to distances.file.")
+    return rounded(roads.km, distances)
+
+
+def check_driving_times(roads: Roads, km: Floats, distances: Distances) -> None:
+    """Refuse a road that has a length and takes no time."""
+    if roads.hours is None:
+        return
+    faults = Faults(str(distances.hours_file))
+    for origin, target in np.argwhere((km > 0) & (roads.hours < _SHORTEST_HOURS)):
+        faults.add(
+            f"from {roads.ids[origin]} to {roads.ids[target]}",
+            f"expected a driving time for these {km[origin, target]:g} km, "
+            f"got {roads.hours[origin, target]:g}",
+        )
+    faults.raise_any()
 
 
 def note_unused_sheets(table: RetailerTable, document: Mapping[str, Any], reading: Reading) -> None:
     """A workbook's other sheets are read only on request, which is easily forgotten."""
     nodes = _nodes(table)
-    given = document["distances"]
-    for sheet in (sheet for sheet in table.other_sheets if sheet.label not in reading.files):
-        settings = {
-            "vehicle_types": "vehicle_types" not in document and fits(sheet, VEHICLE_LAYOUT),
-            KM.setting: "file" not in given and seems_to_hold(sheet, nodes, KM),
-            HOURS.setting: "hours_file" not in given and seems_to_hold(sheet, nodes, HOURS),
-        }
-        ways = [f"--set {shlex.quote(f'{key}={sheet.source}')}" for key, fit in settings.items() if fit]
-        if ways:
-            reading.note(f"{sheet.label} is not read. To use it: {' '.join(ways)}")
+    for sheet in table.other_sheets:
+        if sheet.label in reading.files:
+            continue
+        fitting_keys = []
+        if "vehicle_types" not in document and fits(sheet, VEHICLE_LAYOUT):
+            fitting_keys.append("vehicle_types")
+        if "file" not in document["distances"] and seems_to_hold(sheet, nodes, KM):
+            fitting_keys.append(KM.setting)
+        if "hours_file" not in document["distances"] and seems_to_hold(sheet, nodes, HOURS):
+            fitting_keys.append(HOURS.setting)
+        if fitting_keys:
+            options = " ".join("--set " + shlex.quote(f"{key}={sheet.source}") for key in fitting_keys)
+            reading.note(f"{sheet.label} is not read. To use it: {options}")

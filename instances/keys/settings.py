@@ -4,15 +4,16 @@ import datetime
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from lcirp.instances.checks.unmodelled import not_modelled
-from lcirp.instances.checks.validation import unknown_key
-from lcirp.instances.keys.document import TableOptions, misplaced_key
+from lcirp.instances.checks.wording import unknown_key
 from lcirp.instances.keys.fleet import TYPE_PREFIX
-from lcirp.instances.tables.headers.units import COUNTED
+from lcirp.instances.keys.top_level import TableOptions, misplaced_key
+from lcirp.instances.tables.units import COUNTED
 from lcirp.model.errors import InputError
 from lcirp.model.parameters import SECTIONS, Retailer, VehicleEntry
 
@@ -28,17 +29,21 @@ _KEYS = [
     *(f"tables.kg_per.{unit}" for unit in COUNTED),
 ]
 _TYPE_KEYS = [key for key in VehicleEntry.model_fields if key != "name"]
+# Their values stay text even where they look like a number.
 _TEXT_KEYS = ("name", "depot.id", "distances.file", "distances.hours_file", "tables.encoding")
+_WORDS = {"none": None, "true": True, "false": False}
 
 
 def parse_settings(texts: Iterable[str]) -> dict[str, object]:
     settings = {}
     for text in texts:
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or not value:
+        key, equals, written = (part.strip() for part in text.partition("="))
+        if not equals or not written:
             raise InputError(f"--set {text}: expected section.key=value")
-        parsed = _parse_value(value)
-        settings[key] = value if key in _TEXT_KEYS and not isinstance(parsed, str | None) else parsed
+        value = _parse_value(written)
+        if key in _TEXT_KEYS and not isinstance(value, str | None):
+            value = written
+        settings[key] = value
     return settings
 
 
@@ -67,16 +72,15 @@ def plain_value(value: object) -> object:
 
 def apply_settings(document: dict[str, Any], settings: Mapping[str, object]) -> None:
     """A value of None takes the key out, which brings its default back."""
-    if unknown := [f"--set {path}: {_unknown(path)}" for path in settings if not _is_known(path)]:
+    unknown = [f"--set {path}: {_why_unknown(path)}" for path in settings if not _is_known(path)]
+    if unknown:
         raise InputError("\n  ".join(unknown))
     for path, value in settings.items():
         if path.startswith(TYPE_PREFIX):
             continue  # the types may be in a table, which is read later
         *sections, key = path.split(".")
-        table: Any = document
-        for section in sections:
-            table = table.setdefault(section, {}) if isinstance(table, dict) else None
-        if not isinstance(table, dict):
+        table = _nested_table(document, sections)
+        if table is None:
             continue  # reported with the file's other faults
         if value is None:
             table.pop(key, None)
@@ -84,27 +88,42 @@ def apply_settings(document: dict[str, Any], settings: Mapping[str, object]) -> 
             table[key] = value
 
 
+def _nested_table(document: dict[str, Any], sections: list[str]) -> dict[str, Any] | None:
+    """It is made if it is missing. None if the file has something else in its place."""
+    table = document
+    for section in sections:
+        inner = table.setdefault(section, {})
+        if not isinstance(inner, dict):
+            return None
+        table = inner
+    return table
+
+
 def _is_known(path: str) -> bool:
     section, _, key = path.rpartition(".")
     return path in _KEYS or (section.startswith(TYPE_PREFIX) and key in _TYPE_KEYS)
 
 
-def _unknown(path: str) -> str:
+def _why_unknown(path: str) -> str:
     section, _, key = path.rpartition(".")
     if path.startswith(TYPE_PREFIX):
-        return unknown_key(key, _TYPE_KEYS) if "." in section else "expected vehicle_types.NAME.KEY"
-    if cause := not_modelled(key):
+        names_a_type = "." in section
+        return unknown_key(key, _TYPE_KEYS) if names_a_type else "expected vehicle_types.NAME.KEY"
+    cause = not_modelled(key)
+    if cause:
         return f"unknown key: {cause}"
     siblings = [known for known in _KEYS if known.startswith(f"{section}.")]
     return misplaced_key(path, siblings or _KEYS)
 
 
 def _parse_value(text: str) -> object:
-    if text.lower() in ("none", "true", "false"):
-        return {"true": True, "false": False}.get(text.lower())
-    for parse in (int, float, lambda text: tomllib.loads(f"value = {text}")["value"]):
-        try:
-            return parse(text)
-        except (ValueError, RecursionError):
-            continue
+    """A number or any value of TOML. All else is text, which so needs no quotes."""
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        return float(text)
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(f"value = {text}")["value"]
     return text

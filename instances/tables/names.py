@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from lcirp.instances.checks.validation import shown, suggestion
+from lcirp.instances.checks.wording import shown, suggestion
+from lcirp.instances.spelling import plain
 from lcirp.instances.tables.cells import CellError, as_text
-from lcirp.instances.tables.files.sheet import SPACES, Cell
-from lcirp.instances.tables.headers.vocabulary import plain
+from lcirp.instances.tables.sheet import SPACES, Cell
 
 
 class Names:
+    """`nodes` gives the number of each id."""
+
     def __init__(self, nodes: Mapping[str, int]) -> None:
         self._nodes = nodes
         self._alike: dict[str, set[int]] = defaultdict(set)
@@ -22,7 +24,12 @@ class Names:
             return self._nodes[cell]
         text = as_text(cell)
         alike = self._alike.get(_loose(text.removeprefix("'")), set())
-        return next(iter(alike)) if len(alike) == 1 else self._nodes.get(text)
+        if len(alike) == 1:
+            return next(iter(alike))
+        return self._nodes.get(text)
+
+    def knows(self, cell: Cell) -> bool:
+        return self.find(cell) is not None
 
     def require(self, cell: Cell) -> int:
         node = self.find(cell)
@@ -31,11 +38,16 @@ class Names:
         return node
 
     def unknown(self, cell: Cell) -> str:
-        got = shown(as_text(cell)) if cell != "" else "a blank"
-        return f"expected the id of a retailer, got {got}{suggestion(as_text(cell), self._nodes)}"
+        """The cause of a fault, for an id that was not found."""
+        text = as_text(cell)
+        got = "a blank" if cell == "" else shown(text)
+        return f"expected the id of a retailer, got {got}{suggestion(text, self._nodes)}"
 
 
 def _loose(name: str) -> str:
+    """One form for `007`, `7` and `7.0`, and for `Main  St` and `main st`."""
     name = " ".join(plain(name).strip(SPACES).split())
     digits = name.removesuffix(".0")
-    return digits.lstrip("0") or "0" if digits.isdecimal() else name
+    if digits.isdecimal():
+        return digits.lstrip("0") or "0"
+    return name

@@ -1,11 +1,12 @@
-"""Times of day, windows and pairs of coordinates in cells."""
+"""Times of day, durations and windows in cells."""
 
 import re
 
-from lcirp.instances.checks.validation import shown
-from lcirp.instances.tables.cells import CellError, Numbers, as_text, is_blank, looks_numeric
-from lcirp.instances.tables.files.sheet import Cell
-from lcirp.instances.tables.headers.vocabulary import plain
+from lcirp.instances.checks.wording import shown
+from lcirp.instances.spelling import plain
+from lcirp.instances.tables.cells import BRACKETS, CellError, as_text, is_blank, looks_numeric
+from lcirp.instances.tables.numbers import Numbers
+from lcirp.instances.tables.sheet import Cell
 
 LATEST_BARE_HOUR = 48  # 830 is more likely 8:30, or minutes
 
@@ -18,7 +19,8 @@ _CLOCK = re.compile(
 )
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?(?:h|hrs?|hours?|小时) ?([0-5]?\d) ?(?:m|mins?|minutes?|分钟?)")
 _ANY_TIME = ("any", "anytime", "any time", "all day", "全天", "不限")
-_BRACKETS = "()[]{}【】 "
+_RANGE_MARKS = re.compile(r"[-–—−~〜至到]+|\bto\b|\buntil\b|\.\.")
+_LIST_MARKS = re.compile(r", |[;/]|,(?=\d\d?:)|(?<=:\d\d),")  # none of them a decimal comma
 
 
 def clock_hours(cell: Cell) -> float | None:
@@ -26,89 +28,93 @@ def clock_hours(cell: Cell) -> float | None:
     match = _CLOCK.fullmatch(plain(cell)) if isinstance(cell, str) else None
     if match is None:
         return None
-    half_day = _half_day(match)
-    if not half_day and (match["mark"] in (None, ".") or match[0].endswith(":")):
-        return None
     hours = int(match["hours"])
-    if half_day == "am" and hours > 12:
+    half_of_day = _half_of_day(match)
+    if not half_of_day:
+        could_be_a_number = match["mark"] in (None, ".")
+        if could_be_a_number or match[0].endswith(":"):
+            return None
+    elif hours <= 12:
+        hours %= 12
+        if half_of_day == "pm":
+            hours += 12
+    elif half_of_day == "am":
         return None
-    if half_day and hours <= 12:
-        hours = hours % 12 + (12 if half_day == "pm" else 0)
     minutes = 30 if match["half"] else int(match["minutes"] or 0)
     return hours + minutes / 60 + float(match["seconds"] or 0) / 3600
 
 
+def _half_of_day(match: re.Match[str]) -> str:
+    """Either "am" or "pm", or nothing where the cell does not say."""
+    if match["before"] == "中午":  # around noon
+        return "am" if match["hours"] in ("10", "11") else "pm"
+    if match["before"]:
+        return "pm" if match["before"] in ("下午", "晚上") else "am"
+    suffix = match["after"] or ""
+    if suffix.startswith("a"):
+        return "am"
+    return "pm" if suffix.startswith("p") else ""
+
+
 def duration(numbers: Numbers, cell: Cell, column: int, unit: str) -> float:
     """Hours, from a number with or without a unit, from H:MM, or from `1 h 20 min`."""
-    if isinstance(cell, str) and not cell.replace(".", "", 1).isdecimal():
-        if (hours := clock_hours(cell)) is not None:
+    if isinstance(cell, str) and not cell.replace(".", "", 1).isdecimal():  # a plain number needs no pattern
+        hours = _hours_and_minutes(cell)
+        if hours is not None:
             return hours
-        if match := _HOURS_AND_MINUTES.fullmatch(plain(cell)):
-            return int(match[1]) + int(match[2]) / 60
     return numbers.amount(cell, column, "duration", unit)
 
 
 def is_duration(cell: Cell) -> bool:
-    return isinstance(cell, str) and (
-        clock_hours(cell) is not None or bool(_HOURS_AND_MINUTES.fullmatch(plain(cell)))
-    )
+    """Whether the cell is written in hours and minutes."""
+    return isinstance(cell, str) and _hours_and_minutes(cell) is not None
+
+
+def _hours_and_minutes(text: str) -> float | None:
+    hours = clock_hours(text)
+    if hours is not None:
+        return hours
+    match = _HOURS_AND_MINUTES.fullmatch(plain(text))
+    return int(match[1]) + int(match[2]) / 60 if match else None
 
 
 def time_of_day(
     numbers: Numbers, cell: Cell, column: int, unit: str, latest: float = LATEST_BARE_HOUR
 ) -> float:
-    if (hours := clock_hours(cell)) is not None:
+    """Hours since midnight. A number with no unit is refused past `latest`."""
+    hours = clock_hours(cell)
+    if hours is not None:
         return hours
     if not looks_numeric(cell):
         raise CellError(f"expected a time such as 7:00, 7:00 AM or a number of hours, got {shown(cell)}")
     hours = numbers.amount(cell, column, "time", unit)
-    if hours > latest and not unit and not as_text(cell)[-1].isalpha():
+    has_unit = unit or as_text(cell)[-1].isalpha()
+    if hours > latest and not has_unit:
         raise CellError(
             f"{shown(cell)} is no hour of a day; write it as H:MM, or put (min) or (h) in the header"
         )
     return hours
 
 
-def _half_day(match: re.Match[str]) -> str:
-    if match["before"] == "中午":
-        return "am" if match["hours"] in ("10", "11") else "pm"
-    if match["before"]:
-        return "pm" if match["before"] in ("下午", "晚上") else "am"
-    return {"a": "am", "p": "pm"}.get((match["after"] or " ")[0], "")
-
-
 def split_window(cell: Cell) -> tuple[str, str]:
     """The two ends of `[7:00~8:30]` or `7-9 AM`. An open end is blank."""
-    text = plain(str(cell)).strip(_BRACKETS)
+    written = plain(str(cell))
+    text = written.strip(BRACKETS)
     if text in _ANY_TIME or is_blank(text):
         return "", ""
-    ends = re.split(r"[-–—−~〜至到]+|\bto\b|\buntil\b|\.\.", text)
-    ends = [
-        end.strip() for end in (ends if len(ends) > 1 else re.split(r", |[;/]|,(?=\d\d?:)|(?<=:\d\d),", text))
-    ]
-    if len(ends) == 1 and text != plain(str(cell)):
+    ends = _RANGE_MARKS.split(text)
+    if len(ends) == 1:
+        ends = _LIST_MARKS.split(text)
+    ends = [end.strip() for end in ends]
+    if len(ends) == 1 and text != written:  # in brackets, 7,9 is no decimal number
         ends = text.split(",")
     if len(ends) != 2:
         raise CellError(f"expected one window such as 7:00-8:30, got {shown(cell)}")
     opens, closes = ends
-    if re.search(r"p\.? ?m", closes) and re.fullmatch(r"[\d:.]+", opens):  # 1-3 PM, but 9-3 PM
-        afternoon = clock_hours(f"{opens} pm")
+    if re.search(r"p\.? ?m", closes) and re.fullmatch(r"[\d:.]+", opens):
+        # 1-3 PM opens in the afternoon, but 9-3 PM in the morning.
+        if_afternoon = clock_hours(f"{opens} pm")
         end = clock_hours(closes)
-        opens += " pm" if afternoon is not None and end is not None and afternoon <= end else " am"
+        in_order = if_afternoon is not None and end is not None and if_afternoon <= end
+        opens += " pm" if in_order else " am"
     return opens, closes
-
-
-def split_pair(cell: Cell) -> tuple[str, str]:
-    """The two numbers of `(50, 50)` or `52,09; 5,12`."""
-    text = plain(str(cell)).strip(_BRACKETS)
-    for separator in (r" *[;/|、] *", r" *, +", r" +,? *", ","):
-        parts = re.split(separator, text)
-        if len(parts) == 2:
-            return parts[0], parts[1]
-    raise CellError(f"expected two coordinates such as (50, 50), got {shown(cell)}")
-
-
-def split_compass(cell: Cell) -> tuple[Cell, int]:
-    """`4.9° W` gives 4.9 and a sign."""
-    match = re.fullmatch(r"([\d.,]+) ?°? ?([nsew])", plain(cell)) if isinstance(cell, str) else None
-    return (match[1], -1 if match[2] in "sw" else 1) if match else (cell, 1)

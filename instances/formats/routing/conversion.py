@@ -1,20 +1,21 @@
 """A routing problem as a special case of the model: one day, full service, and only the vehicles' costs."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcirp.instances.checks.validation import Faults
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.distances import Metric, straight_km
 from lcirp.instances.formats.routing.solomon import read_solomon
 from lcirp.instances.formats.routing.vrplib_file import read_vrplib
-from lcirp.instances.keys.distances import Measure, straight_km
-from lcirp.model.parameters import Place
 from lcirp.model.reading import Reading
 from lcirp.runtime.arrays import Floats
+
+_Fields = dict[str, Any]  # a file's content, under the names that the `vrplib` package gives
 
 _VEHICLE_KEYS = {
     "capacity": "capacity",
@@ -26,35 +27,48 @@ _VEHICLE_KEYS = {
 _COST_SCALE = 100
 _LEAST_SCALED_COST = 10
 _FLOAT_NOISE = 1e-9  # must not push a distance across a rounding step
-_ROUNDINGS: dict[str, tuple[str, Callable[[Floats], Floats]]] = {
-    "windows": ("cut off after one decimal", lambda km: np.floor(10 * km + _FLOAT_NOISE) / 10),
-    "FLOOR_2D": ("rounded down", lambda km: np.floor(km + _FLOAT_NOISE)),
-    "CEIL_2D": ("rounded up", lambda km: np.abs(np.ceil(km - _FLOAT_NOISE))),
-    "EXACT_2D": ("times 1,000, rounded", lambda km: np.round(1000 * km)),
+
+
+class _Rounding(NamedTuple):
+    description: str
+    apply: Callable[[Floats], Floats]
+
+
+# By EDGE_WEIGHT_TYPE.
+_ROUNDINGS = {
+    "FLOOR_2D": _Rounding("rounded down", lambda km: np.floor(km + _FLOAT_NOISE)),
+    "CEIL_2D": _Rounding("rounded up", lambda km: np.abs(np.ceil(km - _FLOAT_NOISE))),
+    "EXACT_2D": _Rounding("times 1,000, rounded", lambda km: np.round(1000 * km)),
 }
+_WITH_TIME_WINDOWS = _Rounding("cut off after one decimal", lambda km: np.floor(10 * km + _FLOAT_NOISE) / 10)
 
 
 class RoutingCase(NamedTuple):
     document: dict[str, Any]  # the keys that an instance file would have
-    measure: Measure | None  # of distances that no key describes
+    metric: Metric | None  # for distances that no key describes
     origin: dict[str, object]  # what a solution file needs
+
+
+class _Vehicles(NamedTuple):
+    fleet: dict[str, Any]  # `[fleet]`
+    types: list[dict[str, Any]]  # `[[vehicle_types]]`
+    numbering: list[list[object]]  # the file's vehicles in order, as runs of [type, count]
 
 
 def read_routing(path: Path, kind: str, settings: Collection[str], reading: Reading) -> RoutingCase:
     """`kind` is "solomon" or "vrplib". `settings` are the keys that `--set` changes."""
     fields = read_solomon(path) if kind == "solomon" else read_vrplib(path)
     depot = fields.get("depot", 0)
-    count = len(fields["demand"])
-    order = [*(node for node in range(count) if node != depot), depot]
-    _check_demand(fields, order, kind, Faults(str(path)))
-    fleet, types, numbering = _fleet(fields, path, reading)
+    customers = [node for node in range(len(fields["demand"])) if node != depot]
+    _check_nodes(fields, depot, customers, kind, Faults(str(path)))
+    fleet, types, numbering = _vehicles(fields, path, reading)
     if fields.keys() & {"time_window", "service_time", "vehicles_max_duration"}:
         fleet["speed"] = 1  # a distance is also a time
     document = {
         "name": fields["name"],
         "days": 1,
         "depot": _place(fields, depot),
-        "retailers": [_retailer(fields, node, number) for number, node in enumerate(order[:-1], 1)],
+        "retailers": [_retailer(fields, node, number) for number, node in enumerate(customers, 1)],
         "fleet": fleet,
         "vehicle_types": types,
         "fuel": {"price": 0},
@@ -64,88 +78,110 @@ def read_routing(path: Path, kind: str, settings: Collection[str], reading: Read
     }
     if "time_window" in fields:
         document["service"] |= {"late_arrival": "forbid", "early_cost": 0, "late_cost": 0}
-    form, measure = _distances(fields, order, document, "distances.round" in settings)
-    reading.files[path.name] = f"{'Solomon' if kind == 'solomon' else 'VRPLIB'} file, distances {form}"
-    return RoutingCase(document, measure, {"vehicle_numbering": numbering} if types else {})
+    description, metric = _distances(fields, [*customers, depot], document, "distances.round" in settings)
+    family = "Solomon" if kind == "solomon" else "VRPLIB"
+    reading.files[path.name] = f"{family} file, distances {description}"
+    return RoutingCase(document, metric, {"vehicle_numbering": numbering} if types else {})
 
 
-def _check_demand(fields: dict[str, Any], order: list[int], kind: str, faults: Faults) -> None:
+def _check_nodes(fields: _Fields, depot: int, customers: list[int], kind: str, faults: Faults) -> None:
     def place(node: int) -> str:
         return f"CUST NO. {node}" if kind == "solomon" else f"node {node + 1}"
 
-    if demand := fields["demand"][order[-1]]:
-        faults.add(place(order[-1]), f"expected no demand at the depot, got {demand:g}")
-    if np.ndim(fields.get("service_time", 0)) and fields["service_time"][order[-1]]:
-        faults.add(place(order[-1]), "not supported: lcirp does not model a service time at the depot")
-    for node in order[:-1]:
-        if fields["demand"][node] == 0:
+    demand = fields["demand"]
+    if demand[depot] != 0:
+        faults.add(place(depot), f"expected no demand at the depot, got {demand[depot]:g}")
+    service_time = fields.get("service_time", 0)
+    if _is_list(service_time) and service_time[depot] != 0:
+        faults.add(place(depot), "not supported: lcirp does not model a service time at the depot")
+    for node in customers:
+        if demand[node] == 0:
             faults.add(place(node), "not supported: lcirp does not model a required visit with no demand")
     faults.raise_any()
 
 
-def _place(fields: dict[str, Any], node: int) -> dict[str, Any]:
+def _is_list(field: Any) -> bool:
+    """Whether a field has a value for each node or vehicle, rather than one for all."""
+    return np.ndim(field) > 0
+
+
+def _place(fields: _Fields, node: int) -> dict[str, Any]:
     place: dict[str, Any] = {}
-    for name, keys in (("node_coord", ("x", "y")), ("time_window", ("opens", "closes"))):
-        if name in fields:
-            place.update(zip(keys, fields[name][node].tolist(), strict=True))
+    if "node_coord" in fields:
+        place["x"], place["y"] = fields["node_coord"][node].tolist()
+    if "time_window" in fields:
+        place["opens"], place["closes"] = fields["time_window"][node].tolist()
     return place
 
 
-def _retailer(fields: dict[str, Any], node: int, number: int) -> dict[str, Any]:
+def _retailer(fields: _Fields, node: int, number: int) -> dict[str, Any]:
     retailer = {"id": str(number), "demand": float(fields["demand"][node]), **_place(fields, node)}
-    if (hours := fields.get("service_time")) is not None:
-        retailer["service_hours"] = float(hours[node] if np.ndim(hours) else hours)
+    if "service_time" in fields:
+        hours = fields["service_time"]
+        retailer["service_hours"] = float(hours[node] if _is_list(hours) else hours)
     return retailer
 
 
-def _fleet(
-    fields: dict[str, Any], path: Path, reading: Reading
-) -> tuple[dict[str, Any], list[dict[str, Any]], list[list[object]]]:
-    """`[fleet]`, `[[vehicle_types]]`, and the file's vehicles in order, as runs of [type, count]."""
+def _vehicles(fields: _Fields, path: Path, reading: Reading) -> _Vehicles:
+    """What all vehicles share goes into the fleet, and what differs makes the types."""
     given = {key: np.asarray(fields[name], float) for name, key in _VEHICLE_KEYS.items() if name in fields}
-    unit_cost = given.get("cost_per_km", np.ones(1))
-    if unit_cost.size and (unit_cost >= _LEAST_SCALED_COST).all() and (unit_cost % 1 == 0).all():
-        given |= {key: given[key] / _COST_SCALE for key in ("dispatch_cost", "cost_per_km") if key in given}
+    if "cost_per_km" in given and _are_hundredths(given["cost_per_km"]):
+        for key in given.keys() & {"dispatch_cost", "cost_per_km"}:
+            given[key] = given[key] / _COST_SCALE
         reading.note(f"{path.name}: the vehicles' costs are read as hundredths, as in the published files.")
-    varying = {key: values.tolist() for key, values in given.items() if np.unique(values).size > 1}
+
     fleet: dict[str, Any] = {"dispatch_cost": 0, "cost_per_km": 1}
-    fleet |= {key: float(values.max(initial=0)) for key, values in given.items() if key not in varying}
+    varying = {}
+    for key, values in given.items():
+        if np.unique(values).size > 1:
+            varying[key] = values.tolist()
+        else:
+            fleet[key] = float(values.max(initial=0))
     if "max_hours" in given:
         fleet["departure"] = "chosen"
     if not varying:
-        return fleet | ({"vehicles": fields["vehicles"]} if "vehicles" in fields else {}), [], []
-    vehicles = list(zip(*varying.values(), strict=True))
-    counts = Counter(vehicles)
+        if "vehicles" in fields:
+            fleet["vehicles"] = fields["vehicles"]
+        return _Vehicles(fleet, [], [])
+
+    vehicles = list(zip(*varying.values(), strict=True))  # each as its values of the varying keys
     retailers = len(fields["demand"]) - 1
-    names = {values: f"type{number}" for number, values in enumerate(counts, 1)}
-    types = [
-        {"name": names[values], **dict(zip(varying, values, strict=True))}
-        | ({"vehicles": count} if count < retailers else {})  # a vehicle for each retailer is no limit
-        for values, count in counts.items()
-    ]
-    return fleet, types, [[names[values], len(list(run))] for values, run in groupby(vehicles)]
+    types = {}
+    for number, (vehicle, count) in enumerate(Counter(vehicles).items(), 1):
+        entry: dict[str, Any] = {"name": f"type{number}"}
+        entry.update(zip(varying, vehicle, strict=True))
+        if count < retailers:  # a vehicle for each retailer is no limit
+            entry["vehicles"] = count
+        types[vehicle] = entry
+    numbering = [[types[vehicle]["name"], len(list(run))] for vehicle, run in groupby(vehicles)]
+    return _Vehicles(fleet, list(types.values()), numbering)
+
+
+def _are_hundredths(unit_costs: Floats) -> bool:
+    large_and_whole = (unit_costs >= _LEAST_SCALED_COST) & (unit_costs % 1 == 0)
+    return unit_costs.size > 0 and bool(large_and_whole.all())
 
 
 def _distances(
-    fields: dict[str, Any], order: list[int], document: dict[str, Any], own_rounding: bool
-) -> tuple[str, Measure | None]:
-    """The rounding under which the file's family is published, unless `distances.round` is set."""
+    fields: _Fields, order: list[int], document: dict[str, Any], rounding_is_set: bool
+) -> tuple[str, Metric | None]:
+    """The rounding under which the file's family is published, unless `distances.round` is set.
+
+    Returns its description, and a metric unless the keys of the document can state it.
+    """
     rule = fields.get("edge_weight_type", "EUC_2D")
     if rule == "EXPLICIT":
         km = np.asarray(fields["edge_weight"], float)[np.ix_(order, order)]
         np.fill_diagonal(km, 0.0)
         return "as listed", lambda places: km
-    if own_rounding and rule != "EXACT_2D":
+    if rounding_is_set and rule != "EXACT_2D":
         return "as distances.round says", None
     if rule == "EUC_2D":
-        if np.ndim(fields["capacity"]) or document["vehicle_types"]:
+        is_mixed_fleet = _is_list(fields["capacity"]) or document["vehicle_types"]
+        if is_mixed_fleet:
             return "not rounded", None
         if "time_window" not in fields:
             document["distances"] = {"round": True}
             return "rounded to whole numbers", None
-    form, rounding = _ROUNDINGS.get(rule, _ROUNDINGS["windows"])
-
-    def measure(places: Sequence[Place]) -> Floats:
-        return rounding(straight_km(places))
-
-    return form, measure
+    rounding = _ROUNDINGS.get(rule, _WITH_TIME_WINDOWS)
+    return rounding.description, lambda places: rounding.apply(straight_km(places))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lcirp.instances.checks.validation import Faults, shown
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import shown
 from lcirp.instances.files import read_text
 from lcirp.instances.limits import MAX_RETAILERS, check_limit
 from lcirp.model.parameters import LARGEST
@@ -36,7 +37,7 @@ def is_number(text: str) -> bool:
     return len(text) < 100 and _NUMBER.fullmatch(text) is not None and abs(float(text)) <= LARGEST
 
 
-def numbers(line: Line, names: Sequence[str], faults: Faults) -> list[float]:
+def numbers_in(line: Line, names: Sequence[str], faults: Faults) -> list[float]:
     """One number for each name, or a fault and none."""
     fields = line.text.split(maxsplit=100)
     if len(fields) != len(names):

@@ -16,10 +16,15 @@ _ROUTE = re.compile(rb"(?m)^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:[ \t\d]*$")
 
 def routing_format(path: Path) -> str | None:
     """One of `ROUTING_FORMATS`, or None for any other file."""
-    head = b"" if path.suffix.lower() == ".toml" else _head(path)
+    suffix = path.suffix.lower()
+    if suffix == ".toml":
+        return None
+    head = _head(path)
     if _SOLOMON.search(head):
         return "solomon"
-    return "vrplib" if _VRPLIB.search(head) or path.suffix.lower() == ".vrp" else None
+    if _VRPLIB.search(head) or suffix == ".vrp":
+        return "vrplib"
+    return None
 
 
 def is_routing_solution(path: Path) -> bool:

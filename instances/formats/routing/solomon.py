@@ -5,8 +5,8 @@ from typing import Any
 
 from vrplib.parse import parse_solomon
 
-from lcirp.instances.checks.validation import Faults
-from lcirp.instances.formats.routing.lines import Line, numbers, read_lines
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.formats.routing.lines import Line, numbers_in, read_lines
 from lcirp.instances.limits import check_size
 from lcirp.model.errors import InputError
 
@@ -21,15 +21,16 @@ def read_solomon(path: Path) -> dict[str, Any]:
     lines = read_lines(path)
     faults = Faults(str(path))
     nodes = lines[_FIRST_NODE_LINE:]
-    check_size(str(path), max(len(nodes) - 1, 0), 1)
+    check_size(str(path), retailers=max(len(nodes) - 1, 0), days=1)
     texts = [line.text for line in lines[:_FIRST_NODE_LINE]]
-    texts[_FLEET_LINE] = _whole_numbers(lines[_FLEET_LINE], _FLEET, faults)
+    texts[_FLEET_LINE] = " ".join(_whole_numbers(lines[_FLEET_LINE], _FLEET, faults))
     for position, line in enumerate(nodes):
-        texts.append(_whole_numbers(line, _NODE, faults))
-        if texts[-1] and (number := texts[-1].split()[0]) != str(position):
+        fields = _whole_numbers(line, _NODE, faults)
+        if fields and fields[0] != str(position):
             faults.stop(
-                line.place, f"expected CUST NO. {position}, counting from the depot's 0, got {number}"
+                line.place, f"expected CUST NO. {position}, counting from the depot's 0, got {fields[0]}"
             )
+        texts.append(" ".join(fields))
     faults.raise_any()
     try:
         return dict(parse_solomon("\n".join(texts), compute_edge_weights=False))
@@ -38,10 +39,10 @@ def read_solomon(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: expected the six opening lines of a Solomon file: {expected}") from None
 
 
-def _whole_numbers(line: Line, names: tuple[str, ...], faults: Faults) -> str:
-    """The line as `vrplib` needs it, which would cut a fraction off and read a word as −1."""
-    values = numbers(line, names, faults)
+def _whole_numbers(line: Line, names: tuple[str, ...], faults: Faults) -> list[str]:
+    """The line's fields as `vrplib` needs them, which would cut a fraction off and read a word as −1."""
+    values = numbers_in(line, names, faults)
     for name, value in zip(names, values, strict=False):
         if not value.is_integer():
             faults.add(f"{line.place}: {name}", f"expected a whole number, got {value:g}")
-    return " ".join(str(int(value)) for value in values)
+    return [str(int(value)) for value in values]

@@ -7,7 +7,8 @@ from typing import cast
 
 from vrplib.parse import parse_solution
 
-from lcirp.instances.checks.validation import Faults, shown
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import shown
 from lcirp.instances.formats.routing.lines import Line, read_lines
 from lcirp.instances.formats.routing.recognition import ROUTING_FORMATS
 from lcirp.instances.limits import MAX_RETAILERS, MAX_STOPS, check_limit
@@ -28,24 +29,26 @@ def read_solution(path: Path, instance: Instance) -> Plan:
         raise InputError(f"{path}: expected lines such as 'Route #1: 5 3 7', got none")
     checked = [_checked(line, instance, faults) for line in lines]
     faults.raise_any()
-    orders = cast(list[list[int]], parse_solution("\n".join(text for _, text in checked))["routes"])
-    check_limit(str(path), sum(map(len, orders)) * instance.days, MAX_STOPS, "stops")
+    solution = parse_solution("\n".join(text for _, text in checked))
+    tours = cast(list[list[int]], solution["routes"])
+    check_limit(str(path), sum(map(len, tours)) * instance.days, MAX_STOPS, "stops")
     types = _vehicle_types(instance, lines, [number for number, _ in checked], faults)
-    return Plan(
-        tuple(
-            tuple(
-                Route(tuple(Stop(str(c), demand[c - 1]) for c in order), vehicle_type=name)
-                for order, name in zip(orders, types, strict=True)
-                if order
-            )
-            for demand in instance.mean_demand.tolist()
-        )
-    )
+
+    days = []
+    for demand in instance.mean_demand.tolist():
+        routes = []
+        for customers, vehicle_type in zip(tours, types, strict=True):
+            if customers:
+                stops = tuple(Stop(str(customer), demand[customer - 1]) for customer in customers)
+                routes.append(Route(stops, vehicle_type=vehicle_type))
+        days.append(tuple(routes))
+    return Plan(tuple(days))
 
 
 def _checked(line: Line, instance: Instance, faults: Faults) -> tuple[int, str]:
     """The route's number, and the line as `vrplib` needs it."""
-    if (match := _ROUTE.fullmatch(line.text)) is None:
+    match = _ROUTE.fullmatch(line.text)
+    if match is None:
         faults.add(line.place, f"expected a line such as 'Route #1: 5 3 7', got {shown(line.text)}")
         return 0, ""
     customers = match[2].split(maxsplit=MAX_RETAILERS)

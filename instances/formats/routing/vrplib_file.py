@@ -10,8 +10,9 @@ from typing import Any
 
 from vrplib.parse import parse_vrplib
 
-from lcirp.instances.checks.validation import Faults, shown
-from lcirp.instances.formats.routing.lines import Line, is_number, numbers, read_lines
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import shown
+from lcirp.instances.formats.routing.lines import Line, is_number, numbers_in, read_lines
 from lcirp.instances.limits import MAX_RETAILERS, check_limit, check_size
 
 _MOST_VEHICLES = 50 * MAX_RETAILERS
@@ -36,8 +37,15 @@ _BY_VEHICLE = {
 }
 _AMOUNTS = ("SERVICE_TIME", *(name.removesuffix("_SECTION") for name in _BY_VEHICLE))
 _KNOWN = (
-    *("NAME", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"),
-    *(*_REMARKS, *_CHOICES, *_COUNTS, *_AMOUNTS, *_BY_NODE, *_BY_VEHICLE),
+    "NAME",
+    "DEPOT_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    *_REMARKS,
+    *_CHOICES,
+    *_COUNTS,
+    *_AMOUNTS,
+    *_BY_NODE,
+    *_BY_VEHICLE,
 )
 # What a key or a TYPE that is not known stands for, by a part of its name.
 _LACKING = {
@@ -51,6 +59,7 @@ _LACKING = {
     "^DISTANCE$|MAX_DISTANCE|^DCVRP": "limit on a route's distance",
     "^OVRP": "open routes",
 }
+_WHOLE_NUMBER = re.compile("[0-9]{1,12}")
 
 
 def read_vrplib(path: Path) -> dict[str, Any]:
@@ -61,9 +70,11 @@ def read_vrplib(path: Path) -> dict[str, Any]:
     _check_keys(keys, sections, faults)
     nodes = int(keys["DIMENSION"])
     vehicles = int(keys.get("VEHICLES", 0))
-    check_size(str(path), max(nodes - 1, 0), 1)
+    check_size(str(path), retailers=max(nodes - 1, 0), days=1)
     check_limit(str(path), vehicles, _MOST_VEHICLES, "vehicles")
     depot = _depot(sections.get("DEPOT_SECTION"), nodes, faults)
+
+    # Write the file anew, in the one form that the package reads correctly.
     texts = [f"{key}: {value}" for key, value in keys.items() if key not in ("NAME", *_REMARKS)]
     for name, lines in sections.items():
         if name in _BY_NODE:
@@ -78,6 +89,7 @@ def read_vrplib(path: Path) -> dict[str, Any]:
 
 
 def _split(lines: list[Line], faults: Faults) -> tuple[dict[str, str], dict[str, list[Line]]]:
+    """The value of each key, and the lines of each section."""
     keys: dict[str, str] = {}
     sections: dict[str, list[Line]] = {}
     section = None
@@ -86,13 +98,13 @@ def _split(lines: list[Line], faults: Faults) -> tuple[dict[str, str], dict[str,
         name = name.upper()
         if name == "EOF":
             break
-        if name not in _REMARKS and {name, f"{name}_SECTION", name.removesuffix("_SECTION")} & {
-            *keys,
-            *sections,
-        }:
+        spellings = (name, f"{name}_SECTION", name.removesuffix("_SECTION"))
+        is_repeated = any(spelling in keys or spelling in sections for spelling in spellings)
+        if is_repeated and name not in _REMARKS:
             faults.stop(line.place, f"expected {shown(name)} once, got it again")
         if name.endswith("_SECTION") and not value:
-            section = sections[name] = []
+            sections[name] = []
+            section = sections[name]
         elif colon:
             keys[name] = value
             section = None
@@ -112,27 +124,36 @@ def _refuse_lacking(keys: dict[str, str], sections: dict[str, list[Line]], fault
         if key in keys and keys[key] not in choices:
             cause = _lacking(keys[key]) or f"expected one of {', '.join(choices)}"
             faults.add(f"{key} {shown(keys[key])}", cause)
-    if len(depots := _depots(sections.get("DEPOT_SECTION", []))) > 1:
+    depots = _depots(sections.get("DEPOT_SECTION", []))
+    if len(depots) > 1:
         faults.add("DEPOT_SECTION", f"several depots are not supported, and it lists {len(depots)}")
     faults.raise_any()
 
 
 def _lacking(name: str) -> str | None:
-    feature = next((feature for pattern, feature in _LACKING.items() if re.search(pattern, name)), None)
-    return feature and f"not supported: lcirp does not model {feature}"
+    for pattern, feature in _LACKING.items():
+        if re.search(pattern, name):
+            return f"not supported: lcirp does not model {feature}"
+    return None
 
 
 def _check_keys(keys: dict[str, str], sections: dict[str, list[Line]], faults: Faults) -> None:
     for key, value in keys.items():
-        if key in _COUNTS and not re.fullmatch("[0-9]{1,12}", value):
+        if key in _COUNTS and not _WHOLE_NUMBER.fullmatch(value):
             faults.add(key, f"expected a whole number, got {shown(value)}")
         if key in _AMOUNTS and not (is_number(value) and float(value) >= 0):
             faults.add(key, f"expected a number of 0 or more, got {shown(value)}")
+
     explicit = keys.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
     needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"]
-    needed += ["EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"] if explicit else ["NODE_COORD_SECTION"]
-    needed += [] if "CAPACITY_SECTION" in sections else ["CAPACITY"]
-    needed += ["VEHICLES"] if sections.keys() & _BY_VEHICLE.keys() else []
+    if explicit:
+        needed += ["EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"]
+    else:
+        needed.append("NODE_COORD_SECTION")
+    if "CAPACITY_SECTION" not in sections:
+        needed.append("CAPACITY")
+    if sections.keys() & _BY_VEHICLE.keys():
+        needed.append("VEHICLES")
     for name in needed:
         if name not in keys and name not in sections:
             faults.add(name, "missing")
@@ -142,12 +163,13 @@ def _check_keys(keys: dict[str, str], sections: dict[str, list[Line]], faults: F
 
 
 def _depots(lines: list[Line]) -> list[str]:
+    """The format ends their list with −1."""
     return [text for line in lines for text in line.text.split() if text != "-1"]
 
 
 def _depot(lines: list[Line] | None, nodes: int, faults: Faults) -> int:
     given = "1" if lines is None else "".join(_depots(lines))
-    if not (re.fullmatch("[0-9]{1,12}", given) and 1 <= int(given) <= nodes):
+    if not (_WHOLE_NUMBER.fullmatch(given) and 1 <= int(given) <= nodes):
         faults.stop("DEPOT_SECTION", f"expected a node from 1 to {nodes}, got {shown(given)}")
     return int(given) - 1
 
@@ -156,25 +178,28 @@ def _in_order(
     name: str, lines: list[Line], columns: tuple[str, ...], count: int, faults: Faults
 ) -> list[str]:
     """A section's lines, sorted by the node or vehicle that each starts with."""
+    owner = columns[0]
     if len(lines) != count:
-        faults.add(name, f"expected a line for each of {count} {columns[0]}s, got {len(lines)}")
+        faults.add(name, f"expected a line for each of {count} {owner}s, got {len(lines)}")
         return []
     by_number: dict[float, str] = {}
     for line in lines:
-        if not (values := numbers(line, columns, faults)):
+        fields = numbers_in(line, columns, faults)
+        if not fields:
             continue
-        number = values[0]
+        number, *values = fields
         if number in by_number or not (number.is_integer() and 1 <= number <= count):
-            faults.add(line.place, f"expected each {columns[0]} from 1 to {count} once, got {number:g}")
-        if name != "NODE_COORD_SECTION" and min(values[1:]) < 0:
-            faults.add(f"{line.place}: {name}", f"expected 0 or more, got {min(values[1:]):g}")
+            faults.add(line.place, f"expected each {owner} from 1 to {count} once, got {number:g}")
+        if name != "NODE_COORD_SECTION" and min(values) < 0:
+            faults.add(f"{line.place}: {name}", f"expected 0 or more, got {min(values):g}")
         by_number[number] = line.text
     return [by_number[number] for number in sorted(by_number)]
 
 
 def _matrix_rows(lines: list[Line], layout: str, nodes: int, faults: Faults) -> list[str]:
-    """A line for each row of the matrix, however the file wraps them."""
-    width, count = (nodes, nodes**2) if layout == "FULL_MATRIX" else (nodes**2, nodes * (nodes - 1) // 2)
+    """A line for each row of a full matrix, or one for a whole triangle, however the file wraps them."""
+    is_full = layout == "FULL_MATRIX"
+    count = nodes**2 if is_full else nodes * (nodes - 1) // 2
     values = " ".join(line.text for line in lines).split(maxsplit=count)
     if len(values) != count:
         got = len(values) if len(values) < count else "more"
@@ -183,4 +208,5 @@ def _matrix_rows(lines: list[Line], layout: str, nodes: int, faults: Faults) -> 
         if not is_number(text) or float(text) < 0:
             line = next(line for line in lines if text in line.text.split())
             faults.stop(line.place, f"expected a distance of 0 or more, got {shown(text)}")
+    width = nodes if is_full else count
     return [" ".join(values[start : start + width]) for start in range(0, count, width)]

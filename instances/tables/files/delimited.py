@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -11,8 +11,8 @@ from statistics import median
 
 from lcirp.instances.decoding import encoding_of
 from lcirp.instances.limits import MAX_LINE_LENGTH, MAX_LINES, check_limit
-from lcirp.instances.tables.files.sheet import SPACES, Row, Sheet
-from lcirp.instances.tables.files.spaced import splitter
+from lcirp.instances.tables.files.spaced import SpacedColumns
+from lcirp.instances.tables.sheet import SPACES, Cell, Row, Sheet
 from lcirp.model.errors import InputError
 from lcirp.model.reading import Reading
 
@@ -24,24 +24,21 @@ _LINES_SAMPLED = 60
 def read_delimited(content: bytes, path: Path, reading: Reading) -> Sheet:
     check_limit(str(path), max(content.count(b"\n"), content.count(b"\r")), MAX_LINES, "lines")
     encoding = encoding_of(content, path, reading)
-    start = list(islice((line for line in _lines(content, encoding, path) if line.strip()), _LINES_SAMPLED))
+    lines = partial(_lines, content, encoding, path)
+    filled_lines = (line for line in lines() if line.strip())
+    start = list(islice(filled_lines, _LINES_SAMPLED))
+    sample = start[:-1]  # the last may be `_END`
     if start == [_END]:
         raise InputError(f"{path}: the file is empty")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", start[0], re.IGNORECASE):
         raise InputError(f"{path}: expected a table, but this is a web page or XML; save it as xlsx or CSV")
-    delimiter = _delimiter(start[:-1] or start)
+
+    delimiter = _delimiter(sample)
     form = f"{encoding.removesuffix('-sig')} text, separated by {_DELIMITERS[delimiter]}"
     if delimiter == " ":
-        rows = partial(
-            _spaced_rows,
-            content,
-            encoding,
-            splitter([line.replace("\xa0", " ") for line in start[:-1]]),
-            path,
-        )
-    else:
-        rows = partial(_rows, content, encoding, delimiter, path)
-    return Sheet(path, rows, form, delimiter=delimiter)
+        columns = SpacedColumns(sample)
+        return Sheet(path, lambda: _spaced_rows(lines(), columns), form, delimiter=delimiter)
+    return Sheet(path, lambda: _rows(lines(), delimiter, path), form, delimiter=delimiter)
 
 
 def _lines(content: bytes, encoding: str, path: Path) -> Iterator[str]:
@@ -59,28 +56,30 @@ def _lines(content: bytes, encoding: str, path: Path) -> Iterator[str]:
 
 def _delimiter(lines: list[str]) -> str:
     """Decimal commas split each line too, so another mark that splits most lines beats the comma."""
-    bare = [re.sub(r'"[^"]*"', "", line).strip(" \n") for line in lines]
-    counts = {mark: median(line.count(mark) for line in bare) for mark in _DELIMITERS}
+    unquoted = [re.sub(r'"[^"]*"', "", line).strip(" \n") for line in lines]
+    per_line = {mark: median(line.count(mark) for line in unquoted) for mark in _DELIMITERS}
     for mark in "\t;|，":
-        if counts[mark] > 0 and counts[","] <= 2 * counts[mark] + 1:
+        if per_line[mark] > 0 and per_line[","] <= 2 * per_line[mark] + 1:
             return mark
-    if counts[","] == 0 and counts[" "] > 0 and re.search(r"\S( +[-\d.:]+){2}", bare[-1][:1000]):
-        return " "
-    return max(",\t;|", key=lambda mark: (counts[mark], sum(mark in line for line in bare)))
+    if per_line[","] == 0 and per_line[" "] > 0:
+        two_numbers_in_a_row = re.search(r"\S( +[-\d.:]+){2}", unquoted[-1][:1000])
+        if two_numbers_in_a_row:
+            return " "
+    lines_with = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
+    return max(",\t;|", key=lambda mark: (per_line[mark], lines_with[mark]))
 
 
-def _spaced_rows(
-    content: bytes, encoding: str, split: Callable[[str], list[str]], path: Path
-) -> Iterator[Row]:
-    for number, line in enumerate(_lines(content, encoding, path), 1):
-        if line != _END and any(cells := [cell.strip(SPACES) for cell in split(line.replace("\xa0", " "))]):
-            yield Row(number, [*cells])
+def _spaced_rows(lines: Iterator[str], columns: SpacedColumns) -> Iterator[Row]:
+    for number, line in enumerate(lines, 1):
+        cells: list[Cell] = [cell.strip(SPACES) for cell in columns.split(line)]
+        if line != _END and any(cells):
+            yield Row(number, cells)
 
 
-def _rows(content: bytes, encoding: str, delimiter: str, path: Path) -> Iterator[Row]:
+def _rows(lines: Iterator[str], delimiter: str, path: Path) -> Iterator[Row]:
     number = 0
     try:
-        for cells in csv.reader(_lines(content, encoding, path), delimiter=delimiter, skipinitialspace=True):
+        for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
             number += 1
             if not any(cells):
                 continue

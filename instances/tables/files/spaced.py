@@ -1,84 +1,82 @@
-"""Tables whose cells are separated by spaces, where a header of two words or a blank would shift them."""
+"""Tables whose cells are separated by spaces, where a name of two words or a blank would shift them."""
 
 import re
-from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import multimode
 
 from lcirp.instances.tables.cells import looks_numeric
 
-Span = tuple[int, int]
+_Span = tuple[int, int]  # from which character of a line to which
 
 _WORD = re.compile(r'"[^"]*"|[^ \n]+')
 _PHRASE = re.compile(r"[^ \n]+(?: [^ \n]+)*")  # words with single spaces between them
-_MOST_WORDS_A_HEADER = 4
-_MOST_WORDS = 60
-_MOST_WAYS = 100
+_NO_BREAK_SPACE = "\xa0"
 
 
-def splitter(sample: Sequence[str]) -> Callable[[str], list[str]]:
-    """How to cut a line into cells, going by the lines of numbers among the first."""
-    lines = [line for line in sample if sum(map(looks_numeric, line.split())) > 1]
-    width = _width([len(_WORD.findall(line)) for line in lines])
-    phrases = [len(_PHRASE.findall(line)) for line in lines]
-    by_phrase = _width(phrases) > 2 and not any(map(_has_two_numbers, _PHRASE.findall("\n".join(lines))))
-    pattern, width = (_PHRASE, _width(phrases)) if by_phrase else (_WORD, width)
-    spans = _spans([found for line in lines if len(found := list(pattern.finditer(line))) == width])
+class SpacedColumns:
+    """How to cut a line into cells, going by the lines of numbers in a sample of the file."""
 
-    def split(line: str) -> list[str]:
-        found = list(pattern.finditer(line))
-        if len(found) != width:
-            found = next(
-                (other for p in (_WORD, _PHRASE) if len(other := list(p.finditer(line))) == width), found
-            )
-        cells = [match[0].removeprefix('"').removesuffix('"') for match in found]
-        in_columns = len(found) < width and "  " in line and _columns_of(found, spans)
-        return (
-            [dict(zip(in_columns, cells, strict=True)).get(at, "") for at in range(width)]
-            if in_columns
-            else cells
-        )
+    def __init__(self, sample: Sequence[str]) -> None:
+        lines = [line.replace(_NO_BREAK_SPACE, " ") for line in sample if _has_two_numbers(line)]
+        # Where wider gaps keep all numbers apart, a single space lies inside a cell.
+        phrases = _PHRASE.findall("\n".join(lines))
+        has_wide_gaps = _usual_count(_PHRASE, lines) > 2 and not any(map(_has_two_numbers, phrases))
+        self._cell = _PHRASE if has_wide_gaps else _WORD
+        self._width = _usual_count(self._cell, lines)
+        cells_by_line = [list(self._cell.finditer(line)) for line in lines]
+        self._spans = _spans([cells for cells in cells_by_line if len(cells) == self._width])
 
-    return split
+    def split(self, line: str) -> list[str]:
+        line = line.replace(_NO_BREAK_SPACE, " ")
+        matches = self._cells_in(line)
+        cells = [match[0].removeprefix('"').removesuffix('"') for match in matches]
+        if len(cells) < self._width and "  " in line:  # the alignment may show which cells are blank
+            columns = self._columns_of(matches)
+            if columns:
+                by_column = dict(zip(columns, cells, strict=True))
+                return [by_column.get(column, "") for column in range(self._width)]
+        return cells
+
+    def _cells_in(self, line: str) -> list[re.Match[str]]:
+        """In the table's usual way, unless only the other fills every column."""
+        usual = list(self._cell.finditer(line))
+        if len(usual) == self._width:
+            return usual
+        other_cell = _WORD if self._cell is _PHRASE else _PHRASE
+        other = list(other_cell.finditer(line))
+        return other if len(other) == self._width else usual
+
+    def _columns_of(self, cells: list[re.Match[str]]) -> list[int]:
+        """The column of each cell, or nothing unless each lies in exactly one of its own."""
+        columns = []
+        for cell in cells:
+            overlapped = [
+                column
+                for column, (start, end) in enumerate(self._spans)
+                if cell.start() < end and start < cell.end()
+            ]
+            if len(overlapped) != 1 or overlapped[0] in columns:
+                return []
+            columns.append(overlapped[0])
+        return columns
 
 
-def _width(counts: list[int]) -> int:
+def _usual_count(cell: re.Pattern[str], lines: list[str]) -> int:
+    counts = [len(cell.findall(line)) for line in lines]
     return max(multimode(counts), default=0)
 
 
-def _has_two_numbers(phrase: str) -> bool:
-    return sum(map(looks_numeric, phrase.split())) > 1
+def _has_two_numbers(text: str) -> bool:
+    return sum(map(looks_numeric, text.split())) > 1
 
 
-def _spans(lines: list[list[re.Match[str]]]) -> list[Span]:
+def _spans(lines: list[list[re.Match[str]]]) -> list[_Span]:
     """Where each column lies in a table that is aligned, and nothing for one that is not."""
-    spans = [
-        (min(m.start() for m in column), max(m.end() for m in column)) for column in zip(*lines, strict=True)
-    ]
-    return spans if all(left[1] < right[0] for left, right in pairwise(spans)) else []
-
-
-def _columns_of(found: list[re.Match[str]], spans: list[Span]) -> list[int]:
-    """The column of each cell of a line with blanks, or nothing unless each lies in exactly one."""
-    under = [
-        [at for at, (start, end) in enumerate(spans) if m.start() < end and start < m.end()] for m in found
-    ]
-    columns = [ats[0] for ats in under if len(ats) == 1]
-    return columns if len({*columns}) == len(found) else []
-
-
-def regrouped(words: Sequence[str], width: int, key_of: Callable[[str], Hashable]) -> list[str] | None:
-    """The only way to join a header's words into headers of so many keys, such as `SERVICE` and `TIME`."""
-
-    @cache
-    def ways(start: int, count: int) -> list[list[str]]:
-        if start == len(words) or count == 0:
-            return [[]] if start == len(words) and count == 0 else []
-        ends = range(start + 1, min(start + _MOST_WORDS_A_HEADER, len(words)) + 1)
-        heads = [(end, head) for end in ends if key_of(head := " ".join(words[start:end]))]
-        return [[head, *rest] for end, head in heads for rest in ways(end, count - 1)][:_MOST_WAYS]
-
-    found = ways(0, width) if len(words) <= _MOST_WORDS else []
-    found = [heads for heads in found if len({*map(key_of, heads)}) == width]
-    return found[0] if len(found) == 1 else None
+    spans = []
+    for column in zip(*lines, strict=True):
+        start = min(cell.start() for cell in column)
+        end = max(cell.end() for cell in column)
+        spans.append((start, end))
+    is_aligned = all(end < next_start for (_, end), (next_start, _) in pairwise(spans))
+    return spans if is_aligned else []

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
-from lcirp.instances.tables.files.sheet import SPACES, Cell, Row, Sheet
+from lcirp.instances.tables.sheet import SPACES, Cell, Row, Sheet
 from lcirp.model.errors import InputError
 from lcirp.runtime.children import Child, ChildEndedError
 

@@ -1,37 +1,36 @@
-"""The header names and units that tables are known to use, in English and Chinese."""
+"""The header names that tables are known to use, in English and Chinese."""
 
-import re
-import unicodedata
 from typing import NamedTuple
+
+from lcirp.instances.spelling import squash
 
 LOOSE = 10  # the rank of a name that may well mean something else, so that a note tells how it was read
 
+DAILY_KEYS = ("demand", "demand_sd")  # they may have a column, or a value, for each day
+
 
 class Key(NamedTuple):
-    kind: str
+    kind: str  # of value, which says how its cells are read and which units it may have
     names: dict[str, int]  # squashed; where two columns fit, the lower rank wins
     with_unit: frozenset[str] = frozenset()  # names that count only beside a unit of the kind
 
 
-def plain(text: str) -> str:
-    """Without letter case and full-width forms."""
-    return unicodedata.normalize("NFKC", text).casefold()
-
-
-def squash(text: str) -> str:
-    """Letters and digits alone, so that `Service time`, `service_time` and `ServiceTime` are one name."""
-    return re.sub(r"[^\w#%]|_", "", plain(text))
-
-
 def _key(kind: str, *ranks: str, loose: str = "", with_unit: str = "") -> Key:
-    """In `with_unit`, a dash stands for a header that is nothing but the unit."""
-    ranked = {name: rank for rank, names in enumerate(ranks) for name in names.split()}
+    """Each text holds names, with spaces between them. Those of `ranks` come best first.
+
+    In `with_unit`, a dash stands for a header that is nothing but the unit.
+    """
     needing_unit = frozenset(name.strip("-") for name in with_unit.split())
-    return Key(kind, dict.fromkeys([*loose.split(), *needing_unit], LOOSE) | ranked, needing_unit)
+    names = dict.fromkeys([*loose.split(), *needing_unit], LOOSE)
+    for rank, group in enumerate(ranks):
+        names |= dict.fromkeys(group.split(), rank)
+    return Key(kind, names, needing_unit)
 
 
 def _joined(firsts: str, lasts: str) -> str:
-    return "".join(f" {first}{last}" for first in firsts.split() for last in lasts.split()) + " "
+    """Each of the first words before each of the last. The spaces at both ends let it be added to others."""
+    names = [first + last for first in firsts.split() for last in lasts.split()]
+    return f" {' '.join(names)} "
 
 
 _RETAILER_EN = "retailer shop store customer client cust outlet site node"
@@ -219,12 +218,10 @@ PLAN_KEYS = {
 
 # The two ends of a row in a list of distances.
 _END_SUFFIXES = f"id code name no location point stop {_RETAILER_EN}"
-END_NAMES = tuple(
-    frozenset(f"{words} {_joined(words, _END_SUFFIXES)}".split())
-    for words in (
-        "from origin source src start 起点 始点 出发地 从",
-        "to destination dest dst target end 终点 目的地 到",
-    )
-)
+_FROM = "from origin source src start 起点 始点 出发地 从"
+_TO = "to destination dest dst target end 终点 目的地 到"
+ORIGIN_NAMES = frozenset((_FROM + _joined(_FROM, _END_SUFFIXES)).split())
+TARGET_NAMES = frozenset((_TO + _joined(_TO, _END_SUFFIXES)).split())
+
 DEPOT_NAMES = ("warehouse", "dc", "distributioncentre", "distributioncenter", "配送中心", "仓库", "车场")
 TOTAL_NAMES = ("total", "totals", "sum", "grandtotal", "合计", "总计")

@@ -3,22 +3,25 @@
 from pathlib import Path
 
 from lcirp.instances.checks.entries import Entry
-from lcirp.instances.checks.validation import Faults, shown
+from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import shown
 from lcirp.instances.limits import MAX_VEHICLE_TYPES, check_limit
+from lcirp.instances.spelling import squash
 from lcirp.instances.tables.cells import CellError, as_text, is_blank
-from lcirp.instances.tables.files.sheet import Cell, Row
 from lcirp.instances.tables.headers.columns import Column
-from lcirp.instances.tables.headers.vocabulary import VEHICLE_KEYS, squash
-from lcirp.instances.tables.records import is_remark
-from lcirp.instances.tables.table import Layout, Table
+from lcirp.instances.tables.headers.layout import Layout
+from lcirp.instances.tables.headers.vocabulary import VEHICLE_KEYS
+from lcirp.instances.tables.readers.records import is_remark_or_total
+from lcirp.instances.tables.sheet import Cell, Row
+from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.times import duration
 from lcirp.model.reading import Reading
 
 VEHICLE_LAYOUT = Layout(
     "vehicle types",
     VEHICLE_KEYS,
-    ["name"],
-    [["capacity"], ["dispatch_cost", "cost_per_km", "cost_per_hour", "max_hours"], ["vehicles"]],
+    required=["name"],
+    telling=[["capacity"], ["dispatch_cost", "cost_per_km", "cost_per_hour", "max_hours"], ["vehicles"]],
     option="--column vehicle_types.",
     sheet_names="vehicle|truck|fleet|车",
 )
@@ -37,7 +40,7 @@ def read_vehicle_table(source: Path, named: dict[str, str], reading: Reading, fa
         )
     entries = []
     for row in table.rows():
-        if is_remark(table, row):
+        if is_remark_or_total(table, row):
             table.note(f"row {row.number} is taken as a remark or a total, and not read.")
         else:
             entries.append(_read_row(table, row))
@@ -48,13 +51,15 @@ def read_vehicle_table(source: Path, named: dict[str, str], reading: Reading, fa
 
 
 def _read_row(table: Table, row: Row) -> Entry:
-    name = as_text(row.at(table.columns["name"][0].position))
+    name = as_text(row.at(table.column("name").position))
     owner = name[:60] or "no name"
     entry = Entry({"name": name}, f"{table.row_place(row)} ({owner})", {})
     for key, (column,) in table.columns.items():
         cell = row.at(column.position)
         entry.cells[key] = table.place(row, column, owner)
-        if key == "name" or is_blank(cell) or (key in ("vehicles", "max_hours") and _is_unlimited(cell)):
+        if key == "name" or is_blank(cell):
+            continue
+        if key in ("vehicles", "max_hours") and _is_unlimited(cell):  # as if it were absent
             continue
         try:
             entry.values[key] = _read_cell(table, cell, column)
@@ -68,12 +73,17 @@ def _is_unlimited(cell: Cell) -> bool:
 
 
 def _read_cell(table: Table, cell: Cell, column: Column) -> float:
-    if column.kind != "duration":
-        value = table.numbers.amount(cell, column.position, column.kind, column.unit)
-        return int(value) if column.key == "vehicles" and value.is_integer() else value
+    if column.kind == "duration":
+        return _read_shift(table, cell, column)
+    value = table.numbers.amount(cell, column.position, column.kind, column.unit)
+    return int(value) if column.key == "vehicles" and value.is_integer() else value
+
+
+def _read_shift(table: Table, cell: Cell, column: Column) -> float:
     hours = duration(table.numbers, cell, column.position, column.unit)
     text = as_text(cell)
-    if not column.unit and ":" not in text and text[-1].isdigit() and not 1 <= hours <= _LONGEST_BARE_SHIFT:
+    is_bare_number = not column.unit and ":" not in text and text[-1].isdigit()
+    if is_bare_number and not 1 <= hours <= _LONGEST_BARE_SHIFT:
         raise CellError(
             f"is {shown(cell)} a number of hours? Write it as H:MM, or put (h) or (min) in the header"
         )

@@ -16,7 +16,7 @@ from lcirp.benchmarks.paper.cases import Case, instance_of
 from lcirp.benchmarks.paper.design import FULL, QUICK, Design
 from lcirp.benchmarks.paper.report import audit, plots
 from lcirp.instances.loading import BUNDLED_FOLDER
-from lcirp.instances.scenarios import read_scenarios
+from lcirp.instances.tables.readers.scenarios import read_scenarios
 
 TINY = Design(
     base=Case(3, 2),

@@ -4,13 +4,17 @@ import re
 from typing import NamedTuple
 
 from lcirp.instances.limits import MAX_DAYS
-from lcirp.instances.tables.headers.vocabulary import plain
+from lcirp.instances.spelling import plain
 
+MONDAY = 1  # and Sunday is 7
+
+# The number of the group that matches is the weekday's.
 WEEKDAY = re.compile(
     "(monday|mon|(?:周|星期)一)|(tuesday|tues|tue|(?:周|星期)二)|(wednesday|wed|(?:周|星期)三)|"
     "(thursday|thurs|thur|thu|(?:周|星期)四)|(friday|fri|(?:周|星期)五)|(saturday|sat|(?:周|星期)六)|"
     "(sunday|sun|(?:周|星期)[日天])"
 )
+_DAY_NUMBER = re.compile(r"\d{1,3}(\.0+)?")
 
 
 class DayList(NamedTuple):
@@ -24,21 +28,35 @@ def weekday_of(text: str) -> int | None:
     return match.lastindex if match else None
 
 
+def weekdays_from(first: int, count: int) -> list[int]:
+    """The weekdays of so many days in a row."""
+    return [(first - 1 + day) % 7 + 1 for day in range(count)]
+
+
 def parse_days(text: str) -> DayList | None:
     """None unless every item is a day's number, a weekday, or a range of either."""
-    text = re.sub("weekends?|周末", "sat-sun", plain(text[:2000]).strip("[]() "))
-    text = re.sub(r"\s*(?:[-–—~至到]|\bto\b)\s*", "-", re.sub(r"\bdays? ?(?=\d)", "", text))
+    text = plain(text[:2000]).strip("[]() ")
+    text = re.sub("weekends?|周末", "sat-sun", text)
+    text = re.sub(r"\bdays? ?(?=\d)", "", text)
+    text = re.sub(r"\s*(?:[-–—~至到]|\bto\b)\s*", "-", text)
     days = DayList(set(), set())
-    for item in filter(None, re.split(r"[,;/|、&+和\s]+|\band\b", text)):
-        first, _, last = item.partition("-") if "-" in item else (item, "", item)
-        if all(re.fullmatch(r"\d{1,3}(\.0+)?", end) for end in (first, last)):
+    for item in re.split(r"[,;/|、&+和\s]+|\band\b", text):
+        if not item:
+            continue
+        first, dash, last = item.partition("-")
+        if not dash:
+            last = first
+        if _DAY_NUMBER.fullmatch(first) and _DAY_NUMBER.fullmatch(last):
             start = int(float(first))
             end = int(float(last))
             if not 1 <= start <= end <= MAX_DAYS:
                 return None
             days.numbers.update(range(start, end + 1))
-        elif (start := weekday_of(first) or 0) and (end := weekday_of(last) or 0):
-            days.weekdays.update((start - 1 + step) % 7 + 1 for step in range((end - start) % 7 + 1))
         else:
-            return None
+            first_weekday = weekday_of(first)
+            last_weekday = weekday_of(last)
+            if first_weekday is None or last_weekday is None:
+                return None
+            count = (last_weekday - first_weekday) % 7 + 1
+            days.weekdays.update(weekdays_from(first_weekday, count))
     return days

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 
 
 def _units(*groups: tuple[str, float]) -> dict[str, float]:
-    return {name: factor for names, factor in groups for name in names.split()}
+    """Each group is the spellings of one unit, and its factor."""
+    return {spelling: factor for spellings, factor in groups for spelling in spellings.split()}
 
 
-def _daily(units: Mapping[str, float]) -> dict[str, float]:
-    return {name + daily: factor for daily in _A_DAY for name, factor in units.items()}
+def _also_a_day(units: Mapping[str, float]) -> dict[str, float]:
+    """Demand is for one day anyway, so "kg a day" is kg."""
+    return {name + a_day: factor for a_day in _A_DAY for name, factor in units.items()}
 
 
 def _per(units: Mapping[str, float]) -> dict[str, float]:
@@ -46,7 +48,7 @@ _COUNTED_NAMES = {
     for spelling in spellings.split()
     for daily in _A_DAY
 }
-_GOODS = _daily(_MASSES) | dict.fromkeys(_COUNTED_NAMES, math.nan)
+_GOODS = _also_a_day(_MASSES) | dict.fromkeys(_COUNTED_NAMES, math.nan)  # NaN: see `factor_of`
 _HOURS = _units(
     ("h hr hrs hour hours 小时 时", 1),
     ("min mins minute minutes 分钟 分", 1 / 60),
@@ -57,6 +59,7 @@ _LENGTHS = _units(
     ("m metre metres meter meters 米", 0.001),
     ("mi mile miles 英里", 1.609344),
 )
+# By the kind of value that a column holds.
 UNITS = {
     "mass": _GOODS,
     "duration": _HOURS,
@@ -99,10 +102,13 @@ def is_counted(unit: str) -> bool:
 
 def factor_of(kind: str, unit: str, kg_per: Mapping[str, float]) -> float | None:
     """None for a counted unit whose kg were not stated."""
-    if not math.isnan(factor := UNITS[kind][unit]):
+    factor = UNITS[kind][unit]
+    if not math.isnan(factor):
         return factor
     kg = kg_per.get(_COUNTED_NAMES[unit])
-    return kg if kg is None or kind == "mass" else 1 / kg
+    if kg is None:
+        return None
+    return kg if kind == "mass" else 1 / kg
 
 
 def ask_for_kg(unit: str) -> str:

@@ -1,0 +1,1 @@
+"""The table of retailers. `reader.py` leads the way."""
