@@ -1,28 +1,43 @@
-"""The search's loop: choose a move, make it, and commit or roll it back by simulated annealing.
+"""The search's loop: choose an operator, make a move, and commit or roll it back by simulated annealing.
 
 It follows Ropke and Pisinger's adaptive large neighbourhood search (2006), with one more step. The repair
 sets quantities one retailer at a time, so a good move often looks poor until all quantities around it have
 been optimized together. That is slow, so `_evaluate` does it only for a move that could then be accepted.
+
+The entry kernels here are the only ones of `alns` that Python calls.
 """
 
 import math
 from typing import NamedTuple
 
 from lcirp.heuristics.alns.operators.moves import drop_idle_stops, make_move
-from lcirp.heuristics.alns.operators.selection import Score, choose_move, score_move
+from lcirp.heuristics.alns.operators.selection import REJECTED, Score, choose_operator, score_operator
 from lcirp.heuristics.alns.parameters import MOVES, QUANTITIES
 from lcirp.heuristics.alns.quantities.cycle_cancelling import optimize_quantities, read_duals
 from lcirp.heuristics.alns.quantities.network import Network
 from lcirp.heuristics.alns.repair.dynamic_program import Table, mark_min_quantities, repair
-from lcirp.heuristics.alns.state import penalties
 from lcirp.heuristics.alns.state.delta import commit, evaluate_move, roll_back, routes_changed
-from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Committed, SavedDelivery, State
-from lcirp.heuristics.alns.state.rng import happens, uniform
+from lcirp.heuristics.alns.state.penalties import (
+    CARBON,
+    LOAD,
+    STOCK,
+    adapt_penalties,
+    is_feasible,
+    penalized_committed_cost,
+)
+from lcirp.heuristics.alns.state.records import UNTOUCHED, Committed, SavedDelivery, State
 from lcirp.heuristics.alns.state.routes import link, set_quantity, touch
+from lcirp.heuristics.common.annealing import draw_max_increase, is_new_best
+from lcirp.heuristics.common.constants import NONE
+from lcirp.heuristics.common.fleet import overload
+from lcirp.heuristics.common.rng import happens
 from lcirp.runtime.arrays import Floats, Ints
 from lcirp.runtime.kernels import entry_kernel, inner_kernel
 from lcirp.runtime.records import Record, Records
 from lcirp.runtime.references import by_reference
+
+WORK_A_MOVE = 0.5  # see `Move.work`
+MOST_OPTIMIZATIONS = 5  # around one route, since each cancels a limited number of cycles
 
 
 class Run(Record):
@@ -41,10 +56,12 @@ class Run(Record):
 
 
 class Workspace(NamedTuple):
+    """All that a chain's kernels need besides the working copy of its plan."""
+
     run: Run
     committed: Committed
     best: Records[SavedDelivery]  # [stop]
-    scores: Records[Score]  # [kind of move]
+    scores: Records[Score]  # [operator]
     table: Table
     network: Network
 
@@ -59,25 +76,26 @@ def anneal(
     move = state.move
     run = space.run
     for iteration in range(first, end):
-        kind = choose_move(space.scores, move)
-        move.work = 0.5
-        # Drawing the accepted worsening beforehand lets a hopeless move be dropped early.
-        allowance = -math.exp(log_temperature - cooling * iteration) * math.log(1 - uniform(move))
-        before = penalties.penalized_cost(state, True)
-        make_move(state, space.table, kind, allowance)
-        after = (
-            _evaluate(state, space, before + allowance)
-            if routes_changed(state, space.committed)
-            else math.inf
-        )
-        accepted = after <= before + allowance
-        if accepted:
+        operator = choose_operator(space.scores, move)
+        max_increase = draw_max_increase(move, log_temperature - cooling * iteration)
+        old_cost = penalized_committed_cost(state)
+        threshold = old_cost + max_increase
+        move.work = WORK_A_MOVE
+        make_move(state, space.table, operator, max_increase)
+
+        new_cost = math.inf
+        if routes_changed(state, space.committed):
+            new_cost = _evaluate(state, space, threshold)
+        if new_cost <= threshold:
             _accept(state, space)
+            gain = old_cost - new_cost
         else:
             roll_back(state, space.committed)
+            gain = REJECTED
+
         run.iterations += 1
-        score_move(space.scores, state, kind, before - after if accepted else -math.inf, run.iterations)
-        penalties.adapt_penalties(state.penalties, run.iterations)
+        score_operator(space.scores, state, operator, gain, run.iterations)
+        adapt_penalties(state.penalties, run.iterations)
 
 
 @inner_kernel
@@ -86,9 +104,10 @@ def _evaluate(state: State, space: Workspace, threshold: float) -> float:
     drop_idle_stops(state)
     cost = evaluate_move(state, space.committed)
     expected = cost - _expected_gain(state)
-    hopeless = min(cost, expected - space.run.margin) > threshold and not state.move.must_optimize
-    if hopeless and not happens(state.move, QUANTITIES.second_chance):
+    hopeless = min(cost, expected - space.run.margin) > threshold
+    if hopeless and not state.move.must_optimize and not happens(state.move, QUANTITIES.second_chance):
         return cost
+
     optimal = optimize_quantities(state, space.network)
     drop_idle_stops(state)
     cost = evaluate_move(state, space.committed)
@@ -100,74 +119,84 @@ def _evaluate(state: State, space: Workspace, threshold: float) -> float:
 
 @inner_kernel
 def _expected_gain(state: State) -> float:
-    """Estimate what optimizing the quantities would save.
+    """Estimate, from the last duals, what optimizing the quantities would save."""
+    case = state.case
+    load = state.penalties[LOAD]
+    gain = load.weight * load.trial_shared  # a shortage at the depot counts as mended
 
-    A touched route would pay its dual, not the penalty, for overload that can move elsewhere, and earn a
-    share of it for spare kg. With scenarios or a scarce depot, touched retailers' shortfalls count as mended.
-    So does a part of the CO2 beyond the cap, and the CO2 that the move frees under it is put to use.
-    """
-    weight = state.penalties[penalties.LOAD].weight
+    # A touched route would pay its dual, not the penalty, for overload that can move elsewhere. It would earn
+    # a share of its dual for spare capacity.
     index = state.move.routes
-    gain = weight * state.penalties[penalties.LOAD].trial_shared
     while index != NONE:
         route = state.routes[index]
-        vehicle = state.vehicle_types[route.vehicle_type]
-        index = route.next_touched
         if route.count > 0:
-            dual = min(
-                route.dual * (1.0 if route.load > vehicle.capacity else QUANTITIES.resale_share), weight
-            )
-            gain += weight * penalties.overload(vehicle, route.load) - dual * (route.load - vehicle.capacity)
-            gain -= (weight - dual) * penalties.overload(vehicle, route.min_load)
-    node = state.move.retailers if state.case.scenarios > 1 or state.case.scarce else NONE
-    while node != NONE:
-        gain += state.penalties[penalties.STOCK].weight * state.retailers[node].shortfall
-        node = state.retailers[node].next_touched
-    if state.case.co2_cap < math.inf:
-        cap = state.penalties[penalties.CARBON]
+            capacity = state.vehicle_types[route.vehicle_type].capacity
+            share = 1.0 if route.load > capacity else QUANTITIES.resale_share
+            dual = min(route.dual * share, load.weight)
+            gain += load.weight * overload(capacity, route.load) - dual * (route.load - capacity)
+            gain -= (load.weight - dual) * overload(capacity, route.min_load)
+        index = route.next_touched
+
+    # Where the repair sees only roughly, the touched retailers' violations count as mended.
+    if case.scenarios > 1 or case.depot_can_run_out:
+        node = state.move.retailers
+        while node != NONE:
+            gain += state.penalties[STOCK].weight * state.retailers[node].excess
+            node = state.retailers[node].next_touched
+
+    # CO2 beyond the cap would cost a share of its dual, and CO2 that the move frees is put to use.
+    if case.co2_cap < math.inf:
+        carbon = state.penalties[CARBON]
         dual = state.move.carbon_dual
-        gain += max(cap.weight - QUANTITIES.resale_share * dual, 0.0) * cap.trial_shared
-        gain += dual * max(min(state.co2.committed, state.case.co2_cap) - state.co2.trial, 0.0)
+        gain += max(carbon.weight - QUANTITIES.resale_share * dual, 0.0) * carbon.trial_shared
+        gain += dual * max(min(state.co2.committed, case.co2_cap) - state.co2.trial, 0.0)
     return gain
 
 
 @inner_kernel
-def _learn_margin(state: State, run: Run, surprise: float) -> None:
-    """Track a quantile of what optimizing gains beyond the expected, by one small step at a time."""
-    quantile = (
-        QUANTITIES.margin_quantile if state.case.scenarios == 1 else QUANTITIES.scenario_margin_quantile
-    )
-    step = 0.01 * (run.margin + 0.1 * state.case.neighbour_cost)
-    run.margin = max(run.margin + step * (quantile - (surprise <= run.margin)), 0.0)
+def _learn_margin(state: State, run: Run, unexpected_gain: float) -> None:
+    """Track a quantile of what optimizing gains beyond the expected, by stochastic approximation."""
+    case = state.case
+    quantile = QUANTITIES.margin_quantile if case.scenarios == 1 else QUANTITIES.scenario_margin_quantile
+    # The second term lets a margin of 0 grow.
+    step = QUANTITIES.margin_step * (run.margin + 0.1 * case.neighbour_cost)
+    if unexpected_gain <= run.margin:
+        run.margin = max(run.margin - step * (1 - quantile), 0.0)
+    else:
+        run.margin += step * quantile
 
 
 @inner_kernel
 def _accept(state: State, space: Workspace) -> None:
-    """Commit the move, and copy the plan if it is the best feasible one so far."""
+    """Commit the move, and save the plan if it is the best feasible one so far."""
     run = space.run
-    cost = state.cost.trial
     stop = state.move.visits
     while stop != NONE:
         run.changed = touch(space.best[stop], stop, run.changed)
         stop = state.visits[stop].next_touched
     commit(state, space.committed)
-    if penalties.infeasibility(state.penalties) < penalties.FEASIBLE and cost < run.best_cost - 1e-11 * abs(
-        cost
-    ):
-        run.best_cost = cost
-        while run.changed != NONE:
-            visit = state.visits[run.changed]
-            best = space.best[run.changed]
-            best.route = visit.route
-            best.before = visit.before
-            best.after = visit.after
-            best.quantity = visit.quantity
-            if visit.route != NONE:
-                route = state.routes[visit.route]
-                best.vehicle_type = route.vehicle_type
-                best.start = route.start
-            run.changed = best.next_touched
-            best.next_touched = UNTOUCHED
+    if is_feasible(state.penalties) and is_new_best(state.cost.committed, run.best_cost):
+        _save_best(state, space)
+
+
+@inner_kernel
+def _save_best(state: State, space: Workspace) -> None:
+    """Copy the stops that have changed since the last best plan."""
+    run = space.run
+    run.best_cost = state.cost.committed
+    while run.changed != NONE:
+        visit = state.visits[run.changed]
+        saved = space.best[run.changed]
+        saved.route = visit.route
+        saved.before = visit.before
+        saved.after = visit.after
+        saved.quantity = visit.quantity
+        if visit.route != NONE:
+            route = state.routes[visit.route]
+            saved.vehicle_type = route.vehicle_type
+            saved.start = route.start
+        run.changed = saved.next_touched
+        saved.next_touched = UNTOUCHED
 
 
 @inner_kernel
@@ -181,9 +210,12 @@ def insert_retailers(state: State, space: Workspace, nodes: Ints) -> None:
     """Plan retailers that have no stops yet, one after another, over all days."""
     state = by_reference(state)
     space = by_reference(space)
-    state.move.first_day, state.move.end_day = 0, state.case.days
+    move = state.move
+    move.first_day = 0
+    move.end_day = state.case.days
     if state.case.co2_cap < math.inf:
-        state.move.carbon_price = state.move.carbon_dual = state.penalties[penalties.CARBON].weight
+        move.carbon_price = state.penalties[CARBON].weight
+        move.carbon_dual = move.carbon_price
     for node in nodes:
         repair(state, space.table, node)
         _accept_as_it_is(state, space)
@@ -218,7 +250,7 @@ def optimize_around(state: State, space: Workspace, routes: Ints) -> None:
         move.first_day = max(route.day - MOVES.usual_days // 2, 0)
         move.end_day = min(route.day + MOVES.usual_days // 2, state.case.days)
         move.routes = touch(route, index, move.routes)
-        for _ in range(5):
+        for _ in range(MOST_OPTIMIZATIONS):
             if optimize_quantities(state, space.network):
                 read_duals(state, space.committed, space.network)
                 break

@@ -1,14 +1,14 @@
 """The search's tuning values, each with its reason. Kernels read them as constants when they are compiled.
 
 None is in money, kg or km. Temperatures are multiples of `Case.neighbour_cost`. A *sweep* is one iteration
-for each retailer and day, and a *share* is a part of the run's time or iterations.
+for each retailer and day. A *rate* is a probability.
 """
 
 from typing import NamedTuple
 
 
 class Schedule(NamedTuple):
-    """How a run spends its budget."""
+    """How a run spends its budget. A *share* is a part of its time or iterations."""
 
     hot: float = 0.55
     """Starting temperature: a detour to one more neighbour is still accepted now and then."""
@@ -22,10 +22,12 @@ class Schedule(NamedTuple):
     """The most for a typical period, so that most of the run is left to tell the days apart."""
     period_sweeps: int = 600
     """A typical period is small, and gains little from more."""
+    period_search_share: float = 0.85
+    """Of the period's part of the run, for its own search. The rest fits the repeated plan to the days."""
     most_cells_to_restart: int = 300
     """Past so many retailers × days, a new start cannot catch up with a good repeated period."""
     annealing_share: float = 0.33
-    """Of one turn of annealing, where it alternates with recombination: enough to refill the pool."""
+    """For one turn of annealing, where it alternates with recombination: enough to refill the pool."""
     sweeps_a_chain: int = 150
     """The least that is worth giving a chain, which decides how many chains there are."""
     sweeps_a_pooled_chain: int = 20
@@ -34,12 +36,16 @@ class Schedule(NamedTuple):
     """The same for long routes in a small plan. Which days get a route is settled early, and by luck."""
     long_heat: float = 2.0
     """Such chains start so much hotter, for their many stops to change days before the plan sets."""
+    reduction_factor: int = 3
+    """After each round, one chain in so many goes on, for so many times as long."""
     most_chains: int = 81
     """Four rounds of keeping the best third. Each chain holds a copy of the plan."""
     sample: int = 64
     """Scenarios to search on where there are over twice as many: a move's time grows with their number."""
     sample_share: float = 0.6
-    """The rest goes to all the scenarios, to correct what fitted only the sample."""
+    """For the search on the sample."""
+    correcting_until: float = 0.95
+    """Up to this share, a cold anneal on all the scenarios then corrects what fitted only the sample."""
     refining_share: float = 0.03
     """Kept for the last, finer quantities under scenarios."""
 
@@ -49,14 +55,16 @@ class Moves(NamedTuple):
 
     usual_days: int = 8
     """A move keeps to so many days, so that its time does not grow with the horizon."""
-    usual_days_share: float = 0.95
-    """The others take four times as many, to reach retailers that are seldom visited."""
+    usual_days_rate: float = 0.95
+    """How often it does."""
+    most_days: int = 32
+    """The other moves take so many, to reach retailers that are seldom visited."""
     neighbours: int = 64
     """Listed for each retailer; farther ones seldom share its route."""
     string_stops: float = 5.0
     """Mean stops removed as strings. Few, because each is planned again over all the move's days."""
-    longest_string: int = 10
-    """As in Christiaens and Vanden Berghe (2020)."""
+    all_days_string_stops: float = 4.0
+    """The same where their retailers are removed from the other days too."""
     longest_segment: int = 30
     """Of a longer route, a move that wants it whole takes a part: more would hardly ever be accepted."""
     most_retailers: int = 4
@@ -65,35 +73,39 @@ class Moves(NamedTuple):
     """Retailers whose routes change days together: a few routes' worth."""
     two_opt_neighbours: int = 20
     """A new arc to a farther neighbour seldom pays."""
-    adjacent_day_share: float = 0.7
-    """A delivery moved by one day disturbs the stock least."""
-    quantities_only_share: float = 0.85
+    adjacent_day_rate: float = 0.7
+    """How often stops move by just one day, which disturbs the stock least."""
+    quantities_only_rate: float = 0.85
     """After whole districts move, repair would undo their pattern, so mostly only the quantities follow."""
-    neglected_district: int = 6
-    """Where so many neighbours get nothing, a new route invites more. Fewer are tried together anyway."""
-    refit_share: float = 0.3
-    """Of the routes that a move touches, which then try another vehicle type. Each try drives it again."""
+    unserved_district: int = 6
+    """Where so many neighbours get nothing, a new route calls in more. Fewer are tried together anyway."""
+    other_type_rate: float = 0.3
+    """How often a route that a move touches then tries another vehicle type. Each try drives it again."""
 
 
 class Repair(NamedTuple):
-    """How widely the repair looks for a place, and how it guesses the price of capacity."""
+    """How widely the repair looks for a position, and how it guesses the price of capacity."""
 
     nearby_routes: int = 7
     """Tried on each day, so that an insertion's time does not grow with the fleet."""
     long_route: int = 30
     """Stops past which a route priced by distance alone is not scanned from end to end."""
     nearby_stops: int = 8
-    """On such a route only the places beside so many neighbours are tried."""
-    blink: float = 0.01
-    """The chance of overlooking a place, for variety, as in Christiaens and Vanden Berghe (2020)."""
+    """On such a route only the positions beside so many neighbours are tried."""
     longest_cover: int = 16
     """Days of stock that labels tell apart. It limits the labels of a day."""
     most_slack_share: float = 0.3
     """Free capacity is charged up to this share of its dual, as a retailer still to come may want it."""
-    full_opening_share: float = 0.4
-    """Of moves, in which a new route's first stop pays all of it. If it always did, few would open."""
-    free_carbon_share: float = 0.2
-    """Of moves from a plan within the cap, in which CO2 has no price, as the cap may not bind at all."""
+    depot_dual_factor: float = 4.0
+    """The depot's stock is charged so many times that share of its dual."""
+    full_opening_rate: float = 0.4
+    """How often a new route's first stop pays for all of it. If it always did, few routes would open."""
+    first_opening_share: float = 0.2
+    """The share that it pays in a first plan, where many retailers are still to join."""
+    most_lost_premium: float = 4.0
+    """Times `Case.kg_cost`: the most that is added to the cost of a kg lost under a fill rate."""
+    free_carbon_rate: float = 0.2
+    """How often CO2 has no price in a move from a plan within the cap, as the cap may not bind at all."""
     close_enough: float = 0.3
     """Of a day's demand: within this, the quantities before the move are better than a forecast's."""
     forecast_offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0, -0.4, 0.3, 0.6, 1.5)
@@ -106,7 +118,9 @@ class Quantities(NamedTuple):
     enough_routes: int = 30
     """Untouched routes join the network until there are so many, to give the kg somewhere to go."""
     most_routes: int = 64
-    """Finding a cycle takes time by about the square of this."""
+    """The time to find a cycle grows with about the square of this."""
+    related_stops: int = 8
+    """Of each route, whose retailers' other routes join. More stops would mostly name the same routes."""
     days_around: int = 4
     """Beyond the move's days, so that a delivery at their edge can pass kg to the next."""
     most_cycles: int = 60
@@ -114,17 +128,19 @@ class Quantities(NamedTuple):
     most_doublings: int = 20
     """Of the kg sent around a cycle. Only rounding could make more seem to pay."""
     step_days: float = 0.08
-    """With many scenarios, kg move in steps of this share of a day's demand, not from kink to kink."""
+    """With many scenarios, kg move in steps of this share of a day's demand, not between breakpoints."""
     few_scenarios: int = 4
-    """Up to so many, the kinks are few enough to visit."""
+    """Up to so many, the breakpoints are few enough to visit."""
     second_chance: float = 0.01
-    """That a move which looks hopeless is optimized all the same, so that the margin keeps learning."""
+    """How often a move that looks hopeless is optimized all the same, so that the margin keeps learning."""
     resale_share: float = 0.7
     """Of its dual that freed capacity is expected to earn: the next kg is worth less than the last."""
     margin_quantile: float = 0.45
     """Of the gains beyond the expected that the margin covers. Higher spends more time on poor moves."""
     scenario_margin_quantile: float = 0.88
     """Higher with scenarios, where the repair's quantities are only a forecast's."""
+    margin_step: float = 0.01
+    """The share of itself by which the margin moves at a time."""
     carbon_step: float = 1.2
     """The first factor by which the price of CO2 changes to meet the cap. Each next one is its square."""
     carbon_steps: int = 5
@@ -136,22 +152,20 @@ class Quantities(NamedTuple):
 
 
 class Adaptation(NamedTuple):
-    """How penalties and the choice of moves follow the search."""
+    """How the penalties and the operators' weights follow the search."""
 
-    penalty_period: int = 100
-    """Iterations between changes of the penalties: enough to tell how often each rule is broken."""
     penalty_step: float = 0.2624
     """The log of 1.3, the largest change. Larger steps make the search swing in and out of feasibility."""
     penalty_range: float = 1e7
-    """A penalty stays within this factor of its floor, or rounding would drown the cost."""
+    """A penalty stays within this factor of its least weight, or rounding would drown the cost."""
     weight_period: int = 2000
-    """Iterations between changes of the moves' weights: gains are rare, so they need a longer look."""
+    """Iterations between updates of the operators' weights: gains are rare, so they need a long look."""
     even_share: float = 0.3
-    """Of the work, shared evenly, so that no move dies out before its temperature comes."""
-    memory: float = 0.9
-    """Of the scores kept at each change, so that the weights follow the temperature."""
+    """Of the work, shared evenly, so that no operator dies out before its temperature comes."""
+    decay: float = 0.9
+    """The share of the scores that is kept at each update, so that the weights follow the temperature."""
     least_work: float = 20.0
-    """Counted for a try, so that a move which mostly does nothing cannot take all the iterations."""
+    """Counted for a try, so that an operator which mostly does nothing cannot take all the iterations."""
 
 
 class Recombination(NamedTuple):
@@ -168,77 +182,27 @@ class Recombination(NamedTuple):
     least_sweeps: int = 120
     """A shorter run has no good routes to pool."""
     turn_share: float = 0.11
-    """Of one turn, after which recombination goes on only if it has gained."""
+    """Of the run, for one turn, after which recombination goes on only if it has gained."""
     longest_cover: int = 7
     """Days that one delivery may serve in the program. Each adds a column's worth of pricing."""
     polish_sweeps: int = 6
     """A child needs only a brief anneal, to mend what the program sees roughly."""
+    most_polish_cells: int = 200
+    """A larger child is annealed only as long as one of so many retailers × days."""
 
 
 class Scaling(NamedTuple):
-    """How the scales are read from an instance."""
+    """How a huge price is told from a real one."""
 
-    step_neighbours: int = 5
-    """A route mostly drives on to one of so many nearest retailers."""
-    least_trips_a_step: float = 0.02
-    """Retailers in one place must not make the search too cold to open or close a route."""
-    most_trips_a_step: float = 2.0
-    """A step to a neighbour that costs more than so many trips' driving has a huge price in it."""
-    mark_doublings: int = 5
-    """No network of real roads has no arc at all between one length and 32 times that."""
+    most_trips_to_a_neighbour: float = 2.0
+    """A drive to a neighbour that costs more than so many trips' driving has a huge price in it."""
     trips_for_never: float = 300.0
     """A day's demand that costs so many trips if lost is not to be lost: no real sliver of it would pay."""
-
-
-class OneDay(NamedTuple):
-    """The search for one day of fixed orders. A sweep is one iteration for each retailer."""
-
-    mean_removed: float = 10.0
-    """Stops that a move takes out, as in Christiaens and Vanden Berghe (2020)."""
-    longest_string: int = 10
-    """The same."""
-    neighbours: int = 100
-    """Listed for each retailer: enough to meet several routes, even long ones."""
-    type_share: float = 0.1
-    """Of moves, which first change a vehicle's type. Few such are accepted."""
-    open_share: float = 0.1
-    """Of moves, which open a route. Its first stop alone would hardly ever pay for it."""
-    close_share: float = 0.02
-    """Of moves, which empty a route. Strings alone do that only to short ones."""
-    longest_closed: int = 30
-    """Removing more stops from one route would hardly ever be accepted."""
-    overloaded_share: float = 0.5
-    """Of iterations that should end with an overload, which is the way between full routes."""
-    penalty_step: float = 0.15
-    """The penalty changes by up to half this share at a time: quickly enough for a child's short anneal."""
-    penalty_range: float = 1000.0
-    """It stays within this factor of its first value, so that it can come back from either end."""
-    hot: float = 2.5
-    """Starting temperature of a new plan: above the general search's, as no quantities follow a move."""
-    warm: float = 0.3
-    """Starting temperature of a child, which should keep most of its parents' routes."""
-    cold: float = 0.05
-    """Final temperature: nearly a descent."""
-    opening_share: float = 0.01
-    """The first anneal only gives an early plan and measures the speed."""
-    founding_share: float = 0.3
-    """For annealing new plans. Their children gain more than longer anneals would."""
-    founding_sweeps: float = 3.0
-    """Times the number of retailers, the least for a new plan: large plans settle more slowly."""
-    most_founders: int = 20
-    """Of each job. More would not all have children in time."""
-    lone_share: float = 0.85
-    """Where there is time for only one new plan, it gets most of the run."""
-    child_sweeps: float = 40.0
-    """Enough to mend the seam between two parents' routes."""
-    most_children: int = 1000
-    """Of each job. A longer run anneals each child for longer instead."""
 
 
 SCHEDULE = Schedule()
 MOVES = Moves()
 REPAIR = Repair()
-ONE_DAY = OneDay()
 QUANTITIES = Quantities()
 ADAPTATION = Adaptation()
 RECOMBINATION = Recombination()

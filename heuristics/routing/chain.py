@@ -1,10 +1,11 @@
-"""One chain of the one-day search, and the way in and out of its records."""
+"""One Markov chain of the one-day search, and the way in and out of its records."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from lcirp.heuristics.alns.state.records import NONE
+from lcirp.heuristics.common.constants import NONE
+from lcirp.heuristics.common.rng import draw_seed
 from lcirp.heuristics.routing import annealing
 from lcirp.heuristics.routing.records import Case, Move, Plan, Route, State, Stop
 from lcirp.model.plan import Tour
@@ -18,26 +19,25 @@ class Chain:
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self.case = case
         self.rng = rng
-        self.state = self._empty(case.kg_cost)
+        self.state = self._empty_state(penalty=case.kg_cost)
 
-    def _empty(self, penalty: float) -> State:
+    def _empty_state(self, penalty: float) -> State:
+        """Every retailer is absent, and every stop is linked to itself."""
         case = self.case
-        size = self.case.depot
-        rings = np.arange(size + case.most_routes)
-        routes = new_records(Route, case.most_routes)
-        stops = new_records(Stop, len(rings), after=rings, before=rings, latest=case.latest_return)
-        stops["route"][size:] = np.arange(case.most_routes)
-        move = new_record(Move, absent=size, penalty=penalty)
-        move.rng = int(self.rng.integers(2**63))
+        size = case.depot
+        itself = np.arange(size + case.max_routes)
+        stops = new_records(Stop, len(itself), after=itself, before=itself, latest=case.latest_return)
+        stops["route"][size:] = np.arange(case.max_routes)
+        routes = new_records(Route, case.max_routes)
         return State(
             case=case,
-            move=move,
+            move=new_record(Move, rng=draw_seed(self.rng), absent=size, penalty=penalty),
             stops=stops,
             routes=routes,
             committed=Plan(stops.copy(), routes.copy()),
             best=Plan(stops.copy(), routes.copy()),
-            spare=case.vehicles["vehicles"].copy(),
-            touched=np.zeros(case.most_routes, np.int64),
+            spare=case.vehicles["max_routes"].copy(),
+            touched=np.zeros(case.max_routes, np.int64),
             queue=np.zeros(size, np.int64),
             priorities=np.zeros(size),
             absences=np.zeros(size, np.int64),
@@ -45,12 +45,11 @@ class Chain:
 
     def start_from(self, tours: Sequence[Tour]) -> None:
         """The retailers that the tours leave out are absent until `insert` is called."""
-        self.state = self._empty(self.state.move.penalty)
-        visits = [(node, index) for index, tour in enumerate(tours) for node in tour.nodes]
-        nodes, indices = np.array(visits, np.int64).reshape(-1, 2).T.copy()
-        annealing.load_plan(
-            self.state, nodes, indices, np.array([tour.vehicle_type for tour in tours], np.int64)
-        )
+        self.state = self._empty_state(self.state.move.penalty)
+        nodes = np.array([node for tour in tours for node in tour.nodes], np.int64)
+        routes = np.array([index for index, tour in enumerate(tours) for _ in tour.nodes], np.int64)
+        vehicle_types = np.array([tour.vehicle_type for tour in tours], np.int64)
+        annealing.load_plan(self.state, nodes, routes, vehicle_types)
 
     def absent(self) -> Ints:
         """The retailers on no route, the farthest first."""
@@ -58,24 +57,33 @@ class Chain:
         return nodes[np.argsort(-self.case.lengths[-1, nodes], kind="stable")]
 
     def insert(self, nodes: Ints) -> None:
-        annealing.load_plan(self.state, nodes, np.full(len(nodes), NONE), nodes)
+        """Put each of these absent retailers at its cheapest place."""
+        no_routes = np.full(len(nodes), NONE)
+        annealing.load_plan(self.state, nodes, no_routes, np.zeros(0, np.int64))
 
     def anneal(self, first: int, end: int, log_temperature: float, cooling: float) -> None:
         annealing.anneal(self.state, first, end, log_temperature, cooling)
 
     @property
     def best_cost(self) -> float:
-        """Of its routes, since it last started."""
+        """Of the routes of its best feasible plan since it last started; infinite without one."""
         return float(self.state.move.best_cost)
 
-    def tours(self, plan: Plan) -> list[Tour]:
-        (stops, routes) = plan
+    def best_tours(self) -> list[Tour]:
+        return self._tours(self.state.best)
+
+    def current_tours(self) -> list[Tour]:
+        return self._tours(self.state.committed)
+
+    def _tours(self, plan: Plan) -> list[Tour]:
         depot = self.case.depot
-        after = stops["after"].tolist()
+        after = plan.stops["after"].tolist()
         tours = []
-        for index in np.flatnonzero(routes["count"]).tolist():
-            nodes = [after[depot + index]]
-            while after[nodes[-1]] < depot:
-                nodes.append(after[nodes[-1]])
-            tours.append(Tour(tuple(nodes), int(routes[index].vehicle_type)))
+        for index in np.flatnonzero(plan.routes["count"]).tolist():
+            nodes = []
+            stop = after[depot + index]
+            while stop < depot:
+                nodes.append(stop)
+                stop = after[stop]
+            tours.append(Tour(tuple(nodes), int(plan.routes[index].vehicle_type)))
         return tours

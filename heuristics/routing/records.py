@@ -1,14 +1,17 @@
 """The data of the one-day search.
 
-Stop `i` is retailer `i`, and stop `depot + r` is the depot on route `r`. A route is a ring of stops through
-its own depot stop. As in the general search, a move changes a working copy, and the routes that it has
-touched are then copied to or from the committed one.
+Stop `i` is retailer `i`, and stop `depot + r` is the depot on route `r`. So the node of a stop is
+`min(stop, depot)`. A route is a circular, doubly linked list of stops through its own depot stop.
+
+A move changes a working copy of the plan. The routes that it has *touched* are then copied to the committed
+plan, to keep the move, or from it, to undo the move.
 """
 
 import math
 from typing import NamedTuple
 
-from lcirp.heuristics.alns.state.records import NONE, Random
+from lcirp.heuristics.common.constants import NONE
+from lcirp.heuristics.common.rng import Random
 from lcirp.runtime.arrays import Floats, Ints
 from lcirp.runtime.records import Record, Records
 
@@ -24,9 +27,9 @@ class Order(Record):
 
 
 class Vehicle(Record):
-    """A type of vehicle. A route costs `per_route`, plus `per_length` times its length."""
+    """A type of vehicle. It drives up to `max_routes`, each for `per_route` + `per_length` · its length."""
 
-    vehicles: int
+    max_routes: int
     capacity: float
     per_route: float
     per_length: float
@@ -35,8 +38,8 @@ class Vehicle(Record):
 class Case(NamedTuple):
     """The instance. Its fields never change."""
 
-    depot: int
-    most_routes: int
+    depot: int  # its node, which is also the number of retailers
+    max_routes: int  # of all types together
     timed: bool  # whether any hour is limited
     latest_return: float
     neighbour_cost: float  # about what it costs to drive on to a neighbour; the unit of temperature
@@ -44,7 +47,7 @@ class Case(NamedTuple):
     orders: Records[Order]  # [retailer]
     vehicles: Records[Vehicle]  # [vehicle type]
     lengths: Floats  # [from node, to node]
-    lengths_into: Floats  # [to node, from node]
+    lengths_into: Floats  # [to node, from node], so that the arcs into a node lie together in memory
     hours: Floats
     hours_into: Floats
     neighbours: Ints  # [retailer, rank], itself first
@@ -54,6 +57,7 @@ class Stop(Record):
     """A retailer on a route, or a route's depot.
 
     Attributes:
+        after, before: The next stop and the previous one.
         onward: The length of the arc to the next stop.
         leaves: The earliest hour at which the vehicle can drive on.
         latest: The last hour of arrival that keeps this stop and all later ones in time.
@@ -68,7 +72,7 @@ class Stop(Record):
 
 
 class Route(Record):
-    """`barred` has a bit for each type that one of its stops does not take."""
+    """A route of `count` retailers. `barred` has a bit for each type that one of them does not take."""
 
     count: int
     vehicle_type: int
@@ -83,22 +87,25 @@ class Move(Random):
 
     Attributes:
         touched, queued: The lengths of `State.touched` and `State.queue`.
-        used: No route from this one on has a stop.
+        routes_end: No route from this one on has a stop.
         late: Whether taking stops out has made a route late, as it can where a detour is quicker.
         absent: How many retailers of the committed plan are on no route.
         cost, overloaded: Of the committed plan: its routes' cost, and how many carry too much.
-        penalty: For each kg too much. It adapts to `broken`, the recent iterations that ended with any.
+        penalty: For each kg too much.
+        violations: The iterations since the penalty was last adapted that ended with an overload.
+        tried, accepted, improved: Counts of moves, for the statistics.
+        best_cost: Of the best feasible plan.
     """
 
     touched: int
     queued: int
-    used: int
+    routes_end: int
     late: bool
     absent: int
     cost: float
     overloaded: int
     penalty: float
-    broken: int
+    violations: int
     tried: int
     accepted: int
     improved: int
@@ -111,6 +118,8 @@ class Plan(NamedTuple):
 
 
 class State(NamedTuple):
+    """All that the kernels of one chain work on. `stops` and `routes` are the working copy of the plan."""
+
     case: Case
     move: Move
     stops: Records[Stop]

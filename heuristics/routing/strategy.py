@@ -1,7 +1,8 @@
-"""How the one-day search spends its budget: it anneals several plans, and then their children.
+"""How the one-day search spends its budget: a memetic algorithm, whose local search is simulated annealing.
 
-A child takes the place of the parent that it is more like, if it is cheaper, so that the plans stay unlike
-each other. The dearest plans drop out as the run goes on, which leaves the last children to the best.
+It anneals an initial population of plans, and then their children. A child replaces the parent that it is
+more like, if it is cheaper (deterministic crowding), so that the plans stay unlike each other. The dearest
+plans drop out as the run goes on, which leaves the last children to the best.
 """
 
 import math
@@ -10,134 +11,173 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.heuristics.alns.pacing import GRACE_SECONDS, Pacer
-from lcirp.heuristics.alns.parameters import ONE_DAY
+from lcirp.heuristics.common.annealing import MOVE_COUNTS, ROUNDING
+from lcirp.heuristics.common.pacing import GRACE_SECONDS, Cooling, Pacer
 from lcirp.heuristics.routing.chain import Chain
-from lcirp.heuristics.routing.crossover import arcs_of, exchange_routes
+from lcirp.heuristics.routing.crossover import edges_of, exchange_routes
+from lcirp.heuristics.routing.parameters import SCHEDULE
 from lcirp.heuristics.routing.records import Case
 from lcirp.model.plan import NodeRoute, Plan, Tour, plan_from_nodes, plan_to_nodes
-from lcirp.support.problem import Problem
 from lcirp.support.tours import timed_tours
 
 
-class Member(NamedTuple):
+class Individual(NamedTuple):
     cost: float
     tours: list[Tour]
-    arcs: frozenset[tuple[int, int]]
+    edges: frozenset[tuple[int, int]]
 
 
-class Breeder:
-    """A chain for each job, and the plans that they have ended with, cheapest first."""
+class RoutingSearch:
+    """A chain for each job, and the population of plans that they have ended with, cheapest first.
 
-    def __init__(self, pacer: Pacer, problem: Problem, case: Case, rng: np.random.Generator) -> None:
+    Attributes:
+        move_counts, children: For the statistics.
+    """
+
+    def __init__(self, pacer: Pacer, case: Case, rng: np.random.Generator) -> None:
         self.pacer = pacer
         self.budget = pacer.budget
         self.search = pacer.search
-        self.problem = problem
         self.case = case
         self.rng = rng
         self.chains = [Chain(case, own) for own in rng.spawn(self.search.options.jobs)]
-        self.members: list[Member] = []
-        self._offered = math.inf
+        self.population: list[Individual] = []
+        self.move_counts = dict.fromkeys(MOVE_COUNTS, 0)
+        self.children = 0
+        self._offered_cost = math.inf
         self._next_offer = 0.0
-        self._clocked = 0.0, 0
+        # Where the first anneal began, to measure the speed from.
+        self._first_share = 0.0
+        self._first_iteration = 0
 
     def run(self) -> bool:
-        """False if it has found no plan, and has left the rest of the budget."""
-        budget = self.budget
-        self._start([self._tours_of(self.search.plan)] * len(self.chains), GRACE_SECONDS)
-        self._offer()
-        self.chains[0].anneal(0, 0, 0.0, 0.0)  # loads the kernel, which must not count for its speed
-        self._clocked = budget.used, self.search.iteration
-        self._cool(ONE_DAY.warm, budget.part_way(ONE_DAY.opening_share))
-        self.members = self._ends()[:1]
-        self._found()
-        if not self.members:
+        """Offer the search ever better plans. False if it found none, and has left the rest of the budget."""
+        self._anneal_first_plan()
+        self._build_population()
+        if not self.population:
             return False
-        start = budget.used
-        count = len(self.members)
-        share = max(ONE_DAY.child_sweeps / self._sweeps_in_all(), 1 / ONE_DAY.most_children)
-        while budget.lasts_until(1.0):
-            del self.members[max(math.ceil(count * (1 - budget.used) / (1 - start)), 2) :]
-            self._breed(budget.used + share if budget.used + 1.5 * share < 1 else 1.0)
+        self._evolve()
         return True
 
-    def _sweeps_in_all(self) -> float:
-        """That the whole budget allows, at the speed so far."""
-        used, iteration = self._clocked
-        return (
-            max(self.search.iteration - iteration, 1) / max(self.budget.used - used, 1e-9) / self.case.depot
-        )
+    def _anneal_first_plan(self) -> None:
+        """From the search's own plan if it has one, and else from greedy insertion."""
+        self._start_chains([self._tours_of(self.search.plan)] * len(self.chains), GRACE_SECONDS)
+        self._offer()
+        self.chains[0].anneal(0, 0, 0.0, 0.0)  # loads the kernel, which must not count for its speed
+        self._first_share = self.budget.used
+        self._first_iteration = self.search.iteration
+        self._anneal(SCHEDULE.warm, self.budget.part_way(SCHEDULE.opening_share))
+        self.population = self._feasible_results()[:1]
 
-    def _found(self) -> None:
+    def _sweeps_in_all(self) -> float:
+        """How many the whole budget allows, at the speed so far."""
+        iterations = max(self.search.iteration - self._first_iteration, 1)
+        share = max(self.budget.used - self._first_share, 1e-9)
+        return iterations / share / self.case.depot
+
+    def _build_population(self) -> None:
         """Anneal as many new plans as there is time for."""
         budget = self.budget
-        turns = self._sweeps_in_all() * ONE_DAY.founding_share / (ONE_DAY.founding_sweeps * self.case.depot)
-        turns = min(max(int(turns), 1), ONE_DAY.most_founders)
-        until = budget.part_way(ONE_DAY.lone_share if turns == 1 and self.members else ONE_DAY.founding_share)
-        for end in np.linspace(budget.used, until, turns + 1)[1:].tolist():
+        sweeps_a_plan = SCHEDULE.initial_sweeps * self.case.depot
+        affordable = int(self._sweeps_in_all() * SCHEDULE.initial_share / sweeps_a_plan)
+        plans = min(max(affordable, 1), SCHEDULE.most_initial_plans)
+        share = SCHEDULE.lone_share if plans == 1 and self.population else SCHEDULE.initial_share
+        until = budget.part_way(share)
+        for end in np.linspace(budget.used, until, plans + 1)[1:].tolist():
             if budget.lasts_until(end):
-                self._start([[]] * len(self.chains))
-                self._cool(ONE_DAY.hot, end)
-                self.members = sorted(self.members + self._ends(), key=lambda member: member.cost)
+                self._start_chains([[]] * len(self.chains))
+                self._anneal(SCHEDULE.hot, end)
+                self.population += self._feasible_results()
+                self._sort_population()
+
+    def _evolve(self) -> None:
+        """Breed until the budget ends, while the population shrinks steadily to two."""
+        budget = self.budget
+        start = budget.used
+        initial_size = len(self.population)
+        share_a_child = max(SCHEDULE.child_sweeps / self._sweeps_in_all(), 1 / SCHEDULE.most_children)
+        while budget.lasts_until(1.0):
+            size = math.ceil(initial_size * (1 - budget.used) / (1 - start))
+            del self.population[max(size, 2) :]
+            # The last child also takes what would be too little for another.
+            is_last = budget.used + 1.5 * share_a_child >= 1
+            self._breed(1.0 if is_last else budget.used + share_a_child)
 
     def _breed(self, until: float) -> None:
-        members = self.members
-        rng = self.rng
-        couples = [rng.permutation(len(members))[[0, -1]].tolist() for _ in self.chains]
-        children = [exchange_routes(self.case, members[a].tours, members[b].tours, rng) for a, b in couples]
-        if (shared := self.search.shared_plan()) is not None:
+        """Give each chain a child of two random parents, anneal it, and let it replace one of them."""
+        population = self.population
+        couples = [self.rng.permutation(len(population))[[0, -1]].tolist() for _ in self.chains]
+        children = [
+            exchange_routes(self.case, population[host].tours, population[donor].tours, self.rng)
+            for host, donor in couples
+        ]
+        shared = self.search.shared_plan()
+        if shared is not None:
             children[0] = self._tours_of(shared)
-        self._start(children)
-        self._cool(ONE_DAY.warm, until)
+        self._start_chains(children)
+        self._anneal(SCHEDULE.warm, until)
         for chain, couple in zip(self.chains, couples, strict=True):
-            child = self._member(chain)
-            likest = max(couple, key=lambda parent: len(members[parent].arcs & child.arcs))
-            is_new = all(child.arcs != other.arcs for other in members if other is not members[likest])
-            if is_new and child.cost < members[likest].cost:
-                members[likest] = child
-        members.sort(key=lambda member: member.cost)
-        self.search.statistics["alns"]["recombinations"] += len(children)
+            self._replace_parent(self._best_of(chain), couple)
+        self._sort_population()
+        self.children += len(children)
 
-    def _start(self, plans: Sequence[Sequence[Tour]], grace: float = 0.0) -> None:
+    def _replace_parent(self, child: Individual, couple: Sequence[int]) -> None:
+        population = self.population
+        closest = max(couple, key=lambda parent: len(population[parent].edges & child.edges))
+        rival = population[closest]
+        is_clone = any(child.edges == other.edges for other in population if other is not rival)
+        if child.cost < rival.cost and not is_clone:
+            population[closest] = child
+
+    def _sort_population(self) -> None:
+        self.population.sort(key=lambda individual: individual.cost)
+
+    def _start_chains(self, plans: Sequence[Sequence[Tour]], grace: float = 0.0) -> None:
         for chain, tours in zip(self.chains, plans, strict=True):
             chain.start_from(tours)
-            self.pacer.in_slices(chain.insert, chain.absent(), grace)
+            # Insertion looks first at the routes that its slice has touched, so the slices shape the plan.
+            self.pacer.in_slices(chain.insert, chain.absent(), grace, always_double=True)
 
-    def _cool(self, hot: float, until: float) -> None:
-        log_temperature = math.log(hot * self.case.neighbour_cost)
-        drop = math.log(hot / ONE_DAY.cold)
-        for ended in self.pacer.cool(self.chains, log_temperature, drop, until, 1):
+    def _anneal(self, hot: float, until: float) -> None:
+        cooling = Cooling(self.case.neighbour_cost, hot, SCHEDULE.cold)
+        for ended in self.pacer.anneal(self.chains, cooling, until):
             if ended or self.search.seconds >= self._next_offer:
                 self._offer()
-        counts = self.search.statistics["alns"]["moves"]["strings"]
         for chain in self.chains:
-            for kind in counts:
-                counts[kind] += int(getattr(chain.state.move, kind))
+            for name in MOVE_COUNTS:
+                self.move_counts[name] += int(getattr(chain.state.move, name))
 
-    def _ends(self) -> list[Member]:
-        return [self._member(chain) for chain in self.chains if chain.best_cost < math.inf]
+    def _feasible_results(self) -> list[Individual]:
+        return [self._best_of(chain) for chain in self.chains if chain.best_cost < math.inf]
 
-    def _member(self, chain: Chain) -> Member:
-        tours = chain.tours(chain.state.best)
-        return Member(chain.best_cost, tours, arcs_of(tours, self.case.depot))
+    def _best_of(self, chain: Chain) -> Individual:
+        tours = chain.best_tours()
+        return Individual(chain.best_cost, tours, edges_of(tours, self.case.depot))
 
     def _tours_of(self, plan: Plan | None) -> list[Tour]:
-        return [] if plan is None else [route.tour for route in plan_to_nodes(self.search.instance, plan)[0]]
+        if plan is None:
+            return []
+        routes = plan_to_nodes(self.search.instance, plan)[0]
+        return [route.tour for route in routes]
 
     def _offer(self) -> None:
-        """The evaluator is slow beside the kernels, so the next offer on the way is put off."""
+        """Report the chains' best plan, if it is better than the last one reported."""
         search = self.search
-        chain = min(self.chains, key=lambda chain: chain.best_cost)
-        if chain.best_cost < self._offered * (1 - 1e-11):
+        best = min(self.chains, key=lambda chain: chain.best_cost)
+        if best.best_cost < self._offered_cost * (1 - ROUNDING):
             began = search.seconds
-            self._offered = chain.best_cost
-            search.offer(plan_from_nodes(search.instance, [map(self._loaded, chain.tours(chain.state.best))]))
-            self._next_offer = search.seconds + 30 * (search.seconds - began)
+            self._offered_cost = best.best_cost
+            routes = [self._loaded(tour) for tour in best.best_tours()]
+            search.offer(plan_from_nodes(search.instance, [routes]))
+            self._next_offer = self.pacer.time_of_next_offer(began)
 
     def _loaded(self, tour: Tour) -> NodeRoute:
-        """Where waiting is free, any departure that is in time will do. This one waits least."""
-        chooses = self.problem.vehicle_types[tour.vehicle_type].chooses_departure
-        timed = timed_tours(self.problem, tour.nodes, tour.vehicle_type) if chooses else []
+        """The tour with its orders, and a departure."""
+        problem = self.search.problem
+        start = 0.0
+        if problem.vehicle_types[tour.vehicle_type].chooses_departure:
+            # Waiting is free, so any departure that is in time will do. The latest waits least.
+            in_time = timed_tours(problem, tour.nodes, tour.vehicle_type)
+            start = max((timed.start for timed in in_time), default=0.0)
         stops = [(node, self.case.orders[node].kg) for node in tour.nodes]
-        return NodeRoute(stops, tour.vehicle_type, max((other.start for other in timed), default=0.0))
+        return NodeRoute(stops, tour.vehicle_type, start)

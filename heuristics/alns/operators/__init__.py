@@ -1,1 +1,1 @@
-"""The destroy operators and other moves, and the adaptive choice among them."""
+"""The destroy operators and the other moves, and the adaptive choice among them."""

@@ -1,4 +1,4 @@
-"""One move: destroy or shift a part of the plan, then repair the retailers that this disturbed."""
+"""One move: an operator destroys or shifts a part of the plan, and the retailers it disturbs are repaired."""
 
 import math
 
@@ -6,69 +6,105 @@ from lcirp.heuristics.alns.operators import destroy
 from lcirp.heuristics.alns.operators.districts import repeat_days, swap_days
 from lcirp.heuristics.alns.operators.shifts import shift_route, shift_string
 from lcirp.heuristics.alns.operators.two_opt import two_opt
-from lcirp.heuristics.alns.operators.vehicles import change_type, refit_vehicles
+from lcirp.heuristics.alns.operators.vehicles import change_type, try_other_types
 from lcirp.heuristics.alns.parameters import MOVES, REPAIR
 from lcirp.heuristics.alns.repair.dynamic_program import Table, repair
+from lcirp.heuristics.alns.state.forecasts import USUAL_FORECAST
 from lcirp.heuristics.alns.state.penalties import CARBON, LOAD
-from lcirp.heuristics.alns.state.records import NONE, TINY, State
-from lcirp.heuristics.alns.state.rng import below, happens, uniform
-from lcirp.heuristics.alns.state.routes import guiding_cost, link, unlink
+from lcirp.heuristics.alns.state.records import State
+from lcirp.heuristics.alns.state.routes import link, penalized_route_cost, unlink
+from lcirp.heuristics.common.constants import NONE, TINY
+from lcirp.heuristics.common.rng import below, happens, uniform
+from lcirp.heuristics.common.sisr import sort_into_queue
 from lcirp.runtime.kernels import inner_kernel
 
-MOVE_NAMES = (
-    *("strings", "strings-all-days", "retailers", "close-route", "open-route"),
-    *("shift-route", "shift-string", "repeat-days", "swap-days", "2-opt"),
+OPERATOR_NAMES = (
+    "strings",
+    "strings-all-days",
+    "retailers",
+    "close-route",
+    "open-route",
+    "shift-route",
+    "shift-string",
+    "repeat-days",
+    "swap-days",
+    "2-opt",
     "change-type",  # last, so that it can be left out where there is one type
 )
-STRINGS, STRINGS_ALL_DAYS, RETAILERS, CLOSE_ROUTE, OPEN_ROUTE = range(5)
-SHIFT_ROUTE, SHIFT_STRING, REPEAT_DAYS, SWAP_DAYS, TWO_OPT = range(5, 10)
+STRINGS = OPERATOR_NAMES.index("strings")
+STRINGS_ALL_DAYS = OPERATOR_NAMES.index("strings-all-days")
+RETAILERS = OPERATOR_NAMES.index("retailers")
+CLOSE_ROUTE = OPERATOR_NAMES.index("close-route")
+OPEN_ROUTE = OPERATOR_NAMES.index("open-route")
+SHIFT_ROUTE = OPERATOR_NAMES.index("shift-route")
+SHIFT_STRING = OPERATOR_NAMES.index("shift-string")
+REPEAT_DAYS = OPERATOR_NAMES.index("repeat-days")
+SWAP_DAYS = OPERATOR_NAMES.index("swap-days")
+TWO_OPT = OPERATOR_NAMES.index("2-opt")
+
+MOST_UNVISITED = 2  # neighbours that are planned again after string removal
+
+# The orders of repair, as cumulative probabilities. The rest goes to the nearest first.
+AT_RANDOM = 0.45
+LARGEST_FIRST = 0.7
+FARTHEST_FIRST = 0.9
+ORDER_NOISE = 0.01  # breaks ties
 
 
 @inner_kernel
-def make_move(state: State, table: Table, kind: int, allowance: float) -> None:
-    """Change the plan around a random retailer and day. `allowance` is the worsening to be accepted."""
+def make_move(state: State, table: Table, operator: int, max_increase: float) -> None:
+    """Change the plan around a random retailer and day. `max_increase` is the most that will be accepted."""
     move = state.move
-    _draw_settings(state)
-    node = below(move, state.case.depot)
+    _draw_days(state)
+    _draw_repair_settings(state)
+    seed = below(move, state.case.retailer_count)
     day = move.first_day + below(move, move.end_day - move.first_day)
-    if kind == STRINGS:
-        destroy.remove_strings(state, node, day, MOVES.string_stops)
-        destroy.invite_neighbours(state, node, day, below(move, 3))
-    elif kind == STRINGS_ALL_DAYS:
-        destroy.remove_strings(state, node, day, MOVES.string_stops - 1)
-        destroy.invite_neighbours(state, node, day, below(move, 3))
+    if operator == STRINGS:
+        destroy.remove_strings(state, seed, day, MOVES.string_stops)
+        destroy.remove_unvisited_neighbours(state, seed, day, below(move, MOST_UNVISITED + 1))
+    elif operator == STRINGS_ALL_DAYS:
+        destroy.remove_strings(state, seed, day, MOVES.all_days_string_stops)
+        destroy.remove_unvisited_neighbours(state, seed, day, below(move, MOST_UNVISITED + 1))
         destroy.remove_queued_visits(state, NONE)
-    elif kind == RETAILERS:
-        destroy.remove_retailers(state, node, 1 + below(move, MOVES.most_retailers))
-    elif kind == CLOSE_ROUTE:
-        destroy.close_route(state, node, day)
-    elif kind == OPEN_ROUTE:
-        destroy.open_route(state, node, day)
-    elif kind == SHIFT_ROUTE:
-        shift_route(state, node, day)
-    elif kind == SHIFT_STRING:
-        shift_string(state, node, day)
-    elif kind == REPEAT_DAYS:
-        repeat_days(state, node, day)
-    elif kind == SWAP_DAYS:
-        swap_days(state, node, day)
-    elif kind == TWO_OPT:
-        two_opt(state, node, day, allowance)
+    elif operator == RETAILERS:
+        destroy.remove_retailers(state, seed, 1 + below(move, MOVES.most_retailers))
+    elif operator == CLOSE_ROUTE:
+        destroy.close_route(state, seed, day)
+    elif operator == OPEN_ROUTE:
+        destroy.open_route(state, seed, day)
+    elif operator == SHIFT_ROUTE:
+        shift_route(state, seed, day)
+    elif operator == SHIFT_STRING:
+        shift_string(state, seed, day)
+    elif operator == REPEAT_DAYS:
+        repeat_days(state, seed, day)
+    elif operator == SWAP_DAYS:
+        swap_days(state, seed, day)
+    elif operator == TWO_OPT:
+        two_opt(state, seed, day, max_increase)
     else:
-        change_type(state, node, day)
-    repair_queued(state, table)
+        change_type(state, seed, day)
+    _repair_queued(state, table)
     if len(state.vehicle_types) > 1 and not move.must_optimize:
-        refit_vehicles(state)
+        try_other_types(state)
 
 
 @inner_kernel
-def _draw_settings(state: State) -> None:
-    """Choose the move's days, and the repair's prices. No one guess at those is right, so each move draws."""
+def _draw_days(state: State) -> None:
+    """Choose the days that the move may change. The draw overhangs both ends, which would else be rare."""
     move = state.move
     days = state.case.days
-    span = min(days, MOVES.usual_days if happens(move, MOVES.usual_days_share) else 4 * MOVES.usual_days)
-    move.first_day = min(max(below(move, days + span) - span, 0), days - span)
+    span = MOVES.usual_days if happens(move, MOVES.usual_days_rate) else MOVES.most_days
+    span = min(span, days)
+    first_day = below(move, days + span) - span
+    move.first_day = min(max(first_day, 0), days - span)
     move.end_day = move.first_day + span
+
+
+@inner_kernel
+def _draw_repair_settings(state: State) -> None:
+    """Choose the repair's forecast and prices. No one guess at those is right, so each move draws its own."""
+    move = state.move
     move.banned_day = NONE
     move.may_open = True
     move.must_optimize = False
@@ -76,23 +112,27 @@ def _draw_settings(state: State) -> None:
     move.forecast = below(move, state.forecasts.shape[1])
     move.slack_share = REPAIR.most_slack_share * uniform(move)
     move.displacement_cost = state.penalties[LOAD].weight * uniform(move)
-    move.opening_share = 1.0 if happens(move, REPAIR.full_opening_share) else uniform(move)
-    move.lost_premium = state.case.kg_cost * 4 * uniform(move) ** 2
+    move.opening_share = 1.0 if happens(move, REPAIR.full_opening_rate) else uniform(move)
+    move.lost_premium = state.case.kg_cost * REPAIR.most_lost_premium * uniform(move) ** 2
     if state.case.co2_cap < math.inf:
         cap = state.penalties[CARBON]
-        free = cap.committed_shared == 0 and happens(move, REPAIR.free_carbon_share)
-        move.carbon_price = 0.0 if free else cap.weight * uniform(move)
+        within_cap = cap.committed_shared == 0
+        if within_cap and happens(move, REPAIR.free_carbon_rate):
+            move.carbon_price = 0.0
+        else:
+            move.carbon_price = cap.weight * uniform(move)
 
 
 @inner_kernel
-def repair_queued(state: State, table: Table) -> None:
+def _repair_queued(state: State, table: Table) -> None:
+    """Plan the queued retailers one by one. A second pass plans each again, now that the others are there."""
     move = state.move
     if move.queued == 0:
         return
-    _order_queue(state)
-    for again in range(move.passes):
+    _sort_queue(state)
+    for number in range(move.passes):
         for node in state.queue[: move.queued]:
-            if again:
+            if number > 0:
                 destroy.remove_visits(state, node, NONE)
             repair(state, table, node)
     for node in state.queue[: move.queued]:
@@ -101,35 +141,35 @@ def repair_queued(state: State, table: Table) -> None:
 
 
 @inner_kernel
-def _order_queue(state: State) -> None:
-    """Sort the retailers for repair: at random, or the largest, the farthest or the nearest first."""
+def _sort_queue(state: State) -> None:
     move = state.move
-    queue = state.queue
-    draw = uniform(state.move)
+    from_depot = state.arcs[0][state.case.depot]
+    draw = uniform(move)
     for place in range(move.queued):
-        node = queue[place]
-        km = state.arcs[0][state.case.depot][node].km
-        key = state.forecasts[node, 0, state.case.days] if draw < 0.7 else km if draw < 0.9 else -km
-        state.retailers[node].priority = key = (
-            uniform(move) if draw < 0.45 else key * (1 + 0.01 * uniform(move))
-        )
-        while place > 0 and state.retailers[queue[place - 1]].priority < key:
-            queue[place] = queue[place - 1]
-            place -= 1
-        queue[place] = node
+        node = state.queue[place]
+        noise = uniform(move)
+        if draw < AT_RANDOM:
+            priority = noise
+        elif draw < LARGEST_FIRST:
+            priority = state.forecasts[node, USUAL_FORECAST, state.case.days] * (1 + ORDER_NOISE * noise)
+        elif draw < FARTHEST_FIRST:
+            priority = from_depot[node].km * (1 + ORDER_NOISE * noise)
+        else:
+            priority = -from_depot[node].km * (1 + ORDER_NOISE * noise)
+        sort_into_queue(state.queue, state.priorities, place, priority)
 
 
 @inner_kernel
 def drop_idle_stops(state: State) -> None:
-    """Remove the touched stops that bring nothing, unless they shorten a wait or a way."""
+    """Remove the touched stops that bring nothing, unless they pay their way by a shorter wait or drive."""
     stop = state.move.visits
     while stop != NONE:
         visit = state.visits[stop]
         if visit.route != NONE and visit.quantity <= TINY:
             index = visit.route
             before = visit.before
-            cost = guiding_cost(state, state.routes[index])
+            with_stop = penalized_route_cost(state, state.routes[index]) + state.per_visit[stop]
             unlink(state, stop)
-            if guiding_cost(state, state.routes[index]) > cost + TINY:
+            if penalized_route_cost(state, state.routes[index]) > with_stop + TINY:
                 link(state, stop, index, before)
         stop = visit.next_touched

@@ -1,4 +1,4 @@
-"""Delta evaluation: pricing, committing and rolling back a move, at a cost set by what it touched.
+"""Delta evaluation: pricing, committing and rolling back a move, in a time set by what it touched.
 
 A move changes the records of `State` in place, and `Committed` holds the same records as they were. So a
 move's cost is the old cost plus, for each touched route and retailer, the difference between the two copies.
@@ -9,15 +9,16 @@ way. Either one empties the lists of touched records.
 from typing import TypeVar
 
 from lcirp.heuristics.alns.state.penalties import (
-    RULE_COUNT,
-    penalized_cost,
+    CONSTRAINT_COUNT,
+    penalized_trial_cost,
     retailer_excess,
     route_excess,
     shared_excess,
 )
-from lcirp.heuristics.alns.state.records import NONE, TINY, UNTOUCHED, Committed, State, Touchable
+from lcirp.heuristics.alns.state.records import NOT_VISITED, UNTOUCHED, Committed, State, Touchable
 from lcirp.heuristics.alns.state.retailers import update_retailer
 from lcirp.heuristics.alns.state.routes import route_co2, update_route
+from lcirp.heuristics.common.constants import NONE, TINY
 from lcirp.runtime.kernels import inner_kernel
 from lcirp.runtime.records import Records
 
@@ -32,34 +33,39 @@ def evaluate_move(state: State, committed: Committed) -> float:
     penalties = state.penalties
     cost.trial = cost.committed
     co2.trial = co2.committed
-    for rule in range(RULE_COUNT):
-        penalties[rule].trial = penalties[rule].committed
+    for constraint in range(CONSTRAINT_COUNT):
+        penalties[constraint].trial = penalties[constraint].committed
+
     index = state.move.routes
     while index != NONE:
         route = state.routes[index]
-        old = committed.routes[index]
+        old_route = committed.routes[index]
         update_route(state, route)
         vehicle = state.vehicle_types[route.vehicle_type]
-        previous = state.vehicle_types[old.vehicle_type]
-        cost.trial += route.cost - old.cost
-        co2.trial += route_co2(vehicle, route) - route_co2(previous, old)
-        for rule in range(RULE_COUNT):
-            penalties[rule].trial += route_excess(rule, vehicle, route) - route_excess(rule, previous, old)
+        old_vehicle = state.vehicle_types[old_route.vehicle_type]
+        cost.trial += (route.cost - old_route.cost) + (route.visit_cost - old_route.visit_cost)
+        co2.trial += route_co2(vehicle, route) - route_co2(old_vehicle, old_route)
+        for constraint in range(CONSTRAINT_COUNT):
+            old_excess = route_excess(constraint, old_vehicle, old_route)
+            penalties[constraint].trial += route_excess(constraint, vehicle, route) - old_excess
         index = route.next_touched
+
     node = state.move.retailers
     while node != NONE:
         retailer = state.retailers[node]
-        before = committed.retailers[node]
+        old_retailer = committed.retailers[node]
         if retailer.stale:
             update_retailer(state, node)
-        cost.trial += retailer.cost - before.cost
-        co2.trial += retailer.co2 - before.co2
-        for rule in range(RULE_COUNT):
-            penalties[rule].trial += retailer_excess(rule, retailer) - retailer_excess(rule, before)
+        cost.trial += retailer.cost - old_retailer.cost
+        co2.trial += retailer.co2 - old_retailer.co2
+        for constraint in range(CONSTRAINT_COUNT):
+            old_excess = retailer_excess(constraint, old_retailer)
+            penalties[constraint].trial += retailer_excess(constraint, retailer) - old_excess
         node = retailer.next_touched
-    for rule in range(RULE_COUNT):
-        penalties[rule].trial_shared = shared_excess(rule, state)
-    return penalized_cost(state, False)
+
+    for constraint in range(CONSTRAINT_COUNT):
+        penalties[constraint].trial_shared = shared_excess(constraint, state)
+    return penalized_trial_cost(state)
 
 
 @inner_kernel
@@ -69,12 +75,11 @@ def routes_changed(state: State, committed: Committed) -> bool:
     while stop != NONE:
         new = state.visits[stop]
         old = committed.visits[stop]
-        if (new.route == NONE) != (old.route == NONE) or new.before != old.before:
+        is_visited = new.route != NONE
+        was_visited = old.route != NONE
+        if is_visited != was_visited or new.before != old.before:
             return True
-        if (
-            new.route != NONE
-            and state.routes[new.route].vehicle_type != committed.routes[old.route].vehicle_type
-        ):
+        if is_visited and state.routes[new.route].vehicle_type != committed.routes[old.route].vehicle_type:
             return True
         stop = new.next_touched
     return False
@@ -83,15 +88,17 @@ def routes_changed(state: State, committed: Committed) -> bool:
 @inner_kernel
 def commit(state: State, committed: Committed) -> None:
     """Make the move part of the plan. It must have been evaluated since its last change."""
-    move, state.cost.committed, state.co2.committed = state.move, state.cost.trial, state.co2.trial
-    for rule in state.penalties:
+    move = state.move
+    state.cost.committed = state.cost.trial
+    state.co2.committed = state.co2.trial
+    for penalty in state.penalties:
         # Differences leave rounding behind, which a high weight would magnify.
-        rule.committed = rule.trial if rule.unit * rule.trial > TINY / 2 else 0.0
-        rule.committed_shared = rule.trial_shared
+        penalty.committed = penalty.trial if penalty.unit * penalty.trial > TINY / 2 else 0.0
+        penalty.committed_shared = penalty.trial_shared
     stop = move.visits
     while stop != NONE:
         visit = state.visits[stop]
-        visit.committed_quantity = -1.0 if visit.route == NONE else max(visit.quantity, 0.0)
+        visit.committed_quantity = NOT_VISITED if visit.route == NONE else max(visit.quantity, 0.0)
         stop = visit.next_touched
     move.visits = _copy_touched(state.visits, move.visits, state.visits, committed.visits)
     move.routes = _copy_touched(state.routes, move.routes, state.routes, committed.routes)
@@ -100,21 +107,22 @@ def commit(state: State, committed: Committed) -> None:
 
 @inner_kernel
 def roll_back(state: State, committed: Committed) -> None:
-    """Undo the move. Days and fleets have no committed copy, so the touched routes restore them."""
+    """Undo the move. Days and spare vehicles have no committed copy, so the touched routes restore them."""
     move = state.move
-    index = state.move.routes
+    index = move.routes
     while index != NONE:
         new = state.routes[index]
         old = committed.routes[index]
         day = state.days[new.day]
-        vehicle = index - new.day * state.case.vehicles
+        slot = index - new.day * state.case.slots
         day.load += old.load - new.load
-        state.fleet[new.day, new.vehicle_type] += new.count > 0
-        state.fleet[new.day, old.vehicle_type] -= old.count > 0
-        if old.count == 0:
-            day.spare = min(day.spare, vehicle)
+        if new.count > 0:
+            state.spare_vehicles[new.day, new.vehicle_type] += 1
+        if old.count > 0:
+            state.spare_vehicles[new.day, old.vehicle_type] -= 1
+            day.slots_end = max(day.slots_end, slot + 1)
         else:
-            day.used = max(day.used, vehicle + 1)
+            day.first_free = min(day.first_free, slot)
         index = new.next_touched
     move.visits = _copy_touched(state.visits, move.visits, committed.visits, state.visits)
     move.routes = _copy_touched(state.routes, move.routes, committed.routes, state.routes)
@@ -122,11 +130,11 @@ def roll_back(state: State, committed: Committed) -> None:
 
 
 @inner_kernel
-def _copy_touched(listed: Records[Kind], head: int, source: Records[Kind], target: Records[Kind]) -> int:
-    """Copy the records on a list and take them off it. Gives the head of the empty list."""
+def _copy_touched(working: Records[Kind], head: int, source: Records[Kind], target: Records[Kind]) -> int:
+    """Copy the records on a list of the working copy, and take them off it. Gives the empty list's head."""
     while head != NONE:
         index = head
-        head = listed[head].next_touched
-        listed[index].next_touched = UNTOUCHED
+        head = working[index].next_touched
+        working[index].next_touched = UNTOUCHED
         target[index] = source[index]
     return NONE

@@ -1,49 +1,50 @@
 """The search's data. Kernels get it all in one `State`, and read it by name.
 
-There is a `Visit` for every retailer and day, and a `Route` for every vehicle and day, used or not. A *stop*
-is the index of a visit, `node * days + day`. A route is a doubly linked list of stops.
+There is a `Visit` for every retailer and day, and each day has `Case.slots` records for routes, used or not.
+A *stop* is the index of a visit, `node * days + day`. A route is a doubly linked list of stops.
 
 A record that a move changes is *touched*: it joins a list, linked by `next_touched`, whose head is in `Move`.
 `delta.py` prices, commits and rolls back a move by walking those lists alone.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-import numpy as np
-
+from lcirp.heuristics.common.constants import NONE
+from lcirp.heuristics.common.rng import Random
 from lcirp.runtime.arrays import Flags, Floats, Ints
 from lcirp.runtime.records import Grid, Record, Records
 from lcirp.support.problem import Arc, Site, VehicleType
 
-# No stop, route or day. Given a Python constant, Numba would compile a second copy of the kernel called.
-NONE = cast(int, np.int64(-1))
 UNTOUCHED = -2  # in `next_touched`: the record is on no list
-TINY = 1e-7  # kg or hours that count as none
+NOT_VISITED = -1.0  # in `committed_quantity`
 
 
 class Case(Record):
     """The instance's scalars, and the scales that stand in for settings.
 
     Attributes:
-        depot: Its node, which is also the number of retailers.
+        depot: Its node, which equals `retailer_count`.
+        slots: The route records of each day, which is the most routes that any day may have.
+        windows: Whether the hour of an arrival can cost anything, or break a rule.
         distance_only: Whether a route costs just its arcs and stops, whatever the hour and the load.
         chooses_departure: Whether a route may leave later than the depot opens, and could gain by it.
-        scarce: Whether the depot can run out.
+        depot_can_run_out: If not, the depot's stock is never looked at.
         capacity: Of the largest vehicle.
         neighbour_cost: About what it costs to drive on to a neighbour; the unit of temperature.
         trip_cost: About what it costs to send a vehicle to one retailer.
         kg_cost: About what it costs to deliver a kg in a full vehicle.
-        step_days: The days of demand by which quantities move at a time; 0 to move from kink to kink.
+        step_days: The days of demand by which quantities move at a time; 0 to move between breakpoints.
     """
 
+    retailer_count: int
     depot: int
     days: int
     scenarios: int
-    vehicles: int
+    slots: int
     windows: bool
     distance_only: bool
     chooses_departure: bool
-    scarce: bool
+    depot_can_run_out: bool
     capacity: float
     opening_weight: float
     co2_cap: float
@@ -78,7 +79,7 @@ class Visit(Delivery):
     """A retailer on a day. It is part of the plan if it has a route.
 
     Attributes:
-        committed_quantity: Before the move; negative if there was no visit.
+        committed_quantity: Before the move; NOT_VISITED if it had no route then.
         min_quantity: The part of `quantity` that no other visit to the retailer could take over.
         arc_cost: Of the arc that leads here.
         per_kg: What one more kg costs on this route, less what it saves the depot.
@@ -87,7 +88,7 @@ class Visit(Delivery):
 
     node: int
     day: int
-    committed_quantity: float = -1.0
+    committed_quantity: float = NOT_VISITED
     min_quantity: float
     arc_cost: float
     per_kg: float
@@ -97,20 +98,23 @@ class Visit(Delivery):
 
 
 class Route(Touchable):
-    """A vehicle on a day, at index `day * vehicles + vehicle`.
+    """A vehicle's route on a day, at index `day * slots + slot`.
 
     Attributes:
         vehicle_type: It may change only while the route is empty.
+        first, last, count: Its first and last stops, and how many it has.
         stale: Whether its hours and cost must be worked out again.
         load_sets_start: Whether its best departure depends on its quantities.
         seen: The stamp of the last scan that met it, so that a scan takes each route once.
         network_node: Its node in the network of quantities, if that node still names it.
+        cost: What the route step charges for it and its load, less what the load saves the depot.
+        visit_cost: The sum of its stops' `State.per_visit`, which is not in `cost`.
         min_load: The sum of its stops' `min_quantity`.
         start, back: The hours of its departure and return.
         overtime: Its hours beyond the retailers' deadlines, its shift and the depot's closing.
         co2, kg_km: What it would emit if it were empty, and the km that its load travels.
         early_cost: What it pays for being early, which is the most that a delay could save.
-        dual: The worth of one more kg of its capacity.
+        dual: The dual price of its capacity: what one more kg of it would save.
     """
 
     day: int
@@ -123,6 +127,7 @@ class Route(Touchable):
     seen: int
     network_node: int
     cost: float
+    visit_cost: float
     load: float
     min_load: float
     start: float
@@ -138,18 +143,18 @@ class Retailer(Site, Touchable):
     """A retailer's data, and what its stock costs under the plan.
 
     Attributes:
-        stale: Whether `cost`, `co2`, `lost` and `shortfall` must be worked out again.
+        stale: Whether `cost`, `co2`, `lost` and `excess` must be worked out again.
+        queued: Whether it waits for repair.
         version: Changes with its quantities, so that marginal costs can be cached.
-        queued: Whether it waits for repair. The queue is ordered by `priority`.
+        stock: At the start of the first day.
         may_lose: The kg of its forecast that its fill rate lets it lose.
-        shortfall: Its kg beyond `max_stock` and `min_fill_rate`.
+        excess: Its kg beyond `max_stock` and `min_fill_rate`.
     """
 
     stale: bool
     queued: bool
     version: int
     stock: float
-    max_stock: float
     max_lost: float
     per_kg_held: float
     per_kg_lost: float
@@ -158,52 +163,55 @@ class Retailer(Site, Touchable):
     cost: float
     co2: float
     lost: float
-    shortfall: float
-    priority: float
+    excess: float
 
 
 class Day(Record):
     """A day's fleet and depot.
 
     Attributes:
-        spare, used: No vehicle below `spare` is free, and none from `used` on has a route.
-        supply: The most that the depot can deliver up to this day, and `dual` the worth of one more kg.
+        max_routes: The day uses only so many of its slots, from the first on.
+        first_free, slots_end: No slot below `first_free` is empty, and none from `slots_end` on has a route.
+        supply: The most that the depot can deliver up to this day, and `dual` what one more kg would save.
         per_kg: What a kg that leaves today saves the depot, as a negative cost.
+        load: Of all its routes.
     """
 
-    spare: int
-    used: int
+    max_routes: int
+    first_free: int
+    slots_end: int
     supply: float
     per_kg: float
     load: float
     dual: float
 
 
-class Objective(Record):
-    """A plan's true cost, its CO2, or its kg or hours beyond one rule: with the move, and before it."""
+class Total(Record):
+    """A figure of the whole plan, such as its cost: with the move under way, and before it."""
 
     trial: float
     committed: float
 
 
-class Penalty(Objective):
-    """What breaking one rule is charged. `penalties.py` defines the rules.
+class Penalty(Total):
+    """The violation of one constraint, and what it is charged. `penalties.py` defines the constraints.
 
     Attributes:
         trial, committed: The excess of all routes and retailers, kept up to date by differences.
         trial_shared, committed_shared: The excess that belongs to the plan as a whole.
-        weight: The charge for a unit of excess. It adapts, but never falls below `floor`.
-        target_share: Of the iterations that should end with the rule broken; `broken` counts them.
-        unit: A unit of excess as kg, to hold all rules to one tolerance.
+        weight: The charge for a unit of excess. It adapts, but never falls below `min_weight`.
+        target_share: The share of iterations that should end with a violation.
+        unit: A unit of excess as kg, to hold all constraints to one tolerance.
+        violations: The iterations since the weight was last adapted that ended with a violation.
     """
 
     trial_shared: float
     committed_shared: float
     weight: float
-    floor: float
+    min_weight: float
     target_share: float
     unit: float = 1.0
-    broken: int
+    violations: int
 
 
 class Buffered(Record):
@@ -214,12 +222,6 @@ class Buffered(Record):
     vehicle_type: int
     quantity: float
     min_quantity: float
-
-
-class Random(Record):
-    """The state of a generator of random numbers."""
-
-    rng: int
 
 
 class Move(Random):
@@ -233,13 +235,13 @@ class Move(Random):
         banned_day, may_open: A day on which the repair may add no stop; whether it may open a route.
         must_optimize: Whether its quantities are optimized even if it looks hopeless.
         forecast: Which of `State.forecasts` the repair plans for.
-        work: Counted, in about microseconds, and not timed, so that a run can repeat.
+        work: Its effort, in about microseconds. It is counted and not timed, so that a run can repeat.
         slack_share: The share of a route's dual that the repair pays for a kg of free capacity.
         displacement_cost: What it pays, beyond the dual, for a kg that displaces another stop's.
         opening_share: The share of a new route's cost that its first stop pays.
         lost_premium: What it pays extra for a kg lost under a fill rate.
-        carbon_price: What the repair and the quantities now pay for a kg of CO2, on account of the cap.
-        carbon_dual: The price at which the quantities have lately met the cap.
+        carbon_price: What the repair and the quantities pay for a kg of CO2, on account of the cap.
+        carbon_dual: The price at which the quantities have lately met the cap: its Lagrange multiplier.
     """
 
     visits: int = NONE
@@ -279,23 +281,27 @@ class State(NamedTuple):
     arcs_into: Records[Grid[Arc]]  # transposed, so that the arcs into a node lie together in memory
     demand: Floats  # [retailer, day, scenario]
     forecasts: Floats  # [retailer, forecast, day] the demand planned for, summed over the days before
+    max_covered: Floats  # [retailer, forecast, day] how far into that demand `max_stock` lets a delivery go
     neighbours: Ints  # [retailer, rank], itself first
     may_call: Flags  # [vehicle type, retailer]
     is_open: Flags  # [stop]
+    max_stock: Floats  # [stop]
+    per_visit: Floats  # [stop]
     # Each chain has its own copy of the fields from here on.
     case: Case
     move: Move
-    cost: Objective
-    co2: Objective
-    penalties: Records[Penalty]  # [rule]
+    cost: Total  # without penalties
+    co2: Total
+    penalties: Records[Penalty]  # [constraint]
     visits: Records[Visit]
     routes: Records[Route]
     retailers: Records[Retailer]
     days: Records[Day]
-    fleet: Ints  # [day, vehicle type] the vehicles that have no route
+    spare_vehicles: Ints  # [day, vehicle type] those that have no route
     queue: Ints  # the retailers that wait for repair
+    priorities: Floats  # [place in the queue]
     buffer: Records[Buffered]
-    scratch: Floats  # [4, scenario]
+    scratch: Floats  # [4, scenario] for `retailers.stock_cost`
     draft: Draft
 
 

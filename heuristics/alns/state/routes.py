@@ -6,11 +6,41 @@ marked stale, and `update_route` drives it again when its figures are next neede
 """
 
 from lcirp.heuristics.alns.state.penalties import TIME, overtime
-from lcirp.heuristics.alns.state.records import NONE, UNTOUCHED, Route, State, Touchable
+from lcirp.heuristics.alns.state.records import UNTOUCHED, Route, State, Touchable, Visit
 from lcirp.heuristics.alns.state.timing import best_departure, draft_route, list_draft_departures
+from lcirp.heuristics.common.constants import NONE
 from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 from lcirp.support.problem import VehicleType
 from lcirp.support.route_step import extend, leave_depot, return_to_depot, unloading_cost
+
+
+@inlined_kernel
+def stop_at(state: State, node: int, day: int) -> int:
+    return node * state.case.days + day
+
+
+@inlined_kernel
+def route_at(state: State, node: int, day: int) -> int:
+    """The route that serves a retailer on a day, or NONE."""
+    return state.visits[node * state.case.days + day].route
+
+
+@inlined_kernel
+def node_at(state: State, stop: int) -> int:
+    """A stop's retailer. NONE, which lies beyond both ends of a route, is the depot."""
+    return state.case.depot if stop == NONE else state.visits[stop].node
+
+
+@inlined_kernel
+def was_visited(visit: Visit) -> bool:
+    """Whether it had a route before the move."""
+    return visit.committed_quantity >= 0
+
+
+@inlined_kernel
+def may_stop(state: State, node: int, route: Route) -> bool:
+    """Whether the retailer is open on the route's day, and takes its type of vehicle."""
+    return bool(state.is_open[stop_at(state, node, route.day)] and state.may_call[route.vehicle_type, node])
 
 
 @inner_kernel
@@ -35,8 +65,9 @@ def set_quantity(state: State, stop: int, quantity: float, min_quantity: float) 
     route.load += added
     route.cost += added * visit.per_kg
     route.kg_km += added * visit.km
-    route.stale |= route.load_sets_start
     route.min_load += min_quantity - visit.min_quantity
+    if route.load_sets_start:
+        route.stale = True
     state.days[visit.day].load += added
     visit.quantity = quantity
     visit.min_quantity = min_quantity
@@ -51,26 +82,17 @@ def _join(state: State, route: Route, before: int, after: int) -> float:
     if before == NONE:
         route.first = after
     else:
-        state.visits[before].after, move.visits = after, touch(state.visits[before], before, move.visits)
+        visit = state.visits[before]
+        visit.after = after
+        move.visits = touch(visit, before, move.visits)
     if after == NONE:
         route.last = before
     else:
         visit = state.visits[after]
-        visit.before, visit.arc_cost, move.visits = before, cost, touch(visit, after, move.visits)
+        visit.before = before
+        visit.arc_cost = cost
+        move.visits = touch(visit, after, move.visits)
     return cost
-
-
-@inlined_kernel
-def node_at(state: State, stop: int) -> int:
-    return state.case.depot if stop == NONE else state.visits[stop].node
-
-
-@inlined_kernel
-def may_stop(state: State, node: int, route: Route) -> bool:
-    """Whether the retailer is open on the route's day, and takes its type of vehicle."""
-    return bool(
-        state.is_open[node * state.case.days + route.day] and state.may_call[route.vehicle_type, node]
-    )
 
 
 @inner_kernel
@@ -84,12 +106,14 @@ def link(state: State, stop: int, index: int, before: int) -> None:
     detour = _join(state, route, before, stop) + _join(state, route, stop, after)
     if route.count == 0:
         route.cost = leave_depot(vehicle, 0.0).cost
-        state.fleet[visit.day, route.vehicle_type] -= 1
-        day.used = max(day.used, index - visit.day * state.case.vehicles + 1)
+        state.spare_vehicles[visit.day, route.vehicle_type] -= 1
+        slot = index - visit.day * state.case.slots
+        day.slots_end = max(day.slots_end, slot + 1)
     else:
         detour -= state.arcs[route.vehicle_type][node_at(state, before)][node_at(state, after)].cost
     route.cost += detour + unloading_cost(vehicle, state.retailers[visit.node])
-    route.count = route.count + 1
+    route.visit_cost += state.per_visit[stop]
+    route.count += 1
     route.stale = not state.case.distance_only
     visit.route = index
     visit.per_kg = day.per_kg
@@ -98,47 +122,60 @@ def link(state: State, stop: int, index: int, before: int) -> None:
 
 @inner_kernel
 def unlink(state: State, stop: int) -> None:
+    """Take a stop and its quantity off its route."""
     visit = state.visits[stop]
     route = state.routes[visit.route]
-    day = state.days[visit.day]
+    vehicle = state.vehicle_types[route.vehicle_type]
     set_quantity(state, stop, 0.0, 0.0)
     detour = visit.arc_cost + state.arcs[route.vehicle_type][visit.node][node_at(state, visit.after)].cost
     detour -= _join(state, route, visit.before, visit.after)
-    route.cost -= detour + unloading_cost(
-        state.vehicle_types[route.vehicle_type], state.retailers[visit.node]
-    )
+    route.cost -= detour + unloading_cost(vehicle, state.retailers[visit.node])
+    route.visit_cost -= state.per_visit[stop]
     route.count -= 1
-    route.stale = route.count > 0 and not state.case.distance_only
+    route.stale = not state.case.distance_only
     if route.count == 0:
-        route.cost = route.load = route.min_load = route.early_cost = route.co2 = route.kg_km = 0.0
-        route.start = route.back = route.overtime = 0.0
-        state.fleet[visit.day, route.vehicle_type] += 1
-        day.spare = min(day.spare, visit.route - visit.day * state.case.vehicles)
-    visit.route = visit.before = visit.after = NONE
+        _clear(route)
+        state.spare_vehicles[visit.day, route.vehicle_type] += 1
+        day = state.days[visit.day]
+        day.first_free = min(day.first_free, visit.route - visit.day * state.case.slots)
+    visit.route = NONE
+    visit.before = NONE
+    visit.after = NONE
+
+
+@inlined_kernel
+def _clear(route: Route) -> None:
+    """A route without stops is not driven, so all its figures are exactly 0."""
+    route.stale = False
+    route.cost = route.visit_cost = route.early_cost = 0.0
+    route.load = route.min_load = route.kg_km = route.co2 = 0.0
+    route.start = route.back = route.overtime = 0.0
 
 
 @inner_kernel
 def spare_route(state: State, day: int, vehicle_type: int) -> int:
     """An empty route of the day, or NONE. It has this type of vehicle, or else the next one that is free."""
     today = state.days[day]
-    vehicles = state.case.vehicles
-    while today.spare < vehicles and state.routes[day * vehicles + today.spare].count > 0:
-        today.spare += 1
-    if today.spare == vehicles:
+    first_index = day * state.case.slots
+    while today.first_free < today.max_routes and state.routes[first_index + today.first_free].count > 0:
+        today.first_free += 1
+    if today.first_free == today.max_routes:
         return NONE
-    while state.fleet[day, vehicle_type] == 0:  # a day has no more routes than its types have vehicles
+    # This ends, since a day's `max_routes` is no more than its types have vehicles.
+    while state.spare_vehicles[day, vehicle_type] == 0:
         vehicle_type = (vehicle_type + 1) % len(state.vehicle_types)
-    state.routes[day * vehicles + today.spare].vehicle_type = vehicle_type
-    return day * vehicles + today.spare
+    index = first_index + today.first_free
+    state.routes[index].vehicle_type = vehicle_type
+    return index
 
 
 @inner_kernel
-def routes_used(state: State, day: int) -> int:
-    """How many of the day's first vehicles hold all its routes."""
+def slots_used(state: State, day: int) -> int:
+    """How many of the day's first slots hold all its routes."""
     today = state.days[day]
-    while today.used > 0 and state.routes[day * state.case.vehicles + today.used - 1].count == 0:
-        today.used -= 1
-    return today.used
+    while today.slots_end > 0 and state.routes[day * state.case.slots + today.slots_end - 1].count == 0:
+        today.slots_end -= 1
+    return today.slots_end
 
 
 @inlined_kernel
@@ -155,10 +192,13 @@ def _drive(state: State, route: Route) -> None:
     move = state.move
     if state.case.chooses_departure:
         _choose_departure(state, route)
+    load_cost = 0.0
+    early_cost = 0.0
+    hours_late = 0.0
+    kg_km = 0.0
     prefix = leave_depot(vehicle, route.start)
     here = state.case.depot
     stop = route.first
-    load_cost = early_cost = late = kg_km = 0.0
     while stop != NONE:
         visit = state.visits[stop]
         move.visits = touch(visit, stop, move.visits)
@@ -171,7 +211,7 @@ def _drive(state: State, route: Route) -> None:
         load_cost += visit.per_kg * visit.quantity
         kg_km += visit.km * visit.quantity
         early_cost += vehicle.per_early_hour * step.service.hours_early
-        late += max(step.arrival - site.deadline, 0.0)
+        hours_late += max(step.arrival - site.deadline, 0.0)
         prefix = step.prefix
         here = visit.node
         stop = visit.after
@@ -179,7 +219,8 @@ def _drive(state: State, route: Route) -> None:
     route.cost = whole.cost + load_cost
     route.co2 = whole.co2
     route.kg_km = kg_km
-    route.back, route.overtime = whole.departure, late + overtime(vehicle, route.start, whole.departure)
+    route.back = whole.departure
+    route.overtime = hours_late + overtime(vehicle, route.start, whole.departure)
     route.early_cost = early_cost
     route.stale = False
 
@@ -188,10 +229,11 @@ def _drive(state: State, route: Route) -> None:
 def _choose_departure(state: State, route: Route) -> None:
     draft_route(state, route, NONE)
     departures = list_draft_departures(state, route.vehicle_type, route.count)
-    route.start = state.draft.departures[0]
     route.load_sets_start = departures > 1
-    if departures > 1:
-        route.start = best_departure(state, route.vehicle_type, route.count, departures)[0]
+    if route.load_sets_start:
+        route.start = best_departure(state, route.vehicle_type, route.count, departures).hour
+    else:
+        route.start = state.draft.departures[0]
 
 
 @inlined_kernel
@@ -200,14 +242,14 @@ def route_co2(vehicle: VehicleType, route: Route) -> float:
 
 
 @inlined_kernel
-def carbon_cost(state: State, index: int) -> float:
+def carbon_cost_per_kg_km(state: State, index: int) -> float:
     """What the present price of CO2 adds for carrying a kg one km on a route."""
     return state.move.carbon_price * state.vehicle_types[state.routes[index].vehicle_type].co2_per_kg_km
 
 
 @inner_kernel
-def guiding_cost(state: State, route: Route) -> float:
-    """A route's cost, with the present prices of its overtime and its CO2."""
+def penalized_route_cost(state: State, route: Route) -> float:
+    """`Route.cost`, with the present prices of the route's overtime and its CO2. Overload is not in it."""
     update_route(state, route)
     co2 = route_co2(state.vehicle_types[route.vehicle_type], route)
     return route.cost + state.penalties[TIME].weight * route.overtime + state.move.carbon_price * co2

@@ -9,7 +9,8 @@ from cases import build
 import lcirp
 from lcirp.benchmarks.recording.small_cases import small_case
 from lcirp.heuristics.alns import solve as alns_solve
-from lcirp.heuristics.alns.state.scales import scales_of, without_marks
+from lcirp.heuristics.alns.state.scales import scales_of
+from lcirp.heuristics.common.scales import without_closed_roads
 from lcirp.support.problem import problem_of
 
 FREE = {"fuel": {"price": 0}, "carbon": {"price": 0}}
@@ -57,7 +58,7 @@ def test_a_plan_is_found_where_full_service_needs_one_huge_distance(far):
 
 def test_the_long_way_to_a_village_is_no_closed_road():
     km = village(10, 500).km
-    assert np.array_equal(without_marks(km), km)
+    assert np.array_equal(without_closed_roads(km), km)
 
 
 @pytest.mark.parametrize("key", ["fleet.dispatch_cost", "service.late_cost"])

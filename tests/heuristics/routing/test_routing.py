@@ -3,16 +3,19 @@
 import math
 import random
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from by_day import ByDaySearch, draw_by_day
 from cases import build
 from enumeration import best_tours
 
 import lcirp
+from lcirp.heuristics import alns
 from lcirp.heuristics.routing.chain import Chain
 from lcirp.heuristics.routing.preparation import routing_case
-from lcirp.heuristics.routing.records import Plan
 from lcirp.model.plan import NodeRoute, plan_from_nodes
 from lcirp.support.problem import problem_of
 
@@ -72,6 +75,41 @@ def test_it_finds_what_enumeration_finds(seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_it_keeps_the_days_own_fleet_and_pays_for_visits(seed):
+    instance = orders(seed, 4)
+    by_day = draw_by_day(instance, seed)._replace(max_stock=np.full((4, 1), math.inf))
+    search = ByDaySearch(instance, by_day, "alns", iterations=2000)
+    alns.run(search)
+    assert search.statistics["alns"]["search"].startswith("one-day routing") == by_day.max_routes.any()
+    assert search.cost == pytest.approx(best_tours(instance, by_day)[0], abs=1e-2)
+
+
+def test_an_order_that_does_not_fit_the_days_shelf_is_left_to_the_general_search():
+    problem = problem_of(orders(1, 6))
+    assert routing_case(problem._replace(max_stock_by_day=problem.demand[:, 0])) is not None
+    assert routing_case(problem._replace(max_stock_by_day=problem.demand[:, 0] - 1)) is None
+
+
+def test_the_result_names_the_search_that_ran_without_a_warning(caplog):
+    routed = lcirp.solve(orders(1, 6), "alns", iterations=200)
+    assert routed.statistics["alns"]["search"] == "one-day routing"
+    assert ["one-day routing search" in note for note in routed.notes] == [True]
+    assert not [record for record in caplog.records if "one-day" in record.getMessage()]
+
+    general = lcirp.solve(orders(1, 6, fuel={"price": 1}), "alns", iterations=200)
+    assert general.statistics["alns"]["search"] == "general"
+    assert general.notes == ()
+
+
+def test_a_seeded_run_is_the_same_on_a_slow_machine(monkeypatch):
+    instance = orders(2, 40)
+    usual = lcirp.solve(instance, "alns", iterations=300)
+    monkeypatch.setattr("lcirp.support.search.time", SimpleNamespace(monotonic=count(1.0).__next__))
+    slow = lcirp.solve(instance, "alns", iterations=300)
+    assert (slow.plan, slow.statistics) == (usual.plan, usual.statistics)
+
+
 def test_the_books_agree_with_the_evaluator_after_every_move():
     overloads = 0
     for seed in range(20):
@@ -82,7 +120,7 @@ def test_the_books_agree_with_the_evaluator_after_every_move():
         for iteration in range(25):
             move.penalty = 0.1
             chain.anneal(0, 4, math.log(1e4 if iteration % 2 else 1e-3), 0.0)
-            tours = chain.tours(Plan(chain.state.stops, chain.state.routes))
+            tours = chain.current_tours()
             routes = [NodeRoute([(node, kg[node]) for node in t.nodes], t.vehicle_type) for t in tours]
             evaluation = lcirp.evaluate(instance, plan_from_nodes(instance, [routes]))
             broken = {
@@ -131,7 +169,10 @@ def test_orders_that_fit_only_within_the_tolerance_go_to_the_general_search():
         **free,
     )
     assert routing_case(problem_of(instance)) is not None
-    assert len(lcirp.solve(instance, "alns", iterations=2000).plan.days[0]) == 1
+    result = lcirp.solve(instance, "alns", iterations=2000)
+    assert len(result.plan.days[0]) == 1
+    assert result.statistics["alns"]["search"] == "one-day routing, then general"
+    assert "general search took over" in result.notes[0]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

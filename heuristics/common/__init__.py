@@ -1,0 +1,1 @@
+"""What `alns` and the one-day routing search share. It imports neither."""
