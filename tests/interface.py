@@ -16,8 +16,8 @@ import pydantic
 import typer
 
 import lcirp
-from lcirp.benchmarks.own.function import function_from
 from lcirp.cli.app import app
+from lcirp.user_code.function import function_from
 
 PLOTS = ("convergence", "costs", "emissions", "routes", "stock", "timeline")
 FUNCTIONS = (

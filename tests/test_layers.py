@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 LAYERS = [
     ["runtime"],
     ["model"],
-    ["text", "support"],
+    ["text", "support", "user_code"],
     ["instances", "formulations", "heuristics"],
     ["run"],
     ["benchmarks"],

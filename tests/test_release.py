@@ -275,7 +275,7 @@ def test_every_plan_of_a_campaign_costs_what_its_row_says(release, runs, setting
 
 
 def test_a_method_that_refers_to_a_public_name_keeps_its_digest(result, front):
-    """If one has moved, `_RELEASED_IN` of benchmarks/own/in_memory.py must say where it was."""
+    """If one has moved, `_RELEASED_IN` of lcirp/user_code/in_memory.py must say where it was."""
     today = interface.digests_of_names(interface.public_objects(result, front))
     assert_holds(today, INTERFACES[SECOND]["digests"])
 

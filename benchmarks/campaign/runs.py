@@ -12,7 +12,6 @@ import numpy as np
 from pydantic import BaseModel
 
 from lcirp.benchmarks.own.choosing import Method, name_of
-from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.benchmarks.own.plan_files import GivenPlan, given_plans
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
@@ -20,6 +19,7 @@ from lcirp.model.plan import Plan, plan_format
 from lcirp.runtime.machine import describe_machine
 from lcirp.support.result import Result, Status, versions
 from lcirp.support.search import Options
+from lcirp.user_code.function import OwnFunction
 
 CAMPAIGN_FORMAT = 1
 

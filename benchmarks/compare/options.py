@@ -10,8 +10,8 @@ from lcirp.model.errors import InputError
 from lcirp.run.methods import DEFAULT_TIME_LIMIT, HEURISTICS
 
 if TYPE_CHECKING:
-    from lcirp.benchmarks.own.function import OwnFunction
     from lcirp.benchmarks.own.plan_files import GivenPlan
+    from lcirp.user_code.function import OwnFunction
 
 REFERENCE_METHOD = "auto"  # it runs first, and its row is called "reference"
 DEFAULT_METHODS = ("milp", "tsga-lns", "alns")

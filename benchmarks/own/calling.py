@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.benchmarks.own.messages import GO_ON, Answer, Request
 from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed, on_one_line
 from lcirp.instances.plans import plan_from_document
@@ -13,6 +12,7 @@ from lcirp.model.instance import Instance
 from lcirp.runtime.children import ONE_THREAD, Child, ChildEndedError
 from lcirp.support.result import Progress, Result
 from lcirp.support.search import Options, Search
+from lcirp.user_code.function import OwnFunction
 
 
 class Grace(NamedTuple):

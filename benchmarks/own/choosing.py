@@ -1,6 +1,5 @@
 """From what the user asks for to methods, each with a name of its own."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,9 +8,9 @@ from os import PathLike
 from pathlib import Path
 
 from lcirp.benchmarks.own.calling import check_loads
-from lcirp.benchmarks.own.function import IMPORTING, OwnFunction, function_at, function_from
 from lcirp.model.errors import InputError
 from lcirp.run.methods import METHODS
+from lcirp.user_code.function import OwnFunction, function_at, function_from, refuse_while_importing
 
 Choice = str | Callable[..., object]  # as the user gives it: a name, a function, or a function's address
 Method = str | OwnFunction  # one of lcirp's by its name, or the user's own
@@ -26,10 +25,7 @@ _LONGEST_NUMBERED_NAME = 60
 
 def choose_methods(choices: Choice | Iterable[Choice], known: Sequence[str] = METHODS) -> list[Method]:
     """Each once, in the order given. A function that cannot be loaded is bad input."""
-    if IMPORTING in os.environ:
-        raise InputError(
-            'its module runs a comparison when imported; put that under if __name__ == "__main__"'
-        )
+    refuse_while_importing()
     if isinstance(choices, str) or callable(choices):
         choices = [choices]
     distinct: dict[object, Method] = {}

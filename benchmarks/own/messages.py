@@ -6,8 +6,8 @@ a plan takes no second core: the parent sends `GO_ON`, and the child runs the fu
 
 from typing import Any, Literal, NamedTuple
 
-from lcirp.benchmarks.own.function import OwnFunction
 from lcirp.model.instance import Instance
+from lcirp.user_code.function import OwnFunction
 
 GO_ON = "go on"
 

@@ -17,10 +17,10 @@ from lcirp.benchmarks.campaign import worker
 from lcirp.benchmarks.campaign.running import Resources
 from lcirp.benchmarks.compare.running import options_for, run_comparison
 from lcirp.benchmarks.own import calling, choosing
-from lcirp.benchmarks.own.function import function_at, function_from
 from lcirp.benchmarks.own.outcome import failure_of
 from lcirp.run import solve as solving
 from lcirp.support.search import Options, Search
+from lcirp.user_code.function import function_at, function_from
 
 INSTANCE = lcirp.load("paper-5x3")
 BEST = lcirp.read_plan(DATA / "paper-5x3.plan.json", INSTANCE)

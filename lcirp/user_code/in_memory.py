@@ -13,7 +13,7 @@ from typing import Any
 
 import cloudpickle
 
-from lcirp.benchmarks.own.sources import Snapshot, imports_of, nested_code
+from lcirp.user_code.sources import Snapshot, imports_of, nested_code
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
 _CACHED = type(functools.cache(abs))

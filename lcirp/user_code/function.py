@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from lcirp.benchmarks.own.sources import Snapshot, Source
-from lcirp.instances.files import read_bytes
 from lcirp.model.errors import InputError
+from lcirp.user_code.sources import Snapshot, Source
 
-# In the environment while a user's module is imported. Were it to start a comparison, that might never end.
+# In the environment while a user's module is imported. Were it to start a run, that might never end.
 IMPORTING = "LCIRP_IMPORTING_A_METHOD"
 # A user's file of such a name would hide a module that its process needs. So would one of Python's own.
 _RESERVED_MODULES = ("lcirp", "numpy", "pydantic", "__main__")
@@ -32,27 +31,43 @@ class OwnFunction:
     search_path: tuple[str, ...] = field(default_factory=lambda: tuple(map(os.path.abspath, sys.path)))
 
 
-def function_at(address: str) -> OwnFunction:
-    """From FILE.py:FUNCTION or MODULE:FUNCTION. Nothing is imported."""
+def refuse_while_importing() -> None:
+    """A script that both defines a function and runs it would start itself again in each child process."""
+    if IMPORTING in os.environ:
+        raise InputError('its module starts a run when imported; put that under if __name__ == "__main__"')
+
+
+def function_at(address: str, flag: str = "--method") -> OwnFunction:
+    """From FILE.py:FUNCTION or MODULE:FUNCTION. Nothing is imported. An error names `flag`."""
+    refuse_while_importing()
     place, _, attribute = address.rpartition(":")
     if _is_dotted_name(attribute):
         if place.endswith(".py"):
             return _function_in_file(Path(place).expanduser(), attribute)
         if _is_dotted_name(place):
             return _function_in_module(place, attribute)
-    raise InputError(f"--method: expected FILE.py:FUNCTION or MODULE:FUNCTION, got {address!r}")
+    raise InputError(f"{flag}: expected FILE.py:FUNCTION or MODULE:FUNCTION, got {address!r}")
 
 
 def _function_in_file(path: Path, attribute: str) -> OwnFunction:
     module = path.stem.replace(".", "_")
     if module in sys.stdlib_module_names or module in _RESERVED_MODULES:
         module = f"own_{module}"
-    content = read_bytes(path)
+    content = _read_source(path)
     path = path.resolve()
     snapshot = Snapshot(package=module, folder=str(path.parent))
     snapshot.add(module, Source(str(path), content))
     digest = _digest(snapshot.digest, "", attribute)  # without the module's name, so the file may be renamed
     return OwnFunction(name=attribute, module=module, attribute=attribute, digest=digest, snapshot=snapshot)
+
+
+def _read_source(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{path}: expected the name of a file") from None
 
 
 def _function_in_module(module: str, attribute: str) -> OwnFunction:
@@ -64,8 +79,9 @@ def _function_in_module(module: str, attribute: str) -> OwnFunction:
 
 def function_from(function: Callable[..., object]) -> OwnFunction:
     """From the function itself, with its globals as they are now."""
-    from lcirp.benchmarks.own.in_memory import pack
+    from lcirp.user_code.in_memory import pack
 
+    refuse_while_importing()
     name = _name_of(function)
     unwrapped = function.func if isinstance(function, partial) else function
     module = getattr(unwrapped, "__module__", None) or ""
