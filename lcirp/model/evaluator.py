@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan, Route
 from lcirp.model.rates import COST_PARTS, Rates, fuel_rates, rates_of
 from lcirp.model.rules import Violation, broken_rules
-from lcirp.model.stock import Stock, follow_stock
+from lcirp.model.stock import Stock, follow_stock, stock_by_scenario
 from lcirp.model.trips import Trip, drive
 from lcirp.model.vehicles import Vehicle
 from lcirp.runtime.arrays import dot
@@ -54,6 +55,19 @@ class Evaluation(Displayable):
     def cost(self) -> float:
         """The total cost: the sum of `costs`."""
         return math.fsum(self.costs.values())
+
+    @cached_property
+    def scenario_costs(self) -> tuple[float, ...]:
+        """The total cost in each of the instance's scenarios. Their mean is `cost`.
+
+        An instance that is planned on its mean demand has one.
+        """
+        rates = rates_of(self.instance)
+        totals = []
+        for stock in stock_by_scenario(self.instance, rates, self.stock.delivered):
+            costs = self.costs | _stock_costs(self.instance, rates, stock)
+            totals.append(math.fsum(costs.values()))
+        return tuple(totals)
 
     @property
     def feasible(self) -> bool:
@@ -138,16 +152,19 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 
 def _costs(instance: Instance, rates: Rates, trips: tuple[Trip, ...], stock: Stock) -> dict[str, float]:
+    costs = _stock_costs(instance, rates, stock) | road_costs(instance, trips)
+    return {part: float(costs[part]) for part in sorted(costs, key=COST_PARTS.index)}
+
+
+def _stock_costs(instance: Instance, rates: Rates, stock: Stock) -> dict[str, float]:
     held = stock.held.sum(axis=0)
     at_depot = 0.0 if stock.depot_closing is None else np.maximum(stock.depot_closing, 0.0).sum()
-    costs = {
-        "holding": dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot,
+    return {
+        "holding": float(dot(rates.holding_per_kg, held) + instance.depot.holding_cost * at_depot),
         "shortage": sum(price * _lost_at(stock, rates, price) for price in np.unique(rates.shortage_per_kg)),
         "storage_decay": rates.decay_per_kg_held * held.sum(),
         "storage_carbon": rates.carbon_per_kg_held * held.sum(),
     }
-    costs |= road_costs(instance, trips)
-    return {part: float(costs[part]) for part in sorted(costs, key=COST_PARTS.index)}
 
 
 def road_costs(instance: Instance, trips: tuple[Trip, ...]) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """What happens at the retailers and at the depot, once the deliveries are fixed."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,3 +40,9 @@ def follow_stock(instance: Instance, rates: Rates, delivered: Floats) -> Stock:
     if depot.stock is not None:
         depot_closing = depot.stock + np.cumsum(depot.daily_supply - rates.shipped_per_kg * delivered.sum(1))
     return Stock(delivered, peak, closing, held, lost, depot_closing)
+
+
+def stock_by_scenario(instance: Instance, rates: Rates, delivered: Floats) -> Iterator[Stock]:
+    """The stock in each scenario alone."""
+    for demand in instance.demand:
+        yield follow_stock(replace(instance, scenarios=demand[np.newaxis]), rates, delivered)

@@ -9,7 +9,7 @@ from lcirp.support.shortest_paths import earliest_arrivals
 
 # The largest delivery that an exact method takes. A solver rounds a millionth of a visit to none, and past
 # this size that millionth would carry more than a kg.
-_MOST_KG = 1e6
+MOST_KG = 1e6
 
 
 def net_demand(problem: Problem) -> Floats:
@@ -23,13 +23,18 @@ def largest_loads(problem: Problem) -> Floats:
     return np.asarray((problem.vehicle_types["capacity"][:, None] * problem.may_call).max(axis=0))
 
 
-def delivery_caps(problem: Problem) -> Floats:
-    """[retailer, day] The most that is possible, and of use, to deliver."""
+def possible_deliveries(problem: Problem) -> Floats:
+    """[retailer, day] The most that the vehicles, the shop and the depot allow. Every plan keeps it."""
     least_demand_before = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
     opening_left = np.maximum(problem.stock[:, None] - least_demand_before, 0.0)
     room = problem.max_stock_by_day - opening_left
     possible = np.minimum(room, largest_loads(problem)[:, None])
-    possible = np.minimum(possible, problem.depot_supply) * problem.is_open
+    return np.asarray(np.minimum(possible, problem.depot_supply) * problem.is_open)
+
+
+def delivery_caps(problem: Problem) -> Floats:
+    """[retailer, day] The most that is possible, and of use, to deliver."""
+    possible = possible_deliveries(problem)
     # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
     net_demand_to_come = net_demand(problem)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
     sellable = net_demand_to_come.max(axis=1)
@@ -60,11 +65,11 @@ def sale_caps(problem: Problem) -> Floats:
 def too_heavy(instance: Instance) -> str | None:
     """Why no proof can be trusted at this size of delivery, or None."""
     largest = delivery_caps(problem_of(instance)).max()
-    if largest <= _MOST_KG:
+    if largest <= MOST_KG:
         return None
     return (
         f"{instance.name}: a delivery could be {largest:,.0f} kg, past the exact methods' limit of "
-        f"{_MOST_KG:,.0f}; lower fleet.capacity, or use --method alns"
+        f"{MOST_KG:,.0f}; lower fleet.capacity, or use --method alns"
     )
 
 

@@ -43,6 +43,17 @@ def with_tolerance(problem: Problem) -> Problem:
     )
 
 
+def without_tolerance(problem: Problem) -> Problem:
+    """The problem with each limit as the instance states it. `problem_of` widens those on hours."""
+    vehicle_types = problem.vehicle_types.copy()
+    sites = problem.sites.copy()
+    margin = float(vehicle_types[0].hour_margin)
+    for limits in (vehicle_types["latest_return"], vehicle_types["max_hours"], sites["deadline"]):
+        limits -= margin
+    vehicle_types["hour_margin"] = 0.0
+    return problem._replace(vehicle_types=vehicle_types, sites=sites)
+
+
 def units_of(problem: Problem) -> Units:
     """A typical delivery, and a part of a typical trip's cost. Medians ignore one huge figure."""
     kg = _median(np.minimum(problem.demand.mean(axis=1), problem.capacity)) or 1.0

@@ -38,9 +38,9 @@ class Context(NamedTuple):
     columns: Columns
 
 
-def context_of(program: Program, problem: Problem) -> Context:
-    """`problem` is the one that the program was built from."""
-    return Context(in_units(problem, program.units), network_of(problem), columns_of(program))
+def context_of(program: Program, problem: Problem, exact: bool) -> Context:
+    """`problem` and `exact` are those that the program's model was built with."""
+    return Context(in_units(problem, program.units), network_of(problem, exact), columns_of(program))
 
 
 def columns_of(program: Program) -> Columns:

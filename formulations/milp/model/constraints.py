@@ -5,12 +5,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lcirp.model.rules import TOLERANCE
+
 # Pyomo's expressions carry no types.
 Expression = Any
 Rule = Callable[..., Expression]
 
 # A rule gives this for an index that has no constraint.
 SKIP = pyo.Constraint.Skip
+
+# Kg or hours. A branch of a max term that is no wider comes from the rules' tolerance, and gets no binary.
+THINNEST_BRANCH = 1.001 * TOLERANCE
 
 
 def constraint(model: pyo.ConcreteModel, *sets: object) -> Callable[[Rule], None]:

@@ -9,10 +9,13 @@ from lcirp.formulations.milp.model.constraints import Expression
 from lcirp.formulations.milp.model.fleet import of_type
 from lcirp.formulations.milp.model.network import Network
 from lcirp.model.instance import Instance
-from lcirp.model.rates import Rates, driving_litres, fuel_rates, rates_of
+from lcirp.model.rates import COST_PARTS, Rates, driving_litres, fuel_rates, rates_of
 from lcirp.model.vehicles import Vehicle
 from lcirp.runtime.arrays import Floats
 from lcirp.support.problem import Problem
+
+# The cost parts that depend on demand.
+_STOCK_PARTS = ("holding", "shortage", "storage_decay", "storage_carbon")
 
 
 class _Usage(NamedTuple):
@@ -26,11 +29,12 @@ class _Usage(NamedTuple):
 
 
 def add_objective(model: pyo.ConcreteModel, network: Network, instance: Instance, problem: Problem) -> None:
-    """The cost parts are the evaluator's, in its order. `km`, `litres` and `emissions_kg` come with them."""
+    """The evaluator's cost parts, in its order. `km`, `hours`, `litres` and `emissions_kg` come too."""
     rates = rates_of(instance)
     fleet = [_usage_of_type(model, network, instance, v) for v in model.types]
     _add_stock_held(model, rates)
     model.km = pyo.Expression(expr=sum(usage.km for usage in fleet))
+    model.hours = pyo.Expression(expr=sum(usage.hours for usage in fleet), doc="from departure to return")
     model.litres = pyo.Expression(expr=sum(usage.litres for usage in fleet), doc="[10, 11]")
     held = _total(model.held)
     parts = []
@@ -76,19 +80,41 @@ def add_objective(model: pyo.ConcreteModel, network: Network, instance: Instance
     model.total_cost = pyo.Objective(expr=sum(parts), doc="[1]")
 
 
+def add_scenario_costs(model: pyo.ConcreteModel, instance: Instance, problem: Problem) -> None:
+    """`scenario_cost[s]` is the total cost if scenario s comes true. Their mean is the objective."""
+    rates = rates_of(instance)
+    parts = [model.component(f"{name}_cost") for name in (*COST_PARTS, "visits") if name not in _STOCK_PARTS]
+    on_the_road = sum(part for part in parts if part is not None)
+    at_depot = instance.depot.holding_cost * _total(model.depot_closing)
+    model.first_stage = pyo.Expression(
+        expr=on_the_road + at_depot, doc="the cost that demand does not change"
+    )
+
+    def at_retailer(s: int, t: int, i: int) -> Expression:
+        for_holding = problem.per_kg_held[i - 1] * _held_on_day(model, rates, s, t, i)
+        return for_holding + rates.shortage_per_kg[i - 1] * model.lost[s, t, i]
+
+    def in_scenario(_: object, s: int) -> Expression:
+        return model.first_stage + sum(at_retailer(s, t, i) for t in model.days for i in model.retailers)
+
+    model.scenario_cost = pyo.Expression(model.scenarios, rule=in_scenario, doc="[1] in one scenario")
+
+
 def add_carbon_cap(model: pyo.ConcreteModel, problem: Problem) -> None:
     if math.isfinite(problem.co2_cap):
         within = model.emissions_kg <= problem.co2_cap
         model.carbon_cap = pyo.Constraint(expr=within, doc="emissions ≤ carbon.cap")
 
 
-def _add_stock_held(model: pyo.ConcreteModel, rates: Rates) -> None:
-    def on_day(s: int, t: int, i: int) -> Expression:
-        weight = rates.opening_weight
-        return weight * model.available[s, t, i] + (1 - weight) * model.closing[s, t, i]
+def _held_on_day(model: pyo.ConcreteModel, rates: Rates, s: int, t: int, i: int) -> Expression:
+    weight = rates.opening_weight
+    return weight * model.available[s, t, i] + (1 - weight) * model.closing[s, t, i]
 
+
+def _add_stock_held(model: pyo.ConcreteModel, rates: Rates) -> None:
     def mean_held(_: object, i: int) -> Expression:
-        return sum(on_day(s, t, i) for s in model.scenarios for t in model.days) / len(model.scenarios)
+        held = sum(_held_on_day(model, rates, s, t, i) for s in model.scenarios for t in model.days)
+        return held / len(model.scenarios)
 
     model.held = pyo.Expression(model.retailers, rule=mean_held, doc="[2] kg · days, the mean over scenarios")
 

@@ -1,7 +1,8 @@
 """Decay in transit [7]: Q · g(τ), where τ is the hours in transit and g(τ) = 1 − exp(−λτ) is concave.
 
 The term is not linear, so `spoiled` has three linear under-estimates. The first is piecewise, and exact
-wherever τ is a breakpoint. The other two only tighten the relaxation.
+wherever τ is a breakpoint. The other two only tighten the relaxation. The exact model also has two
+over-estimates, which meet the first at the breakpoints.
 """
 
 from collections.abc import Iterable, Mapping
@@ -110,6 +111,30 @@ def add_decay_by_segment(model: pyo.ConcreteModel, instance: Instance) -> None:
     def decay_by_segment(t: int, i: int) -> Expression:
         """[7] spoiled ≥ Σ_k (g(start_k) · q_k + the slope of g's chord · q_k · δ_k)"""
         return model.spoiled[t, i] >= sum(chord(t, i, k) for k in model.segments_of[i])
+
+
+def add_decay_ceilings(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
+    """The over-estimates. One is exact at a segment's end, and the other at its start."""
+    decay_rate = instance.product.decay_rate
+
+    def at_the_end(t: int, i: int, k: int) -> Expression:
+        return spoiled_share(decay_rate, model.segment_end[i, k]) * model.segment_kg[t, i, k]
+
+    def tangent(t: int, i: int, k: int) -> Expression:
+        at_start = spoiled_share(decay_rate, model.segment_start[i, k])
+        slope = decay_rate * (1 - at_start)
+        most_kg_hours = network.delivery_cap[t, i] * model.delay[t, i, k]
+        return at_start * model.segment_kg[t, i, k] + slope * most_kg_hours
+
+    @constraint(model, model.days, model.decaying_stops)
+    def decay_below_the_segments_end(t: int, i: int) -> Expression:
+        """[7] spoiled ≤ Σ_k g(end_k) · q_k"""
+        return model.spoiled[t, i] <= sum(at_the_end(t, i, k) for k in model.segments_of[i])
+
+    @constraint(model, model.days, model.decaying_stops)
+    def decay_below_the_tangent(t: int, i: int) -> Expression:
+        """[7] spoiled ≤ Σ_k (g(start_k) · q_k + g'(start_k) · cap · δ_k)"""
+        return model.spoiled[t, i] <= sum(tangent(t, i, k) for k in model.segments_of[i])
 
 
 def add_decay_by_arc(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:

@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
 import pyomo.environ as pyo
 
-from lcirp.formulations.milp.model.constraints import SKIP, Expression, constraint
+from lcirp.formulations.milp.model.constraints import SKIP, THINNEST_BRANCH, Expression, constraint
 from lcirp.model.instance import Instance
 from lcirp.model.rates import rates_of
-from lcirp.support.bounds import net_demand, sale_caps
+from lcirp.runtime.arrays import Floats
+from lcirp.support.bounds import net_demand, possible_deliveries, sale_caps
 from lcirp.support.problem import Problem
 
 # Past this many shares, the model is better off without their tighter relaxation.
@@ -33,6 +35,46 @@ def add_stock_balance(model: pyo.ConcreteModel, instance: Instance) -> None:
         """[3, 4] I' = I + Q − r + lost"""
         left = model.available[s, t, i] - model.demand[s, t, i] + model.lost[s, t, i]
         return model.closing[s, t, i] == left
+
+
+def add_exact_lost_sales(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """lost = max(r − I − Q, 0). The balance alone would let a shop turn customers away and keep its stock."""
+    most_lost = np.minimum(net_demand(problem), len(model.scenarios) * problem.max_lost[:, None, None])
+    most_closing = _most_closing_stock(problem)
+    may_lose = (most_lost > THINNEST_BRANCH) & (problem.max_lost > THINNEST_BRANCH)[:, None, None]
+    may_keep = most_closing > THINNEST_BRANCH
+    cells = model.scenarios * model.days * model.retailers
+    both = [(s, t, i) for s, t, i in cells if may_lose[i - 1, s - 1, t - 1] and may_keep[i - 1, s - 1, t - 1]]
+    model.maybe_sold_out = pyo.Set(dimen=3, initialize=both)
+    model.sold_out = pyo.Var(model.maybe_sold_out, domain=pyo.Binary, doc="the day ends with no stock")
+
+    @constraint(model, cells)
+    def lose_only_if_sold_out(s: int, t: int, i: int) -> Expression:
+        """[4] lost ≤ (the most that can be lost) · sold_out"""
+        most = float(most_lost[i - 1, s - 1, t - 1])
+        if (s, t, i) in model.maybe_sold_out:
+            return model.lost[s, t, i] <= most * model.sold_out[s, t, i]
+        return model.lost[s, t, i] <= most
+
+    @constraint(model, cells)
+    def no_stock_if_sold_out(s: int, t: int, i: int) -> Expression:
+        """[3] I' ≤ (the most that can be left) · (1 − sold_out)"""
+        most = float(most_closing[i - 1, s - 1, t - 1])
+        if (s, t, i) in model.maybe_sold_out:
+            return model.closing[s, t, i] <= most * (1 - model.sold_out[s, t, i])
+        return model.closing[s, t, i] <= most
+
+
+def _most_closing_stock(problem: Problem) -> Floats:
+    """[retailer, scenario, day] What is left if every day brings the largest delivery that fits."""
+    caps = possible_deliveries(problem)
+    most = np.zeros(problem.demand.shape)
+    opening = problem.stock[:, None]
+    for day in range(problem.days):
+        available = np.minimum(opening + caps[:, day, None], problem.max_stock_by_day[:, day, None])
+        most[:, :, day] = np.maximum(available - problem.demand[:, :, day], 0.0)
+        opening = most[:, :, day]
+    return most
 
 
 def add_depot_balance(model: pyo.ConcreteModel, instance: Instance, problem: Problem) -> None:

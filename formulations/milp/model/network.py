@@ -1,15 +1,28 @@
 """Preprocessing: the arcs that a route can use, and bounds on their hours and kg. These are the big-Ms."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from lcirp.model.instance import Instance
 from lcirp.runtime.arrays import Flags, Floats
-from lcirp.support.bounds import decays, delivery_caps, depends_on_the_hour, quickest_hours
+from lcirp.support.bounds import (
+    MOST_KG,
+    decays,
+    delivery_caps,
+    depends_on_the_hour,
+    possible_deliveries,
+    quickest_hours,
+)
 from lcirp.support.problem import Problem
 
 # Hours. An arc that is too slow by less is kept.
 _ROUNDING = 1e-9
+# Hours. No real drive is longer, but one that marks a closed road can be.
+LONGEST_DRIVE = 1e4
+# A big-M needs a last departure. Where the depot never closes, routes may leave for at least this long.
+_HOURS_TO_DEPART = 24.0
 
 Arc = tuple[int, int]
 
@@ -35,16 +48,30 @@ class Network:
     most_elapsed: dict[int, dict[Arc, float]]  # on entering the arc; by type, for each arc that it can use
     delivery_cap: dict[tuple[int, int], float]  # by (day, retailer)
     capacity: dict[int, float]  # by type
-    timed: bool  # whether any cost or rule depends on the hour
+    timed: bool  # whether the model has a clock
     decays: bool
     waits: bool  # whether a vehicle that is early waits for the window
-    chooses_departure: bool  # whether it may, and can gain by it
+    chooses_departure: bool  # whether departures are variables
 
     def can_drive(self, v: int, i: int, j: int) -> bool:
         return (i, j) in self.most_elapsed[v]
 
 
-def network_of(problem: Problem) -> Network:
+def network_of(problem: Problem, exact: bool) -> Network:
+    """With `exact`, the bounds hold for every plan. Without, they hold for some plan of the least cost."""
+    network = _network_over(problem, _allowed_arcs(problem), exact)
+    if not exact:
+        return network
+    # An arc that proves unusable, such as a closed road, need not widen the hours of the others.
+    usable = np.zeros((len(problem.vehicle_types), *problem.hours.shape), dtype=bool)
+    for v, arcs in network.most_elapsed.items():
+        for i, j in arcs:
+            usable[v - 1, i, j] = True
+    return _network_over(problem, usable, exact)
+
+
+def _network_over(problem: Problem, allowed: Flags, exact: bool) -> Network:
+    """`allowed` is by [type, node, node]."""
     types = problem.vehicle_types
     depot_first = np.roll(np.arange(problem.size + 1), 1)
     hours = problem.hours[np.ix_(depot_first, depot_first)]
@@ -52,7 +79,7 @@ def network_of(problem: Problem) -> Network:
     opens = np.r_[0.0, problem.sites["opens"]]
     deadline = np.r_[np.inf, problem.sites["deadline"]]
     waits = bool(types[0].waits)
-    chooses_departure = bool(types[0].chooses_departure and opens.any())
+    chooses_departure = bool(types[0].chooses_departure and (exact or opens.any()))
 
     # The soonest hours, by shortest paths.
     from_depot, to_depot = quickest_hours(problem)
@@ -62,26 +89,32 @@ def network_of(problem: Problem) -> Network:
     first_leave = first_unloading + service
     least_elapsed = first_arrival + service if chooses_departure else first_leave
 
-    # No route need end later than after waiting for the last window and driving every node's longest arc.
-    horizon = min(types[0].latest_return, opens.max() + service.sum() + hours.max(axis=1).sum())
+    # No route takes longer than to wait for the last window and drive every node's longest arc.
+    longest_arcs = (hours * allowed.any(axis=0) if exact else hours).max(axis=1)
+    horizon = min(types[0].latest_return, opens.max() + service.sum() + longest_arcs.sum())
     longest_shift = np.minimum(types["max_hours"], horizon)  # [type]
-    last_return = horizon if chooses_departure else longest_shift.max()
+    if exact:
+        last_departure = np.full(len(hours), latest_departure(problem))  # [first stop]
+        last_return = min(types[0].latest_return, last_departure[0] + longest_shift.max())
+    else:
+        # Once no stop can be early, leaving the depot later gains nothing.
+        last_departure = np.maximum(opens.max() - hours[0], 0.0)
+        last_return = horizon if chooses_departure else longest_shift.max()
 
     # The latest hours that still allow a return in time, and keep the hard windows.
     last_arrival = np.minimum(last_return - hours_home - service, deadline)
     last_unloaded = np.maximum(deadline, opens) + service
     last_leave = np.minimum(last_arrival - hours, last_unloaded[:, None])  # [node, node]
-    # Once no stop can be early, leaving the depot later gains nothing.
-    last_leave[0] = np.minimum(last_leave[0], np.maximum(opens.max() - hours[0], 0.0))
+    last_leave[0] = np.minimum(last_leave[0], last_departure)
     most_transit = longest_shift[:, None] - hours_home - service  # [type, node]
     most_elapsed = np.minimum(most_transit[:, None, :] - hours, last_leave)  # [type, node, node]
 
     in_time = first_leave[:, None] <= last_leave + _ROUNDING  # [node, node]
     in_time &= first_leave <= last_arrival + service + _ROUNDING
     within_shift = least_elapsed[:, None] <= most_elapsed + _ROUNDING  # [type, node, node]
-    usable = in_time & within_shift & _allowed_arcs(problem)
+    usable = in_time & within_shift & allowed
 
-    caps = delivery_caps(problem)
+    caps = possible_deliveries(problem) if exact else delivery_caps(problem)
     largest_day = caps.sum(axis=0).max()
     return Network(
         km=problem.km[np.ix_(depot_first, depot_first)],
@@ -99,11 +132,45 @@ def network_of(problem: Problem) -> Network:
         },
         delivery_cap={(day + 1, node + 1): float(cap) for (node, day), cap in np.ndenumerate(caps)},
         capacity={v: float(min(kg, largest_day)) for v, kg in enumerate(types["capacity"], 1)},
-        timed=depends_on_the_hour(problem),
-        decays=decays(problem),
+        timed=exact or depends_on_the_hour(problem),
+        decays=bool(types[0].decay_rate) if exact else decays(problem),
         waits=waits,
         chooses_departure=chooses_departure,
     )
+
+
+def latest_departure(problem: Problem) -> float:
+    """The last hour at which a route of the exact model may leave, from the depot's opening."""
+    vehicle = problem.vehicle_types[0]
+    if not vehicle.chooses_departure:
+        return 0.0
+    if math.isfinite(vehicle.latest_return):
+        return float(vehicle.latest_return)
+    window_hours = np.r_[problem.sites["opens"], problem.sites["closes"]]
+    return float(window_hours[np.isfinite(window_hours)].max(initial=_HOURS_TO_DEPART))
+
+
+def why_not_exact(instance: Instance, problem: Problem) -> str | None:
+    """Why the exact model's big-Ms are too large to trust a solver's answer, or None."""
+    largest = possible_deliveries(problem).max()
+    if largest > MOST_KG:
+        return (
+            f"{instance.name}: a delivery could be {largest:,.0f} kg, and big-Ms past {MOST_KG:,.0f} make a "
+            "solver's answer unreliable; lower fleet.capacity, or each type's, to what a route can need"
+        )
+    if problem.hours.max() <= LONGEST_DRIVE:
+        return None
+    network = network_of(problem, exact=True)
+    places = ["the depot", *(f"retailer {retailer.id}" for retailer in instance.retailers)]
+    for i, j in network.last_leave:
+        if network.hours[i, j] > LONGEST_DRIVE:
+            return (
+                f"{instance.name}: the drive from {places[i]} to {places[j]} takes "
+                f"{network.hours[i, j]:,.0f} hours, and big-Ms past {LONGEST_DRIVE:,.0f} make a solver's "
+                "answer unreliable; if that marks a closed road, set depot.closes or fleet.max_hours to rule "
+                "it out"
+            )
+    return None
 
 
 def _allowed_arcs(problem: Problem) -> Flags:

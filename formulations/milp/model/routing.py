@@ -87,8 +87,33 @@ def add_vehicle_capacity(model: pyo.ConcreteModel, network: Network) -> None:
         return model.cargo[t, i, j] <= capacity * model.drive[t, i, j]
 
 
+def add_stop_flow(model: pyo.ConcreteModel) -> None:
+    """A second flow, of which each stop takes one unit. So no cycle misses the depot, even an empty one."""
+    model.stops_ahead = pyo.Var(
+        model.days, model.loaded_arcs, domain=pyo.NonNegativeReals, doc="stops still to be made, j included"
+    )
+
+    @constraint(model, model.days, model.retailers)
+    def count_down_at_each_stop(t: int, j: int) -> Expression:
+        """Σ_i stops_ij − Σ_k stops_jk = y_j"""
+        arriving = sum(model.stops_ahead[t, i, j] for i in model.before[j])
+        leaving = sum(model.stops_ahead[t, j, k] for k in model.after[j] if k != 0)
+        return arriving - leaving == model.visit[t, j]
+
+    @constraint(model, model.days, model.loaded_arcs)
+    def stops_only_if_driven(t: int, i: int, j: int) -> Expression:
+        """stops_ij ≤ (the number of retailers other than i) · x_ij"""
+        most = len(model.retailers) if i == 0 else len(model.retailers) - 1
+        return model.stops_ahead[t, i, j] <= most * model.drive[t, i, j]
+
+    @constraint(model, model.days, model.loaded_arcs)
+    def at_least_one_stop_ahead(t: int, i: int, j: int) -> Expression:
+        """stops_ij ≥ x_ij; it only tightens the relaxation"""
+        return model.stops_ahead[t, i, j] >= model.drive[t, i, j]
+
+
 def add_subtour_elimination(model: pyo.ConcreteModel) -> None:
-    """The load flow already makes a subtour useless, so these only tighten the relaxation."""
+    """The flows already make a subtour useless or impossible, so these only tighten the relaxation."""
     groups = _subtour_groups(list(model.retailers))
     members = [(g, k) for g, group in enumerate(groups) for k in group]
     model.group_members = pyo.Set(dimen=2, initialize=members)

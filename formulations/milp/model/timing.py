@@ -1,15 +1,13 @@
 """The hour at each stop, carried along the arcs as a flow. Hours count from the depot's opening."""
 
-import math
-
 import pyomo.environ as pyo
 
-from lcirp.formulations.milp.model.constraints import SKIP, Expression, constraint
+from lcirp.formulations.milp.model.constraints import Expression, constraint
 from lcirp.formulations.milp.model.network import Network
 
 
 def add_time_variables(model: pyo.ConcreteModel, network: Network) -> None:
-    """Where no cost or rule depends on the hour, their sets are empty, and so are all families over them."""
+    """In a model without a clock, their sets are empty, and so are all families over them."""
     model.timed_stops = pyo.Set(initialize=list(model.retailers) if network.timed else [])
     timed_nodes = set(model.timed_stops)
     if network.chooses_departure:  # otherwise every route leaves the depot at hour 0
@@ -33,6 +31,21 @@ def _sum_by_stop(model: pyo.ConcreteModel, by_arc: pyo.Var, doc: str) -> pyo.Exp
         return sum(by_arc[t, i, j] for i in model.before[j])
 
     return pyo.Expression(model.days, model.timed_stops, rule=total, doc=doc)
+
+
+def add_waits_and_departures(model: pyo.ConcreteModel, network: Network) -> None:
+    """For extensions. The model's own rows do without them."""
+
+    def wait(_: object, t: int, i: int) -> Expression:
+        return model.early[t, i] if network.waits else 0.0
+
+    def departure(_: object, t: int, j: int) -> Expression:
+        return model.leave[t, 0, j] if (0, j) in model.timed_arcs else 0.0
+
+    model.wait = pyo.Expression(model.days, model.retailers, rule=wait, doc="hours waited for the window")
+    model.departure = pyo.Expression(
+        model.days, model.retailers, rule=departure, doc="of the route whose first stop is j, or 0"
+    )
 
 
 def add_time_flow(model: pyo.ConcreteModel, network: Network) -> None:
@@ -70,23 +83,3 @@ def add_arc_time_limits(model: pyo.ConcreteModel, network: Network) -> None:
     def leave_no_sooner_than_possible(t: int, i: int, j: int) -> Expression:
         """leave_ij ≥ (the first possible hour) · x_ij; it only tightens the relaxation"""
         return model.leave[t, i, j] >= network.first_leave[i] * model.drive[t, i, j]
-
-
-def add_time_windows(model: pyo.ConcreteModel, network: Network) -> None:
-    """Soft windows. They are by arc, so that the relaxation cannot offset an early arrival by a late one."""
-
-    def arrival_by(t: int, i: int, j: int) -> Expression:
-        set_out = model.leave[t, i, j] if (i, j) in model.timed_arcs else 0
-        return set_out + network.hours[i, j] * model.drive[t, i, j]
-
-    @constraint(model, model.days, model.timed_entries)
-    def hours_early(t: int, i: int, j: int) -> Expression:
-        """[16] early_ij ≥ opens_j · x_ij − (leave_ij + hours_ij · x_ij)"""
-        return model.early_by[t, i, j] >= network.opens[j] * model.drive[t, i, j] - arrival_by(t, i, j)
-
-    @constraint(model, model.days, model.timed_entries)
-    def hours_late(t: int, i: int, j: int) -> Expression:
-        """[16] late_ij ≥ leave_ij + hours_ij · x_ij − closes_j · x_ij"""
-        if math.isinf(network.closes[j]):
-            return SKIP
-        return model.late_by[t, i, j] >= arrival_by(t, i, j) - network.closes[j] * model.drive[t, i, j]

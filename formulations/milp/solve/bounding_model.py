@@ -30,7 +30,7 @@ class BoundingModel:
 
     def compile(self) -> Program:
         """Build the model anew, with the breakpoints so far."""
-        model = model_of(self._instance, self.problem, self._breakpoints)
+        model = model_of(self._instance, self.problem, self._breakpoints, exact=False)
         return compile_model(model, self._units)
 
     def add_breakpoints(self, evaluation: Evaluation) -> bool:

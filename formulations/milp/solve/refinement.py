@@ -13,7 +13,7 @@ from lcirp.formulations.milp.solve.bounding_model import BoundingModel
 from lcirp.formulations.milp.solve.branching import Accuracy, Solution, branch_and_cut
 from lcirp.formulations.milp.solve.retiming import candidate_timings
 from lcirp.formulations.milp.solve.root import root_cuts
-from lcirp.formulations.milp.solve.start import set_start
+from lcirp.formulations.milp.solve.start import start_values
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import plan_from_nodes
 from lcirp.support.quantities import best_quantities
@@ -82,7 +82,8 @@ class _Round:
         search = self._search
         program = model.compile()
         if search.evaluation is not None:
-            set_start(program.model, search.instance, search.evaluation)
+            for variable, value in start_values(program.model, search.instance, search.evaluation).items():
+                variable.value = value
         return branch_and_cut(program, cuts, search, accuracy, self._take, self._should_restart)
 
     def refine_decay(self, model: BoundingModel) -> bool:

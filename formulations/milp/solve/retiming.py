@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from lcirp.formulations.milp.model.solution import with_feasible_departure
 from lcirp.model.plan import NodeRoute, Tour
 from lcirp.model.rules import TOLERANCE
 from lcirp.support.problem import Problem
@@ -37,4 +36,16 @@ def _at_cheapest_departure(problem: Problem, route: NodeRoute) -> Tour:
 def _delayed_to_save(problem: Problem, route: NodeRoute, co2: float) -> Tour:
     co2_per_hour = problem.vehicle_types[route.vehicle_type].co2_per_early_hour
     delay = co2 / co2_per_hour if co2_per_hour else 0.0
-    return with_feasible_departure(problem, route._replace(start=route.start + delay)).tour
+    return _with_feasible_departure(problem, route._replace(start=route.start + delay)).tour
+
+
+def _with_feasible_departure(problem: Problem, route: NodeRoute) -> NodeRoute:
+    """Move the departure into the range of hours that keep the rules and can be the best.
+
+    A solver's own hour may pass a limit by the solver's tolerance.
+    """
+    candidates = [tour.start for tour in timed_tours(problem, route.tour.nodes, route.vehicle_type)]
+    if not candidates:
+        return route
+    not_too_soon = max(route.start, min(candidates))
+    return route._replace(start=min(not_too_soon, max(candidates)))

@@ -33,7 +33,7 @@ def root_cuts(program: Program, problem: Problem, search: Search) -> list[Cut]:
         return []
     lp.set_options({"solver": "simplex"})  # it can go on from the last basis
 
-    context = context_of(program, problem)
+    context = context_of(program, problem, exact=False)
     cuts: list[Cut] = []
     bound = first_bound
     slow_rounds = 0

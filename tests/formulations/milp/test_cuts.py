@@ -44,7 +44,8 @@ def case(seed):
 
 def program_of(instance, breakpoints=None, problem=None):
     problem = problem or problem_of(instance)
-    return compile_model(model_of(instance, with_tolerance(problem), breakpoints or {}), units_of(problem))
+    model = model_of(instance, with_tolerance(problem), breakpoints or {}, exact=False)
+    return compile_model(model, units_of(problem))
 
 
 def solved(program, cuts=(), relaxed=False):
@@ -80,7 +81,7 @@ def uncut(seed, by_day=False):
 
 def cuts_of(separator, problem, program):
     """Those of a few rounds, under the true costs and under random ones, which provoke many more."""
-    context = context_of(program, with_tolerance(problem))
+    context = context_of(program, with_tolerance(problem), exact=False)
     generator = np.random.default_rng(0)
     cuts = []
     for noise in (0, 0, 20, 20, 20):

@@ -9,7 +9,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 import lcirp
 from lcirp.formulations import build_model, extract_plan
-from lcirp.formulations.milp.solve.start import set_start
+from lcirp.formulations.milp.solve.start import start_values
 
 
 def optimal_plan(name):
@@ -20,16 +20,13 @@ def optimal_plan(name):
 
 def solve_with_plan_fixed(instance, evaluation, breakpoints):
     model = build_model(instance, breakpoints)
-    set_start(model, instance, evaluation)
-    for variable in model.component_data_objects(pyo.Var):
-        if variable.is_integer():
-            variable.fix()
+    for variable, value in start_values(model, instance, evaluation).items():
+        variable.fix(value)
     for trip in evaluation.trips if instance.fleet.departure == "chosen" else ():
         first = instance.index[trip.visits[0].retailer] + 1
         model.leave[trip.day, 0, first].fix(trip.departs - instance.depot.opens)
     for (day, node), variable in model.deliver.items():
-        variable.setlb(max(evaluation.stock.delivered[day - 1, node - 1] - 1e-6, 0))
-        variable.setub(evaluation.stock.delivered[day - 1, node - 1] + 1e-6)
+        variable.fix(evaluation.stock.delivered[day - 1, node - 1])
     SolverFactory("highs").solve(model)
     return model
 
