@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from lcirp.runtime.display import display_with
 
 if TYPE_CHECKING:
+    from lcirp import formulations as formulations
+    from lcirp import report as report
     from lcirp.benchmarks.campaign.bench import bench as bench
     from lcirp.benchmarks.compare.running import compare as compare
     from lcirp.benchmarks.front.tracing import front as front
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from lcirp.model.plan import Route as Route
     from lcirp.model.plan import Stop as Stop
     from lcirp.model.route_price import price_route as price_route
+    from lcirp.report.outputs import write_plan as write_plan
     from lcirp.run.solve import solve as solve
     from lcirp.support.result import Result as Result
 
@@ -41,20 +44,24 @@ _HOMES = {
     "price_route": "model.route_price",
     "read_plan": "instances.plans",
     "solve": "run.solve",
+    "write_plan": "report.outputs",
 }
+_PACKAGES = ("formulations", "report")
 __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("lcirp")
+    if name in _PACKAGES:
+        return import_module(f"lcirp.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'lcirp' has no attribute {name!r}")
     return getattr(import_module(f"lcirp.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_PACKAGES]
 
 
 def _html_of(shown: object) -> str:

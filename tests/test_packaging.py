@@ -29,3 +29,8 @@ def test_help_imports_nothing_heavy():
     heavy = "{'numpy', 'numba', 'pyomo', 'pandas', 'matplotlib'}"
     code = f"import sys, lcirp.cli.app; print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_the_plots_and_the_model_need_no_import_of_their_own():
+    names = "lcirp.report.plots.plot_routes, lcirp.formulations.build_model"
+    subprocess.run([sys.executable, "-c", f"import lcirp; {names}"], check=True)

@@ -41,7 +41,8 @@ OutOption = Annotated[
     typer.Option(
         "--out",
         metavar="FILE",
-        help="Write the plan as .json, .csv, .xlsx or .html, or as .txt for DIMACS. May repeat.",
+        help="Write the plan as .json, .csv, .xlsx or .html, as .txt for DIMACS, or as .sol for "
+        "Solomon and VRPLIB. May repeat.",
     ),
 ]
 PlansOption = Annotated[

@@ -24,8 +24,19 @@ def given(instance, plan):
 def test_a_written_plan_reads_back_the_same(tmp_path, name, suffix):
     instance = example(name)
     plan = lcirp.read_plan(DATA / f"{name}.plan.json", instance)
-    write_result(given(instance, plan), tmp_path / f"plan{suffix}")
+    lcirp.write_plan(plan, tmp_path / f"plan{suffix}", instance)
     assert lcirp.read_plan(tmp_path / f"plan{suffix}", instance) == plan
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_evaluation_is_written_as_its_plan(tmp_path, name):
+    instance = example(name)
+    days = lcirp.read_plan(DATA / f"{name}.plan.json", instance).days
+    plan = lcirp.Plan(tuple((lcirp.Route(()), *routes) if routes else () for routes in days))
+    write_result(lcirp.evaluate(instance, plan), tmp_path / "evaluation.json")
+    assert lcirp.read_plan(tmp_path / "evaluation.json", instance) == plan
+    with pytest.raises(lcirp.InputError, match="write_plan takes a plan"):
+        write_result(plan, tmp_path / "plan.json")
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])

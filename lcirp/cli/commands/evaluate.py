@@ -26,9 +26,7 @@ def evaluate(
     from lcirp.instances.plans import read_plan
     from lcirp.instances.tables.files.opening import split_sheet
     from lcirp.model import evaluator
-    from lcirp.report.outputs import check_output
-    from lcirp.report.summary import GIVEN_PLAN
-    from lcirp.support.result import Result, Status
+    from lcirp.report.outputs import check_output, result_of_plan
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     paths = out or []
@@ -38,8 +36,7 @@ def evaluate(
 
     plan = read_plan(plan_file, instance)
     evaluation = evaluator.evaluate(instance, plan)
-    status: Status = "feasible" if evaluation.feasible else "infeasible"
-    written = hand_over(Result(instance, GIVEN_PLAN, status, plan, evaluation), paths, as_json)
+    written = hand_over(result_of_plan(plan, evaluation), paths, as_json)
     raise typer.Exit(
         exit_codes.of_run(interrupted=False, has_plan=evaluation.feasible, files_written=written)
     )

@@ -11,12 +11,12 @@ from matplotlib.ticker import LogLocator, StrMethodFormatter
 from lcirp.report.plots.drawing import (
     GREY,
     INK,
-    NotebookFigure,
     add_axes,
     add_title,
     colour_of,
     label_of,
 )
+from lcirp.report.plots.notebook_figure import NotebookFigure
 from lcirp.runtime.arrays import Floats
 from lcirp.support.result import Result
 

@@ -1,6 +1,5 @@
 """What the plots share: their look, and users' text in them."""
 
-import io
 from functools import cache
 from typing import Any
 
@@ -32,15 +31,6 @@ _CJK_FONTS = (
 )
 _LONGEST_LABEL = 22  # characters; a Chinese one counts twice
 _INCHES_A_CHARACTER = 0.068
-
-
-class NotebookFigure(Figure):
-    """A notebook shows a plain `Figure` only once pyplot has been used."""
-
-    def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        self.savefig(picture, format="png")
-        return picture.getvalue()
 
 
 def colour_of(number: int) -> str:

@@ -13,10 +13,10 @@ from lcirp.report.plots.drawing import (
     BLUE,
     GREY,
     INK,
-    NotebookFigure,
     add_axes,
     add_title,
 )
+from lcirp.report.plots.notebook_figure import NotebookFigure
 from lcirp.run.methods import DEFAULT_GAP
 
 if TYPE_CHECKING:

@@ -15,7 +15,6 @@ from lcirp.model.trips import Trip
 from lcirp.report.plots.drawing import (
     GREY,
     INK,
-    NotebookFigure,
     add_axes,
     add_name,
     add_title,
@@ -26,6 +25,7 @@ from lcirp.report.plots.drawing import (
     name_margin,
     trip_label,
 )
+from lcirp.report.plots.notebook_figure import NotebookFigure
 from lcirp.report.plots.positions import positions
 from lcirp.runtime.arrays import Floats
 from lcirp.support.result import Result

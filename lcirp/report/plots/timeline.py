@@ -20,7 +20,6 @@ from lcirp.report.plots.drawing import (
     INK,
     PALE,
     RED,
-    NotebookFigure,
     add_axes,
     add_name,
     add_title,
@@ -29,6 +28,7 @@ from lcirp.report.plots.drawing import (
     name_margin,
     trip_label,
 )
+from lcirp.report.plots.notebook_figure import NotebookFigure
 from lcirp.support.result import Result
 
 _MOST_NAMES = 45

@@ -12,13 +12,13 @@ from lcirp.report import summary
 from lcirp.report.plots.drawing import (
     BLUE,
     INK,
-    NotebookFigure,
     add_axes,
     add_name,
     add_title,
     evaluation_of,
     name_margin,
 )
+from lcirp.report.plots.notebook_figure import NotebookFigure
 from lcirp.runtime.arrays import Floats
 from lcirp.support.result import Result
 

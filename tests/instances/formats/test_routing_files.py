@@ -185,3 +185,21 @@ def test_a_dimacs_instance_may_lose_sales(tmp_path):
         lcirp.load("paper-5x3", settings=settings)
     with pytest.raises(lcirp.InputError, match="0 or more, got -1"):
         lcirp.load(path, settings={"dimacs.penalty_factor": -1})
+
+
+@pytest.mark.parametrize(
+    ("text", "routes"),
+    [(SOLOMON, "Route #1: 1 2\nRoute #2: 3\n"), (MIXED, "Route #1: 3\nRoute #2: 1 2\n")],
+)
+def test_a_solution_is_written_as_it_was_read_and_a_plan_that_it_cannot_state_is_refused(
+    priced, tmp_path, text, routes
+):
+    evaluation = priced(text, routes)
+    instance = evaluation.instance
+    plan = lcirp.read_plan(tmp_path / "case.sol", instance)
+    lcirp.write_plan(plan, tmp_path / "out.sol", instance)
+    written, _, cost = (tmp_path / "out.sol").read_text().partition("Cost")
+    assert (written, float(cost)) == (routes, pytest.approx(evaluation.cost))
+    short = lcirp.Route((lcirp.Stop("1", 4),), vehicle_type=plan.days[0][0].vehicle_type)
+    with pytest.raises(lcirp.InputError, match="bring the day's demand"):
+        lcirp.write_plan(lcirp.Plan(((short,),)), tmp_path / "out.sol", instance)
