@@ -19,9 +19,8 @@ _MOST_OF_THE_TIME = 0.25
 
 
 def run(search: Search) -> None:
-    if reason := package_of("milp").too_large(search.instance):
-        raise TooLargeError(reason)
-    origin = _find_start(search)
+    check_size(search)
+    origin = find_start(search)
     start_cost = search.cost
     start = {"origin": origin, "cost": None if origin == "none" else start_cost, "improved": False}
     search.statistics["start"] = start
@@ -30,6 +29,12 @@ def run(search: Search) -> None:
     if origin != "none":
         start["improved"] = search.cost < start_cost * (1 - SMALLEST_GAP)
         search.notes.append(describe_start(start))
+
+
+def check_size(search: Search) -> None:
+    """Refuse before a start is looked for."""
+    if reason := package_of("milp").too_large(search.instance):
+        raise TooLargeError(reason)
 
 
 def describe_start(start: Mapping[str, Any]) -> str:
@@ -41,7 +46,7 @@ def describe_start(start: Mapping[str, Any]) -> str:
     return f"milp started from {source}, at a cost of {start['cost']:,.2f}; {outcome}."
 
 
-def _find_start(search: Search) -> Origin:
+def find_start(search: Search) -> Origin:
     """A tiny instance gets none: HiGHS proves it sooner than the kernels of alns would compile."""
     if search.plan is not None:
         return "given"

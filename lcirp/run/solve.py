@@ -13,15 +13,17 @@ from lcirp.model.errors import InputError, UnsupportedRuleError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.run.compilation import compilation_off_the_clock
-from lcirp.run.dispatch import lacking_rules
+from lcirp.run.dispatch import lacking_rules, package_of
+from lcirp.run.extended import Extend, extension_from
 from lcirp.run.infeasibility.conflict import name_the_conflict
 from lcirp.run.infeasibility.diagnosis import why_infeasible
 from lcirp.run.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
 from lcirp.run.named_method import run_named_method
 from lcirp.runtime.machine import usable_cores
 from lcirp.runtime.signals import handling, sigterm_as_ctrl_c
+from lcirp.support.extended_search import ExtendedSearch
 from lcirp.support.result import Progress, Result
-from lcirp.support.search import Options, Search
+from lcirp.support.search import DEFAULT_SOLVER, Options, Search
 
 
 def solve(
@@ -35,6 +37,8 @@ def solve(
     start: Plan | str | PathLike[str] | None = None,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    extend: Extend | None = None,
+    solver: str = DEFAULT_SOLVER,
 ) -> Result:
     """Find a plan and, with an exact method, a proven bound.
 
@@ -50,6 +54,10 @@ def solve(
         start: A plan or a plan file. If it is feasible, the result is never worse; if not, a note says so.
         jobs: Cores to use. By default `auto` takes all, unless it is given `iterations`; other methods one.
         progress: Called several times a second with `(seconds, method, iteration, cost, bound)`.
+        extend: A `function(model)`, or "FILE.py:FUNCTION", that adds variables and constraints to the Pyomo
+            model or replaces its objective. It runs in another process, several times. docs/milp.md has more.
+        solver: The name that Pyomo has for a MILP solver. With another than HiGHS, or with `extend`, `auto`
+            runs `milp`, and the other methods are refused.
 
     Returns:
         The best plan and bound found. After Ctrl-C or SIGTERM these are the best so far, and `interrupted`
@@ -57,7 +65,7 @@ def solve(
 
     Raises:
         InputError: An option or the start is wrong, the instance is past the method's size limit, or it uses
-            a rule that the method does not support.
+            a rule that the method does not support; or the function `extend` has a mistake.
     """
     if time_limit is None:
         time_limit = math.inf if iterations is not None and method in HEURISTICS else DEFAULT_TIME_LIMIT
@@ -66,7 +74,12 @@ def solve(
     options = Options(time_limit, iterations, gap, seed, jobs)
     check_options(options)
     check_method(instance, method)
-    search = Search(instance, options, method, progress)
+    _check_milp_options(method, extend, solver)
+    if extend is None:
+        search = Search(instance, options, method, progress)
+    else:
+        search = ExtendedSearch(instance, options, extension_from(extend), method, progress)
+    search.solver = solver
     if start is not None:
         _offer_start(search, start if isinstance(start, Plan) else read_plan(start, instance))
     reasons = why_infeasible(instance) if search.plan is None else []
@@ -76,7 +89,8 @@ def solve(
         return search.result()
     result = run_search(search, run_named_method)
     # A morning of re-planning has an allowance, and only its status is read.
-    if result.status != "infeasible" or instance.lost_allowance is not None:
+    # Under an extension, the trials that name a conflict would lack the user's rules.
+    if result.status != "infeasible" or instance.lost_allowance is not None or extend is not None:
         return result
     named = run_search(search, name_the_conflict)
     return replace(result, notes=named.notes, interrupted=named.interrupted)
@@ -118,10 +132,20 @@ def check_method(instance: Instance, method: str) -> None:
         )
 
 
+def _check_milp_options(method: str, extend: Extend | None, solver: str) -> None:
+    for flag, is_given in (("--extend", extend is not None), ("--solver", solver != DEFAULT_SOLVER)):
+        if is_given and method not in ("auto", "milp"):
+            raise UnsupportedRuleError(f"{method} does not support {flag}; use --method milp")
+    if solver != DEFAULT_SOLVER:
+        package_of("milp").check_solver(solver)
+
+
 def _offer_start(search: Search, start: Plan) -> None:
     violations = search.offer(start).violations
     if violations:
         search.note(f"The start plan is not used, because it breaks a rule: {violations[0]}.")
+    elif isinstance(search, ExtendedSearch):
+        search.start = start
 
 
 @contextmanager

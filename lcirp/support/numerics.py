@@ -110,6 +110,12 @@ def in_units(problem: Problem, units: Units) -> Problem:
     )
 
 
+def typical_size(values: Floats) -> float:
+    """A power of two near the median of the positive values, or 1 without any."""
+    median = _median(values)
+    return _power_of_two(median) if median else 1.0
+
+
 def _way_out(lengths: Floats) -> Floats:
     """[retailer] From the depot: direct, unless a way round is far shorter, as it is past a forbidden arc."""
     way = lengths[-1]

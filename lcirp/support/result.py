@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Sense = Literal["minimize", "maximize"]
 
 
 class Progress(NamedTuple):
@@ -47,6 +48,11 @@ class Result(Displayable):
         interrupted: Whether Ctrl-C ended the run.
         notes: What the run had to tell the user, such as why no plan exists.
         statistics: Each method's own counts.
+        extension: The name of the function that extended the model, or None.
+        own_objective: Whether that function replaced the objective. `bound`, `gap` and `history` are then of
+            the objective, and `cost` is still the plan's cost.
+        objective: The plan's value of that objective, or None.
+        sense: "minimize" or "maximize". When maximizing, `bound` is an upper bound.
     """
 
     instance: Instance
@@ -61,6 +67,10 @@ class Result(Displayable):
     interrupted: bool = False
     notes: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)  # each method's own counts
+    extension: str | None = field(default=None, repr=False)
+    own_objective: bool = field(default=False, repr=False)
+    objective: float | None = field(default=None, repr=False)
+    sense: Sense = field(default="minimize", repr=False)
 
     @property
     def cost(self) -> float | None:
@@ -85,7 +95,11 @@ class Result(Displayable):
     @property
     def gap(self) -> float | None:
         """(cost − bound) / cost: the most of its cost that a better plan could save. None without both."""
-        return relative_gap(self.cost, self.bound)
+        if not self.own_objective:
+            return relative_gap(self.cost, self.bound)
+        if self.sense == "maximize":
+            return relative_gap(self.bound, self.objective)
+        return relative_gap(self.objective, self.bound)
 
     def stops_frame(self) -> "DataFrame":
         """A DataFrame with a row for each stop; see `Evaluation.stops_frame`."""
@@ -131,13 +145,20 @@ class Result(Displayable):
             "versions": versions(),
             "statistics": self.statistics,
             "history": [point._asdict() for point in self.history],
+            **self._extension_keys(),
         }
+
+    def _extension_keys(self) -> dict[str, Any]:
+        if self.extension is None:
+            return {}
+        return {"extension": self.extension, "objective": self.objective, "sense": self.sense}
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """Relative to the larger of the two in size. That is the cost, unless the bound is negative."""
     if cost is None or bound is None:
         return None
-    return 0.0 if cost <= bound else (cost - bound) / cost
+    return 0.0 if cost <= bound else (cost - bound) / max(abs(cost), abs(bound))
 
 
 @cache

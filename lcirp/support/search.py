@@ -19,6 +19,7 @@ from lcirp.support.result import Progress, Result, Status, relative_gap
 
 logger = logging.getLogger("lcirp")
 
+DEFAULT_SOLVER = "highs"
 # Relative gaps below this are the solvers' rounding, so `gap=0` means this.
 SMALLEST_GAP = 1e-7
 # A bound also covers plans that use the rules' tolerance, so it can end a little below the optimal plan.
@@ -50,6 +51,10 @@ class Search:
         self.instance = instance
         self.options = options
         self.method = method
+        self.solver = DEFAULT_SOLVER  # the one that milp hands its model to
+        # When the run will be stopped from outside. A child process has no time limit of its own.
+        self.deadline_seconds = options.time_limit
+        self.on_change: Callable[[], None] = lambda: None  # called when the plan or the bound has changed
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
         self.bound: float | None = None
@@ -124,11 +129,7 @@ class Search:
     def keep(self, plan: Plan, evaluation: Evaluation) -> None:
         """Like `offer`, for a plan that is already priced."""
         if evaluation.feasible and evaluation.cost < self.cost:
-            self.plan = plan
-            self.evaluation = evaluation
-            if self.infeasible:
-                raise SolverError(f"no plan was thought possible, but one costs {self.cost}")
-            self._record()
+            self._take(plan, evaluation)
 
     def shared_plan(self) -> Plan | None:
         """A better plan from a method that runs beside this one. Each is given once."""
@@ -145,8 +146,9 @@ class Search:
                 raise SolverError(f"{self.method} found no plan possible, but one costs {self.cost}")
             self.infeasible = True
             self.bound = None
+            self.on_change()
         elif bound > -math.inf and (self.bound is None or bound > self.bound):
-            self.bound = max(float(bound), 0.0)  # no cost is negative
+            self.bound = max(float(bound), self._least_possible)
             self._record()
 
     def retract_bound(self) -> None:
@@ -206,6 +208,9 @@ class Search:
             status = "infeasible" if self.infeasible else "unknown"
         else:
             status = "optimal" if self.proven else "feasible"
+        options = asdict(self.options)
+        if self.solver != DEFAULT_SOLVER:
+            options["solver"] = self.solver
         return Result(
             instance=self.instance,
             method=self.method,
@@ -214,16 +219,32 @@ class Search:
             evaluation=self.evaluation,
             bound=self.bound,
             seconds=self.seconds,
-            options=asdict(self.options),
+            options=options,
             history=tuple(self._history),
             interrupted=self.interrupted,
             notes=tuple(self.notes),
             statistics=self.statistics,
         )
 
-    @cached_property
+    def _take(self, plan: Plan, evaluation: Evaluation) -> None:
+        self.plan = plan
+        self.evaluation = evaluation
+        if self.infeasible:
+            raise SolverError(f"no plan was thought possible, but one costs {self.cost}")
+        self._record()
+
+    @property
+    def _least_possible(self) -> float:
+        """No cost is negative."""
+        return 0.0
+
+    @property
     def _rounding(self) -> float:
-        """An amount of money too small to mean anything in this instance."""
+        """A difference between a cost and a bound that is too small to mean anything."""
+        return self._least_money
+
+    @cached_property
+    def _least_money(self) -> float:
         arcs = self.problem.arcs["cost"]
         return 1e-9 * min(units_of(self.problem).money, float(arcs.min(where=arcs > 0, initial=math.inf)))
 
@@ -233,6 +254,7 @@ class Search:
 
     def _record(self) -> None:
         self._check_bound_against_plan()
+        self.on_change()
         now = self._now()
         if self._history and not self.proven:
             last = self._history[-1]
@@ -245,7 +267,7 @@ class Search:
         """A bound within rounding of the plan's cost becomes that cost. One well above it is a fault."""
         if self.bound is None or self.plan is None or self.bound <= self.cost - self._rounding:
             return
-        if self.bound - self.cost > _SOLVER_ERROR * self.cost + 1000 * self._rounding:
+        if self.bound - self.cost > _SOLVER_ERROR * abs(self.cost) + 1000 * self._rounding:
             raise SolverError(f"{self.method}: the bound {self.bound} is above a plan's cost {self.cost}")
         self.bound = self.cost  # else a cost of zero plus rounding would have a gap of 100%
 

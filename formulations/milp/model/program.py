@@ -1,6 +1,8 @@
 """The Pyomo model as a matrix, scaled to suit HiGHS's absolute tolerances."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from numbers import Real
 
 import numpy as np
 import pyomo.environ as pyo
@@ -32,11 +34,16 @@ _IN_KG = {
 _BY_SEGMENT = {"in_segment", "segment_kg", "delay", "kg_hours"}
 
 
+class NotAProgramError(ValueError):
+    """A part of the model, which a user has added, is no part of a mixed-integer linear program."""
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise `offset` + `costs` · x, subject to `row_lower` ≤ `matrix` · x ≤ `row_upper`.
 
-    Money, and each row or column of weights, is in `units`.
+    The objective is in units of `units.money`, and each row or column of weights in units of `units.kg`. A
+    model that maximizes has its objective negated.
     """
 
     model: pyo.ConcreteModel
@@ -52,6 +59,8 @@ class Program:
     matrix: csr_array
     row_lower: Floats
     row_upper: Floats
+    constraints: list[Expression]  # by row
+    start: dict[int, float] = field(default_factory=dict)  # a MIP start, by column
 
     def columns(self, family: pyo.Var, shape: tuple[int, ...]) -> Ints:
         """The family's columns, by the model's own indices."""
@@ -60,6 +69,9 @@ class Program:
             columns[index] = self.column_by_id[id(variable)]
         return columns
 
+    def column(self, variable: Expression) -> int:
+        return self.column_by_id[id(variable)]
+
     def value(self, variable: Expression, solution: Floats) -> float:
         """The variable's value in a solution of the program, in the model's own units."""
         column = self.column_by_id[id(variable)]
@@ -67,15 +79,19 @@ class Program:
 
 
 def compile_model(model: pyo.ConcreteModel, units: Units) -> Program:
-    families = sorted(model.component_objects(pyo.Var), key=lambda family: family.name in _BY_SEGMENT)
+    families = sorted(
+        model.component_objects(pyo.Var, active=True), key=lambda family: family.name in _BY_SEGMENT
+    )
     variables = [variable for family in families for variable in family.values()]
     column_by_id = {id(variable): column for column, variable in enumerate(variables)}
-    column_lower, column_upper = _limits([variable.bounds for variable in variables])
-    costs, offset = _linear_terms([model.total_cost.expr], column_by_id)
+    column_lower, column_upper = _limits([_bounds(variable) for variable in variables])
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    to_minimize = objective.expr if objective.is_minimizing() else -objective.expr
+    costs, offset = _linear_terms([to_minimize], [objective], column_by_id)
 
-    constraints = model.component_data_objects(pyo.Constraint)
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
     rows = [row.to_bounded_expression(evaluate_bounds=True) for row in constraints]
-    matrix, constants = _linear_terms([body for _, body, _ in rows], column_by_id)
+    matrix, constants = _linear_terms([body for _, body, _ in rows], constraints, column_by_id)
     row_lower, row_upper = _limits([(lower, upper) for lower, _, upper in rows])
 
     # A row is a weight if any of its variables is.
@@ -100,18 +116,31 @@ def compile_model(model: pyo.ConcreteModel, units: Units) -> Program:
         matrix=matrix,
         row_lower=(row_lower - constants) / row_unit,
         row_upper=(row_upper - constants) / row_unit,
+        constraints=constraints,
     )
 
 
-def _linear_terms(expressions: list[Expression], column_by_id: dict[int, int]) -> tuple[csr_array, Floats]:
-    """A row of coefficients and a constant for each expression."""
+def _bounds(variable: Expression) -> tuple[float | None, float | None]:
+    return (variable.value, variable.value) if variable.fixed else variable.bounds
+
+
+def _linear_terms(
+    expressions: list[Expression], owners: list[Expression], column_by_id: dict[int, int]
+) -> tuple[csr_array, Floats]:
+    """A row of coefficients and a constant for each expression. An error names the expression's owner."""
     visitor = LinearRepnVisitor({})
     coefficients: list[float] = []
     columns: list[int] = []
     row_starts = [0]
     constants = []
-    for expression in expressions:
+    for expression, owner in zip(expressions, owners, strict=True):
         terms = visitor.walk_expression(expression)
+        if terms.nonlinear is not None:
+            raise NotAProgramError(f"{owner.name} is not linear")
+        if not terms.linear.keys() <= column_by_id.keys():
+            raise NotAProgramError(f"{owner.name} uses a variable that is not in this model")
+        if not _is_finite(terms.constant + sum(terms.linear.values())):
+            raise NotAProgramError(f"{owner.name} has a coefficient that is not a finite number")
         coefficients += terms.linear.values()
         columns += [column_by_id[variable_id] for variable_id in terms.linear]
         row_starts.append(len(columns))
@@ -119,6 +148,11 @@ def _linear_terms(expressions: list[Expression], column_by_id: dict[int, int]) -
     shape = (len(expressions), len(column_by_id))
     matrix = csr_array((coefficients, columns, row_starts), shape=shape, dtype=float)
     return matrix, np.array(constants, dtype=float)
+
+
+def _is_finite(number: object) -> bool:
+    """Pyomo has a class of its own for a NaN or a missing value."""
+    return isinstance(number, Real) and math.isfinite(number)
 
 
 def _limits(pairs: list[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:

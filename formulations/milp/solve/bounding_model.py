@@ -1,40 +1,51 @@
-"""The model that the method solves: a relaxation of the true problem, so that its bound covers every plan.
+"""The model that the method solves: a relaxation of the problem, whose decay term is refined in rounds."""
 
-It differs from that of `build_model` in its limits, which are as wide as the evaluator takes them, and in two
-changes that keep HiGHS's arithmetic sound. Its decay term is refined from round to round.
-"""
-
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ as pyo
 
 from lcirp.formulations.milp.model.build import model_of
 from lcirp.formulations.milp.model.decay import SHORTEST_SEGMENT
 from lcirp.formulations.milp.model.program import Program, compile_model
+from lcirp.formulations.milp.solve.retiming import candidate_timings
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
-from lcirp.support.numerics import units_of, with_tolerance
+from lcirp.model.plan import NodeRoute, plan_from_nodes
+from lcirp.support.bounds import decays
+from lcirp.support.numerics import Units, units_of, with_tolerance
 from lcirp.support.problem import Problem
+from lcirp.support.quantities import best_quantities
+from lcirp.support.search import Search
 
 # Hours. No real drive is longer, but one that marks a closed road can be.
 _LONGEST_DRIVE = 1e4
 
 
-class BoundingModel:
-    def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.problem = with_tolerance(_with_closed_roads_shortened(problem))
-        self._instance = _without_shortage_cost_at_full_service(instance, problem)
-        self._units = units_of(problem)
+class BoundingModel(ABC):
+    """It has the prices of `instance` and the limits of `problem`. `exact` is as for `model_of`."""
+
+    def __init__(self, instance: Instance, problem: Problem, units: Units, exact: bool) -> None:
+        self.problem = problem
+        self.exact = exact
+        self._instance = instance
+        self._units = units
         self._breakpoints: dict[str, list[float]] = defaultdict(list)
 
+    @abstractmethod
     def compile(self) -> Program:
-        """Build the model anew, with the breakpoints so far."""
-        model = model_of(self._instance, self.problem, self._breakpoints, exact=False)
-        return compile_model(model, self._units)
+        """The program, with the breakpoints so far."""
+
+    @abstractmethod
+    def offer_routes(self, days: list[list[NodeRoute]], as_solved: Evaluation) -> float:
+        """Offer the search a solution's routes, loaded anew. Gives their true value."""
 
     def add_breakpoints(self, evaluation: Evaluation) -> bool:
         """Make the decay term exact for this plan. Gives whether that took a new breakpoint."""
+        if not decays(self.problem):
+            return False
         added = False
         for trip in evaluation.trips:
             # A breakpoint is the hour of arrival, had the route left when the depot opens.
@@ -46,6 +57,35 @@ class BoundingModel:
                     known.append(hour)
                     added = True
         return added
+
+    def _build(self) -> pyo.ConcreteModel:
+        return model_of(self._instance, self.problem, self._breakpoints, self.exact)
+
+
+class ReducedModel(BoundingModel):
+    """For the plain objective. It holds some optimal plan, which makes it smaller than the exact model.
+
+    Its limits are as wide as the evaluator takes them, so that its bound covers every plan. Two more changes
+    keep HiGHS's arithmetic sound.
+    """
+
+    def __init__(self, search: Search) -> None:
+        instance = _without_shortage_cost_at_full_service(search.instance, search.problem)
+        problem = with_tolerance(_with_closed_roads_shortened(search.problem))
+        super().__init__(instance, problem, units_of(search.problem), exact=False)
+        self._search = search
+
+    def compile(self) -> Program:
+        return compile_model(self._build(), self._units)
+
+    def offer_routes(self, days: list[list[NodeRoute]], as_solved: Evaluation) -> float:
+        """The solution's own kg suit an inexact decay, and use the tolerance."""
+        search = self._search
+        for tours in candidate_timings(search.problem, days):
+            loaded = best_quantities(search.problem, tours, search.seconds_left, threads=search.options.jobs)
+            if loaded is not None:
+                search.offer(plan_from_nodes(search.instance, loaded))
+        return as_solved.cost
 
 
 def _without_shortage_cost_at_full_service(instance: Instance, problem: Problem) -> Instance:

@@ -107,9 +107,7 @@ def _prepare(program: Program, cuts: Sequence[Cut], search: Search, accuracy: Ac
         highs.set_options(_STRICT_OPTIONS)
 
     # HiGHS completes a partial start by solving for the continuous variables.
-    integer_columns = np.flatnonzero(program.integer).tolist()
-    given = [column for column in integer_columns if program.variables[column].value is not None]
-    if given:
-        values = [float(program.variables[column].value) for column in given]
-        highs.setSolution(len(given), np.array(given, np.int32), np.array(values))
+    if program.start:
+        columns = np.array(list(program.start), dtype=np.int32)
+        highs.setSolution(len(columns), columns, np.array(list(program.start.values())))
     return highs

@@ -2,34 +2,66 @@
 
 from typing import NamedTuple
 
+from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
+from lcirp.support.extended_search import Objective, Verdict
 from lcirp.support.problem import Problem
 from lcirp.support.search import Options
+from lcirp.user_code.function import OwnFunction
 
 
 class Job(NamedTuple):
-    """The parent's only message."""
+    """A request to solve."""
 
     instance: Instance
     problem: Problem
     options: Options
     start: Plan | None
+    solver: str
+    deadline: float  # by `time.time`, which both processes share
+    extension: OwnFunction | None
+
+
+class CheckJob(NamedTuple):
+    """A request for the extended model's verdict on each of the plans."""
+
+    instance: Instance
+    extension: OwnFunction
+    plans: list[Plan]
+
+
+class Extended(NamedTuple):
+    """The user's function has been applied. It comes before any plan or bound."""
+
+    objective: Objective | None
+    rewards_decay: str | None  # the part of the extension that does
+
+
+class Found(NamedTuple):
+    plan: Plan
+    value: float  # the one that is minimized
 
 
 class Bound(NamedTuple):
     value: float
 
 
+class Checked(NamedTuple):
+    """Of the start, or of one plan of a `CheckJob`."""
+
+    verdict: Verdict
+
+
 class Failed(NamedTuple):
-    reason: str
+    error: InputError | SolverError
 
 
 class Finished(NamedTuple):
     exhausted: bool
 
 
-Event = Plan | Bound | Failed | Finished
+Event = Extended | Found | Bound | Checked | Failed | Finished
 
 
 class Report(NamedTuple):

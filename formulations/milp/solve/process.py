@@ -1,17 +1,36 @@
 """Running the method in a child process. Neither Pyomo's build nor HiGHS's presolve heeds a deadline."""
 
 import math
+import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lcirp.formulations.milp.size import too_large
-from lcirp.formulations.milp.solve.messages import Bound, Failed, Finished, Job, Report
+from lcirp.formulations.milp.solve.messages import (
+    Bound,
+    Checked,
+    CheckJob,
+    Event,
+    Extended,
+    Failed,
+    Finished,
+    Found,
+    Job,
+    Report,
+)
 from lcirp.model.errors import SolverError, TooLargeError
+from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.runtime.children import Child, ChildEndedError
+from lcirp.support.extended_search import ExtendedSearch, Verdict
 from lcirp.support.search import Search
+from lcirp.user_code.function import OwnFunction
 
 _WORKER = "lcirp.formulations.milp.solve.worker"
 _POLL_SECONDS = 0.05
+_KILLED = -9  # which is how Linux ends a process when memory runs out
+# So that a user's function that walks a set of names builds the same model in every run.
+_ENVIRONMENT = {"PYTHONHASHSEED": "0"}
 
 
 def run(search: Search) -> None:
@@ -22,16 +41,47 @@ def run(search: Search) -> None:
     no_deliveries = Plan(((),) * search.instance.days)
     search.offer(no_deliveries)
 
-    # This process keeps the time, and kills the child when it is up.
-    options = replace(search.options, time_limit=math.inf)
-    with Child(_WORKER) as child:
-        child.send(Job(search.instance, search.problem, options, search.plan))
+    with Child(_WORKER, _ENVIRONMENT) as child:
+        child.send(_job_of(search))
         try:
             _follow(search, child)
         except ChildEndedError as error:
             # The SIGTERM that interrupts the search can also end a child that is still starting.
             if not search.interrupted:
-                raise SolverError("milp: the solver's process died, perhaps for lack of memory") from error
+                raise _died(error) from error
+
+
+def check_plans(instance: Instance, extension: OwnFunction, plans: Sequence[Plan]) -> list[Verdict]:
+    """What the extended model says of each plan. With no plans, this only tries the function."""
+    if reason := too_large(instance):
+        raise TooLargeError(reason)
+    verdicts: list[Verdict] = []
+    with Child(_WORKER, _ENVIRONMENT) as child:
+        child.send(CheckJob(instance, extension, list(plans)))
+        while True:
+            try:
+                report: Report | None = child.receive(_POLL_SECONDS)
+            except ChildEndedError as error:
+                raise _died(error) from error
+            match report and report.event:
+                case Checked(verdict):
+                    verdicts.append(verdict)
+                case Failed(failure):
+                    raise failure
+                case Finished():
+                    return verdicts
+
+
+def _job_of(search: Search) -> Job:
+    start = search.plan
+    extension = None
+    if isinstance(search, ExtendedSearch):
+        start = search.start
+        extension = search.extension
+    # This process keeps the time, and kills the child when it is up.
+    options = replace(search.options, time_limit=math.inf)
+    deadline = time.time() + search.seconds_left
+    return Job(search.instance, search.problem, options, start, search.solver, deadline, extension)
 
 
 def _follow(search: Search, child: Child) -> None:
@@ -46,12 +96,36 @@ def _follow(search: Search, child: Child) -> None:
         search.iteration = report.rounds
         search.statistics["rounds"] = report.rounds
         match report.event:
-            case Plan() as plan:
-                search.offer(plan)
-            case Bound(value):
-                search.raise_bound(value)
-            case Failed(reason):
-                raise SolverError(reason)
+            case Failed(error):
+                raise error
             case Finished(exhausted):
                 search.exhausted = exhausted
                 return
+            case Bound(value):
+                search.raise_bound(value)
+            case event if isinstance(search, ExtendedSearch):
+                _follow_extension(search, event)
+            case Found(plan, _):
+                search.offer(plan)
+
+
+def _follow_extension(search: ExtendedSearch, event: Event) -> None:
+    match event:
+        case Extended(objective, rewards_decay):
+            search.objective = objective
+            if rewards_decay is not None:
+                search.note(
+                    f"This run gives no bound, and cannot show that no plan exists: the extension's "
+                    f"{rewards_decay} rewards decay in transit, which the model only estimates."
+                )
+        case Found(plan, value):
+            evaluation = search.evaluate(plan)
+            search.keep_checked(plan, evaluation, value)
+        case Checked(verdict):
+            search.on_start_checked(verdict)
+
+
+def _died(error: ChildEndedError) -> SolverError:
+    if error.exit_code == _KILLED:
+        return SolverError("milp: the solver's process died, perhaps for lack of memory")
+    return SolverError(f"milp: the solver's process died with {error}")

@@ -6,17 +6,16 @@ model prices that solution exactly.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from lcirp.formulations.milp.cuts.cut import Cut
-from lcirp.formulations.milp.solve.bounding_model import BoundingModel
+from lcirp.formulations.milp.solve.bounding_model import BoundingModel, ReducedModel
 from lcirp.formulations.milp.solve.branching import Accuracy, Solution, branch_and_cut
-from lcirp.formulations.milp.solve.retiming import candidate_timings
 from lcirp.formulations.milp.solve.root import root_cuts
 from lcirp.formulations.milp.solve.start import start_values
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.plan import plan_from_nodes
-from lcirp.support.quantities import best_quantities
 from lcirp.support.search import SMALLEST_GAP, Search
 
 # The part of the target gap that HiGHS may leave. The rest is for the error in the decay term.
@@ -27,12 +26,12 @@ _NEGLIGIBLE_ERROR = 0.1 * SMALLEST_GAP
 _ERROR_WORTH_A_RESTART = 0.3
 
 
-def refine(search: Search) -> None:
+def refine(search: Search, model: BoundingModel | None = None) -> None:
     """Run the method in this process. HiGHS starts each round from the search's best plan, if any."""
     if search.should_stop():
         return
-    model = BoundingModel(search.instance, search.problem)
-    cuts = root_cuts(model.compile(), model.problem, search)
+    model = model or ReducedModel(search)
+    cuts = root_cuts(model.compile(), model.problem, search, model.exact)
     if search.evaluation is not None:
         model.add_breakpoints(search.evaluation)
 
@@ -40,12 +39,12 @@ def refine(search: Search) -> None:
     may_restart = True
     while not search.should_stop():
         search.iteration += 1
-        this_round = _Round(search, may_restart)
-        gap_left = this_round.solve(model, cuts, accuracy)
+        this_round = _Round(search, model, may_restart)
+        gap_left = this_round.solve(cuts, accuracy)
         if search.proven and gap_left > 0:
             return
 
-        refined = this_round.refine_decay(model)
+        refined = this_round.refine_decay()
         may_restart = refined  # a round on the same model would only be given up again
         if refined or gap_left == math.inf:
             continue
@@ -63,57 +62,55 @@ def refine(search: Search) -> None:
 
 
 class _Incumbent(NamedTuple):
-    """HiGHS's best solution, as the model prices it and as the evaluator does."""
+    """HiGHS's best solution, with its value in the model and in truth."""
 
     objective: float
+    true_value: float  # infinite if its routes cannot keep a user's rules
     evaluation: Evaluation
 
 
 class _Round:
     """One solve of the model. With `may_restart`, it ends early once the decay term proves too coarse."""
 
-    def __init__(self, search: Search, may_restart: bool) -> None:
+    def __init__(self, search: Search, model: BoundingModel, may_restart: bool) -> None:
         self._search = search
+        self._model = model
         self._may_restart = may_restart
         self._incumbent: _Incumbent | None = None
 
-    def solve(self, model: BoundingModel, cuts: list[Cut], accuracy: Accuracy) -> float:
+    def solve(self, cuts: list[Cut], accuracy: Accuracy) -> float:
         """Gives the gap that HiGHS leaves, as `branch_and_cut` does."""
         search = self._search
-        program = model.compile()
+        program = self._model.compile()
         if search.evaluation is not None:
-            for variable, value in start_values(program.model, search.instance, search.evaluation).items():
-                variable.value = value
+            values = start_values(program.model, search.instance, search.evaluation)
+            program = replace(program, start={program.column(v): float(values[v]) for v in values})
         return branch_and_cut(program, cuts, search, accuracy, self._take, self._should_restart)
 
-    def refine_decay(self, model: BoundingModel) -> bool:
+    def refine_decay(self) -> bool:
         """Add breakpoints if the round under-priced its solution. Gives whether any was new."""
         if self._incumbent is None:
             return False
-        objective, evaluation = self._incumbent
-        if evaluation.cost - objective <= _NEGLIGIBLE_ERROR * evaluation.cost:
+        objective, true_value, evaluation = self._incumbent
+        if true_value - objective <= _NEGLIGIBLE_ERROR * abs(objective):
             return False
-        added = model.add_breakpoints(evaluation)
+        added = self._model.add_breakpoints(evaluation)
         if self._search.evaluation is not None:
-            added |= model.add_breakpoints(self._search.evaluation)
+            added |= self._model.add_breakpoints(self._search.evaluation)
         return added
 
     def _take(self, solution: Solution) -> None:
-        """Offer the solution's routes, loaded anew: its kg suit an inexact decay, and use the tolerance."""
         search = self._search
-        as_solved = plan_from_nodes(search.instance, solution.days)
-        self._incumbent = _Incumbent(solution.objective, search.evaluate(as_solved))
-        for tours in candidate_timings(search.problem, solution.days):
-            loaded = best_quantities(search.problem, tours, search.seconds_left, threads=search.options.jobs)
-            if loaded is not None:
-                search.offer(plan_from_nodes(search.instance, loaded))
+        as_solved = search.evaluate(plan_from_nodes(search.instance, solution.days))
+        true_value = self._model.offer_routes(solution.days, as_solved)
+        self._incumbent = _Incumbent(solution.objective, true_value, as_solved)
 
     def _should_restart(self) -> bool:
         """Whether the model under-prices its solution by so much that solving on cannot close the gap."""
         search = self._search
         if not self._may_restart or self._incumbent is None or search.plan is None:
             return False
-        error = min(search.cost, self._incumbent.evaluation.cost) - self._incumbent.objective
-        gap_allowed = search.target_gap * search.cost
-        gap_left = search.cost - (search.bound or 0.0)
+        error = min(search.cost, self._incumbent.true_value) - self._incumbent.objective
+        gap_allowed = search.target_gap * abs(search.cost)
+        gap_left = abs(search.cost - (search.bound or 0.0))
         return error > max(gap_allowed, _ERROR_WORTH_A_RESTART * gap_left)

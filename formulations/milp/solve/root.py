@@ -20,7 +20,7 @@ _LEAST_GAIN = 0.01
 _DEVEX = 1
 
 
-def root_cuts(program: Program, problem: Problem, search: Search) -> list[Cut]:
+def root_cuts(program: Program, problem: Problem, search: Search, exact: bool = False) -> list[Cut]:
     """Add cuts while they pay, reporting each bound, and give those that the last bound rests on.
 
     `problem` is the one that the program was built from. A relaxation without a solution is left for the
@@ -33,7 +33,7 @@ def root_cuts(program: Program, problem: Problem, search: Search) -> list[Cut]:
         return []
     lp.set_options({"solver": "simplex"})  # it can go on from the last basis
 
-    context = context_of(program, problem, exact=False)
+    context = context_of(program, problem, exact)
     cuts: list[Cut] = []
     bound = first_bound
     slow_rounds = 0
