@@ -1,6 +1,8 @@
 import json
 from collections import Counter
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from cases import DATA, EXAMPLES, build, example
 
@@ -89,3 +91,21 @@ def test_emissions_are_the_carbon_costs_without_the_price():
 def test_refuses_a_plan_for_another_instance(strict_instance):
     with pytest.raises(lcirp.InputError, match=r"day 1, route 1.*no retailer 'x'"):
         lcirp.evaluate(strict_instance, plan_of([[("x", 1)]]))
+
+
+def test_each_scenario_has_its_own_cost():
+    """30 kg are delivered by a trip that costs 100. A kg left costs 2, and a kg lost 7."""
+    instance = build(
+        days=1,
+        depot={"x": 0, "y": 0},
+        retailers=[{"id": "a", "x": 10, "y": 0, "demand": 30}],
+        fleet={"dispatch_cost": 100, "cost_per_km": 0},
+        fuel={"price": 0},
+        carbon={"price": 0},
+        product={"decay_rate": 0, "holding_cost": 2, "shortage_cost": 7, "stock_basis": "closing"},
+    )
+    plan = plan_of([[("a", 30)]])
+    assert lcirp.evaluate(instance, plan).scenario_costs == (100,)
+    evaluation = lcirp.evaluate(replace(instance, scenarios=np.array([[[20.0]], [[30.0]], [[40.0]]])), plan)
+    assert evaluation.scenario_costs == (120, 100, 170)
+    assert evaluation.cost == pytest.approx(130)

@@ -6,6 +6,7 @@ import pytest
 from cases import DATA, EXAMPLES, FLEET_OPTIMA, FLEETS, example
 from commands import run
 from pyomo.contrib.solver.common.factory import SolverFactory
+from wasteful import breakpoints_of
 
 import lcirp
 from lcirp.formulations import build_model, extract_plan
@@ -34,11 +35,7 @@ def solve_with_plan_fixed(instance, evaluation, breakpoints):
 @pytest.mark.parametrize("name", [*EXAMPLES, *FLEET_OPTIMA])
 def test_each_cost_part_is_exact_at_breakpoints(name):
     instance, evaluation = optimal_plan(name)
-    arrivals = {retailer.id: [] for retailer in instance.retailers}
-    for trip in evaluation.trips:
-        for visit in trip.visits:
-            arrivals[visit.retailer].append(instance.depot.opens + visit.arrival - trip.departs)
-    model = solve_with_plan_fixed(instance, evaluation, arrivals)
+    model = solve_with_plan_fixed(instance, evaluation, breakpoints_of(evaluation))
     parts = {part: pyo.value(model.component(f"{part}_cost")) for part in evaluation.costs}
     assert parts == pytest.approx(evaluation.costs, abs=1e-3)
     assert pyo.value(model.emissions_kg) == pytest.approx(evaluation.emissions_kg, abs=1e-3)
