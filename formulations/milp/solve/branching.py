@@ -1,7 +1,8 @@
-"""One run of HiGHS's branch and cut."""
+"""One run of branch and cut, by HiGHS or by the solver that the search names."""
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from lcirp.formulations.milp.cuts.cut import Cut
 from lcirp.formulations.milp.model.program import Program
 from lcirp.formulations.milp.model.solution import read_routes
+from lcirp.formulations.milp.other_solvers.running import Limits, run_solver
 from lcirp.formulations.milp.solve.highs import add_cuts, first_lp_solver, load
 from lcirp.model.errors import SolverError
 from lcirp.model.plan import NodeRoute
+from lcirp.runtime.arrays import Floats
 from lcirp.support.highs import Highs, ModelStatus
-from lcirp.support.search import Search
+from lcirp.support.search import DEFAULT_SOLVER, Search
 
 # The trees here are small and their programs slow, so strong branching and cuts below the root do not pay.
 _OPTIONS = {
@@ -26,8 +29,6 @@ _OPTIONS = {
 _STRICT_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}
 
 _STOPPED = (ModelStatus.kTimeLimit, ModelStatus.kInterrupt)
-# No cost falls without end, so the second also means that there is no solution.
-_INFEASIBLE = (ModelStatus.kInfeasible, ModelStatus.kUnboundedOrInfeasible)
 
 
 class Accuracy(NamedTuple):
@@ -54,15 +55,26 @@ def branch_and_cut(
 
     Each bound goes to the search, and each solution to `on_solution`, as it is found. `give_up` is asked now
     and then. Gives the gap that is left: 0 if the program has no solution, and infinite if the run was
-    stopped.
+    stopped. A solver other than HiGHS gives only its last solution and bound, and cannot give up.
     """
+    if search.solver == DEFAULT_SOLVER:
+        return _by_highs(program, cuts, search, accuracy, on_solution, give_up)
+    return _by_other_solver(program, cuts, search, accuracy, on_solution)
+
+
+def _by_highs(
+    program: Program,
+    cuts: Sequence[Cut],
+    search: Search,
+    accuracy: Accuracy,
+    on_solution: Callable[[Solution], None],
+    give_up: Callable[[], bool],
+) -> float:
     highs = _prepare(program, cuts, search, accuracy)
     money = program.units.money
 
     def pass_on(values: Sequence[float], objective: float) -> None:
-        solution = np.array(values)
-        days = read_routes(program.model, lambda variable: program.value(variable, solution))
-        on_solution(Solution(days, objective * money))
+        on_solution(_solution_of(program, np.array(values), objective))
 
     def on_improvement(event: Any) -> None:
         pass_on(event.data_out.mip_solution, event.data_out.objective_function_value)
@@ -85,11 +97,53 @@ def branch_and_cut(
         return min(float(info.mip_gap), accuracy.gap)
     if not accuracy.strict:
         # Presolve is not to be trusted with limits that are only just kept.
-        return branch_and_cut(program, cuts, search, accuracy._replace(strict=True), on_solution, give_up)
-    if status in _INFEASIBLE:
+        return _by_highs(program, cuts, search, accuracy._replace(strict=True), on_solution, give_up)
+    is_either = status == ModelStatus.kUnboundedOrInfeasible
+    if status == ModelStatus.kInfeasible or (is_either and _has_bounded_objective(program)):
         search.raise_bound(math.inf)
         return 0.0
     raise SolverError(f"milp: HiGHS ended with '{highs.modelStatusToString(status)}'")
+
+
+def _by_other_solver(
+    program: Program,
+    cuts: Sequence[Cut],
+    search: Search,
+    accuracy: Accuracy,
+    on_solution: Callable[[Solution], None],
+) -> float:
+    seconds = min(search.seconds_left, search.deadline_seconds - search.seconds)
+    limits = Limits(seconds, accuracy.gap, search.options.jobs, accuracy.strict)
+    answer = run_solver(search.solver, program, cuts, limits)
+    if answer.values is not None:
+        on_solution(_solution_of(program, answer.values, answer.objective))
+    search.raise_bound(answer.bound * program.units.money)
+
+    if answer.ending == "solved":
+        # From a solver that gives no bound, a round at a smaller gap would be the same round again.
+        return accuracy.gap if math.isfinite(answer.bound) else 0.0
+    if answer.ending == "out of time":
+        # The time that was kept to spare is too short for another round, so the run ends here.
+        search.options = replace(search.options, time_limit=search.seconds)
+        return math.inf
+    if not accuracy.strict:
+        return _by_other_solver(program, cuts, search, accuracy._replace(strict=True), on_solution)
+    is_either = answer.ending == "infeasible or unbounded"
+    if answer.ending == "infeasible" or (is_either and _has_bounded_objective(program)):
+        search.raise_bound(math.inf)
+        return 0.0
+    raise SolverError(f"milp: the solver {search.solver} ended with '{answer.words or answer.ending}'")
+
+
+def _solution_of(program: Program, values: Floats, objective: float) -> Solution:
+    days = read_routes(program.model, lambda variable: program.value(variable, values))
+    return Solution(days, objective * program.units.money)
+
+
+def _has_bounded_objective(program: Program) -> bool:
+    """Whether the variables' own limits keep it from falling without end. A user's objective may fall so."""
+    best_limits = np.where(program.costs > 0, program.column_lower, program.column_upper)
+    return bool(np.isfinite(best_limits[program.costs != 0]).all())
 
 
 def _prepare(program: Program, cuts: Sequence[Cut], search: Search, accuracy: Accuracy) -> Highs:

@@ -2,8 +2,10 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 
 from lcirp.formulations.milp.size import too_large
 from lcirp.formulations.milp.solve.messages import (
@@ -23,7 +25,7 @@ from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.runtime.children import Child, ChildEndedError
 from lcirp.support.extended_search import ExtendedSearch, Verdict
-from lcirp.support.search import Search
+from lcirp.support.search import DEFAULT_SOLVER, Search
 from lcirp.user_code.function import OwnFunction
 
 _WORKER = "lcirp.formulations.milp.solve.worker"
@@ -41,7 +43,7 @@ def run(search: Search) -> None:
     no_deliveries = Plan(((),) * search.instance.days)
     search.offer(no_deliveries)
 
-    with Child(_WORKER, _ENVIRONMENT) as child:
+    with _environment_for(search.solver) as environment, Child(_WORKER, environment) as child:
         child.send(_job_of(search))
         try:
             _follow(search, child)
@@ -70,6 +72,16 @@ def check_plans(instance: Instance, extension: OwnFunction, plans: Sequence[Plan
                     raise failure
                 case Finished():
                     return verdicts
+
+
+@contextmanager
+def _environment_for(solver: str) -> Iterator[dict[str, str]]:
+    """Pyomo talks to most solvers through files. A child that is killed cannot remove them, so this does."""
+    if solver == DEFAULT_SOLVER:
+        yield _ENVIRONMENT
+        return
+    with TemporaryDirectory(prefix="lcirp-", ignore_cleanup_errors=True) as folder:
+        yield _ENVIRONMENT | {"TMPDIR": folder}
 
 
 def _job_of(search: Search) -> Job:
