@@ -10,7 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lcirp.benchmarks.campaign.runs import Record, Run, fingerprint
+from lcirp.benchmarks.campaign.runs import Outcome, Record, Run, fingerprint
+from lcirp.benchmarks.extended.goal import Goal, limits_the_gap
 from lcirp.instances import suites
 from lcirp.instances.files import read_text
 from lcirp.instances.loading import load
@@ -24,6 +25,7 @@ logger = logging.getLogger("lcirp")
 
 PROVEN = "proven optimum"
 
+_COST = Goal()
 _FLAGS = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
 
 
@@ -41,21 +43,19 @@ class Reference(NamedTuple):
 
     value: float | None = None
     kind: str | None = None  # one of those in docs/bench.md
-    bound: float | None = None  # the highest that is proven
+    bound: float | None = None  # the strongest that is proven
+    goal: Goal = _COST
 
-    def gap_of(self, cost: float | None) -> float | None:
-        return _excess(cost, self.value)
+    def gap_of(self, value: float | None) -> float | None:
+        """Of a cost, or of an extension's own objective."""
+        if value is None or self.value is None:
+            return None
+        return self.goal.gap(value, self.value, is_bound=self.kind == self.goal.bound_kind)
 
-    def gap_to_bound(self, cost: float | None) -> float | None:
-        return _excess(cost, self.bound)
-
-
-def _excess(cost: float | None, value: float | None) -> float | None:
-    if cost is None or value is None:
-        return None
-    if value == 0:
-        return 0.0 if cost == 0 else None
-    return (cost - value) / value
+    def gap_to_bound(self, value: float | None) -> float | None:
+        if value is None or self.bound is None:
+            return None
+        return self.goal.gap(value, self.bound, is_bound=True)
 
 
 def _is_below(cost: float, other: float) -> bool:
@@ -76,6 +76,9 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
     A run's "optimal" is not enough for a proven optimum, since its --gap may have been wide.
     """
     outcomes = [record.outcome for record in records]
+    goal = next((outcome.goal for outcome in outcomes if outcome.own_objective), None)
+    if goal is not None:
+        return _reference_of_objective(outcomes, goal)
     best = min((outcome.cost for outcome in outcomes if outcome.cost is not None), default=math.inf)
     bound = max((outcome.bound or 0.0 for outcome in outcomes), default=0.0)
     # A suite's stored plan and bound count as the campaign's own, unless a run refutes that bound.
@@ -90,6 +93,18 @@ def reference_of(records: Sequence[Record], known: BestKnown | None = None) -> R
     if bound > 0:
         return Reference(bound, "lower bound", bound)
     return Reference(best, "best found") if best < math.inf else Reference()
+
+
+def _reference_of_objective(outcomes: Sequence[Outcome], goal: Goal) -> Reference:
+    """For an extension's own objective, of which nothing is known before the campaign."""
+    best = min((outcome.objective for outcome in outcomes), key=goal.score)
+    bounds = [outcome.bound for outcome in outcomes if outcome.bound is not None]
+    bound = max(bounds, key=goal.score, default=None)
+    if bound is not None and best is not None and goal.proves(bound, best):
+        return Reference(best, PROVEN, bound, goal)
+    if bound is not None and limits_the_gap(bound, best):
+        return Reference(bound, goal.bound_kind, bound, goal)
+    return Reference(best, None if best is None else "best found", bound, goal)
 
 
 def contradictions(records: Iterable[Record], best_known: Mapping[str, BestKnown]) -> list[str]:

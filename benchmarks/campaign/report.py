@@ -70,7 +70,7 @@ def provenance(records: Sequence[Record], command: str) -> str:
 
 def failures(records: Sequence[Record]) -> list[str]:
     """Markdown: a section on the runs that failed, if any did."""
-    causes = [f"{record.run}: {record.outcome.run.error}" for record in records if record.outcome.run.error]
+    causes = [f"{record.run}: {record.outcome.failure}" for record in records if record.outcome.failure]
     if not causes:
         return []
     return ["## Runs that failed\n", "".join(f"- {escape_markdown(cause)}\n" for cause in causes)]
@@ -96,7 +96,7 @@ def _limits(runs: Sequence[Run]) -> str:
         sentences.append(_limits_of_solved(solved))
     if given:
         sentences.append(f"Plan files, with any seconds that they state: {', '.join(given)}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *runs[0].milp.sentences()])
 
 
 def _limits_of_solved(runs: Sequence[Run]) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lcirp.benchmarks.campaign.references import BestKnown, Reference, references_of
 from lcirp.benchmarks.campaign.runs import Record
+from lcirp.benchmarks.extended.checking import BROKEN_RULE
 
 _COLUMNS = [
     "instance",
@@ -37,6 +38,7 @@ _COLUMNS = [
     "best_bound",
     "bound_gap",
 ]
+_EXTENSION_COLUMNS = ["extension", "objective", "sense", "broken_rule"]
 # These stay numbers even where no run has a value, so that the summaries can take their means.
 _FLOAT_COLUMNS = [
     "cost",
@@ -49,13 +51,17 @@ _FLOAT_COLUMNS = [
     "cpu_seconds",
     "best_bound",
     "bound_gap",
+    "objective",
 ]
 
 
 def rows_of(records: Sequence[Record], best_known: Mapping[str, BestKnown]) -> pd.DataFrame:
     references = references_of(records, best_known)
     rows = [_row(record, references[record.run.label]) for record in records]
-    return pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_FLOAT_COLUMNS, float))
+    frame = pd.DataFrame(rows, columns=_COLUMNS + _EXTENSION_COLUMNS)
+    frame = frame.astype(dict.fromkeys(_FLOAT_COLUMNS, float))
+    is_extended = any(record.run.milp.extension is not None for record in records)
+    return frame if is_extended else frame[_COLUMNS]
 
 
 def _row(record: Record, reference: Reference) -> dict[str, object]:
@@ -72,7 +78,7 @@ def _row(record: Record, reference: Reference) -> dict[str, object]:
         "seconds": outcome.seconds,
         "reference": reference.value,
         "reference_kind": reference.kind,
-        "reference_gap": reference.gap_of(outcome.cost),
+        "reference_gap": reference.gap_of(outcome.value),
         "fill_rate": outcome.fill_rate,
         "emissions_kg": outcome.emissions_kg,
         "retailers": run.instance.size,
@@ -86,7 +92,11 @@ def _row(record: Record, reference: Reference) -> dict[str, object]:
         "version": outcome.versions.get("lcirp"),
         "plan": record.file,
         "notes": " ".join(outcome.notes),
-        "error": outcome.run.error,
+        "error": outcome.failure,
         "best_bound": reference.bound,
-        "bound_gap": reference.gap_to_bound(outcome.cost),
+        "bound_gap": reference.gap_to_bound(outcome.value),
+        "extension": None if run.milp.extension is None else run.milp.extension.name,
+        "objective": outcome.objective,
+        "sense": reference.goal.sense if reference.goal.own_objective else None,
+        "broken_rule": outcome.statistics.get(BROKEN_RULE),
     }

@@ -84,11 +84,12 @@ def do_missing_runs(
 
 
 def _in_brief(outcome: Outcome) -> str:
-    if outcome.status == "error":
-        return f"error: {outcome.run.error}"
+    if outcome.failure is not None:
+        return f"{outcome.status}: {outcome.failure}"
+    objective = "" if outcome.objective is None else f", objective {outcome.objective:,.7g}"
     cost = "" if outcome.cost is None else f", cost {outcome.cost:,.2f}"
     seconds = "" if outcome.seconds is None else f", {outcome.seconds:.1f} s"
-    return f"{outcome.status}{cost}{seconds}"
+    return f"{outcome.status}{objective}{cost}{seconds}"
 
 
 @dataclass

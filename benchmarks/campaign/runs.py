@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -11,13 +11,16 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel
 
+from lcirp.benchmarks.extended.choosing import MilpChoices
+from lcirp.benchmarks.extended.goal import Goal
 from lcirp.benchmarks.own.choosing import Method, name_of
+from lcirp.benchmarks.own.outcome import Failure
 from lcirp.benchmarks.own.plan_files import GivenPlan, given_plans
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Carbon, Distances, Fleet, Retailer, Service
 from lcirp.model.plan import Plan, plan_format
 from lcirp.runtime.machine import describe_machine
-from lcirp.support.result import Result, Status, versions
+from lcirp.support.result import Result, Sense, Status, versions
 from lcirp.support.search import Options
 from lcirp.user_code.function import OwnFunction
 
@@ -50,6 +53,9 @@ class Run:
     solver: Callable[["Run"], Result] | None = None
     # A program that solves the instance and prints the plan file, such as another release's `lcirp solve`.
     command: tuple[str, ...] | None = None
+    # Any method but milp runs without the extension, and its plan is then checked against it.
+    milp: MilpChoices = field(default_factory=MilpChoices)
+    goal: Goal = field(default_factory=Goal)  # it follows from the extension
 
     @cached_property
     def key(self) -> str:
@@ -64,6 +70,10 @@ class Run:
             parts.append(self.own.digest)
         if self.start:
             parts.append(self.start.to_days())
+        if self.milp.extension is not None:
+            parts.append({"extension": self.milp.extension.digest})
+        if "solver" in self.milp.arguments_for(self.method):
+            parts.append({"solver": self.milp.solver})
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
     def __str__(self) -> str:
@@ -93,7 +103,7 @@ class Outcome(BaseModel):
     """The part of a run's plan file that tables are made from."""
 
     run: Circumstances
-    status: Status | Literal["error"]
+    status: Status | Literal["error", "broke a rule"]
     versions: dict[str, str]
     cost: float | None = None
     bound: float | None = None
@@ -105,6 +115,26 @@ class Outcome(BaseModel):
     history: list[Point] = []
     notes: list[str] = []
     statistics: dict[str, Any] = {}
+    # Under an extension:
+    own_objective: bool = False
+    objective: float | None = None
+    sense: Sense = "minimize"
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.own_objective, self.sense)
+
+    @property
+    def value(self) -> float | None:
+        """What the bound, the gap and the history are of."""
+        return self.objective if self.own_objective else self.cost
+
+    @property
+    def failure(self) -> str | None:
+        """Why the run failed, or why its plan does not count."""
+        if self.status == "broke a rule":
+            return Failure(*self.statistics["failure"]).cause
+        return self.run.error
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +200,7 @@ def _labelled(instances: Sequence[Instance]) -> dict[str, Instance]:
 @lru_cache(maxsize=1)  # an instance's runs come one after another
 def fingerprint(instance: Instance) -> str:
     """A digest of the instance as it was understood, whichever files and settings it came from."""
-    names = [field.name for field in fields(instance) if field.name not in _PROVENANCE]
+    names = [entry.name for entry in fields(instance) if entry.name not in _PROVENANCE]
     content = _without_unused_keys(Instance, {name: getattr(instance, name) for name in names})
     text = json.dumps(content, default=_as_json, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()

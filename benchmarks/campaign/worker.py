@@ -4,10 +4,12 @@ import logging
 import os
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import psutil
 
 from lcirp.benchmarks.campaign.runs import Circumstances, Run, failure
+from lcirp.benchmarks.extended.checking import LastPlan, under_extension
 from lcirp.benchmarks.own.calling import call
 from lcirp.benchmarks.own.outcome import failure_of, plan_document
 from lcirp.benchmarks.own.plan_files import GivenPlan, price
@@ -16,7 +18,6 @@ from lcirp.instances.files import to_json
 from lcirp.instances.loading import load
 from lcirp.model.errors import InputError, SolverError
 from lcirp.model.instance import Instance
-from lcirp.model.plan import Plan
 from lcirp.run.methods import DEFAULT_GAP
 from lcirp.run.solve import solve
 from lcirp.runtime.machine import describe_machine
@@ -56,9 +57,10 @@ def warm_up(method: str) -> None:
 
 def _timed(run: Run) -> str:
     if run.own is None:
-        warm_up(run.method)
+        warm_up("milp" if run.milp.are_for(run.method) else run.method)
     cpu_before = _cpu_seconds()
-    result = _result_of(run)
+    last_plan = LastPlan()
+    result = _result_of(run, last_plan)
     cpu_seconds: float | None = round(_cpu_seconds() - cpu_before, 2)
     if isinstance(run.own, GivenPlan):
         cpu_seconds = None  # the plan was made elsewhere
@@ -67,23 +69,29 @@ def _timed(run: Run) -> str:
     if fault := failure_of(result):
         return failure(run, fault.cause)
     about = Circumstances(key=run.key, machine=describe_machine(), cpu_seconds=cpu_seconds)
-    return to_json(plan_document(result) | {"run": about.model_dump()})
+    result = under_extension(result, run.milp, run.goal, last_plan.found)
+    document = plan_document(result) | {"run": about.model_dump()}
+    if broken := failure_of(result):
+        # The method knew nothing of the rule, so this is its outcome. An error would be tried again.
+        document["status"] = broken.kind
+    return to_json(document)
 
 
-def _result_of(run: Run) -> Result:
+def _result_of(run: Run, last_plan: LastPlan) -> Result:
     if run.solver is not None:
         return run.solver(run)
     if isinstance(run.own, GivenPlan):
         return price(run.own, run.instance, run.options)
     if run.own is not None:
-        return call(run.own, run.instance, run.options)
-    return _solve(run.instance, run.method, run.options, run.start)
+        return call(run.own, run.instance, run.options, on_plan=last_plan)
+    for_milp = run.milp.arguments_for(run.method)
+    return _solve(run.instance, run.method, run.options, start=run.start, **for_milp)
 
 
-def _solve(instance: Instance, method: str, options: Options, start: Plan | None = None) -> Result:
+def _solve(instance: Instance, method: str, options: Options, **more: Any) -> Result:
     if method in sequential.METHODS:
         return sequential.plan_sequentially(instance, method, options)
-    return solve(instance, method, start=start, **vars(options))
+    return solve(instance, method, **vars(options), **more)
 
 
 def _cpu_seconds() -> float:

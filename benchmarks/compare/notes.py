@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from lcirp.benchmarks.compare.comparison import Comparison, start_of, was_cut_short
 from lcirp.benchmarks.compare.options import DAILY, REFERENCE_METHOD, ComparisonOptions, row_name
+from lcirp.benchmarks.extended.checking import accepted_note
 from lcirp.benchmarks.own.outcome import seconds_of
 from lcirp.run.methods import DEFAULT_GAP
 from lcirp.run.milp_start import describe_start
 from lcirp.support.result import Result
-from lcirp.text.wording import counted
+from lcirp.text.wording import counted, objective_format
 
 _ONE_DAY_ROUTING = "one-day routing"  # a value of `statistics["alns"]["search"]`
 
@@ -32,20 +33,29 @@ def _about_reference(comparison: Comparison) -> Iterator[str]:
     if reference is None:
         yield "No run found a plan, so there is no reference."
         return
+    goal = comparison.goal
     if reference.kind == "proven optimum":
         meaning = f"the optimum, proven by {reference.method} to within {DEFAULT_GAP:.2%}."
-    elif reference.kind == "lower bound":
+    elif reference.kind == goal.bound_kind:
+        article = "a" if goal.sense == "minimize" else "an"
         meaning = (
-            f"a lower bound proven by {reference.method}. The optimum is not proven, "
+            f"{article} {reference.kind} proven by {reference.method}. The optimum is not proven, "
             "so each true gap is at most the one shown."
         )
+    elif goal.own_objective and any(result.bound is not None for result in comparison.results):
+        meaning = "only the best plan found. The bound leaves room for an optimum of 0, and so for any gap."
     else:
         meaning = "only the best plan found. No bound is known, so the true gaps may be larger."
-    yield f"The reference, {reference.value:,.2f}, is {meaning}"
-    yield "gap = (cost - reference) / reference; fill is the share of demand that is sold."
+    spec = objective_format([reference.value]) if goal.own_objective else ",.2f"
+    yield f"The reference, {reference.value:{spec}}, is {meaning}"
+    if goal.own_objective:
+        yield f"The reference, bounds and gaps are of the extension's objective, which is {goal.sense}d."
+    formula = goal.gap_formula.replace("−", "-")  # not every terminal has a minus sign
+    yield f"gap = {formula}; fill is the share of demand that is sold."
 
 
 def _about_options(options: ComparisonOptions) -> Iterator[str]:
+    yield from options.milp.sentences()
     limits = ", ".join(f"{row_name(method)} {seconds:g} s" for method, seconds in options.limits.items())
     yield f"Time limit for a run: {limits}."
     if any(options.is_seeded(method) for method in options.methods):
@@ -56,26 +66,37 @@ def _about_options(options: ComparisonOptions) -> Iterator[str]:
 def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
     runs = comparison.runs(method)
     ranked = comparison.ranked(method)
+    is_extended = comparison.options.milp.extension is not None
     if method in comparison.refusals:
         verdict = "is left out" if method == DAILY else "did not run"
         reason = str(comparison.refusals[method]).rstrip(".")
         yield f"{row_name(method)} {verdict}: {reason}."
     if 0 < len(ranked) < len(runs):
-        yield f"{method} found a plan in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
-    if ranked and method != REFERENCE_METHOD:
+        plan = "a plan that keeps every rule" if is_extended else "a plan"
+        yield f"{method} found {plan} in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
+    if ranked and (method != REFERENCE_METHOD or is_extended):
         yield from _about_start_and_bound(ranked[0])
     yield from _about_one_day_routing(method, ranked)
+    yield from _about_failures(comparison, method)
 
-    if method in comparison.options.functions:
-        yield from _about_failures(comparison, method)
-        yield from dict.fromkeys(f"{method}: {note}" for run in runs for note in run.notes)
+    if method in comparison.options.functions or (method == REFERENCE_METHOD and is_extended):
+        yield from _notes_of_runs(comparison, method)
     elif method in comparison.options.plans and runs:
-        yield from _about_failures(comparison, method)
         yield _about_plan_files(method, runs)
     elif method == DAILY and ranked:
         yield _about_daily(ranked[0])
     elif method == "tsga-lns" and runs:
         yield from _about_tsga_lns(runs)
+
+
+def _notes_of_runs(comparison: Comparison, method: str) -> Iterator[str]:
+    """Less those that the table gives in another place."""
+    if comparison.infeasible:
+        return
+    start = comparison.start(method)
+    told = [accepted_note(method), None if start is None else describe_start(start)]
+    notes = [note for run in comparison.runs(method) for note in run.notes if note not in told]
+    yield from dict.fromkeys(f"{row_name(method)}: {note}" for note in notes)
 
 
 def _about_start_and_bound(run: Result) -> Iterator[str]:
@@ -85,10 +106,11 @@ def _about_start_and_bound(run: Result) -> Iterator[str]:
         yield describe_start(start)
     if run.status != "feasible" or run.gap is None:
         return
+    name = row_name(run.method)
     if start is None or start["origin"] == "none":
-        yield f"{run.method} by itself proves its plan within {run.gap:.2%} of the optimum."
+        yield f"{name} by itself proves its plan within {run.gap:.2%} of the optimum."
     else:
-        yield f"{run.method}'s own bound proves the plan in its row within {run.gap:.2%} of the optimum."
+        yield f"{name}'s own bound proves the plan in its row within {run.gap:.2%} of the optimum."
 
 
 def _about_one_day_routing(method: str, runs: list[Result]) -> Iterator[str]:

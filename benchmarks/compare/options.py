@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
+from lcirp.benchmarks.extended.choosing import MilpChoices
 from lcirp.model.errors import InputError
 from lcirp.run.methods import DEFAULT_TIME_LIMIT, HEURISTICS
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.own.plan_files import GivenPlan
+    from lcirp.support.extended_search import Objective
     from lcirp.user_code.function import OwnFunction
 
 REFERENCE_METHOD = "auto"  # it runs first, and its row is called "reference"
@@ -38,6 +40,8 @@ class ComparisonOptions:
     time_limit: float | None = None
     functions: Mapping[str, "OwnFunction"] = field(default_factory=dict)
     plans: Mapping[str, Sequence["GivenPlan"]] = field(default_factory=dict)
+    milp: MilpChoices = field(default_factory=MilpChoices)
+    objective: "Objective | None" = None  # the extension's own
 
     def __post_init__(self) -> None:
         check_whole_number("seeds", self.seeds, least=1)

@@ -6,16 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from lcirp.benchmarks.compare.comparison import Comparison, cost_of, start_of, was_cut_short
+from lcirp.benchmarks.compare.comparison import Comparison, cost_of, start_of, value_of, was_cut_short
 from lcirp.benchmarks.compare.notes import comparison_notes
 from lcirp.benchmarks.compare.options import row_name
+from lcirp.benchmarks.extended.checking import BROKEN_RULE
 from lcirp.benchmarks.own.choosing import slug
 from lcirp.benchmarks.own.outcome import failure_of, plan_document, seconds_of
 from lcirp.benchmarks.tables.table import Table, records_of, write_table
 from lcirp.instances.files import to_json, write_text
 from lcirp.runtime.machine import describe_machine
 from lcirp.support.result import Result, versions
-from lcirp.text.wording import size_of
+from lcirp.text.wording import objective_format, size_of
 
 COMPARISON_FORMAT = 1
 
@@ -27,8 +28,20 @@ _Line = dict[str, Any]  # its cells, by column
 def comparison_table(comparison: Comparison) -> Table:
     title = f"{comparison.instance.name}: {size_of(comparison.instance)}"
     lines = [line for method in comparison.options.rows for line in _lines(comparison, method)]
-    frame = pd.DataFrame(lines, columns=["method", "plan", *_FORMATS])
-    return Table(title, frame, _FORMATS, " ".join(comparison_notes(comparison)))
+    if comparison.options.milp.extension is not None:
+        title += f", extended by {comparison.options.milp.extension.name}"
+    formats = _formats(comparison)
+    frame = pd.DataFrame(lines, columns=["method", "plan", *formats])
+    return Table(title, frame, formats, " ".join(comparison_notes(comparison)))
+
+
+def _formats(comparison: Comparison) -> dict[str, str]:
+    """The bound and the gap stand beside what they are of."""
+    if not comparison.goal.own_objective:
+        return _FORMATS
+    spec = objective_format(value for run in comparison.results for value in (run.objective, run.bound))
+    first = {"objective": spec, "bound": spec, "gap": _FORMATS["gap"]}
+    return first | {column: form for column, form in _FORMATS.items() if column not in first}
 
 
 def _lines(comparison: Comparison, method: str) -> list[_Line]:
@@ -60,14 +73,16 @@ def _start_lines(comparison: Comparison, method: str) -> list[_Line]:
     if start is None or start["origin"] == "none":
         return []
     cost = start["cost"]
-    return [{"method": "", "plan": f"{start['origin']} start", "cost": cost, "gap": comparison.gap(cost)}]
+    gap = None if comparison.goal.own_objective else comparison.gap(cost)
+    return [{"method": "", "plan": f"{start['origin']} start", "cost": cost, "gap": gap}]
 
 
 def _mean_figures(comparison: Comparison, runs: list[Result]) -> _Line:
-    cost = fmean(cost_of(run) for run in runs)
+    value = fmean(value_of(run) for run in runs)
     return {
-        "cost": cost,
-        "gap": comparison.gap(cost),
+        "cost": fmean(cost_of(run) for run in runs),
+        "objective": value,
+        "gap": comparison.gap(value),
         "seconds": fmean(run.seconds for run in runs),
         "fill": fmean(run.fill_rate or 0.0 for run in runs),
         "kg CO2": fmean(run.emissions_kg or 0.0 for run in runs),
@@ -86,7 +101,7 @@ def comparison_document(comparison: Comparison) -> dict[str, Any]:
         "runs": [_run_summary(result) for result in comparison.results],
         "notes": comparison_notes(comparison),
         "interrupted": comparison.interrupted,
-        "options": options | comparison.instance.origin,
+        "options": options | comparison.options.milp.describe() | comparison.instance.origin,
         "versions": versions(),
         "machine": describe_machine(),
     }
@@ -104,7 +119,9 @@ def _run_summary(result: Result) -> dict[str, Any]:
         "emissions_kg": result.emissions_kg,
         "cut_short": was_cut_short(result),
     }
-    for key in ("file", "source_digest"):  # of a user's own method
+    if result.own_objective:
+        summary["objective"] = result.objective
+    for key in ("file", "source_digest", BROKEN_RULE):  # of a user's own method, or under an extension
         if key in result.statistics:
             summary[key] = result.statistics[key]
     start = start_of(result)

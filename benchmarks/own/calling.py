@@ -9,6 +9,7 @@ from lcirp.benchmarks.own.outcome import Failure, broken_rule, failed, on_one_li
 from lcirp.instances.plans import plan_from_document
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
+from lcirp.model.plan import Plan
 from lcirp.runtime.children import ONE_THREAD, Child, ChildEndedError
 from lcirp.support.result import Progress, Result
 from lcirp.support.search import Options, Search
@@ -44,14 +45,18 @@ def call(
     instance: Instance,
     options: Options,
     progress: Callable[[Progress], None] | None = None,
+    on_plan: Callable[[Plan, float], None] = lambda plan, seconds: None,
 ) -> Result:
-    """The cheapest plan that keeps the rules. `failure_of` the result says if the run has failed."""
+    """The cheapest plan that keeps the rules. `failure_of` the result says if the run has failed.
+
+    `on_plan` gets every plan that keeps the rules, with the seconds after which it came.
+    """
     with _start_child() as child:
         failure = _load(child, function, instance, options)
         search = Search(instance, options, function.name, progress)  # this starts the clock
         if failure is None:
             try:
-                failure = _take_plans(child, search)
+                failure = _take_plans(child, search, on_plan)
             except KeyboardInterrupt:
                 search.interrupted = True
         search.statistics["plans"] = search.iteration
@@ -76,7 +81,7 @@ def _load(child: Child, function: OwnFunction, instance: Instance | None, option
     return None
 
 
-def _take_plans(child: Child, search: Search) -> Failure | None:
+def _take_plans(child: Child, search: Search, on_plan: Callable[[Plan, float], None]) -> Failure | None:
     """Offer each plan of the function to the search, until the function returns or its time is up."""
     infeasible_plans = 0
     last_broken_rule = None
@@ -95,7 +100,9 @@ def _take_plans(child: Child, search: Search) -> Failure | None:
                 evaluation = search.offer(plan)
             except InputError as error:
                 return Failure("error", on_one_line(error))
-            if not evaluation.feasible:
+            if evaluation.feasible:
+                on_plan(plan, search.seconds)
+            else:
                 infeasible_plans += 1
                 last_broken_rule = broken_rule(evaluation)
         if answer.kind == "returned":

@@ -8,3 +8,4 @@ from lcirp.formulations.milp.other_solvers.finding import check_solver as check_
 from lcirp.formulations.milp.size import too_large as too_large
 from lcirp.formulations.milp.solve.process import check_plans as check_plans
 from lcirp.formulations.milp.solve.process import run as run
+from lcirp.formulations.milp.solve.process import try_extension as try_extension

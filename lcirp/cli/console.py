@@ -61,7 +61,8 @@ def show_warnings() -> None:
 class ProgressLine:
     """One line that is redrawn on a terminal, and a new line every few seconds elsewhere."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_extended: bool = False) -> None:
+        self._best = "best" if is_extended else "cost"  # an extension may have replaced the objective
         self._on_terminal = sys.stderr.isatty()
         self._interval = _SECONDS_BETWEEN_REDRAWS if self._on_terminal else _SECONDS_BETWEEN_LINES
         self._shown_at = time.monotonic()
@@ -78,7 +79,7 @@ class ProgressLine:
         if time.monotonic() - self._shown_at < self._interval:
             return
         self._shown_at = time.monotonic()
-        text = printable(label + _progress_text(progress))
+        text = printable(label + _progress_text(progress, self._best))
         if self._on_terminal:
             width = shutil.get_terminal_size().columns - 1  # a line that wraps cannot be redrawn
             tell(_CLEAR_LINE + text[:width], end="")
@@ -86,10 +87,16 @@ class ProgressLine:
             tell(text)
 
 
-def _progress_text(progress: "Progress") -> str:
-    figures = ["no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"]
+def _progress_text(progress: "Progress", best: str) -> str:
+    """`best` is the word for the best plan's value. That may be negative, or below its bound."""
+    from lcirp.support.result import relative_gap
+    from lcirp.text.wording import objective_format
+
+    values = [value for value in (progress.cost, progress.bound) if value is not None]
+    spec = ",.2f" if best == "cost" else objective_format(values)
+    figures = ["no plan yet" if progress.cost is None else f"{best} {progress.cost:{spec}}"]
     if progress.bound is not None:
-        figures.append(f"bound {progress.bound:,.2f}")
-        if progress.cost:
-            figures.append(f"gap {1 - progress.bound / progress.cost:.2%}")
+        figures.append(f"bound {progress.bound:{spec}}")
+        if progress.cost is not None:
+            figures.append(f"gap {relative_gap(max(values), min(values)):.2%}")
     return f"{progress.method} {progress.seconds:.0f} s: {', '.join(figures)}"

@@ -53,6 +53,17 @@ PlansOption = Annotated[
         help="Treat a plan file, or a folder of them, as the runs of a method. May repeat.",
     ),
 ]
+ExtendOption = Annotated[
+    str | None,
+    typer.Option(
+        "--extend",
+        metavar="FILE.py:FUNCTION",
+        help="Your function(model), which adds rules to the Pyomo model or replaces its objective.",
+    ),
+]
+SolverOption = Annotated[
+    str, typer.Option("--solver", metavar="NAME", help="The solver of milp: any MILP solver that Pyomo has.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

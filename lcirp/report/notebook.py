@@ -10,6 +10,7 @@ from lcirp.model.clock import format_time
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.vehicles import Vehicle
+from lcirp.report import summary
 from lcirp.support.result import Result
 from lcirp.text.wording import counted, size_of
 
@@ -61,12 +62,17 @@ def _evaluation_html(evaluation: Evaluation) -> str:
 def _result_html(result: Result) -> str:
     status = f"{result.status}, interrupted" if result.interrupted else result.status
     figures = {"status": status, "method": result.method}
-    if result.cost is not None:
-        figures["cost"] = f"{result.cost:,.2f}"
+    spec = summary.value_format(result)
+    if result.extension is not None:
+        figures["extension"] = result.extension
+    if result.value is not None:
+        figures[summary.value_label(result).lower()] = format(result.value, spec)
     if result.bound is not None:
-        figures["bound"] = f"{result.bound:,.2f}"
+        figures["bound"] = format(result.bound, spec)
     if result.gap is not None:
         figures["gap"] = f"{result.gap:.2%}"
+    if result.own_objective and result.cost is not None:
+        figures["cost"] = f"{result.cost:,.2f}"
     if result.evaluation is not None:
         figures |= _figures(result.evaluation)
     figures["seconds"] = f"{result.seconds:,.1f}"

@@ -74,12 +74,21 @@ def default_costs(instance: Instance) -> str | None:
 
 def _without_a_plan(result: Result) -> list[str]:
     instance = result.instance
+    if result.extension is not None:
+        return _without_an_extended_plan(result)
     if result.status == "unknown":
         return [f"Allow more time with --time-limit, try another --method, or {_ways_to_relax(instance)}."]
     reasons = [reason for reason in why_infeasible(instance) if reason not in result.notes]
     if not instance.min_fill_rate.any():  # then only the cap can be the cause
         return reasons
     return [*reasons, f"Ease one of these rules, or {_ways_to_relax(instance)}."]
+
+
+def _without_an_extended_plan(result: Result) -> list[str]:
+    """The extension's rules may be the cause, so the instance's are named only where they alone are."""
+    if result.status == "unknown":
+        return ["Allow more time with --time-limit, or give a plan that keeps all the rules with --start."]
+    return [reason for reason in why_infeasible(result.instance) if reason not in result.notes]
 
 
 def _ways_to_relax(instance: Instance) -> str:
@@ -134,7 +143,7 @@ def _overnight(evaluation: Evaluation) -> list[str]:
 
 
 def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
-    """Where sales are lost, the most first. For a solver's plan, also why."""
+    """Where sales are lost, the most first. Also why, unless the user's plan or rules may be the cause."""
     instance = result.instance
     lost = evaluation.stock.lost.sum(axis=0)
     nodes = [node for node in np.argsort(-lost, kind="stable") if lost[node] > NOTICED_KG]
@@ -149,7 +158,7 @@ def _unserved(result: Result, evaluation: Evaluation) -> list[str]:
         f"The plan leaves {kg(lost.sum())} kg of demand unserved{on_average}, "
         f"at {counted(len(nodes), 'shop')}: {shops}."
     )
-    if result.method == GIVEN_PLAN:
+    if result.method == GIVEN_PLAN or result.extension is not None:
         return [where]
     return [where, _why_unserved(result, evaluation, nodes)]
 

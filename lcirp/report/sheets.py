@@ -137,15 +137,17 @@ def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
 
 def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
     sheet = book.add_worksheet("Summary")
-    sheet.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
+    sheet.set_column(0, 0, 22, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
     editable = [header for header in _stop_headers(evaluation) if header in _READ_BACK]
     rows: list[tuple[str, str | float | None]] = [
         ("Instance", f"{result.instance.name}: {size_of(result.instance)}"),
         ("Status", summary.verdict(result)),
-        ("Cost", evaluation.cost),
-        ("Lower bound", result.bound),
+        ("Extension", result.extension),
+        (summary.value_label(result), result.value),
+        (summary.bound_label(result), result.bound),
         ("Gap", result.gap),
+        ("Cost", evaluation.cost if result.own_objective else None),
         ("Fill rate", evaluation.fill_rate),
         ("Emissions, kg CO2", evaluation.emissions_kg),
         ("Cap, kg CO2", result.instance.carbon.cap),
@@ -154,11 +156,14 @@ def _add_summary(book: Any, result: Result, evaluation: Evaluation) -> None:
         ("Note", default_costs(result.instance)),
         ("To edit", f"Change {listed(editable, 'or')} in Stops, and run lcirp evaluate."),
     ]
+    forms = {"Gap": "0.00%", "Fill rate": "0.00%"}
+    if result.own_objective:  # it may be in any unit
+        forms |= {summary.value_label(result): "General", summary.bound_label(result): "General"}
     filled_rows = [(label, value) for label, value in rows if value is not None]
     for row, (label, value) in enumerate(filled_rows):
         sheet.write_string(row, 0, label)
         if isinstance(value, str):
             _write_text(sheet, row, 1, value)
         else:
-            form = "0.00%" if label in ("Gap", "Fill rate") else "#,##0.00"
+            form = forms.get(label, "#,##0.00")
             sheet.write_number(row, 1, value, book.add_format({"num_format": form, "align": "left"}))

@@ -12,7 +12,7 @@ from lcirp.model.rates import rates_of
 from lcirp.model.trips import Trip
 from lcirp.runtime.arrays import Floats
 from lcirp.support.result import Result
-from lcirp.text.wording import counted
+from lcirp.text.wording import counted, objective_format
 
 GIVEN_PLAN = "evaluate"  # the method of a result whose plan the user brought
 
@@ -74,15 +74,20 @@ def verdict(result: Result) -> str:
 def figures(result: Result) -> dict[str, str]:
     """The headline figures, by label. Cost and emissions never stand without the fill rate."""
     evaluation = result.evaluation
+    spec = value_format(result)
     shown = {}
-    if evaluation is not None:
-        shown["Cost"] = f"{evaluation.cost:,.2f}"
+    if result.extension is not None:
+        shown["Extension"] = result.extension
+    if result.value is not None:
+        shown[value_label(result)] = format(result.value, spec)
     if result.bound is not None:
-        shown["Lower bound"] = f"{result.bound:,.2f}"
+        shown[bound_label(result)] = format(result.bound, spec)
     if evaluation is None:
         return shown
     if result.method != GIVEN_PLAN:
         shown["Gap"] = _gap(result.gap)
+    if result.own_objective:
+        shown["Cost"] = f"{evaluation.cost:,.2f}"
     shown["Fill rate"] = fill_rate(evaluation.fill_rate)
     shown["Emissions"] = f"{evaluation.emissions_kg:,.1f} kg CO2"
     if result.instance.carbon.cap is not None:
@@ -90,6 +95,20 @@ def figures(result: Result) -> dict[str, str]:
     shown["Routes"] = f"{len(evaluation.trips):,}"
     shown["Distance"] = f"{sum(trip.km for trip in evaluation.trips):,.1f} km"
     return shown
+
+
+def value_label(result: Result) -> str:
+    """For the figure that the bound and the gap are of."""
+    return f"Objective, {result.sense}d" if result.own_objective else "Cost"
+
+
+def bound_label(result: Result) -> str:
+    return "Lower bound" if result.sense == "minimize" else "Upper bound"
+
+
+def value_format(result: Result) -> str:
+    """The format spec of the cost or the objective, and of its bound."""
+    return objective_format([result.objective, result.bound]) if result.own_objective else ",.2f"
 
 
 def _gap(gap: float | None) -> str:

@@ -9,7 +9,7 @@ from lcirp.model.plan import Plan
 from lcirp.run import milp_start
 from lcirp.run.dispatch import package_of, run_method
 from lcirp.run.nested_search import NestedSearch
-from lcirp.support.extended_search import ExtendedSearch, Verdict
+from lcirp.support.extended_search import ExtendedSearch, Objective, Verdict
 from lcirp.support.search import SMALLEST_GAP
 from lcirp.user_code.function import OwnFunction, function_at, function_from
 
@@ -30,6 +30,12 @@ def check_plans(instance: Instance, extension: OwnFunction, plans: Sequence[Plan
     """What the extended model says of each plan. A mistake in the function raises `InputError`."""
     verdicts: list[Verdict] = package_of("milp").check_plans(instance, extension, plans)
     return verdicts
+
+
+def try_extension(instance: Instance, extension: OwnFunction) -> Objective | None:
+    """Extend the model once, so that a mistake raises `InputError` early. Gives its own objective."""
+    objective: Objective | None = package_of("milp").try_extension(instance, extension)
+    return objective
 
 
 def run(search: ExtendedSearch) -> None:

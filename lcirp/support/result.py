@@ -78,6 +78,11 @@ class Result(Displayable):
         return None if self.evaluation is None else self.evaluation.cost
 
     @property
+    def value(self) -> float | None:
+        """What `bound` and `gap` are of: the cost, unless an extension has its own objective."""
+        return self.objective if self.own_objective else self.cost
+
+    @property
     def costs(self) -> dict[str, float] | None:
         """The plan's cost by part, as in `Evaluation.costs`, or None without a plan."""
         return None if self.evaluation is None else self.evaluation.costs
@@ -151,7 +156,12 @@ class Result(Displayable):
     def _extension_keys(self) -> dict[str, Any]:
         if self.extension is None:
             return {}
-        return {"extension": self.extension, "objective": self.objective, "sense": self.sense}
+        return {
+            "extension": self.extension,
+            "own_objective": self.own_objective,
+            "objective": self.objective,
+            "sense": self.sense,
+        }
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:

@@ -24,7 +24,7 @@ from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.runtime.children import Child, ChildEndedError
-from lcirp.support.extended_search import ExtendedSearch, Verdict
+from lcirp.support.extended_search import ExtendedSearch, Objective, Verdict
 from lcirp.support.search import DEFAULT_SOLVER, Search
 from lcirp.user_code.function import OwnFunction
 
@@ -54,24 +54,37 @@ def run(search: Search) -> None:
 
 
 def check_plans(instance: Instance, extension: OwnFunction, plans: Sequence[Plan]) -> list[Verdict]:
-    """What the extended model says of each plan. With no plans, this only tries the function."""
-    if reason := too_large(instance):
+    """What the extended model says of each plan."""
+    events = _check(CheckJob(instance, extension, list(plans)))
+    return [event.verdict for event in events if isinstance(event, Checked)]
+
+
+def try_extension(instance: Instance, extension: OwnFunction) -> Objective | None:
+    """Extend the model once. Gives the extension's own objective, if it has one."""
+    events = _check(CheckJob(instance, extension, []))
+    return next(event.objective for event in events if isinstance(event, Extended))
+
+
+def _check(job: CheckJob) -> list[Event]:
+    if reason := too_large(job.instance):
         raise TooLargeError(reason)
-    verdicts: list[Verdict] = []
+    events: list[Event] = []
     with Child(_WORKER, _ENVIRONMENT) as child:
-        child.send(CheckJob(instance, extension, list(plans)))
+        child.send(job)
         while True:
             try:
                 report: Report | None = child.receive(_POLL_SECONDS)
             except ChildEndedError as error:
                 raise _died(error) from error
-            match report and report.event:
-                case Checked(verdict):
-                    verdicts.append(verdict)
+            if report is None:
+                continue
+            match report.event:
                 case Failed(failure):
                     raise failure
                 case Finished():
-                    return verdicts
+                    return events
+                case event:
+                    events.append(event)
 
 
 @contextmanager

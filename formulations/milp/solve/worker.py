@@ -101,6 +101,7 @@ def _solve_extended(search: ExtendedSearch, start: Plan | None, reporter: _Repor
 def _check(job: CheckJob, parent: Parent) -> None:
     search = ExtendedSearch(job.instance, Options(), job.extension)
     model = ExtendedModel(search, tolerant=True)
+    parent.send(Report(0, Extended(search.objective, rewards_decay=None)))
     for plan in job.plans:
         parent.send(Report(0, Checked(model.check(search.evaluate(plan)))))
     parent.send(Report(0, Finished(exhausted=False)))

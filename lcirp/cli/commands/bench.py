@@ -9,7 +9,7 @@ from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, D
 from lcirp.cli import campaigns, options
 from lcirp.cli.console import print_json
 from lcirp.instances.suites import SUITES, members_of
-from lcirp.run.methods import DEFAULT_GAP, METHODS
+from lcirp.run.methods import DEFAULT_GAP, DEFAULT_SOLVER, METHODS
 
 
 def bench(
@@ -30,6 +30,8 @@ def bench(
         ),
     ] = None,
     plans: options.PlansOption = None,
+    extend: options.ExtendOption = None,
+    solver: options.SolverOption = DEFAULT_SOLVER,
     seeds: Annotated[
         int, typer.Option(metavar="N", min=1, help="Run each method with seeds 0 to N-1.")
     ] = DEFAULT_SEEDS,
@@ -60,7 +62,7 @@ def bench(
     from lcirp.support.search import Options
 
     limits = Options(time_limit, iterations, gap)
-    request = Request(method or None, options.parse_plans(plans), seeds, limits, best_known)
+    request = Request(method or None, options.parse_plans(plans), seeds, limits, best_known, extend, solver)
     resources = Resources(jobs, scheduler, memory_limit)
     names = list(sources or [])
     for suite_name in suite or []:

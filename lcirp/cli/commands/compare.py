@@ -15,6 +15,7 @@ from lcirp.benchmarks.compare.options import (
 from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
+from lcirp.run.methods import DEFAULT_SOLVER
 from lcirp.runtime.signals import ctrl_c_put_off
 
 # Some of what --out writes. They are checked before the run, so that it is not in vain.
@@ -42,6 +43,8 @@ def compare(
         ),
     ] = None,
     plans: options.PlansOption = None,
+    extend: options.ExtendOption = None,
+    solver: options.SolverOption = DEFAULT_SOLVER,
     seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each heuristic.")] = DEFAULT_SEEDS,
     time_limit: Annotated[
         float | None,
@@ -66,12 +69,14 @@ def compare(
     from lcirp.report.terminal.tables import print_report
 
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
-    chosen = options_for(instance, method or None, seeds, time_limit, options.parse_plans(plans))
+    chosen = options_for(
+        instance, method or None, seeds, time_limit, options.parse_plans(plans), extend, solver
+    )
     if out is not None:
         for name in _FILES:
             check_writable(out / name)
 
-    with ProgressLine() as progress_line:
+    with ProgressLine(is_extended=extend is not None) as progress_line:
         comparison = run_comparison(instance, chosen, progress_line)
 
     notes = comparison_notes(comparison)

@@ -10,7 +10,7 @@ import typer
 from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine
 from lcirp.model.errors import InputError
-from lcirp.run.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
+from lcirp.run.methods import DEFAULT_GAP, DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, METHODS
 
 logger = logging.getLogger("lcirp")
 
@@ -37,6 +37,8 @@ def solve(
         int | None,
         typer.Option(metavar="N", help="Cores. [default: all for auto without --iterations, else 1]"),
     ] = None,
+    extend: options.ExtendOption = None,
+    solver: options.SolverOption = DEFAULT_SOLVER,
     out: options.OutOption = None,
     settings: options.SettingsOption = None,
     columns: options.ColumnsOption = None,
@@ -52,6 +54,7 @@ def solve(
     from lcirp.run import solve as solving
     from lcirp.run.first_run.shortcut import shortcut_allowed
     from lcirp.support.search import Options
+    from lcirp.user_code.function import function_at
 
     # All that can be refused comes before anything is said, so that a refusal is one line.
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
@@ -69,10 +72,12 @@ def solve(
     )
     solving.check_options(given_options)
     start_plan = None if start is None else read_plan(start, instance)
+    extension = None if extend is None else function_at(extend, "--extend")
+    label = "" if extension is None else f"extended by {extension.name}, "
 
     if remark := default_costs(instance):
         logger.info(remark)
-    with ProgressLine() as progress_line, shortcut_allowed():
+    with ProgressLine(is_extended=extension is not None) as progress_line, shortcut_allowed():
         result = solving.solve(
             instance,
             method,
@@ -82,7 +87,9 @@ def solve(
             seed=seed,
             start=start_plan,
             jobs=jobs,
-            progress=partial(progress_line, ""),
+            progress=partial(progress_line, label),
+            extend=extension,
+            solver=solver,
         )
 
     has_plan = result.plan is not None

@@ -10,7 +10,7 @@ from lcirp.report.terminal.printing import print_table, print_text
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign
 
-_SHORT_KINDS = {"proven optimum": "optimum", "lower bound": "bound"}
+_SHORT_KINDS = {"proven optimum": "optimum", "lower bound": "bound", "upper bound": "bound"}
 
 
 def print_report(table: Table, notes: Sequence[str], picture: Sequence[str] = ()) -> None:
@@ -37,7 +37,10 @@ def print_campaign(campaign: "Campaign", summary: Table) -> None:
         fill=frame["fill rate"],
         seconds=frame["seconds"],
     )
-    brief = replace(summary, frame=brief_frame, formats={**summary.formats, "fill": ".1%"})
+    if "mean cost" in frame:  # "best" is then of an extension's own objective
+        brief_frame = brief_frame.rename(columns={"best": "objective"}).assign(cost=frame["mean cost"])
+    formats = {**summary.formats, "fill": ".1%", "objective": summary.formats["best"], "cost": ",.2f"}
+    brief = replace(summary, frame=brief_frame, formats=formats)
     header, *rows = brief.cells()
     print_table(header, rows, brief.sides())
     print_text()
@@ -51,8 +54,8 @@ def print_campaign(campaign: "Campaign", summary: Table) -> None:
 
 def _print_first_errors(campaign: "Campaign") -> None:
     """One for each method, since its other runs often fail in the same way."""
-    failed = [record for record in campaign.records if record.outcome.run.error]
+    failed = [record for record in campaign.records if record.outcome.failure]
     # Going backwards, an earlier failure replaces a later one.
     first_failures = {record.run.method: record for record in reversed(failed)}
     for record in reversed(first_failures.values()):
-        print_text(f"{record.run}: error: {record.outcome.run.error}")
+        print_text(f"{record.run}: {record.outcome.status}: {record.outcome.failure}")

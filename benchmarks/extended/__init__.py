@@ -1,0 +1,1 @@
+"""`compare` and `bench` under a user's extension of the Pyomo model."""
