@@ -3,6 +3,7 @@
 import base64
 import struct
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -50,3 +51,16 @@ def test_each_plot_shows_once_and_in_order_with_or_without_pyplot(tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
     for cell in execute(notebook, tmp_path):
         assert shapes_of(cell) == shown.get(cell.source, []), cell.source
+
+
+def test_the_notebook_on_extending_proves_its_three_optima_and_shows_its_plots(tmp_path):
+    """The notebook itself checks the CVaR against the evaluator, and that each run ends with a proof."""
+    notebook = nbformat.read(Path(__file__).parents[2] / "docs/extending.ipynb", as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    cells = execute(notebook, tmp_path)
+    loops = [cell for cell in cells if cell.source.startswith("for ")]
+    assert [len(set(pictures_of(cell))) for cell in loops] == [2, 2]
+    assert sum(len(pictures_of(cell)) for cell in cells) == 6
+    (table,) = cells[-1].outputs
+    for optimum in ("3113.49", "3639.22", "2217.52"):
+        assert optimum in table["data"]["text/plain"]

@@ -1,7 +1,10 @@
 """`lcirp export`"""
 
+import logging
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,10 +14,14 @@ from lcirp.instances.files import check_writable, replacing
 from lcirp.model.errors import InputError
 from lcirp.text.safe_text import printable
 
+if TYPE_CHECKING:
+    from lcirp.model.instance import Instance
+
 
 def export(
     source: options.InstanceArgument,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .lp or .mps file to write.")],
+    extend: options.ExtendOption = None,
     settings: options.SettingsOption = None,
     columns: options.ColumnsOption = None,
     scenarios: options.ScenariosOption = None,
@@ -29,6 +36,8 @@ def export(
     check_writable(out)
     instance = options.load_instance(source, settings, columns, scenarios, scenario_seed)
     model = build_model(instance)
+    if extend is not None:
+        _apply_extension(extend, model, instance)
     with replacing(out) as scratch:
         write_model(model, scratch)
 
@@ -38,3 +47,15 @@ def export(
         print_json({"file": str(out), "variables": variables, "constraints": constraints})
     else:
         print(printable(f"{out}: {variables:,} variables, {constraints:,} constraints"))
+
+
+def _apply_extension(address: str, model: Any, instance: "Instance") -> None:
+    """With the checks of `solve`, so that the file holds the model that `solve` would take."""
+    from lcirp.formulations.milp.extension.applying import Extension
+    from lcirp.support.numerics import units_of
+    from lcirp.support.problem import problem_of
+    from lcirp.user_code.function import function_at
+
+    logging.getLogger("pyomo").setLevel(logging.CRITICAL)  # it would log an error that is then raised
+    with redirect_stdout(sys.stderr):  # what the function prints must not spoil --json
+        Extension(function_at(address, "--extend")).apply(model, units_of(problem_of(instance)))

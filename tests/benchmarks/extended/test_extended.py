@@ -5,9 +5,11 @@ and a full vehicle of 100 kg costs 90.
 """
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
+import highspy
 import pytest
 from campaigns import rows_in
 from commands import run
@@ -103,6 +105,20 @@ def test_solve_shows_the_objective_with_its_bound_and_the_cost_apart():
     assert (sheet["Extension"], figures) == ("hoard", pytest.approx([-30, -30, 90], rel=1e-4))
     written = json.loads(Path("a.json").read_text())
     assert [written[key] for key in ("extension", "own_objective", "sense")] == ["hoard", True, "maximize"]
+
+
+@pytest.mark.parametrize("file", ["model.lp", "model.mps"])
+def test_export_writes_the_extended_model(file, monkeypatch):
+    for name in ("path", "meta_path", "argv"):  # the function is imported into this process
+        monkeypatch.setattr(sys, name, list(getattr(sys, name)))
+    monkeypatch.setitem(sys.modules, "rules", None)
+    monkeypatch.delitem(sys.modules, "rules")
+    assert run("export", "shop.toml", "--extend", "rules.py:hoard", "--out", file).code == 0
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(file)
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(-30)
 
 
 def test_the_table_the_plot_and_the_progress_line_of_a_maximized_objective(shop, capsys, monkeypatch):
