@@ -66,5 +66,5 @@ def _columns_of(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
 
 def _rank(result: Result) -> float:
     """Rounded, so that of plans that are equal but for rounding the first is shown."""
-    value = round(result.value or 0.0, 6)
+    value = float(f"{result.value:.10g}")
     return value if result.sense == "minimize" else -value

@@ -51,14 +51,18 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
     cells = [[one_line(cell) for cell in row] for row in all_rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     console = _console()
-    fits = sum(widths) + len(_COLUMN_GAP) * (len(widths) - 1) <= console.width
-    if fits:  # then Rich is not needed, which takes seconds to lay out 10,000 rows
+    if fits_the_width(cells):  # then Rich is not needed, which takes seconds to lay out 10,000 rows
         lines = [_COLUMN_GAP.join(map(padded, row, widths, sides)).rstrip() for row in cells]
     else:
         lines = _folded(console, cells, sides[: len(widths)])
     if has_headers:
         console.print(Text(lines.pop(0), "bold"), soft_wrap=True)
     sys.stdout.writelines(f"{line}\n" for line in lines)
+
+
+def fits_the_width(cells: Sequence[Sequence[str]]) -> bool:
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    return sum(widths) + len(_COLUMN_GAP) * (len(widths) - 1) <= _console().width
 
 
 def _folded(console: Console, cells: list[list[str]], sides: str) -> list[str]:

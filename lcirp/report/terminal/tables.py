@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lcirp.benchmarks.tables.table import MISSING, Table
-from lcirp.report.terminal.printing import print_table, print_text
+from lcirp.report.terminal.printing import fits_the_width, print_table, print_text
 
 if TYPE_CHECKING:
     from lcirp.benchmarks.campaign.running import Campaign
@@ -15,6 +15,7 @@ _SHORT_KINDS = {"proven optimum": "optimum", "lower bound": "bound", "upper boun
 
 def print_report(table: Table, notes: Sequence[str], picture: Sequence[str] = ()) -> None:
     """A table under its title, then the lines of a picture, then the notes."""
+    table = _narrowed(table)
     header, *rows = table.cells()
     print_text(table.title, "bold")
     print_text()
@@ -40,7 +41,7 @@ def print_campaign(campaign: "Campaign", summary: Table) -> None:
     if "mean cost" in frame:  # "best" is then of an extension's own objective
         brief_frame = brief_frame.rename(columns={"best": "objective"}).assign(cost=frame["mean cost"])
     formats = {**summary.formats, "fill": ".1%", "objective": summary.formats["best"], "cost": ",.2f"}
-    brief = replace(summary, frame=brief_frame, formats=formats)
+    brief = _narrowed(replace(summary, frame=brief_frame, formats=formats))
     header, *rows = brief.cells()
     print_table(header, rows, brief.sides())
     print_text()
@@ -50,6 +51,15 @@ def print_campaign(campaign: "Campaign", summary: Table) -> None:
         print_text(f"Runs without a plan: {without_plan}; runs.csv has the status or error of each.")
     _print_first_errors(campaign)
     print_text(f"{summary.note} All tables and plots: {campaign.folder / 'README.md'}")
+
+
+def _narrowed(table: Table) -> Table:
+    """An extension's objective is one column more. Lesser ones give way to it, rather than figures fold."""
+    if "objective" in table.frame:
+        for column in ("kg CO2", "seconds"):
+            if not fits_the_width(table.cells()):
+                table = replace(table, frame=table.frame.drop(columns=column, errors="ignore"))
+    return table
 
 
 def _print_first_errors(campaign: "Campaign") -> None:

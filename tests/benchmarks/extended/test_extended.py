@@ -156,12 +156,13 @@ def test_no_cause_is_given_that_an_extension_could_make_untrue(shop):
 @pytest.mark.slow
 def test_compare_ranks_by_the_objective_and_names_the_broken_rule():
     """The method's cheapest plan breaks the rule. Its last, of 85 kg, has −45: half as low again as −30."""
-    methods = ["--method", "mine.py:growing", "--seeds", 1, "--plans", "lean=lean.json"]
+    methods = ["--method", "mine.py:growing", "--seeds", 1, "--plans", "their-solver=lean.json"]
     outcome = run("compare", "shop.toml", "--extend", "rules.py:hoard", *methods, "--out", "out")
     assert outcome.code == 0, outcome.err
     assert "reference optimal -30.000 -30.000 0.00% 90.00" in outcome.words
     assert "growing feasible -45.000 50.00% 75.00" in outcome.words
     assert "its plan, which costs 20.00, breaks the extension's rule ten_left" in outcome.words
+    assert "plan objective bound gap cost seconds fill reference" in outcome.words  # 80 characters wide
     document = json.loads(Path("out/comparison.json").read_text())
     assert document["reference"] == {"value": pytest.approx(-30), "kind": "proven optimum", "method": "milp"}
     lean = document["rows"][-1]
