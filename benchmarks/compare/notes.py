@@ -75,7 +75,7 @@ def _about_method(comparison: Comparison, method: str) -> Iterator[str]:
         plan = "a plan that keeps every rule" if is_extended else "a plan"
         yield f"{method} found {plan} in {len(ranked)} of {len(runs)} runs; its figures are of those alone."
     if ranked and (method != REFERENCE_METHOD or is_extended):
-        yield from _about_start_and_bound(ranked[0])
+        yield from _about_start_and_bound(ranked[0], comparison.options.milp.solver)
     yield from _about_one_day_routing(method, ranked)
     yield from _about_failures(comparison, method)
 
@@ -94,16 +94,19 @@ def _notes_of_runs(comparison: Comparison, method: str) -> Iterator[str]:
     if comparison.infeasible:
         return
     start = comparison.start(method)
-    told = [accepted_note(method), None if start is None else describe_start(start)]
+    told = [
+        accepted_note(method),
+        None if start is None else describe_start(start, comparison.options.milp.solver),
+    ]
     notes = [note for run in comparison.runs(method) for note in run.notes if note not in told]
     yield from dict.fromkeys(f"{row_name(method)}: {note}" for note in notes)
 
 
-def _about_start_and_bound(run: Result) -> Iterator[str]:
+def _about_start_and_bound(run: Result, solver: str) -> Iterator[str]:
     """What an exact method has achieved by itself. It gets no credit for a plan that it was handed."""
     start = start_of(run)
     if start is not None:
-        yield describe_start(start)
+        yield describe_start(start, solver)
     if run.status != "feasible" or run.gap is None:
         return
     name = row_name(run.method)

@@ -58,7 +58,7 @@ def run(search: ExtendedSearch) -> None:
         run_method(search)
     for value in start_values:
         start["improved"] = search.cost < value - SMALLEST_GAP * abs(value)
-        search.notes.append(milp_start.describe_start(start))
+        search.notes.append(milp_start.describe_start(start, search.solver))
     if search.infeasible:
         search.notes.append(
             f"No plan keeps the rules of the extension {search.extension.name} together with those of the "

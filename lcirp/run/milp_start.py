@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from lcirp.model.errors import TooLargeError
 from lcirp.run.dispatch import is_tiny, package_of, run_method
-from lcirp.support.search import SMALLEST_GAP, Search
+from lcirp.support.search import DEFAULT_SOLVER, SMALLEST_GAP, Search
 
 Origin = Literal["alns", "given", "none"]
 
@@ -28,7 +28,7 @@ def run(search: Search) -> None:
         run_method(search)
     if origin != "none":
         start["improved"] = search.cost < start_cost * (1 - SMALLEST_GAP)
-        search.notes.append(describe_start(start))
+        search.notes.append(describe_start(start, search.solver))
 
 
 def check_size(search: Search) -> None:
@@ -37,12 +37,13 @@ def check_size(search: Search) -> None:
         raise TooLargeError(reason)
 
 
-def describe_start(start: Mapping[str, Any]) -> str:
+def describe_start(start: Mapping[str, Any], solver: str = DEFAULT_SOLVER) -> str:
     """`start` is the entry of that name in a result's statistics."""
     if start["origin"] == "none":
         return "milp had no start, so its plan is its own."
     source = "a short run of alns" if start["origin"] == "alns" else "the given plan"
-    outcome = "HiGHS improved it" if start["improved"] else "HiGHS did not improve it"
+    name = "HiGHS" if solver == DEFAULT_SOLVER else solver
+    outcome = f"{name} improved it" if start["improved"] else f"{name} did not improve it"
     return f"milp started from {source}, at a cost of {start['cost']:,.2f}; {outcome}."
 
 

@@ -259,6 +259,21 @@ def test_a_campaign_adds_milp_keeps_a_broken_plans_run_and_ignores_what_is_store
     assert "Trying" not in again
 
 
+def test_only_milp_gets_the_solver_and_the_notes_name_it(shop, monkeypatch):
+    solvers = {}
+
+    def solve(instance, method, solver="highs", **_):
+        solvers[method] = solver
+        start = {"origin": "alns", "cost": 30.0, "improved": True}
+        return result_of(instance, 30, method, bound=20.0, options={"seed": 0}, statistics={"start": start})
+
+    monkeypatch.setattr("lcirp.run.solve.solve", solve)
+    monkeypatch.setattr("lcirp.formulations.milp.check_solver", lambda _: None)
+    outcome = run("compare", "shop.toml", "--solver", "cbc", "--method", "milp", "--method", "alns")
+    assert solvers == {"auto": "highs", "milp": "cbc", "alns": "highs"}
+    assert "at a cost of 30.00; cbc improved it" in outcome.words
+
+
 def test_a_runs_key_follows_the_extensions_code_and_milps_solver(shop):
     def keys(*choices):
         return [
