@@ -62,6 +62,7 @@ record() {
         fleets) halves fleet_examples tests/data/fleets && suite departures ;;
         front) suite paper_front ;;
         lost-sales) halves lost_sales "$DIMACS" ;;
+        milp) suite milp_ladder ;;
         paper) "$python" -m lcirp paper --out $results/paper && rm -r $results/paper/plans ;;
         proofs) beside_baseline proofs $results/proofs --dimacs "$DIMACS" ;;
         readings) halves tsga_readings --skip literal ;;
@@ -72,7 +73,7 @@ record() {
     esac
 }
 
-all=(alns bounds compare dimacs-records enumeration fleets front lost-sales proofs readings paper routing seeded simulate small-cases)
+all=(alns bounds compare dimacs-records enumeration fleets front lost-sales milp proofs readings paper routing seeded simulate small-cases)
 : "${DIMACS:?name the folder of the DIMACS files}" "${ROUTING:?name the folder of the routing files}"
 for name in "${@:-${all[@]}}"; do
     [[ " ${all[*]} " == *" $name "* ]] || { echo "expected one of: ${all[*]}; got $name" >&2; exit 2; }
