@@ -36,11 +36,14 @@ class Context(NamedTuple):
     problem: Problem  # in the program's units
     network: Network  # for its hours; its kg are not in those units
     columns: Columns
+    capacity: float  # the most cargo on any arc, in the program's units
 
 
 def context_of(program: Program, problem: Problem, exact: bool) -> Context:
     """`problem` and `exact` are those that the program's model was built with."""
-    return Context(in_units(problem, program.units), network_of(problem, exact), columns_of(program))
+    network = network_of(problem, exact)
+    capacity = max(network.capacity.values()) / program.units.kg
+    return Context(in_units(problem, program.units), network, columns_of(program), capacity)
 
 
 def columns_of(program: Program) -> Columns:

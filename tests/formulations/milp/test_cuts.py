@@ -12,7 +12,9 @@ from cases import fleet_instance, random_instance
 
 import lcirp
 from lcirp.formulations.milp.cuts.context import columns_of, context_of
+from lcirp.formulations.milp.cuts.late_vehicles import late_vehicle_cuts
 from lcirp.formulations.milp.cuts.separation import SEPARATORS
+from lcirp.formulations.milp.cuts.two_cycles import two_cycle_cuts
 from lcirp.formulations.milp.model import inventory
 from lcirp.formulations.milp.model.build import model_of
 from lcirp.formulations.milp.model.program import Program, compile_model
@@ -79,9 +81,9 @@ def uncut(seed, by_day=False):
     return Uncut(problem, program, optimum_of(program))
 
 
-def cuts_of(separator, problem, program):
+def cuts_of(separator, problem, program, exact=False):
     """Those of a few rounds, under the true costs and under random ones, which provoke many more."""
-    context = context_of(program, with_tolerance(problem), exact=False)
+    context = context_of(program, with_tolerance(problem), exact)
     generator = np.random.default_rng(0)
     cuts = []
     for noise in (0, 0, 20, 20, 20):
@@ -111,6 +113,24 @@ def test_cuts_keep_the_optimum(separator, by_day):
             cut_cases += 1
             assert optimum_of(program, cuts) == pytest.approx(optimum, rel=1e-6, abs=1e-5), seed
     assert cut_cases >= (1 if by_day else 3)  # fewer cases have a plan
+
+
+@pytest.mark.parametrize("separator", [late_vehicle_cuts, two_cycle_cuts])
+def test_no_integer_solution_breaks_a_cut_on_the_flows(separator):
+    """Each cut's left side is minimized over the exact model, which holds every plan."""
+    checked = 0
+    for seed in (407, 408, 410, 414, 417):
+        instance = fleet_instance(seed, 4, 1)
+        problem = problem_of(instance)
+        program = compile_model(
+            model_of(instance, with_tolerance(problem), {}, exact=True), units_of(problem)
+        )
+        for cut in cuts_of(separator, problem, program, exact=True):
+            left_side = np.zeros_like(program.costs)
+            left_side[cut.columns] = cut.coefficients
+            assert optimum_of(replace(program, costs=left_side, offset=0.0)) >= cut.lower - 1e-4
+            checked += 1
+    assert checked >= 10
 
 
 def demand_alone(problem):
