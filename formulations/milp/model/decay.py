@@ -17,6 +17,8 @@ from lcirp.model.rates import spoiled_share
 
 # Hours. Closer breakpoints would gain less than the solver's tolerance.
 SHORTEST_SEGMENT = 1e-5
+# Of a delivery, or of a typical one if that is larger. It is ten times a solver's usual tolerance.
+_LEAST_CEILING = 1e-5
 
 
 def add_segments(
@@ -114,15 +116,30 @@ def add_decay_by_segment(model: pyo.ConcreteModel, instance: Instance) -> None:
 
 
 def add_decay_ceilings(model: pyo.ConcreteModel, network: Network, instance: Instance) -> None:
-    """The over-estimates. One is exact at a segment's end, and the other at its start."""
+    """The over-estimates. One is exact at a segment's end, and the other at its start.
+
+    Neither leaves `spoiled` a range that is tiny but not 0. HiGHS would take such a row for an equation, and
+    force the delivery to its cap.
+    """
     decay_rate = instance.product.decay_rate
 
+    def least_share(t: int, i: int) -> float:
+        cap = network.delivery_cap[t, i]
+        return _LEAST_CEILING * max(network.typical_kg / cap, 1.0) if cap > 0 else 0.0
+
     def at_the_end(t: int, i: int, k: int) -> Expression:
-        return spoiled_share(decay_rate, model.segment_end[i, k]) * model.segment_kg[t, i, k]
+        at_end = spoiled_share(decay_rate, model.segment_end[i, k])
+        if at_end > 0:
+            at_end = max(at_end, least_share(t, i))
+        return at_end * model.segment_kg[t, i, k]
 
     def tangent(t: int, i: int, k: int) -> Expression:
         at_start = spoiled_share(decay_rate, model.segment_start[i, k])
         slope = decay_rate * (1 - at_start)
+        if at_start > 0:
+            at_start = max(at_start, least_share(t, i))
+        else:
+            slope = max(slope, least_share(t, i) / max(model.segment_hours[i, k], SHORTEST_SEGMENT))
         most_kg_hours = network.delivery_cap[t, i] * model.delay[t, i, k]
         return at_start * model.segment_kg[t, i, k] + slope * most_kg_hours
 

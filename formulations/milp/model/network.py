@@ -15,9 +15,10 @@ from lcirp.support.bounds import (
     possible_deliveries,
     quickest_hours,
 )
+from lcirp.support.numerics import units_of
 from lcirp.support.problem import Problem
 
-# Hours. An arc that is too slow by less is kept.
+# Hours or kg. An arc that is too slow by less is kept, and less room in a shop is none.
 _ROUNDING = 1e-9
 # Hours. No real drive is longer, but one that marks a closed road can be.
 LONGEST_DRIVE = 1e4
@@ -48,6 +49,7 @@ class Network:
     most_elapsed: dict[int, dict[Arc, float]]  # on entering the arc; by type, for each arc that it can use
     delivery_cap: dict[tuple[int, int], float]  # by (day, retailer)
     capacity: dict[int, float]  # by type
+    typical_kg: float  # of a delivery
     timed: bool  # whether the model has a clock
     decays: bool
     waits: bool  # whether a vehicle that is early waits for the window
@@ -114,7 +116,11 @@ def _network_over(problem: Problem, allowed: Flags, exact: bool) -> Network:
     within_shift = least_elapsed[:, None] <= most_elapsed + _ROUNDING  # [type, node, node]
     usable = in_time & within_shift & allowed
 
-    caps = possible_deliveries(problem) if exact else delivery_caps(problem)
+    if exact:
+        possible = possible_deliveries(problem)
+        caps = np.where(possible > _ROUNDING, possible, 0.0)
+    else:
+        caps = delivery_caps(problem)
     largest_day = caps.sum(axis=0).max()
     return Network(
         km=problem.km[np.ix_(depot_first, depot_first)],
@@ -132,6 +138,7 @@ def _network_over(problem: Problem, allowed: Flags, exact: bool) -> Network:
         },
         delivery_cap={(day + 1, node + 1): float(cap) for (node, day), cap in np.ndenumerate(caps)},
         capacity={v: float(min(kg, largest_day)) for v, kg in enumerate(types["capacity"], 1)},
+        typical_kg=units_of(problem).kg,
         timed=exact or depends_on_the_hour(problem),
         decays=bool(types[0].decay_rate) if exact else decays(problem),
         waits=waits,

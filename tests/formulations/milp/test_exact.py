@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from cases import build
+from enumeration import tiny_case
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.repn import generate_standard_repn
 from wasteful import breakpoints_of, case, decisions, with_values
@@ -289,6 +290,30 @@ def test_goods_without_a_price_still_spoil():
     solve(model)
     (trip,) = lcirp.evaluate(instance, extract_plan(instance, model)).trips
     assert model.spoiled[1, 1].value == pytest.approx(trip.spoiled_kg * 0.9)
+
+
+def least_cost(instance, exact):
+    problem = without_tolerance(problem_of(instance))
+    program = compile_model(model_of(instance, problem, {}, exact), units_of(problem))
+    return (program.offset + program.costs @ solution_of(program, program.costs)) * program.units.money
+
+
+@pytest.mark.parametrize(("seed", "rate"), [(2, 1e-8), (3, 1e-7), (23, 3e-7), (26, 1e-7), (44, 1e-6)])
+def test_decay_near_the_solvers_tolerance_cuts_off_no_plan(seed, rate):
+    instance = tiny_case(seed)
+    instance = replace(instance, product=instance.product.model_copy(update={"decay_rate": rate}))
+    assert least_cost(instance, exact=True) == pytest.approx(least_cost(instance, exact=False), abs=0.01)
+
+
+@pytest.mark.parametrize(("seed", "room"), [(18, 1e-5), (26, 1e-4), (32, 1e-4), (32, 1e-13)])
+def test_a_shop_that_is_all_but_full_cuts_off_no_plan(seed, room):
+    def with_room(kg):
+        first, *others = tiny_case(seed).retailers
+        first = first.model_copy(update={"max_stock": first.stock + kg})
+        return replace(tiny_case(seed), retailers=(first, *others))
+
+    expected = least_cost(with_room(0), exact=False)
+    assert least_cost(with_room(room), exact=True) == pytest.approx(expected, abs=0.05)
 
 
 @pytest.mark.slow
