@@ -1,4 +1,6 @@
-"""The arc model, in Pyomo, and the method that solves it with HiGHS. docs/milp.md explains both.
+"""The arc model, in Pyomo, and the method that solves it with HiGHS.
+
+docs/milp.md explains the model, and docs/milp-method.md the method.
 
 `model/` states the MILP, `cuts/` separates valid inequalities for it, and `solve/` runs HiGHS on the two.
 `extension/` adds a user's own rules, and `other_solvers/` puts another solver in the place of HiGHS.

@@ -27,7 +27,7 @@ def build_model(
     Every plan that keeps the rules is a solution, up to the latest departure that docs/milp.md gives. In
     every solution the stock, lost sales, hours, km, fuel and emissions are the evaluator's. So is decay in
     transit where each arrival is a breakpoint; elsewhere the model allows a range around the true value.
-    A warning is logged if the big-Ms are too large for a solver to be reliable.
+    A warning is logged if the big-Ms are too large or too small for a solver to be reliable.
 
     Args:
         instance: From `lcirp.load` or `lcirp.generate`.

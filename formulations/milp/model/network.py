@@ -24,6 +24,8 @@ _ROUNDING = 1e-9
 LONGEST_DRIVE = 1e4
 # A big-M needs a last departure. Where the depot never closes, routes may leave for at least this long.
 _HOURS_TO_DEPART = 24.0
+# Of a typical delivery. With room for less, but not for nothing, HiGHS's presolve can cut off optimal plans.
+_SMALLEST_DELIVERY = 1e-4
 
 Arc = tuple[int, int]
 
@@ -158,13 +160,30 @@ def latest_departure(problem: Problem) -> float:
 
 
 def why_not_exact(instance: Instance, problem: Problem) -> str | None:
-    """Why the exact model's big-Ms are too large to trust a solver's answer, or None."""
-    largest = possible_deliveries(problem).max()
+    """Why the exact model's big-Ms are too large or small to trust a solver's answer, or None."""
+    return _delivery_out_of_range(instance, problem) or _drive_too_long(instance, problem)
+
+
+def _delivery_out_of_range(instance: Instance, problem: Problem) -> str | None:
+    possible = possible_deliveries(problem)
+    largest = possible.max()
     if largest > MOST_KG:
         return (
             f"{instance.name}: a delivery could be {largest:,.0f} kg, and big-Ms past {MOST_KG:,.0f} make a "
             "solver's answer unreliable; lower fleet.capacity, or each type's, to what a route can need"
         )
+    too_small = (possible > _ROUNDING) & (possible < _SMALLEST_DELIVERY * units_of(problem).kg)
+    if not too_small.any():
+        return None
+    node, day = np.argwhere(too_small)[0].tolist()
+    return (
+        f"{instance.name}: retailer {instance.retailers[node].id} can get only {possible[node, day]:.2g} kg "
+        f"on day {day + 1}, and a big-M so near 0 makes a solver's answer unreliable; round the max_stock, "
+        "stock, capacity or depot's stock that leaves so little"
+    )
+
+
+def _drive_too_long(instance: Instance, problem: Problem) -> str | None:
     if problem.hours.max() <= LONGEST_DRIVE:
         return None
     network = network_of(problem, exact=True)

@@ -343,6 +343,16 @@ def test_a_huge_capacity_is_built_with_a_warning(caplog):
     assert "fleet.capacity" in caplog.text
 
 
+def test_room_for_a_gram_is_a_reason_but_a_full_shop_is_not():
+    def reason(max_stock):
+        shop = {"id": "1", "x": 30, "y": 0, "demand": 80, "stock": 60, "max_stock": max_stock}
+        instance = shops_in_one_place(retailers=[shop])
+        return why_not_exact(instance, problem_of(instance))
+
+    assert "retailer 1 can get only 0.001 kg on day 1" in reason(60.001)
+    assert [reason(kg) for kg in (60, 60 + 1e-13, 60.1)] == [None, None, None]
+
+
 def test_a_closed_road_is_a_reason_only_while_it_is_usable():
     def with_closed_road(instance):
         km = instance.km.copy()
