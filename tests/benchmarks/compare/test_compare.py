@@ -11,9 +11,12 @@ from cases import DATA
 from commands import run
 
 import lcirp
+from lcirp.benchmarks.compare.comparison import Comparison
+from lcirp.benchmarks.compare.daily import plan_daily
 from lcirp.benchmarks.compare.notes import comparison_notes
 from lcirp.benchmarks.compare.options import ComparisonOptions
 from lcirp.benchmarks.compare.running import run_comparison
+from lcirp.benchmarks.recording import seeded_cases
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.run import milp_start
 from lcirp.run import solve as solving
@@ -198,6 +201,15 @@ def test_every_form_names_the_one_day_routing_search(script, tmp_path):
 
     script(auto=searching_by("general"), alns=searching_by("general"))
     assert "one-day" not in run("compare", "paper-5x3", "--method", "alns", "--seeds", 1).words
+
+
+def test_real_runs_on_vehicle_routing_alone_name_the_one_day_search():
+    instance = seeded_cases.instance_of("one-day routing")
+    comparison = Comparison(instance, ComparisonOptions(("alns", "daily"), seeds=1))
+    comparison.results += [lcirp.solve(instance, "alns", iterations=2000), plan_daily(instance, 2)]
+    notes = " ".join(comparison_notes(comparison))
+    assert "alns's row is of its separate one-day routing search, not of its general search." in notes
+    assert "daily used alns's separate one-day routing search" in notes
 
 
 def test_ctrl_c_prints_and_writes_what_is_there(script, tmp_path):
