@@ -11,10 +11,15 @@ import xlsxwriter
 from cases import DATA
 
 import lcirp
+from lcirp.instances.keys.settings import parse_settings
 
 TABLES = DATA / "tables"
 SHOPS = (TABLES / "shops.csv").read_text(encoding="utf-8")
 SMALL = "id,x,y,demand\ndepot,0,0,\nA,3,4,10\nB,6,8,20\n"
+ONE_SHOP_TOML = 'days = 2\n[depot]\nx = 0\ny = 0\n[[retailers]]\nid = "Café"\nx = 3\ny = 4\ndemand = 10\n'
+VEHICLE_TYPES = (
+    "Type,Count,Payload (t),Fixed cost,Cost per mile,Shift\nvan,2,0.13,60,1.609344,7:30\ntruck,,0.42,170,,\n"
+)
 
 
 def rows_of(text=SHOPS):
@@ -69,3 +74,23 @@ def refusal(source, **options):
     with pytest.raises(lcirp.InputError) as caught:
         lcirp.load(source, **options)
     return str(caught.value)
+
+
+def with_settings(source, *texts):
+    return lcirp.load(source, settings=parse_settings(texts))
+
+
+def shop_values(instance, *keys):
+    return [tuple(getattr(shop, key) for key in ("id", *keys)) for shop in instance.retailers]
+
+
+def notes_of(instance):
+    return " ".join(instance.reading.notes)
+
+
+def one_amount(folder, header, cell, read=lcirp.load, **options):
+    return read(save(folder, f"id,x,y,{header}\ndepot,0,0,\nA,3,4,{cell}\n"), **options)
+
+
+def with_roads(folder, text, name="roads.csv", read=lcirp.load):
+    return read(save(folder, SMALL), settings={"distances.file": save(folder, text, name)})

@@ -30,7 +30,8 @@ def solved(name):
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 @pytest.mark.parametrize("name", FLEET_OPTIMA)
 def test_a_written_plan_is_driven_the_same(tmp_path, name, suffix):
-    result, path = solved(name), tmp_path / f"plan{suffix}"
+    result = solved(name)
+    path = tmp_path / f"plan{suffix}"
     write_result(result, path)
     again = lcirp.evaluate(result.instance, lcirp.read_plan(path, result.instance))
     assert again.trips == result.evaluation.trips
@@ -38,10 +39,8 @@ def test_a_written_plan_is_driven_the_same(tmp_path, name, suffix):
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_any_hour_and_any_name_read_back_exactly(tmp_path, suffix, caplog):
-    hours, names = (
-        [6.3, 6.833, 0.1 + 0.2, 20 / 3, 1e-5, 7.0, 25.15, 0.375],
-        ["=van", "007", "NA", "-", "3,5 t"],
-    )
+    hours = [6.3, 6.833, 0.1 + 0.2, 20 / 3, 1e-5, 7.0, 25.15, 0.375]
+    names = ["=van", "007", "NA", "-", "3,5 t"]
     instance = build(
         days=1,
         depot={"x": 0, "y": 0},
@@ -75,7 +74,8 @@ def test_a_search_starts_from_a_sheet_of_stops(tmp_path):
 
 
 def test_the_hour_and_the_type_need_stand_in_one_row_only(tmp_path):
-    instance, wanted = lcirp.load(ALL), Route((Stop("B", 50), Stop("A", 60)), 6.5, "van")
+    instance = lcirp.load(ALL)
+    wanted = Route((Stop("B", 50), Stop("A", 60)), 6.5, "van")
     for path in (save(tmp_path, STOPS), save_workbook(tmp_path / "a.xlsx", Stops=rows_of(STOPS))):
         assert lcirp.read_plan(path, instance).days[0] == (wanted,)
 

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from commands import run
+from sheet_files import assert_same
 
 import lcirp
 from lcirp.benchmarks.campaign.runs import fingerprint
@@ -39,7 +40,8 @@ def test_the_command_writes_what_python_makes_with_every_option(tmp_path):
     assert "has no plan" in outcome.err  # a closed day, and a shelf for one day
     instance = lcirp.load(tmp_path / "g.toml")
     assert fingerprint(instance) == fingerprint(varied(**EVERYTHING, settings=settings))
-    fleet, service = instance.fleet, instance.service
+    fleet = instance.fleet
+    service = instance.service
     assert (fleet.vehicles, fleet.departure, fleet.max_hours, fleet.cost_per_hour) == (60, "chosen", 3.2, 20)
     assert (service.late_arrival, service.min_fill_rate, instance.product.decay_rate) == ("forbid", 1, 0.01)
     assert [(v.capacity, v.vehicles) for v in instance.vehicles] == [(100, None), (200, 2), (60, 9)]
@@ -52,7 +54,8 @@ def test_clusters_bring_neighbours_closer_and_change_nothing_else():
     def nearest(instance):
         return np.sort(instance.km[:-1, :-1])[:, 1].mean()
 
-    plain, clustered = varied(uneven_days=0.5), varied(uneven_days=0.5, clusters=3)
+    plain = varied(uneven_days=0.5)
+    clustered = varied(uneven_days=0.5, clusters=3)
     assert nearest(clustered) < 0.5 * nearest(plain)
     assert plain.name != clustered.name
     assert [r.model_dump(exclude={"x", "y"}) for r in plain.retailers] == [
@@ -111,3 +114,11 @@ def test_a_bad_option_is_named(flag, message):
     outcome = run("generate", flag)
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_generate_is_seeded_and_writes_what_it_prints(tmp_path):
+    arguments = ("generate", "--retailers", 6, "--days", 2, "--seed")
+    assert run(*arguments, 4, "--out", tmp_path / "g.toml").code == 0
+    assert (tmp_path / "g.toml").read_text() == run(*arguments, 4).out != run(*arguments, 5).out
+    assert_same(lcirp.load(tmp_path / "g.toml"), lcirp.generate(6, 2, 4))
+    assert len(run(*arguments, 4, "--json").json["retailers"]) == 6

@@ -48,7 +48,9 @@ def test_the_file_has_every_vehicle_and_the_costs_worked_on_paper(tmp_path):
 
 
 def test_fractions_that_would_round_past_the_capacity_become_whole_and_no_dearer(tmp_path):
-    instance, plan, out = two_shops(tmp_path, capacity=39), one_tour(21.5, 17.5), tmp_path / "out.txt"
+    instance = two_shops(tmp_path, capacity=39)
+    plan = one_tour(21.5, 17.5)
+    out = tmp_path / "out.txt"
     evaluation = write_dimacs_solution(out, instance, plan, 1)
     # Shop 2 holds stock more cheaply than the depot, so it takes all that shop 1 does not need.
     assert re.findall(r"\( (\S+) \)", out.read_text()) == ["20", "19"]

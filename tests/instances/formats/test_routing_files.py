@@ -47,7 +47,8 @@ MIXED = CVRP.replace("CAPACITY : 20", "VEHICLES : 3").replace(
     "VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 50\n2 150\n3 50\nDEPOT_SECTION",
 )
 ROUTES = "Route #1: 1 2\nRoute #2:\t3 \nCost 1\n"
-FIRST, SECOND = 5 + math.sqrt(5) + math.sqrt(52), 2 * math.sqrt(10)
+FIRST = 5 + math.sqrt(5) + math.sqrt(52)
+SECOND = 2 * math.sqrt(10)
 
 
 def with_section(section):
@@ -55,7 +56,8 @@ def with_section(section):
 
 
 def with_matrix(layout, values):
-    head, tail = CVRP[: CVRP.index("NODE_COORD")], CVRP[CVRP.index("DEMAND_SECTION") :]
+    head = CVRP[: CVRP.index("NODE_COORD")]
+    tail = CVRP[CVRP.index("DEMAND_SECTION") :]
     head = head.replace("EUC_2D", f"EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}")
     return f"{head}EDGE_WEIGHT_SECTION\n{values}\n{tail}"
 

@@ -30,7 +30,8 @@ def test_a_written_plan_reads_back_the_same(tmp_path, name, suffix):
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_a_plan_of_no_routes_reads_back(tmp_path, suffix):
-    instance, plan = example("paper-5x3"), lcirp.Plan(((), (), ()))
+    instance = example("paper-5x3")
+    plan = lcirp.Plan(((), (), ()))
     write_result(given(instance, plan), tmp_path / f"plan{suffix}")
     assert lcirp.read_plan(tmp_path / f"plan{suffix}", instance) == plan
 
@@ -56,10 +57,8 @@ def test_awkward_names_stay_text_and_come_back(tmp_path, suffix):
     instance = build(
         days=1, depot={"x": 0, "y": 0}, retailers=[{"id": n, "x": 1, "y": 1, "demand": 1} for n in names]
     )
-    plan, path = (
-        lcirp.Plan(((lcirp.Route(tuple(lcirp.Stop(n, 1 / 4) for n in names)),),)),
-        tmp_path / f"p{suffix}",
-    )
+    plan = lcirp.Plan(((lcirp.Route(tuple(lcirp.Stop(n, 1 / 4) for n in names)),),))
+    path = tmp_path / f"p{suffix}"
     write_result(given(instance, plan), path)
     if suffix == ".csv":
         cells = [row[3] for row in rows_of(path.read_text(encoding="utf-8-sig"))[1:]]
@@ -83,7 +82,8 @@ def test_a_row_of_the_csv_worked_by_hand(tmp_path):
 def test_an_edited_csv_is_priced_anew(tmp_path):
     run("evaluate", "paper-5x3", PLAN, "--out", tmp_path / "plan.csv")
     header, *rows = rows_of((tmp_path / "plan.csv").read_text())
-    rows[0][-1], rows[0][2] = "400,5", "1,5"
+    rows[0][-1] = "400,5"
+    rows[0][2] = "1,5"
     edited = save(tmp_path, text_of([header, *reversed(rows)], ";"), "edited.csv")
     outcome = run("evaluate", "paper-5x3", edited, "--json")
     assert (outcome.code, [violation["rule"] for violation in outcome.json["violations"]]) == (
