@@ -1,27 +1,34 @@
-"""`--method branch-price`: the tree over a full catalogue, or a root by search and the tree over a list."""
+"""`--method branch-price`, from top to bottom.
+
+A small instance gets a catalogue of every route worth driving, and a tree over it. Any other is first bounded
+by a root that prices by search. The routes that a plan near that bound can use are then enumerated, and the
+tree runs over those.
+"""
 
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from lcirp.formulations.branch_price.bit_tables import MOST_BITS
-from lcirp.formulations.branch_price.catalogue import Catalogue, StoppedError
-from lcirp.formulations.branch_price.enumeration import build_catalogue
-from lcirp.formulations.branch_price.parameters import SEARCHING
+from lcirp.formulations.branch_price.master.interior_point import InteriorMaster
+from lcirp.formulations.branch_price.parameters import ENUMERATION
+from lcirp.formulations.branch_price.pricing.search.pricer import SearchPricer, SearchRound
+from lcirp.formulations.branch_price.root.column_generation import Root
+from lcirp.formulations.branch_price.root.diving import Dive
+from lcirp.formulations.branch_price.root.route_enumeration import enumerate_routes
+from lcirp.formulations.branch_price.routes.catalogue import MOST_BITS, Catalogue
+from lcirp.formulations.branch_price.routes.enumeration import build_catalogue
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
-from lcirp.formulations.branch_price.search.diving import Dive
-from lcirp.formulations.branch_price.search.interior_master import InteriorMaster
-from lcirp.formulations.branch_price.search.listing import list_routes
-from lcirp.formulations.branch_price.search.pricer import Pricer, Round
-from lcirp.formulations.branch_price.search.root import Root
 from lcirp.formulations.branch_price.size import too_large, too_large_for_a_catalogue
-from lcirp.formulations.branch_price.tableau_master import TableauMaster
-from lcirp.formulations.branch_price.tree import Tree
+from lcirp.formulations.branch_price.stopping import StoppedError
+from lcirp.formulations.branch_price.tree.tree import Tree
 from lcirp.model.errors import TooLargeError
 from lcirp.model.plan import Plan
 from lcirp.support.bounds import bound_without_routes, paying_caps
 from lcirp.support.search import Search
+
+# A full catalogue is given up after a third of the time that is left, but never sooner than this.
+_LEAST_CATALOGUE_SECONDS = 3
 
 
 def run(search: Search) -> None:
@@ -39,20 +46,40 @@ def steps(search: Search) -> Iterator[None]:
     if reason := too_large(search.instance):
         raise TooLargeError(reason)
     scaled = ScaledSearch(search)
-    search.offer(Plan(((),) * scaled.problem.days))
+    no_routes = Plan(((),) * scaled.problem.days)
+    search.offer(no_routes)
     scaled.raise_bound(bound_without_routes(scaled.problem))
     search.statistics |= {"nodes": 0, "master_solves": 0}
     with suppress(StoppedError):
-        if catalogue := _full_catalogue(scaled):
-            yield from _explore(scaled, catalogue)
+        catalogue = _full_catalogue(scaled)
+        if catalogue is None:
+            yield from _solve_by_search(scaled)
         else:
-            yield from solve_by_search(scaled)
+            yield from _explore(scaled, catalogue)
 
 
-def solve_by_search(search: ScaledSearch) -> Iterator[None]:
+def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
+    """Every route worth driving. None if they would outgrow their memory, or their share of the time."""
+    run = search.run
+    if too_large_for_a_catalogue(run.instance):
+        return None
+    give_up_at = run.seconds + max(run.seconds_left / 3, _LEAST_CATALOGUE_SECONDS)
+
+    def should_stop() -> bool:
+        if run.seconds > give_up_at:
+            raise TooLargeError("branch-price: the routes take too long to list")
+        return run.should_stop()
+
+    try:
+        return build_catalogue(search.problem, paying_caps(search.problem).max(axis=1), should_stop)
+    except TooLargeError:
+        return None
+
+
+def _solve_by_search(search: ScaledSearch) -> Iterator[None]:
     with ThreadPoolExecutor(search.run.options.jobs) as threads:
-        master = InteriorMaster(search)
-        pricer = Pricer(search, master, threads)
+        master = InteriorMaster(search.problem, search.should_stop)
+        pricer = SearchPricer(master, threads, search.should_stop)
         root = Root(search, master, pricer)
         try:
             yield from root.solve()
@@ -60,45 +87,31 @@ def solve_by_search(search: ScaledSearch) -> Iterator[None]:
             search.run.statistics["root_rounds"] = master.solves
         Dive(search, master, pricer, root).run()
         yield
-        if not search.should_stop() and root.prover.best and search.problem.size <= MOST_BITS:
-            yield from _explore_lists(search, pricer, root.prover.best)
+        proof = root.prover.best
+        if not search.should_stop() and proof is not None and search.problem.size <= MOST_BITS:
+            yield from _enumerate_and_explore(search, pricer, proof)
 
 
-def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
-    """None if it would outgrow its memory, or a share of the time."""
-    problem = search.problem
-    run = search.run
-    give_up_at = run.seconds + max(run.seconds_left / 3, 3)
-
-    def should_stop() -> bool:
-        if run.seconds > give_up_at:
-            raise TooLargeError("branch-price: the routes take too long to list")
-        return run.should_stop()
-
-    with suppress(TooLargeError):
-        if not too_large_for_a_catalogue(run.instance):
-            return build_catalogue(problem, paying_caps(problem).max(axis=1), should_stop)
-    return None
-
-
-def _explore_lists(search: ScaledSearch, pricer: Pricer, proof: Round) -> Iterator[None]:
-    """A tree that reaches its list's ceiling is followed by one over a longer list."""
-    route_days, most = SEARCHING.listed
-    while route_days <= most and not (search.should_stop() or search.run.exhausted):
+def _enumerate_and_explore(search: ScaledSearch, pricer: SearchPricer, proof: SearchRound) -> Iterator[None]:
+    """A tree whose bound reaches its catalogue's ceiling is followed by one over a larger catalogue."""
+    route_days = ENUMERATION.first_route_days
+    while route_days <= ENUMERATION.most_route_days:
+        if search.should_stop() or search.run.exhausted:
+            return
         search.ceiling = math.inf
-        if listing := list_routes(pricer, proof, search.bound, search.cutoff, route_days):
-            search.ceiling = listing.ceiling
-            yield from _explore(search, listing.catalogue)
-        route_days *= 4
+        enumerated = enumerate_routes(pricer, proof, search.bound, search.cutoff, route_days)
+        if enumerated is not None:
+            search.ceiling = enumerated.ceiling
+            yield from _explore(search, enumerated.catalogue)
+        route_days *= ENUMERATION.growth
 
 
 def _explore(search: ScaledSearch, catalogue: Catalogue) -> Iterator[None]:
     statistics = search.run.statistics
-    before = search.run.iteration
-    statistics["catalogue_routes"] = len(catalogue.fixed)
-    master = TableauMaster(search.problem, catalogue, search.should_stop)
+    statistics["catalogue_routes"] = catalogue.route_count
+    tree = Tree(search, catalogue)
     try:
-        yield from Tree(search, master).explore()
+        yield from tree.explore()
     finally:
-        statistics["nodes"] += search.run.iteration - before
-        statistics["master_solves"] += master.solves
+        statistics["nodes"] += tree.nodes_visited
+        statistics["master_solves"] += tree.master.solves

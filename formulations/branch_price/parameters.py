@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Generation:
-    """Solving one node."""
+class NodeGeneration:
+    """Column generation in a node of the tree."""
 
-    # Of the gap that is left. Closer to the relaxation than this, branching gains more than new columns do.
-    slack: float = 0.03
+    # It stops once the bound is within this share of the node's gap from the master's value. From there on
+    # it tails off, and branching gains more than new columns do.
+    tailing_off: float = 0.03
     # Just after a branch, the columns at hand would send the master's value far too high, and its duals with
-    # it. So the value may rise only by this share of the gap before pricing; the step doubles when it is
-    # reached.
+    # it. So the value may rise only by this share of the gap before pricing. The step doubles when reached.
     first_step: float = 0.15
-    # Most rounds price only the route-days that were cheapest at the last full scan.
+    # Partial pricing: most rounds scan only so many route-days, the cheapest of the last full scan.
     core_route_days: int = 3000
-    # Below this gap, exact reduced costs drop enough route-days to pay for themselves.
+    rounds_per_full_scan: int = 10
+    # Below this relative gap, exact reduced costs fix enough route-days to pay for their computation.
     narrow_gap: float = 0.007
-    # Kept beyond the basis. More would spare rounds of pricing, but slow each pivot.
+    # Columns kept beyond the basis. More would spare rounds of pricing, but slow each pivot.
     spare_columns: int = 250
     # A cut that has had no dual for so many solves is dropped.
     idle_solves: int = 6
@@ -25,93 +26,138 @@ class Generation:
 
 @dataclass(frozen=True)
 class Cutting:
-    """Looking for cuts. The root gets more effort, since every node gains from its cuts."""
+    """Separation. The tree's root gets more effort, since every node gains from its cuts."""
 
-    # In routes or visits. A cut that is broken by less seldom moves the bound.
+    # In routes or visits. A cut that is violated by less seldom moves the bound.
     least_violation: float = 0.05
-    most_a_round: int = 25
-    # Anneals for capacity cuts in a round.
+    cuts_per_round: int = 25
+    # A root by search may take more capacity cuts in a round: so many for each retailer.
+    cuts_per_retailer: float = 1.0
+    # Annealing runs for capacity cuts, in one round.
     root_starts: int = 300
     node_starts: int = 20
     # A round is slow if it closes less than this share of the gap. The root goes on until several are.
     slow_at_root: float = 0.01
     slow_at_node: float = 0.1
     slow_rounds_at_root: int = 3
-    # Of the nodes, this many are cut; after that, one in so many.
+    # Cuts are separated in each of the first nodes, and after that in one of every `node_period`.
     first_nodes: int = 50
     node_period: int = 3
 
 
 @dataclass(frozen=True)
 class Branching:
-    """Choosing a split, and diving."""
+    """Reliability branching, and diving in the tree."""
 
     candidates: int = 60
-    # A count's halves are tried out until both have been seen this often.
-    trials_to_trust: int = 1
-    # Tries in a row without a better split, after which the best so far is taken.
-    misses: int = 20
-    # Trials take at most this share of the master's solves.
-    trial_share: float = 0.7
-    # Dives take the first share of the solves; it falls with each dive that fails, to the second.
-    diving_shares: tuple[float, float] = (0.4, 0.04)
+    # A count's pseudo-costs are reliable once both of its branches have been observed this often.
+    reliability: int = 1
+    # Strong branching ends after so many candidates in a row that are no better than the best.
+    lookahead: int = 20
+    # Strong branching takes at most this share of the master's solves.
+    strong_share: float = 0.7
+    # The share of the master's solves that dives take. It falls with each dive that finds no better plan.
+    first_diving_share: float = 0.4
+    least_diving_share: float = 0.04
 
 
 @dataclass(frozen=True)
 class GridSize:
-    """Of the completion bound. Rounding the loads costs it far more than rounding the hours."""
+    """The resolution of the completion bound. Rounding the loads weakens it more than rounding the hours."""
 
-    steps: float  # in one round, as arcs × days × units × buckets
-    neighbours: int | None  # that may follow a retailer
-    units_a_day: float  # for a typical day's demand
-    units: tuple[int, int]  # in a vehicle: the fewest and the most
-    buckets: tuple[int, int]  # likewise
+    steps: float  # of the dynamic program in one round, as arcs × days × units × buckets
+    neighbours: int | None  # how many may follow a retailer; None for all, as a valid bound needs
+    units_per_day: float  # of load, for a typical day's demand
+    fewest_units: int  # in a full vehicle
+    most_units: int
+    fewest_buckets: int
+    most_buckets: int
 
 
 @dataclass(frozen=True)
 class Searching:
-    """Pricing by search, and the root that it solves."""
+    """Pricing by search."""
 
-    # Paths that a rough round may extend from one first stop.
-    effort: int = 30
-    # Of the search in a full round, as paths × retailers: the usual limit, and the most.
+    # The paths that heuristic pricing may extend from one first stop.
+    heuristic_effort: int = 30
+    # Heuristic pricing also gives routes whose reduced cost is positive, up to this share of a trip's cost.
+    near_miss: float = 0.2
+    # The work of an exact round, as paths × retailers: the usual limit, and the most.
     usual_steps: float = 1e7
     most_steps: float = 6e7
-    rounds_a_bound: int = 8
-    # A rough round also gives routes that miss paying by this share of a trip's cost.
-    nearly: float = 0.2
-    # From the centre to the master's duals: the least and the most, and the factors after a miss and a gain.
-    steps_to_master: tuple[float, float] = (0.1, 1.0)
-    step_factors: tuple[float, float] = (0.75, 1.3)
-    # A route may not return to any of its last so many stops. The root is solved for each in turn, and then
-    # with no return at all.
-    memories: tuple[int, ...] = (2, 3, 4, 6, 9)
-    few_walks: float = 0.1  # if a smaller share of the routes in use returns, the last stage comes next
-    hopeless_margin: float = 0.5  # a later stage is given up if its search falls short by this much
-    # The completion bound admits walks of any length, and is close only if the master sees the long ones.
+    # The completion bound admits walks of any length, and is tight only if the master sees the long ones.
     longest_walk: int = 100
-    # Of the master's value. A stage ends once its columns gain less than the first; the last, the second.
-    loose: float = 0.002
-    tight: float = 0.0002
-    cut_from: float = 0.005  # cuts are sought once the columns gain less than this
+
+
+@dataclass(frozen=True)
+class RootGeneration:
+    """Column generation in the root by search, and its dive."""
+
+    # One round in so many prices exactly, and so proves a bound.
+    rounds_per_bound: int = 8
+    # Dual smoothing: the weight of the master's duals against the stability centre, and the factors by which
+    # it changes when the centre has stayed and when it has moved.
+    least_step: float = 0.1
+    step_shrink: float = 0.75
+    step_growth: float = 1.3
+    # k-cycle elimination: a walk may not return to any of its last k stops. There is a stage for each of
+    # these k, and then one with elementary routes only.
+    memories: tuple[int, ...] = (2, 3, 4, 6, 9)
+    # If at most this share of the columns in use has a cycle, the last stage comes next.
+    few_cycles: float = 0.1
+    # A later stage is given up if its bound needs this much extra margin.
+    hopeless_margin: float = 0.5
+    # A stage has converged once the stability centre is within such a share of the master's value.
+    loose_gap: float = 0.002
+    tight_gap: float = 0.0002
+    # Cuts are separated once it is within this share.
+    cutting_gap: float = 0.005
     # The master keeps so many columns for each row.
-    columns_a_row: float = 7.0
-    # Of a row's shortfall, in trips. It is low at first, which keeps early duals within reason.
-    first_penalty: float = 1.5
-    cuts_a_retailer: float = 1.0  # in one round
-    # Of the route-days that the first list for the tree may hold, and the last.
-    listed: tuple[int, int] = (150_000, 2_400_000)
-    listing_steps: float = 1000  # for each of them
-    # A step of the dive fixes this share of the routes that are open, and then prices so often.
+    columns_per_row: float = 7.0
+    # The cost of an artificial variable, in trips. It is low at first, which bounds the early duals.
+    first_artificial_cost: float = 1.5
+    # So many of the master's routes are shared with the heuristic.
+    shared_routes: int = 2000
+    # A step of the dive fixes this share of the routes that are not yet fixed, and then prices so often.
     fixed_share: float = 0.1
     diving_rounds: int = 3
-    diving_share: float = 0.7  # of the time that is left
-    shared_routes: int = 2000  # with the heuristic
+    # The dive aims to take at most this share of the time that is left.
+    diving_share: float = 0.7
 
 
-GENERATION = Generation()
+@dataclass(frozen=True)
+class Enumeration:
+    """Route enumeration, after the root by search."""
+
+    # The route-days that the first catalogue may hold, and the last. Each is `growth` times the one before.
+    first_route_days: int = 150_000
+    most_route_days: int = 2_400_000
+    growth: int = 4
+    # The work allowed for each of them, as paths × retailers.
+    steps_per_route_day: float = 1000
+
+
+NODE = NodeGeneration()
 CUTTING = Cutting()
 BRANCHING = Branching()
 SEARCHING = Searching()
-FINE_GRID = GridSize(4e8, None, 14, (16, 256), (24, 200))
-ROUGH_GRID = GridSize(4e7, 14, 6, (12, 128), (24, 150))
+ROOT = RootGeneration()
+ENUMERATION = Enumeration()
+EXACT_GRID = GridSize(
+    steps=4e8,
+    neighbours=None,
+    units_per_day=14,
+    fewest_units=16,
+    most_units=256,
+    fewest_buckets=24,
+    most_buckets=200,
+)
+HEURISTIC_GRID = GridSize(
+    steps=4e7,
+    neighbours=14,
+    units_per_day=6,
+    fewest_units=12,
+    most_units=128,
+    fewest_buckets=24,
+    most_buckets=150,
+)

@@ -11,8 +11,9 @@ MAX_SCENARIOS = 1_000  # likewise
 MEMORY_BYTES = 3_000_000_000  # for the catalogue; the tree and the interpreter get the rest of 4 GB
 
 _MOST_IN_A_CATALOGUE = {"wait": 18, "serve": 15}  # retailers
-# Paths and routes for each set of retailers: above the most seen on generated instances.
-_KEPT_FOR_A_SET = {"wait": (14, 5), "serve": (200, 12)}
+# Undominated ones, for each set of retailers: above the most seen on generated instances.
+_LABELS_PER_SET = {"wait": 14, "serve": 200}
+_ROUTES_PER_SET = {"wait": 5, "serve": 12}
 
 
 def too_large(instance: Instance) -> str | None:
@@ -42,15 +43,20 @@ def too_large_for_a_catalogue(instance: Instance) -> str | None:
 
 
 def estimated_bytes(instance: Instance) -> float:
-    paths, routes = (kept * 2.0**instance.size for kept in _KEPT_FOR_A_SET[instance.service.early_arrival])
-    routes *= len(instance.vehicles)
-    return bytes_needed(instance.size, instance.days, paths, routes, instance.carbon.cap is not None)
+    sets = 2.0**instance.size
+    labels = _LABELS_PER_SET[instance.service.early_arrival] * sets
+    routes = _ROUTES_PER_SET[instance.service.early_arrival] * sets * len(instance.vehicles)
+    return bytes_needed(instance.size, instance.days, labels, routes, instance.carbon.cap is not None)
 
 
-def bytes_needed(retailers: int, days: int, paths: float, routes: float, capped: bool) -> float:
-    """With so many paths in two neighbouring layers, and so many routes in all."""
-    stops = retailers / 2 + 1
-    co2 = 8 * (stops + 1) * capped
-    building = 2 * paths * (32 + 9 * stops + co2)
+def bytes_needed(retailers: int, days: int, labels: float, routes: float, has_co2_cap: bool) -> float:
+    """With so many labels in two neighbouring layers, and so many routes in all.
+
+    Joining arrays holds them twice for a moment. The labels are gone by the time that pricing starts.
+    """
+    mean_stops = retailers / 2 + 1
+    co2_bytes = 8 * (mean_stops + 1) if has_co2_cap else 0
+    labelling = 2 * labels * (32 + 9 * mean_stops + co2_bytes)
     pricing = 48 * routes * days
-    return max(building, pricing) + 2 * routes * (40 + 10 * stops + co2)
+    catalogue = 2 * routes * (40 + 10 * mean_stops + co2_bytes)
+    return max(labelling, pricing) + catalogue

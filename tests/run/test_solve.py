@@ -12,7 +12,7 @@ import pytest
 from cases import DATA, example
 
 import lcirp
-from lcirp.formulations.branch_price import enumeration
+from lcirp.formulations.branch_price.routes import enumeration
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.run.methods import DECLARED, EXACT_METHODS, METHODS
 from lcirp.support.search import Options, Search

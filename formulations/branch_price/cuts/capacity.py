@@ -1,198 +1,163 @@
-"""Finding broken capacity cuts for the tree, by annealing over the retailers' spans. `needs.py` has the cut.
+"""Rounded capacity cuts over retailers and days.
 
-The routes that touch a set are read from a table of all sets. Where that would be too large, the anneals
-keep to a few retailers that share routes.
+Choose some retailers, and for each a span of days. They need D kg on those days, and one route brings them at
+most C. On each day, count some of them by the routes that touch them, and the others by the kg sold. With
+k = ⌈D / C⌉ and r = D − C · (k − 1), the mixed-integer rounding of lost + kg + C · routes ≥ D is
+
+    lost + kg + r · routes ≥ r · k.
+
+`capacity_by_routes.py` and `capacity_by_arcs.py` separate them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lcirp.formulations.branch_price.cuts.needs import (
-    LEAST_REST,
-    Needs,
-    capacity_cut,
-    lost_and_sold,
-    needs_of,
-    rounded,
-)
-from lcirp.formulations.branch_price.master import Master, Solution
-from lcirp.formulations.branch_price.parameters import CUTTING
-from lcirp.formulations.branch_price.rows import TOUCH, Row
-from lcirp.runtime.arrays import Floats, Ints
+from lcirp.formulations.branch_price.master.base import Master, Solution
+from lcirp.formulations.branch_price.master.rows import LOST, Row, Term, at_least
+from lcirp.formulations.branch_price.master.sales import Sales
+from lcirp.runtime.arrays import Flags, Floats, Ints
 from lcirp.runtime.kernels import inlined_kernel, kernel
+from lcirp.support.bounds import net_demand, sale_caps
+from lcirp.support.problem import Problem
 
-_STEPS, _TEMPERATURE = 200, 0.1  # of one anneal; the latter in routes
-_MOST_IN_ONE_TABLE = 16
-_GROUP_SIZE = 13
-_STARTS_A_GROUP = 10
-
-
-class Point(NamedTuple):
-    """The master's solution, as the cuts see it."""
-
-    lost: Floats  # [retailer, way]
-    sold: Floats  # [retailer, way, day]
-    touching: Floats  # [day, set] the routes that visit any of it
+LEFT_OUT = 0  # the option of a retailer that is not in the cut
+# As a share of C. A smaller r would give a row of huge coefficients, so D is lowered by it instead.
+_LEAST_REMAINDER = 1e-3
+# A span that begins after the first day is at most this long, since a delivery seldom lasts longer.
+_LONGEST_SPAN = 7
+_NEIGHBOURS = 6
 
 
-class CapacityCuts:
-    def __init__(self, master: Master) -> None:
-        self._sales = master.sales
-        self._needs = needs_of(master)
-        self._calls = 0
+class Options(NamedTuple):
+    """The options for counting a retailer in a cut: a span of days, and two ways to drop terms.
 
-    def broken_by(self, solution: Solution, starts: int) -> list[Row]:
-        size = len(solution.lost)
-        figures = lost_and_sold(self._needs, self._sales, solution)
-        if size <= _MOST_IN_ONE_TABLE:
-            missed, ways, touched = self._search(solution, figures, np.arange(size), starts)
-        else:
-            groups = self._groups(solution, starts // _STARTS_A_GROUP)
-            found = [self._search(solution, figures, nodes, _STARTS_A_GROUP) for nodes in groups]
-            missed, ways, touched = map(np.concatenate, zip(*found, strict=True))
-        cuts: dict[object, int] = {}
-        for start in np.argsort(-missed, kind="stable")[: (missed > CUTTING.least_violation).sum()].tolist():
-            cuts.setdefault(round(missed[start], 6), start)
-        return [
-            self._cut(ways[start].tolist(), touched[start].tolist())
-            for start in list(cuts.values())[: CUTTING.most_a_round]
-        ]
+    Deliveries before the span can be left out, if the demand is lowered by all that the shelf can carry into
+    the span. Lost sales can be left out, if it is lowered by all that the fill rate lets the retailer lose.
+    """
 
-    def _groups(self, solution: Solution, count: int) -> list[Ints]:
-        """Each grows from a random retailer by the one that shares the most routes with it."""
-        size = len(solution.lost)
-        random = np.random.default_rng(self._calls)
-        groups = []
-        visits = solution.columns.members[:, None] >> np.arange(size) & 1
-        shared = np.einsum("ci,cj->ij", visits * solution.weights[:, None], visits)
-        for node in random.integers(size, size=count).tolist():
-            links = random.uniform(0, 0.2, size)
-            nodes = [node]
-            while len(nodes) < _GROUP_SIZE:
-                links += shared[nodes[-1]]
-                links[nodes[-1]] = -np.inf
-                nodes.append(int(links.argmax()))
-            groups.append(np.array(nodes))
-        return groups
-
-    def _search(
-        self, solution: Solution, figures: tuple[Floats, Floats], nodes: Ints, starts: int
-    ) -> tuple[Floats, Ints, Ints]:
-        """Anneal among these retailers. Gives what `_anneal` writes, for all retailers."""
-        columns = solution.columns
-        (size, days) = solution.lost.shape
-        bits = np.arange(len(nodes))
-        needs = self._needs._replace(kg=self._needs.kg[nodes], reach=self._needs.reach[nodes])
-        members = ((columns.members[:, None] >> nodes & 1) << bits).sum(axis=1)
-        near = members > 0
-        touching = _touching(columns.days[near], members[near], solution.weights[near], days, len(nodes))
-        ways = np.zeros((starts, len(nodes)), np.int64)
-        touched = np.zeros((starts, days), np.int64)
-        missed = np.zeros(starts)
-        self._calls = self._calls + 1
-        point = Point(figures[0][nodes], figures[1][nodes], touching)
-        _anneal(needs, point, members[near], self._calls, ways, touched, missed)
-        all_ways = np.zeros((starts, size), np.int64)
-        all_ways[:, nodes] = ways
-        return missed, all_ways, ((touched[:, :, None] >> bits & 1) << nodes).sum(axis=2)
-
-    def _cut(self, ways: list[int], touched: list[int]) -> Row:
-        routes = [(TOUCH, day, members, 0, 1.0) for day, members in enumerate(touched) if members]
-        return capacity_cut(self._needs, self._sales, ways, touched, routes)
+    spans: Ints  # [option, first or last day]
+    first_delivery: Ints  # [option] the first day whose delivery is counted: 0, or the span's first
+    counts_lost: Flags  # [option]
+    demand: Floats  # [retailer, option] its part of D
+    most_sold: Floats  # [retailer, option, day] in the span, by that day's delivery; 0 if it is not counted
+    neighbours: Ints  # [option] the most similar other options
+    capacity: float  # of the largest vehicle
 
 
-@kernel
-def _touching(days: Ints, members: Ints, weights: Floats, horizon: int, size: int) -> Floats:
-    touching = np.zeros((horizon, 1 << size))
-    half = size // 2
-    hit = np.zeros(1 << half)
-    for column in range(len(days)):
-        for low in range(1 << half):
-            hit[low] = weights[column] if members[column] & low else 0.0
-        for high in range(0, 1 << size, 1 << half):
-            block = touching[days[column], high : high + (1 << half)]
-            always = weights[column] if members[column] & high else 0.0
-            for low in range(1 << half):
-                block[low] += max(hit[low], always)
-    return touching
+def options_of(master: Master) -> Options:
+    problem = master.problem
+    net = net_demand(problem).mean(axis=1)
+    caps_by_sale_day = sale_caps(problem)
+    delivery_caps = master.sales.deliveries.caps.T
+    days = np.arange(problem.days)
+    lost_choices = []
+    if (problem.max_lost < net.sum(axis=1)).any():
+        lost_choices.append(False)
+    if (problem.max_lost > 1e-3 * net.sum(axis=1)).any():
+        lost_choices.append(True)
+
+    spans = [(0, 0)]
+    first_deliveries = [0]
+    counts_lost = [False]
+    demands = [np.zeros(problem.size)]
+    most_sold = [np.zeros_like(delivery_caps)]
+    for last in range(problem.days):
+        for first in sorted({0, *range(max(last - _LONGEST_SPAN + 1, 0), last + 1)}):
+            span = slice(first, last + 1)
+            by_first_delivery = {0: net[:, span].sum(axis=1)}
+            if first > 0 and np.isfinite(problem.max_stock_by_day[:, first - 1]).any():
+                by_first_delivery[first] = np.minimum(
+                    _beyond_a_full_shelf(problem, span), by_first_delivery[0]
+                )
+            sellable = np.minimum(caps_by_sale_day[..., span].sum(axis=3), delivery_caps[:, None, :]).mean(
+                axis=1
+            )
+            for first_delivery, demand in by_first_delivery.items():
+                for with_lost in lost_choices:
+                    spans.append((first, last))
+                    first_deliveries.append(first_delivery)
+                    counts_lost.append(with_lost)
+                    demands.append(demand if with_lost else np.maximum(demand - problem.max_lost, 0.0))
+                    most_sold.append(sellable * (days >= first_delivery))
+    return Options(
+        spans=np.array(spans, np.int64),
+        first_delivery=np.array(first_deliveries, np.int64),
+        counts_lost=np.array(counts_lost),
+        demand=np.stack(demands, axis=1),
+        most_sold=np.stack(most_sold, axis=1),
+        neighbours=_neighbours(np.column_stack([spans, np.array(first_deliveries) > 0, counts_lost])),
+        capacity=problem.capacity,
+    )
 
 
-@kernel
-def _anneal(
-    needs: Needs, point: Point, routes: Ints, seed: int, ways: Ints, touched: Ints, missed: Floats
-) -> None:
-    """For each start, write the worst cut met: its ways, each day's touched set, and its miss in routes."""
-    size, count = needs.kg.shape
-    now = np.zeros(size, np.int64)
-    sets = np.zeros(touched.shape[1], np.int64)
-    nodes = np.zeros(size, np.int64)
-    np.random.seed(seed)
-    for start in range(len(missed) if count > 1 and len(routes) else 0):
-        members = routes[np.random.randint(len(routes))]
-        way = 1 + np.random.randint(count - 1)
-        for _ in range(np.random.randint(4) ** 2):
-            members |= routes[np.random.randint(len(routes))]
-        for node in range(size):
-            now[node] = way * (members >> node & 1)
-        score = _missed(needs, point, now, nodes, sets)
-        for step in range(_STEPS):
-            node = np.random.randint(size)
-            kind = np.random.random()
-            old = now[node]
-            if old == 0 or kind < 0.1:
-                now[node] = now[np.random.randint(size)] or way
-            else:
-                now[node] = 0 if kind < 0.4 else needs.nearby[old, np.random.randint(needs.nearby.shape[1])]
-            trial = _missed(needs, point, now, nodes, sets)
-            if trial > missed[start] + 1e-9:
-                missed[start] = trial
-                for i in range(size):
-                    ways[start, i] = now[i]
-                for i in range(len(sets)):
-                    touched[start, i] = sets[i]
-            if trial >= score - _TEMPERATURE * np.random.random() * (1 - step / _STEPS):
-                score = trial
-            else:
-                now[node] = old
+def _beyond_a_full_shelf(problem: Problem, span: slice) -> Floats:
+    """[retailer] The span's mean demand that is left if the shelf was full on the day before."""
+    day_before = span.start - 1
+    carried = np.maximum(
+        problem.max_stock_by_day[:, day_before, None] - problem.demand[:, :, day_before], 0.0
+    )
+    return np.asarray(np.maximum(problem.demand[:, :, span].sum(axis=2) - carried, 0.0).mean(axis=1))
+
+
+def _neighbours(traits: Ints) -> Ints:
+    """`traits` is [option, trait]. An option is nearest to itself, which is skipped."""
+    distances = np.abs(traits[:, None] - traits).sum(axis=2)
+    distances[:, LEFT_OUT] += 99
+    return np.argsort(distances, axis=1, kind="stable")[:, 1 : 1 + _NEIGHBOURS].copy()
 
 
 @inlined_kernel
-def _missed(needs: Needs, point: Point, ways: Ints, nodes: Ints, sets: Ints) -> float:
-    count = 0
-    needed = 0.0
-    left = 0.0
-    load = 0.0
-    for node in range(len(ways)):
-        if ways[node]:
-            nodes[count] = node
-            count = count + 1
-            needed = needed + needs.kg[node, ways[node]]
-            left = left + point.lost[node, ways[node]]
-    for day in range(len(sets)):
-        reach = 0.0
-        sets[day] = 0
-        for node in nodes[:count]:
-            reach += needs.reach[node, ways[node], day]
-            sets[day] |= (needs.reach[node, ways[node], day] > 0) << node
-        load = max(load, min(reach, needs.capacity))
-    if not needed > LEAST_REST * load > 0:
-        return -1.0
-    trips, rest = rounded(needed, load)
-    for day in range(len(sets)):
-        members = sets[day]
-        kg = 0.0
-        all_kg = 0.0
-        routes = point.touching[day]
-        for node in nodes[: count if members else 0]:
-            sold = point.sold[node, ways[node], day]
-            fewer = members & ~(1 << node)
-            all_kg += sold
-            if sold < rest * (routes[members] - routes[fewer]) - 1e-9:
-                members = fewer
-                kg = kg + sold
-        if all_kg < kg + rest * routes[members] - 1e-9:
-            members = 0
-            kg = all_kg
-        sets[day], left = members, left + kg + rest * routes[members]
-    return trips - left / rest
+def can_round(demand: float, load: float) -> bool:
+    """Whether a D and a C give a cut."""
+    return demand > _LEAST_REMAINDER * load > 0
+
+
+@kernel
+def rounded(demand: float, load: float) -> tuple[float, float]:
+    """k and r, for a D and a C."""
+    trips = np.ceil(demand / load - _LEAST_REMAINDER)
+    return trips, min(demand - load * (trips - 1), load)
+
+
+def lost_and_sold(options: Options, sales: Sales, solution: Solution) -> tuple[Floats, Floats]:
+    """The solution's kg that each option counts: [retailer, option] and [retailer, option, day delivered]."""
+    days = np.arange(solution.lost.shape[1])
+    in_span = (options.spans[:, :1] <= days) & (days <= options.spans[:, 1:])
+    lost = np.einsum("it,ot->io", solution.lost, in_span & options.counts_lost[:, None])
+    sold = sales.sold(solution.columns, solution.weights, options.spans).transpose(2, 0, 1)
+    return lost, np.ascontiguousarray(sold * (options.most_sold > 0))
+
+
+def most_violated(violations: Floats, least: float, digits: int, most: int) -> list[int]:
+    """The indices of the best candidates. Two that agree to so many digits are taken to be the same cut."""
+    descending = np.argsort(-violations, kind="stable")[: (violations > least).sum()]
+    distinct: dict[float, int] = {}
+    for index in descending.tolist():
+        distinct.setdefault(round(violations[index], digits), index)
+    return list(distinct.values())[:most]
+
+
+def capacity_cut(
+    options: Options, sales: Sales, chosen: list[int], by_routes: list[int], route_terms: list[Term]
+) -> Row:
+    """The cut, divided by r, for each retailer's `chosen` option.
+
+    `by_routes` [day] is the mask of the retailers whose deliveries `route_terms` count.
+    """
+    nodes = [node for node, option in enumerate(chosen) if option != LEFT_OUT]
+    their_options = [chosen[node] for node in nodes]
+    most_sold = options.most_sold[nodes, their_options]
+    load = min(float(most_sold.sum(axis=0).max()), options.capacity)
+    trips, remainder = rounded(float(options.demand[nodes, their_options].sum()), load)
+    terms = list(route_terms)
+    caps: list[Floats] = []
+    for node, option, by_day in zip(nodes, their_options, most_sold.tolist(), strict=True):
+        first, last = options.spans[option].tolist()
+        span = range(first, last + 1)
+        for day, most in enumerate(by_day):
+            if most and not (by_routes[day] >> node) & 1:
+                terms += sales.sold_terms(day, node, span, 1 / remainder, caps)
+        if options.counts_lost[option]:
+            terms += [Term(LOST, day, node, 0, 1 / remainder) for day in span]
+    return at_least(terms, trips, np.array(caps))

@@ -1,9 +1,9 @@
-"""Cuts from each retailer's own convex hull.
+"""Disjunctive cuts from each retailer's own convex hull.
 
 The master keeps `max_stock` and the fill rate only on average over fractional visits. A plan keeps them for
-one pattern of visit days. So the master's figures for a retailer must be a mix of points that each keep the
-rules under one pattern. A linear program (Balas's disjunctive form) finds the nearest such mix, and if that
-is not the solution itself, its duals are a cut.
+one pattern of visit days. So a retailer's visits and kg in the master must be a convex combination of points
+that each keep the rules under one pattern. A linear program (Balas's extended formulation) finds the nearest
+such combination. If that is not the solution itself, its duals give a cut.
 """
 
 from collections.abc import Callable
@@ -12,110 +12,137 @@ import numpy as np
 from scipy import sparse
 
 from lcirp.formulations.branch_price.cuts.distance import DistanceProgram
-from lcirp.formulations.branch_price.master import Master, Solution
-from lcirp.formulations.branch_price.rows import VISIT, Row, new_row
-from lcirp.formulations.branch_price.sales import Polytope
+from lcirp.formulations.branch_price.master.base import Master, Solution
+from lcirp.formulations.branch_price.master.rows import VISIT, Row, Term, at_least
+from lcirp.formulations.branch_price.master.sales import NEEDS_NO_VISIT, Polytope
 from lcirp.runtime.arrays import Flags, Floats, dot
 from lcirp.support.bounds import net_demand
 from lcirp.support.problem import Problem
+from lcirp.support.visit_patterns import all_patterns, least_lost_sales
 
-_LEAST_VIOLATION = 0.02  # visits, or days of demand
+_LEAST_VIOLATION = 0.02  # in visits, or days of demand
 # Patterns double with each day. Past these sizes a program takes longer than its cuts save.
 _MOST_DAYS = 8
 _MOST_VARIABLES = 6000
+# The cost of weights that do not add up to 1, against 1 for a visit's deviation.
+_CONVEXITY_COST = 1e6
 
 
 class HullCuts:
     def __init__(self, master: Master) -> None:
         problem = master.problem
-        self._master = master
-        net = net_demand(problem).mean(axis=1).sum(axis=1)
-        fill_binds = (problem.max_lost < net) & (problem.max_lost > 1e-3 * net)
-        bound = (np.isfinite(problem.max_stock) | fill_binds) & (net > 0)
-        self._hulls = {}
-        for node in np.flatnonzero(bound).tolist() if 1 < problem.days <= _MOST_DAYS else ():
+        self._hulls: list[_Hull] = []
+        if not 1 < problem.days <= _MOST_DAYS:
+            return
+        total_demand = net_demand(problem).mean(axis=1).sum(axis=1)
+        has_fill_rate = (problem.max_lost < total_demand) & (problem.max_lost > 1e-3 * total_demand)
+        has_max_stock = np.isfinite(problem.max_stock_by_day).any(axis=1)
+        for node in np.flatnonzero((has_max_stock | has_fill_rate) & (total_demand > 0)).tolist():
             patterns = _possible_patterns(problem, master.sales.deliveries.caps[:, node], node)
-            if 0 < len(patterns) * problem.demand[node].size * 2 <= _MOST_VARIABLES:
-                self._hulls[node] = _Hull(master, node, patterns)
+            variables = len(patterns) * 2 * problem.demand[node].size
+            if 0 < variables <= _MOST_VARIABLES:
+                self._hulls.append(_Hull(master, node, patterns))
 
-    def broken_by(self, solution: Solution, should_stop: Callable[[], bool]) -> list[Row]:
-        return [row for hull in self._hulls.values() if not should_stop() and (row := hull.cut(solution))]
+    def separate(self, solution: Solution, should_stop: Callable[[], bool]) -> list[Row]:
+        cuts = []
+        for hull in self._hulls:
+            if should_stop():
+                break
+            cut = hull.separate(solution)
+            if cut is not None:
+                cuts.append(cut)
+        return cuts
 
 
-def _possible_patterns(problem: Problem, caps: Floats, node: int) -> Flags:
-    """[pattern, day] All but those that lose too much even if each scenario could have its own deliveries."""
-    patterns = (np.arange(1 << problem.days)[:, None] >> np.arange(problem.days) & 1).astype(bool)
-    level = np.full((len(patterns), problem.demand.shape[1]), problem.stock[node])
-    lost = 0.0
-    for day in range(problem.days):
-        level = np.minimum(level + caps[day] * patterns[:, day, None], problem.max_stock[node])
-        lost += np.maximum(problem.demand[node, :, day] - level, 0.0).mean(axis=1)
-        level = np.maximum(level - problem.demand[node, :, day], 0.0)
-    return np.asarray(patterns[lost <= problem.max_lost[node] + 1e-9 * problem.demand[node].max()])
+def _possible_patterns(problem: Problem, delivery_caps: Floats, node: int) -> Flags:
+    """[pattern, day] All but those that break the fill rate even if each visit brings all that fits."""
+    patterns = all_patterns(problem.days)
+    lost = least_lost_sales(problem, node, delivery_caps * patterns)
+    rounding = 1e-9 * problem.demand[node].max()
+    return np.asarray(patterns[lost <= problem.max_lost[node] + rounding])
 
 
 class _Hull:
+    """Its coordinates are the retailer's visits by day, and then the terms of its polytope."""
+
     def __init__(self, master: Master, node: int, patterns: Flags) -> None:
+        days = master.problem.days
+        polytope = _without_redundant_rows(master.sales.polytope(node))
         self._master = master
+        self._polytope = polytope
         self._patterns = patterns.astype(float)
-        self._shape = shape = _without_idle_rows(master.sales.polytope(node))
-        self._terms = [*((VISIT, day, node, 0) for day in range(patterns.shape[1])), *shape.terms]
-        self._figures = master.pack([new_row([(*term, -1.0)], 0.0) for term in self._terms])
-        self._present = np.column_stack([patterns, np.ones(len(patterns), bool)])[:, shape.visit_days]
-        daily = master.problem.demand[node].mean()
-        self._scale = np.r_[np.ones(patterns.shape[1]), np.full(len(shape.terms), 1 / daily)]
+        self._terms = [Term(VISIT, day, node) for day in range(days)] + polytope.terms
+        # The violation of −term ≥ 0 is the term's value.
+        self._coordinates = master.pack([at_least([term.times(-1.0)], 0.0) for term in self._terms])
+        visit_days = np.array(polytope.visit_days, np.int64)
+        self._is_free = patterns[:, visit_days] | (visit_days == NEEDS_NO_VISIT)  # [pattern, variable]
+        daily_demand = master.problem.demand[node].mean()
+        self._scale = np.r_[np.ones(days), np.full(len(polytope.terms), 1 / daily_demand)]
         self._program: DistanceProgram | None = None
 
-    def cut(self, solution: Solution) -> Row | None:
-        point = self._master.missed_by(self._figures, solution)
-        days = self._patterns.shape[1]
-        if np.abs(point[:days] - point[:days].round()).max() < _LEAST_VIOLATION:
+    def separate(self, solution: Solution) -> Row | None:
+        point = self._master.violations(self._coordinates, solution)
+        visits = point[: self._master.problem.days]
+        if np.abs(visits - visits.round()).max() < _LEAST_VIOLATION:
             return None
         if self._program is None:
-            self._program = self._build()
-        if (duals := self._program.duals_at(np.r_[point, 1.0])) is None:
+            self._program = self._build_program()
+        duals = self._program.duals_at(np.r_[point, 1.0])
+        if duals is None:
             return None
-        slopes = -duals[: len(point)]
-        others = np.maximum(-duals[len(point) + 1 :], 0.0)
-        slopes[np.abs(slopes) < 1e-7 * self._scale] = 0
-        least = self._least(slopes, others[: len(self._patterns) * len(self._shape.limits)])
-        if least - dot(slopes, point) < _LEAST_VIOLATION:
+        coefficients = -duals[: len(point)]
+        coefficients[np.abs(coefficients) < 1e-7 * self._scale] = 0
+        # The row for the weights' sum comes next, and then each pattern's copy of the polytope.
+        copies = (len(self._patterns), len(self._polytope.limits))
+        multipliers = np.maximum(-duals[len(point) + 1 :], 0.0)[: copies[0] * copies[1]].reshape(copies)
+        rhs = self._valid_rhs(coefficients, multipliers)
+        if rhs - dot(coefficients, point) < _LEAST_VIOLATION:
             return None
-        return new_row([(*term, s) for term, s in zip(self._terms, slopes.tolist(), strict=True) if s], least)
+        weighted = zip(self._terms, coefficients.tolist(), strict=True)
+        return at_least([term.times(coefficient) for term, coefficient in weighted if coefficient], rhs)
 
-    def _least(self, slopes: Floats, multipliers: Floats) -> float:
-        """The least of the cut's left side over all patterns, by weak duality, so for any multipliers."""
-        shape = self._shape
-        days = self._patterns.shape[1]
-        multipliers = multipliers.reshape(len(self._patterns), -1)
-        reduced = dot(slopes[days:], shape.seen) + dot(multipliers, shape.matrix)
-        quantities = dot(np.minimum(reduced, 0.0) * self._present, shape.caps) - dot(
-            multipliers, shape.limits
-        )
-        return float((dot(self._patterns, slopes[:days]) + quantities).min())
+    def _valid_rhs(self, coefficients: Floats, multipliers: Floats) -> float:
+        """A lower bound on the cut's left side under every pattern.
 
-    def _build(self) -> DistanceProgram:
-        """Columns: each pattern's weight, then its x times that weight."""
-        shape = self._shape
+        It is by weak duality, so it holds for any `multipliers` [pattern, row] ≥ 0. An error of the solver
+        can then only weaken the cut.
+        """
+        polytope = self._polytope
+        days = self._master.problem.days
+        reduced_costs = dot(coefficients[days:], polytope.projection) + dot(multipliers, polytope.matrix)
+        at_caps = dot(np.minimum(reduced_costs, 0.0) * self._is_free, polytope.caps)
+        from_quantities = at_caps - dot(multipliers, polytope.limits)
+        from_visits = dot(self._patterns, coefficients[:days])
+        return float((from_visits + from_quantities).min())
+
+    def _build_program(self) -> DistanceProgram:
+        """Its variables are each pattern's weight, and then each pattern's free x times that weight."""
+        polytope = self._polytope
         count = len(self._patterns)
-        used = self._present.ravel()
+        free = self._is_free.ravel()
         each = sparse.eye_array(count)
-        figures = sparse.block_array(
+        projection = sparse.block_array(
             [
                 [self._patterns.T, None],
-                [None, np.tile(shape.seen, count)[:, used]],
+                [None, np.tile(polytope.projection, count)[:, free]],
                 [np.ones((1, count)), None],
             ]
         )
-        rules = sparse.hstack(
-            [sparse.kron(each, -shape.limits[:, None]), sparse.kron(each, shape.matrix).tocsc()[:, used]]
+        within_limits = sparse.hstack(
+            [
+                sparse.kron(each, -polytope.limits[:, None]),
+                sparse.kron(each, polytope.matrix).tocsc()[:, free],
+            ]
         )
-        caps = sparse.hstack(
-            [sparse.kron(each, -shape.caps[:, None]).tocsr()[used], sparse.eye_array(used.sum())]
+        within_caps = sparse.hstack(
+            [sparse.kron(each, -polytope.caps[:, None]).tocsr()[free], sparse.eye_array(free.sum())]
         )
-        return DistanceProgram(figures, np.r_[self._scale, 1e6], sparse.vstack([rules, caps]))
+        return DistanceProgram(
+            projection, np.r_[self._scale, _CONVEXITY_COST], sparse.vstack([within_limits, within_caps])
+        )
 
 
-def _without_idle_rows(shape: Polytope) -> Polytope:
-    binding = dot(np.maximum(shape.matrix, 0.0), shape.caps) > shape.limits
-    return shape._replace(matrix=shape.matrix[binding], limits=shape.limits[binding])
+def _without_redundant_rows(polytope: Polytope) -> Polytope:
+    """Drop the rows that the caps imply. Every row with an infinite limit is one."""
+    can_bind = dot(np.maximum(polytope.matrix, 0.0), polytope.caps) > polytope.limits
+    return polytope._replace(matrix=polytope.matrix[can_bind], limits=polytope.limits[can_bind])

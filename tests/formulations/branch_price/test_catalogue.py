@@ -13,9 +13,10 @@ from enumeration import price_route, route_rates, ways_to_route
 import lcirp
 from lcirp.formulations.branch_price import route_exactly
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
-from lcirp.formulations.branch_price.enumeration import build_catalogue
-from lcirp.formulations.branch_price.pricing import Best, scan
-from lcirp.formulations.branch_price.tableau_master import TableauMaster
+from lcirp.formulations.branch_price.pricing.scan.pricer import ScanRequest
+from lcirp.formulations.branch_price.routes.enumeration import build_catalogue
+from lcirp.formulations.branch_price.scaled_search import ScaledSearch
+from lcirp.formulations.branch_price.tree.column_generation import NodeSolver
 from lcirp.model.plan import Tour, plan_from_nodes
 from lcirp.support.problem import problem_of
 from lcirp.support.search import Options, Search
@@ -39,9 +40,9 @@ def test_no_ordering_beats_the_catalogue(seed):
             for priced in filter(None, (price_route(instance, order) for order in permutations(nodes))):
                 every = np.minimum(every, priced[0] + loadings @ [priced[1][node] for node in nodes])
             for route in np.flatnonzero(catalogue.members == sum(1 << node for node in nodes)):
-                per_kg = catalogue.per_kg[catalogue.first[route] : catalogue.first[route + 1]]
+                per_kg = catalogue.per_kg[catalogue.first_stop[route] : catalogue.first_stop[route + 1]]
                 per_kg = per_kg[np.argsort(catalogue.stops(route))]
-                kept = np.minimum(kept, catalogue.fixed[route] + loadings @ per_kg)
+                kept = np.minimum(kept, catalogue.empty_costs[route] + loadings @ per_kg)
             np.testing.assert_allclose(kept, every, rtol=1e-9, atol=1e-8)
 
 
@@ -53,14 +54,14 @@ def test_no_ordering_beats_the_catalogue_of_a_fleet_in_cost_and_co2_at_once(seed
     problem, random = problem_of(instance), np.random.default_rng(seed)
     catalogue, kept = catalogue_of(problem), defaultdict(list)
     for route, members in enumerate(catalogue.members.tolist()):
-        tour, stops = catalogue.tour(route), slice(*catalogue.first[route : route + 2])
+        tour, stops = catalogue.tour(route), slice(*catalogue.first_stop[route : route + 2])
         rates = route_rates(instance, tour)
-        assert rates[:, -1] == pytest.approx([catalogue.fixed[route], catalogue.co2[route]])
+        assert rates[:, -1] == pytest.approx([catalogue.empty_costs[route], catalogue.empty_co2[route]])
         assert rates[:, tour.nodes] == pytest.approx(
             np.array([catalogue.per_kg, catalogue.co2_per_kg])[:, stops]
         )
         kept[members, tour.vehicle_type].append(rates)
-    for index in np.flatnonzero(problem.vehicle_types["vehicles"]).tolist():
+    for index in np.flatnonzero(problem.max_routes_of_type[:, 0]).tolist():
         shares = np.vstack([np.zeros(4), np.eye(4), random.dirichlet(np.ones(4), 10)])
         loadings = np.c_[problem.vehicle_types[index].capacity * shares, np.ones(len(shares))].T
         for order in (order for size in range(1, 5) for order in permutations(range(4), size)):
@@ -71,32 +72,26 @@ def test_no_ordering_beats_the_catalogue_of_a_fleet_in_cost_and_co2_at_once(seed
 
 @pytest.mark.parametrize("scenarios", [None, 30])
 def test_screening_never_overstates_a_reduced_cost(scenarios):
-    problem = problem_of(lcirp.load("paper-8x7", scenarios=scenarios))
-    catalogue = catalogue_of(problem)
-    master = TableauMaster(problem, catalogue, lambda: False)
-    route_days = np.arange(problem.days * len(catalogue.fixed), dtype=np.int32)
-
-    def reduced_costs(duals, enough):
-        reduced, best = (
-            np.empty(len(route_days)),
-            Best(np.zeros((7, 8, 2)), np.full((7, 8, 2), -1), np.zeros((7, 8))),
-        )
-        scan(catalogue, duals, route_days, reduced, best, enough)
-        return reduced, np.unique(best.route_day[best.route_day >= 0])
-
+    search = ScaledSearch(Search(lcirp.load("paper-8x7", scenarios=scenarios), Options()))
+    problem = search.problem
+    solver = NodeSolver(search, catalogue_of(problem))
+    master = solver.master
+    route_days = np.arange(problem.days * solver.catalogue.route_count, dtype=np.int32)
     negatives = 0
     for _ in range(8):
         solution = master.solve()
-        duals = master.pricing_duals(solution.duals)
-        exact, entering = reduced_costs(duals._replace(rough_worth=duals.worth), math.inf)
-        for enough in (0.0, math.inf):
-            screened, _ = reduced_costs(duals, enough)
+        duals = master.duals(solution.duals)
+        without_envelope = duals._replace(prices=duals.prices._replace(envelope=duals.prices.revenue))
+        priced = solver.pricer.price(without_envelope, ScanRequest(route_days, math.inf))
+        exact = priced.reduced_costs
+        for tight_below in (0.0, math.inf):
+            screened = solver.pricer.price(duals, ScanRequest(route_days, tight_below)).reduced_costs
             assert (screened <= exact + 1e-7).all()
             np.testing.assert_allclose(screened[exact < -1e-6], exact[exact < -1e-6])
         negatives += (exact < -1e-6).sum()
-        master.add_columns(entering, duals)
+        master.add_columns(priced.columns)
         if scenarios:
-            master.add_rows(LostSalesCuts(problem).broken_by(solution, 1e-6)[0])
+            master.add_rows(LostSalesCuts(problem).separate(solution, 1e-6)[0])
     assert 0 < negatives < 8 * len(route_days)
 
 

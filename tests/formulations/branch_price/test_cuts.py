@@ -9,20 +9,18 @@ from cases import tight_instance
 from enumeration import best_routes
 
 import lcirp
-from lcirp.formulations.branch_price.columns import empty_columns
-from lcirp.formulations.branch_price.cuts.capacity import CapacityCuts
-from lcirp.formulations.branch_price.cuts.entries import EntryCuts
+from lcirp.formulations.branch_price.cuts.capacity_by_arcs import ArcCapacityCuts
+from lcirp.formulations.branch_price.cuts.capacity_by_routes import RouteCapacityCuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
-from lcirp.formulations.branch_price.cuts.rules import Rules
 from lcirp.formulations.branch_price.cuts.subset_rows import subset_row_cuts
-from lcirp.formulations.branch_price.enumeration import build_catalogue
-from lcirp.formulations.branch_price.loading import loaded
-from lcirp.formulations.branch_price.pricing import new_best, scan
-from lcirp.formulations.branch_price.relaxation import Relaxation, Relaxer
-from lcirp.formulations.branch_price.rows import entries, missed_by
+from lcirp.formulations.branch_price.master.columns import empty_columns
+from lcirp.formulations.branch_price.master.rows import dense_matrix, violations
+from lcirp.formulations.branch_price.pricing.scan.pricer import ScanRequest
+from lcirp.formulations.branch_price.routes.catalogue import allowed_route_days
+from lcirp.formulations.branch_price.routes.enumeration import build_catalogue
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
-from lcirp.formulations.branch_price.tableau_master import TableauMaster
+from lcirp.formulations.branch_price.tree.column_generation import Node, NodeSolver
 from lcirp.model.plan import plan_from_nodes, plan_to_nodes
 from lcirp.support.bounds import delivery_caps, sale_caps
 from lcirp.support.numerics import units_of
@@ -36,37 +34,37 @@ SHAPES = [(3, 2), (2, 3), (4, 1), (6, 4), (5, 5), (7, 3)]  # the first three can
 
 @cache
 def root_of(seed):
-    """The instance, its master, and the rows of each family that some rounds of cuts find."""
+    """The instance, its node solver, and the rows of each family that some rounds of cuts find."""
     instance = tight_instance(seed, *SHAPES[seed % 6])
-    search = ScaledSearch(Search(instance, Options()))
+    return instance, *solve_with_cuts(Search(instance, Options()))
+
+
+def solve_with_cuts(run):
+    search = ScaledSearch(run)
     problem = search.problem
     catalogue = build_catalogue(problem, delivery_caps(problem).max(axis=1), search.should_stop)
-    master = TableauMaster(problem, catalogue, search.should_stop)
-    relaxer, capacity, hulls = Relaxer(search, master), CapacityCuts(master), HullCuts(master)
-    node = Relaxation(np.arange(problem.days * len(catalogue.fixed), dtype=np.int32), 0.0)
-    rows = {
-        "rules": [*master.sales.first_rows(), *Rules(master)._rows],
-        "capacity": [],
-        "subset": [],
-        "hull": [],
-    }
-    rows |= {"lost sales": [], "entries": []}
+    solver = NodeSolver(search, catalogue)
+    master = solver.master
+    capacity = RouteCapacityCuts(master)
+    hulls = HullCuts(master)
+    node = Node(allowed_route_days(problem, catalogue), 0.0)
+    rows = {family: [] for family in ("capacity", "subset", "hull", "lost sales", "entries")}
+    rows["rules"] = [*master.sales.demand_rows(), *solver.lazy_constraints.rules]
     for _ in range(5):
-        if (solution := relaxer.relax(node, 0.0)) is None:
+        if (solution := solver.solve(node, 0.0)) is None:
             break
-        found = {"capacity": capacity.broken_by(solution, 50), "subset": subset_row_cuts(solution)}
-        found["hull"] = hulls.broken_by(solution, search.should_stop)
-        rows["entries"] += EntryCuts(master).broken_by(solution)
-        if instance.scenarios is not None:
-            found["lost sales"] = LostSalesCuts(problem).broken_by(
-                solution._replace(lost=0 * solution.lost), 1e-6
-            )[0]
+        found = {"capacity": capacity.separate(solution, 50), "subset": subset_row_cuts(solution)}
+        found["hull"] = hulls.separate(solution, search.should_stop)
+        rows["entries"] += ArcCapacityCuts(master).separate(solution)
+        if run.instance.scenarios is not None:
+            nothing_lost = solution._replace(lost=0 * solution.lost)
+            found["lost sales"] = LostSalesCuts(problem).separate(nothing_lost, 1e-6)[0]
         for family, cuts in found.items():
             rows[family] += cuts
             if family != "lost sales":
-                assert (master.missed_by(master.pack(cuts), solution) > 0.01).all()
+                assert (master.violations(master.pack(cuts), solution) > 0.01).all()
         master.add_rows([cut for cuts in found.values() for cut in cuts])
-    return instance, master, rows
+    return solver, rows
 
 
 def sell_oldest_first(demand, stock, delivered):
@@ -88,11 +86,11 @@ def as_solution(master, days, unit):
     """A plan's columns and lost sales. On the way it checks the caps by day of sale."""
     problem, routes = master.problem, [(day, r.stops) for day, of_day in enumerate(days) for r in of_day]
     lengths = np.array([len(route) for _, route in routes], np.int64)
-    columns = empty_columns(lengths, master.sales.deliveries.sold_caps.shape[2])
+    columns = empty_columns(lengths, master.sales.deliveries.sale_caps.shape[2])
     delivered, lost = np.zeros((2, problem.size, problem.days))
     for column, (day, route) in enumerate(routes):
         columns.days[column], columns.members[column] = day, sum(1 << node for node, _ in route)
-        for stop, (node, kg) in enumerate(route, columns.first[column]):
+        for stop, (node, kg) in enumerate(route, columns.first_stop[column]):
             columns.nodes[stop] = node
             columns.kg[stop] = delivered[node, day] = kg / unit
     for node, scenario in np.ndindex(problem.demand.shape[:2]):
@@ -121,11 +119,42 @@ def good_plans(instance, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_row_cuts_off_an_optimal_plan(seed):
-    instance, master, rows = root_of(seed)
+    instance, solver, rows = root_of(seed)
+    master = solver.master
     for days in good_plans(instance, seed):
         plan = as_solution(master, days, units_of(problem_of(instance)).kg)
         for family, cuts in rows.items():
-            assert missed_by(master.pack(cuts), *plan).max(initial=0) < 1e-6, family
+            assert violations(master.pack(cuts), *plan).max(initial=0) < 1e-6, family
+
+
+def test_no_cut_removes_a_plan_where_max_stock_differs_by_day():
+    """The plans are direct trips on random days, with their best quantities. No cut limits the routes."""
+    checked = Counter()
+    for seed in SEEDS:
+        instance = tight_instance(seed, *SHAPES[3 + seed % 3])
+        problem = problem_of(instance)
+        generator = np.random.default_rng(seed)
+        # Some days lose their limit, and others get one near a day's or two days' demand.
+        days_of_room = generator.choice([1.3, 2.2, np.inf], (instance.size, instance.days))
+        room = days_of_room * (1 + problem.demand.max(axis=(1, 2)))[:, None]
+        max_stock = np.maximum(room, problem.stock[:, None])
+        run = Search(instance, Options())
+        run.problem = problem._replace(max_stock_by_day=max_stock)
+        solver, rows = solve_with_cuts(run)
+        for _ in range(10):
+            visited = generator.random((instance.days, instance.size)) < 0.8
+            tours = [[[node] for node in np.flatnonzero(of_day).tolist()] for of_day in visited]
+            days = best_quantities(run.problem, tours)
+            if days is None:
+                continue
+            plan = as_solution(solver.master, days, units_of(run.problem).kg)
+            for family in ("capacity", "entries", "hull", "lost sales"):
+                assert violations(solver.master.pack(rows[family]), *plan).max(initial=0) < 1e-6, (
+                    seed,
+                    family,
+                )
+                checked[family] += len(rows[family])
+    assert min(checked.values()) >= 50, checked
 
 
 def test_the_cases_bring_out_every_family_with_and_without_scenarios():
@@ -140,19 +169,20 @@ def test_the_cases_bring_out_every_family_with_and_without_scenarios():
 @pytest.mark.parametrize("seed", SEEDS[3::3])
 def test_at_any_duals_pricing_finds_each_routes_least_reduced_cost(seed):
     """Against the master's own coefficients, of the loading that it picks and of those for other duals."""
-    _, master, _ = root_of(seed)
-    rows, days, generator = master.packed, master.problem.days, np.random.default_rng(seed)
-    route_days = np.arange(days * len(master.catalogue.fixed))
-    duals = generator.exponential(60, (4, len(rows.least))) * (generator.random((4, len(rows.least))) < 0.6)
+    _, solver, _ = root_of(seed)
+    master = solver.master
+    rows = master.packed_rows
+    generator = np.random.default_rng(seed)
+    route_days = np.arange(master.problem.days * solver.catalogue.route_count)
+    duals = generator.exponential(60, (4, len(rows.rhs))) * (generator.random((4, len(rows.rhs))) < 0.6)
     reduced = []
     for loaded_at in duals:
-        columns = loaded(
-            master.catalogue, route_days, master.pricing_duals(loaded_at), master.sales.deliveries
-        )
-        matrix = entries(rows, columns, master.problem.size, days)
+        columns = solver.pricer.columns_of(route_days, master.prices(loaded_at))
+        matrix = dense_matrix(rows, columns, master.problem.size, master.problem.days)
         reduced.append(columns.costs - duals[0] @ matrix[:, -len(route_days) :])
-    scanned, best = np.empty(len(route_days)), new_best(days, master.problem.size)
-    scan(master.catalogue, master.pricing_duals(duals[0]), route_days.astype(np.int32), scanned, best, 0.0)
+    scanned = solver.pricer.price(
+        master.duals(duals[0]), ScanRequest(route_days.astype(np.int32))
+    ).reduced_costs
     assert (scanned <= np.min(reduced, axis=0) + 1e-8).all()
     assert (scanned < 0).any()
     assert np.minimum(scanned, 0) == pytest.approx(np.minimum(reduced[0], 0), abs=1e-8)

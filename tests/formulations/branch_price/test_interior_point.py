@@ -3,7 +3,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from lcirp.formulations.branch_price.search.interior_point import Program, by_cholesky, by_highs
+from lcirp.formulations.branch_price.master.interior_point import by_cholesky, by_highs
+from lcirp.formulations.branch_price.master.sparse import Program
 
 
 @pytest.mark.parametrize("solve", [by_cholesky, by_highs])

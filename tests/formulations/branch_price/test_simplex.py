@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from lcirp.formulations.branch_price import simplex
+from lcirp.formulations.branch_price.master import simplex
 
 
 def random_program(seed, rows=30, columns=60):

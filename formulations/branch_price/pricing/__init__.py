@@ -1,0 +1,1 @@
+"""Pricing: from the master's duals to new columns and a proven bound. `pricer.py` has the argument."""

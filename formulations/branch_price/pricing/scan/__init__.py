@@ -1,0 +1,1 @@
+"""Pricing by a scan of a catalogue. The tree uses it."""

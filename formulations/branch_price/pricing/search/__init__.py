@@ -1,0 +1,1 @@
+"""Pricing by search, with no catalogue. docs/pricing-by-search.md explains it."""

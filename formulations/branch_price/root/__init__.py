@@ -1,0 +1,1 @@
+"""The root by search: a bound at any size, a plan from a dive, and a catalogue for the tree."""
