@@ -11,7 +11,7 @@ from lcirp.heuristics.alns.state.penalties import STOCK
 from lcirp.heuristics.alns.state.records import State
 from lcirp.heuristics.alns.state.retailers import holding_cost, lost_sale_cost, stock_cost
 from lcirp.heuristics.common.constants import TINY
-from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 from lcirp.support.stock_step import stock_step
 
 # A step that crosses the boundary of a constraint is cut to a quarter, up to so many times.
@@ -96,7 +96,7 @@ def _tangent(state: State, node: int, source: int, target: int) -> tuple[float, 
     return slope + state.penalties[STOCK].weight * excess, reach
 
 
-@inner_kernel
+@inlined_kernel
 def _becomes_positive(value: float, direction: int, reach: float) -> tuple[bool, float]:
     """Whether a value is positive just after it starts to move by ±1 for each kg.
 

@@ -24,7 +24,7 @@ from lcirp.heuristics.alns.state.records import Route, State
 from lcirp.heuristics.alns.state.routes import carbon_cost_per_kg_km, route_at, slots_used
 from lcirp.heuristics.common.constants import NONE, TINY
 from lcirp.heuristics.common.rng import below
-from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 from lcirp.runtime.records import Grid, Record, Records, new_grid, new_record, new_records
 
 # The nodes: these two, then the routes, then the days.
@@ -177,7 +177,7 @@ def _add_route(network: Network, route: Route, index: int) -> None:
         extent.routes_end += 1
 
 
-@inner_kernel
+@inlined_kernel
 def _add_related_routes(state: State, network: Network, route: Route) -> None:
     """Add the routes that serve this one's first retailers on other days."""
     stop = route.first

@@ -26,7 +26,7 @@ from lcirp.heuristics.alns.state.routes import (
 )
 from lcirp.heuristics.common.constants import NONE
 from lcirp.heuristics.common.rng import below
-from lcirp.runtime.kernels import inner_kernel
+from lcirp.runtime.kernels import inlined_kernel, inner_kernel
 from lcirp.runtime.records import Records
 from lcirp.support.route_step import leave_depot
 
@@ -79,7 +79,7 @@ def find_candidates(state: State, node: int, day: int, best: Records[Candidate])
     return count
 
 
-@inner_kernel
+@inlined_kernel
 def _drop_duplicates(best: Records[Candidate]) -> int:
     """Sizes often share their best candidate. Move the distinct ones to the front, and give their number."""
     count = 0

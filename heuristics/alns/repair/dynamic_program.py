@@ -185,7 +185,7 @@ def _open_stage(state: State, node: int, day: int, stage: Stage, candidates: Rec
         stage.max_covered = min(stage.max_covered, forecast[end])
 
 
-@inner_kernel
+@inlined_kernel
 def _extend_by_filling(table: Table, forecast: Floats, day: int) -> None:
     """Extend each label by no visit, and by each candidate with its slack or its room filled."""
     stage = table.stages[day + 1]
@@ -205,7 +205,7 @@ def _extend_by_filling(table: Table, forecast: Floats, day: int) -> None:
                     _add_label(stage, labels, forecast, day, origin, order)
 
 
-@inner_kernel
+@inlined_kernel
 def _extend_by_whole_days(table: Table, forecast: Floats, day: int, capacity: float) -> None:
     """Add the cheapest way to cover the demand up to each later day, and last to `max_covered`."""
     stage = table.stages[day + 1]
