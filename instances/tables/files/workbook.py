@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,7 +20,8 @@ _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls
 _BASE_MEMORY = 200_000_000
 _MEMORY_PER_UNPACKED_BYTE = 10
 _MOST_SECONDS = 60
-_CHECKS_PER_SECOND = 20
+# Measuring the child takes milliseconds. On Linux it limits its own memory, so fewer checks will do.
+_CHECKS_PER_SECOND = 4 if sys.platform == "linux" else 20
 _TOO_LARGE = (
     f"the workbook unpacks past the limit of {MAX_FILE_BYTES // 1_000_000} MB, {MAX_WORKBOOK_ROWS:,} rows or "
     f"{MAX_WORKBOOK_CELLS:,} cells, gaps included; save the table alone, or as CSV"
@@ -101,7 +103,7 @@ def _unpacked_size(content: bytes, path: Path) -> int:
 
 
 def _answer_within_limits(child: Child, memory: int) -> bytes | None:
-    """None if the child is too slow or grows too large. Only on Linux can it limit its own memory."""
+    """None if the child is too slow or grows too large."""
     for _ in range(_MOST_SECONDS * _CHECKS_PER_SECOND):
         answer = child.receive_bytes(1 / _CHECKS_PER_SECOND)
         if answer is not None:

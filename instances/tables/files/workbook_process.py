@@ -19,6 +19,7 @@ from lcirp.runtime.parent import Parent
 _Rows = list[tuple[int, list[str | float]]]  # each row's number, from 1, and its cells
 
 _LAST_EPOCH_YEAR = 1904  # a spreadsheet's calendar starts in 1900 or 1904
+_LINK_BYTES = 10_000_000  # what `Parent` reserves for itself, mostly the stack of its thread
 
 
 def serve(parent: Parent) -> None:
@@ -28,7 +29,7 @@ def serve(parent: Parent) -> None:
     JSON and no pickle, so that a file which takes this process over cannot run code in the parent.
     """
     request = parent.receive()
-    _limit_memory(request["memory"])
+    _limit_memory(request["memory"] + _LINK_BYTES)
     try:
         answer = _read(request.pop("content"), request["sheet"])
     except MemoryError:

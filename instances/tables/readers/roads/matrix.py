@@ -115,10 +115,12 @@ def _read_values(grid: _Grid, measure: Measure, unit: str, reading: Reading, fau
     numbers = Numbers(sample, grid.sheet.delimiter, reading.decimal)
     targets = list(grid.targets.values())
     matrix = np.zeros((len(targets), len(targets)))
+    width = max(grid.targets) + 1
     for row in grid.rows():
+        cells = row.cells + [""] * (width - len(row.cells))  # quicker than `row.at` for each of millions
         values = []
         for column in grid.targets:
-            cell = row.at(column)
+            cell = cells[column]
             try:
                 values.append(np.nan if cell == "" else read_value(numbers, cell, measure, unit))
             except CellError as error:
