@@ -292,7 +292,16 @@ def test_an_enumeration_that_falls_short_proves_only_its_ceiling(monkeypatch):
     monkeypatch.setattr(
         method, "ENUMERATION", replace(method.ENUMERATION, first_route_days=90, most_route_days=90)
     )
+    ceilings = []
+    explore = method._explore
+
+    def noting_the_ceiling(search, catalogue):
+        ceilings.append(search.ceiling * search.units.money)
+        return explore(search, catalogue)
+
+    monkeypatch.setattr(method, "_explore", noting_the_ceiling)
     short = prove(instance, "by search")
+    assert [short.bound] == ceilings
     full = prove(instance, "branch-price")
     assert (short.status, full.status) == ("feasible", "optimal")
     assert short.statistics["nodes"] > 0
