@@ -35,7 +35,7 @@ class ByDaySearch(Search):
     @cached_property
     def problem(self):
         return problem_of(self.instance)._replace(
-            max_stock_by_day=self.by_day.max_stock,
+            max_stock=self.by_day.max_stock,
             max_routes=self.by_day.max_routes,
             max_routes_of_type=self.by_day.max_routes_of_type,
             per_visit=self.by_day.per_visit,
@@ -62,7 +62,7 @@ def draw_by_day(instance, seed):
     problem = problem_of(instance)
     shape = (instance.size, instance.days)
     room = generator.choice([20, 45, 70, math.inf, math.inf], shape)
-    max_stock = np.minimum(problem.max_stock_by_day, problem.stock[:, None] + room)
+    max_stock = np.minimum(problem.max_stock, problem.stock[:, None] + room)
     drawn = generator.choice([0, 1, 1, 2, instance.size, instance.size], problem.max_routes_of_type.shape)
     of_type = np.minimum(problem.max_routes_of_type, drawn)
     max_routes = np.minimum(problem.max_routes, of_type.sum(axis=0))

@@ -85,7 +85,9 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_no_folder_has_many_files():
+    """`suites` is a flat list of commands, whose module names have been released."""
     counts = Counter(path.parent for path in FILES.values() if path.name != "__init__.py")
+    del counts[ROOT / "benchmarks" / "suites"]
     assert {str(folder): count for folder, count in counts.items() if count > MOST_FILES} == {}
 
 

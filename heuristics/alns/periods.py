@@ -35,7 +35,7 @@ def folded(chain: Chain, period: int) -> Problem:
         max_routes_of_type=problem.max_routes_of_type.max(axis=1, keepdims=True).repeat(period, axis=1),
         demand=daily[:, None, None].repeat(period, axis=2),
         stock=np.zeros(problem.size),
-        max_stock_by_day=problem.max_stock_by_day.max(axis=1, keepdims=True).repeat(period, axis=1),
+        max_stock=problem.max_stock.max(axis=1, keepdims=True).repeat(period, axis=1),
         max_lost=chain.state.retailers["may_lose"] * share,
         per_visit=problem.per_visit.mean(axis=1, keepdims=True).repeat(period, axis=1),
         depot_supply=problem.depot_supply[-1] / problem.days * np.arange(1, period + 1),

@@ -1,5 +1,6 @@
 """The run as a whole: which search an instance gets, and what scenarios, a cap and huge numbers add to it."""
 
+import logging
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 
@@ -52,7 +53,7 @@ def run(search: Search) -> None:
     statistics["iterations"] = search.iteration
     note = _NOTES.get(statistics["search"])
     if note is not None and note not in search.notes:
-        search.notes.append(note)  # `search.note` would also log it as a warning
+        search.note(note, logging.INFO)
 
 
 def polish(search: Search) -> None:

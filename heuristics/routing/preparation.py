@@ -80,7 +80,7 @@ def _orders_are_fixed(problem: Problem) -> bool:
     kg = demand - problem.stock
     needed = (kg > TOLERANCE) & (problem.max_lost == 0)
     more_gains_nothing = problem.per_kg_held + problem.depot_per_kg[0] >= 0
-    possible = problem.is_open[:, 0] & (demand <= problem.max_stock_by_day[:, 0])
+    possible = problem.is_open[:, 0] & (demand <= problem.max_stock[:, 0])
     return bool((needed & more_gains_nothing & possible).all() and kg.sum() <= problem.depot_supply[0])
 
 

@@ -37,7 +37,7 @@ def delivery_limits(problem: Problem) -> DeliveryLimits:
     max_available = np.empty_like(problem.demand)
     max_closing = np.full(problem.demand.shape[:2], math.inf)
     for day in reversed(range(problem.days)):
-        max_stock = problem.max_stock_by_day[:, day, np.newaxis]
+        max_stock = problem.max_stock[:, day, np.newaxis]
         max_available[:, :, day] = np.minimum(max_stock, max_closing + problem.demand[:, :, day])
         max_closing = max_available[:, :, day]
     return DeliveryLimits(np.where(reachable, problem.capacity, 0.0), max_available)
@@ -153,7 +153,7 @@ def _shelf_room(problem: Problem, quantities: Floats, node: int, first_day: int,
         for day in range(problem.days):
             step = stock_step(stock, quantities[day, node], problem.demand[node, scenario, day])
             if day >= first_day:
-                room = min(room, problem.max_stock_by_day[node, day] - step.available + lost)
+                room = min(room, problem.max_stock[node, day] - step.available + lost)
                 lost += step.lost
             stock = step.closing
         shortfalls[scenario] = lost

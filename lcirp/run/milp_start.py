@@ -4,6 +4,7 @@ HiGHS is slow to find a good plan by itself, and prunes more with one. Without t
 credit `milp` with a plan that `alns` has found.
 """
 
+import logging
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -14,7 +15,8 @@ from lcirp.support.search import SMALLEST_GAP, Search
 Origin = Literal["alns", "given", "none"]
 
 # The start is limited by iterations, so that it repeats. The share of the time only guards a short limit.
-_ITERATIONS_A_RETAILER_DAY = 200
+_ITERATIONS_A_RETAILER_DAY = 600
+_MOST_ITERATIONS = 100_000
 _MOST_OF_THE_TIME = 0.25
 
 
@@ -29,7 +31,7 @@ def run(search: Search) -> None:
         run_method(search)
     if origin != "none":
         start["improved"] = search.cost < start_cost * (1 - SMALLEST_GAP)
-        search.notes.append(describe_start(start))
+        search.note(describe_start(start), logging.INFO)
 
 
 def describe_start(start: Mapping[str, Any]) -> str:
@@ -47,7 +49,8 @@ def _find_start(search: Search) -> Origin:
         return "given"
     if is_tiny(search.instance) or search.should_stop():
         return "none"
-    iterations = _ITERATIONS_A_RETAILER_DAY * search.instance.size * search.instance.days
+    retailer_days = search.instance.size * search.instance.days
+    iterations = min(_ITERATIONS_A_RETAILER_DAY * retailer_days, _MOST_ITERATIONS)
     with search.stage("alns", _MOST_OF_THE_TIME * search.seconds_left, iterations, jobs=1):
         run_method(search)
     return "none" if search.plan is None else "alns"

@@ -1,5 +1,6 @@
 """A run within a run, on a changed instance: a point of the front, or a trial without some rule."""
 
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -55,7 +56,7 @@ class NestedSearch(Search):
 
         return self.checking(show)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, level: int = logging.WARNING) -> None:
         self.notes.append(text)
 
 

@@ -108,10 +108,3 @@ def child_environment() -> dict[str, str]:
     entries: list[object] = list(sys.path)
     folders = [entry for entry in entries if isinstance(entry, str) and entry]
     return os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
-
-
-def leave_sigterm_to_the_parent() -> None:
-    """For a child that `Child` does not start."""
-    import signal
-
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)

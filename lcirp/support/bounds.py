@@ -27,7 +27,7 @@ def delivery_caps(problem: Problem) -> Floats:
     """[retailer, day] The most that is possible, and of use, to deliver."""
     least_demand_before = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
     opening_left = np.maximum(problem.stock[:, None] - least_demand_before, 0.0)
-    room = problem.max_stock_by_day - opening_left
+    room = problem.max_stock - opening_left
     possible = np.minimum(room, largest_loads(problem)[:, None])
     possible = np.minimum(possible, problem.depot_supply) * problem.is_open
     # What no scenario can sell stays to the end, which pays only if the depot is the dearer store.
@@ -48,7 +48,7 @@ def sale_caps(problem: Problem) -> Floats:
     demand_before = np.concatenate([np.zeros((size, scenarios, 1)), problem.demand.cumsum(axis=2)], axis=2)
     sold_first = np.maximum(demand_before, problem.stock[:, None, None])
     ahead_on_the_shelf = sold_first[:, :, None, :] - demand_before[:, :, :-1, None]
-    room = np.maximum(problem.max_stock_by_day[:, None, :, None] - ahead_on_the_shelf, 0.0)
+    room = np.maximum(problem.max_stock[:, None, :, None] - ahead_on_the_shelf, 0.0)
     never_sold = np.full((size, scenarios, 1), np.inf)
     wanted = np.concatenate([net_demand(problem), never_sold], axis=2)
     caps = np.minimum(room, wanted[:, :, None, :])

@@ -36,7 +36,6 @@ def with_tolerance(problem: Problem) -> Problem:
         sites=sites,
         co2_cap=problem.co2_cap + TOLERANCE,
         max_stock=problem.max_stock + TOLERANCE,
-        max_stock_by_day=problem.max_stock_by_day + TOLERANCE,
         max_lost=problem.max_lost + TOLERANCE,
         # The depot's limit is on the kg loaded, of which a part is allowed for decay.
         depot_supply=problem.depot_supply + TOLERANCE * (1 - vehicle_types[0].decay_rate),
@@ -87,7 +86,6 @@ def in_units(problem: Problem, units: Units) -> Problem:
         demand=problem.demand / kg,
         stock=problem.stock / kg,
         max_stock=problem.max_stock / kg,
-        max_stock_by_day=problem.max_stock_by_day / kg,
         max_lost=problem.max_lost / kg,
         per_visit=problem.per_visit / money,
         per_kg_held=problem.per_kg_held / per_kg,

@@ -50,7 +50,6 @@ class VehicleType(Record):
     departure leaves unused if it can.
     """
 
-    vehicles: int  # routes a day; at most `Problem.vehicles`
     capacity: float
     latest_return: float
     max_hours: float
@@ -78,7 +77,6 @@ class Problem(NamedTuple):
 
     size: int
     days: int
-    vehicles: int  # routes a day, of all types together; at most `size`
     max_routes: Ints  # [day] of all types together; at most `size`
     max_routes_of_type: Ints  # [vehicle type, day] at most `max_routes`
     vehicle_types: Records[VehicleType]
@@ -86,8 +84,7 @@ class Problem(NamedTuple):
     sites: Records[Site]  # [retailer]
     demand: Floats  # [retailer, scenario, day]
     stock: Floats  # [retailer]
-    max_stock: Floats
-    max_stock_by_day: Floats  # [retailer, day] after any delivery; never below what is left of `stock`
+    max_stock: Floats  # [retailer, day] after any delivery; never below what is left of `stock`
     max_lost: Floats  # mean over scenarios, summed over days
     per_visit: Floats  # [retailer, day] never negative
     per_kg_held: Floats
@@ -130,22 +127,19 @@ class Problem(NamedTuple):
 def problem_of(instance: Instance) -> Problem:
     rates = rates_of(instance)
     depot = instance.depot
-    fleet = instance.fleet
     retailers = instance.retailers
     size = instance.size
     days = instance.days
     supplied = (depot.stock or 0.0) + depot.daily_supply * np.arange(1, days + 1, dtype=float)
-    # A retailer gets one visit a day, so no day has more routes than there are retailers.
-    fleet_size = size if fleet.vehicles is None else min(fleet.vehicles, size)
-    types = [_vehicle_type(instance, rates, vehicle, fleet_size) for vehicle in instance.vehicles]
+    max_routes, max_routes_of_type = _route_limits(instance)
+    types = [_vehicle_type(instance, rates, vehicle) for vehicle in instance.vehicles]
     vehicle_types = new_records(VehicleType, len(types), **{key: [t[key] for t in types] for key in types[0]})
     closes = np.array([np.inf if r.closes is None else r.closes - depot.opens for r in retailers])
     return Problem(
         size=size,
         days=days,
-        vehicles=min(fleet_size, int(vehicle_types["vehicles"].sum())),
-        max_routes=np.full(days, min(fleet_size, int(vehicle_types["vehicles"].sum())), dtype=np.int64),
-        max_routes_of_type=np.repeat(vehicle_types["vehicles"][:, None], days, axis=1).astype(np.int64),
+        max_routes=max_routes,
+        max_routes_of_type=max_routes_of_type,
         vehicle_types=vehicle_types,
         arcs=cast(Records[Grid[Arc]], np.stack([np.asarray(_arcs(instance, v)) for v in instance.vehicles])),
         sites=new_records(
@@ -158,8 +152,7 @@ def problem_of(instance: Instance) -> Problem:
         ),
         demand=np.array(instance.demand.transpose(2, 0, 1), dtype=float, order="C"),
         stock=instance.opening_stock.copy(),
-        max_stock=instance.max_stock.copy(),
-        max_stock_by_day=np.repeat(instance.max_stock[:, None], days, axis=1),
+        max_stock=np.repeat(instance.max_stock[:, None], days, axis=1),
         per_visit=np.zeros((size, days)),
         max_lost=np.array(instance.max_lost, dtype=float),
         per_kg_held=rates.holding_per_kg + rates.decay_per_kg_held + rates.carbon_per_kg_held,
@@ -175,7 +168,18 @@ def problem_of(instance: Instance) -> Problem:
     )
 
 
-def _vehicle_type(instance: Instance, rates: Rates, vehicle: Vehicle, fleet_size: int) -> dict[str, float]:
+def _route_limits(instance: Instance) -> tuple[Ints, Ints]:
+    """By [day], and by [vehicle type, day]."""
+    # A retailer gets one visit a day, so no day has more routes than there are retailers.
+    most = instance.size
+    if instance.fleet.vehicles is not None:
+        most = min(most, instance.fleet.vehicles)
+    of_type = [most if v.vehicles is None else min(v.vehicles, most) for v in instance.vehicles]
+    every_day = np.ones(instance.days, dtype=np.int64)
+    return min(most, sum(of_type)) * every_day, np.outer(of_type, every_day)
+
+
+def _vehicle_type(instance: Instance, rates: Rates, vehicle: Vehicle) -> dict[str, float]:
     """The fields of a `VehicleType`. Labour is in the rates for driving, unloading and waiting."""
     depot = instance.depot
     service = instance.service
@@ -184,7 +188,6 @@ def _vehicle_type(instance: Instance, rates: Rates, vehicle: Vehicle, fleet_size
     waits = service.early_arrival == "wait"
     per_waiting_hour = per_litre * fuel.litres_per_waiting_hour + waits * vehicle.cost_per_hour
     return {
-        "vehicles": fleet_size if vehicle.vehicles is None else min(vehicle.vehicles, fleet_size),
         "capacity": vehicle.capacity,
         "latest_return": np.inf if depot.closes is None else depot.closes - depot.opens + HOUR_MARGIN,
         "max_hours": np.inf if vehicle.max_hours is None else vehicle.max_hours + HOUR_MARGIN,

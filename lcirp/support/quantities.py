@@ -194,7 +194,7 @@ def _add_stock(lp: Highs, problem: Problem, delivered: Ints) -> Ints:
 
     # max_stock: the stock after the delivery is all that is left in the evening, plus demand − lost.
     opening_left = problem.stock[:, None, None] - (problem.demand - net).cumsum(axis=2)
-    room = problem.max_stock_by_day[:, None, :] - problem.demand - opening_left
+    room = problem.max_stock[:, None, :] - problem.demand - opening_left
     limited = np.isfinite(room)
     _add_rows(lp, np.stack([closing, lost], axis=3)[limited], [1.0, -1], -np.inf, room[limited])
 

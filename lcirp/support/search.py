@@ -156,10 +156,10 @@ class Search:
         self.exhausted = False
         self._history = [point._replace(bound=None) for point in self._history]
 
-    def note(self, text: str) -> None:
-        """Tell the user something about this run, now and in its result."""
+    def note(self, text: str, level: int = logging.WARNING) -> None:
+        """Tell the user something about this run, now and in its result. The commands show INFO too."""
         self.notes.append(text)
-        logger.warning(text)
+        logger.log(level, text)
 
     @contextmanager
     def stage(

@@ -22,7 +22,7 @@ def least_lost_sales(problem: Problem, node: int, largest_deliveries: Floats) ->
     stock = np.full((len(largest_deliveries), len(demand)), problem.stock[node])
     lost = np.zeros_like(stock)
     for day in range(problem.days):
-        room = problem.max_stock_by_day[node, day] - stock
+        room = problem.max_stock[node, day] - stock
         delivered = np.minimum(largest_deliveries[:, day, None], room)
         step = stock_step(stock, delivered, demand[:, day])
         lost += step.lost

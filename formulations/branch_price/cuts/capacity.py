@@ -66,7 +66,7 @@ def options_of(master: Master) -> Options:
         for first in sorted({0, *range(max(last - _LONGEST_SPAN + 1, 0), last + 1)}):
             span = slice(first, last + 1)
             by_first_delivery = {0: net[:, span].sum(axis=1)}
-            if first > 0 and np.isfinite(problem.max_stock_by_day[:, first - 1]).any():
+            if first > 0 and np.isfinite(problem.max_stock[:, first - 1]).any():
                 by_first_delivery[first] = np.minimum(
                     _beyond_a_full_shelf(problem, span), by_first_delivery[0]
                 )
@@ -95,7 +95,7 @@ def _beyond_a_full_shelf(problem: Problem, span: slice) -> Floats:
     """[retailer] The span's mean demand that is left if the shelf was full on the day before."""
     day_before = span.start - 1
     carried = np.maximum(
-        problem.max_stock_by_day[:, day_before, None] - problem.demand[:, :, day_before], 0.0
+        problem.max_stock[:, day_before, None] - problem.demand[:, :, day_before], 0.0
     )
     return np.asarray(np.maximum(problem.demand[:, :, span].sum(axis=2) - carried, 0.0).mean(axis=1))
 

@@ -36,7 +36,7 @@ class HullCuts:
             return
         total_demand = net_demand(problem).mean(axis=1).sum(axis=1)
         has_fill_rate = (problem.max_lost < total_demand) & (problem.max_lost > 1e-3 * total_demand)
-        has_max_stock = np.isfinite(problem.max_stock_by_day).any(axis=1)
+        has_max_stock = np.isfinite(problem.max_stock).any(axis=1)
         for node in np.flatnonzero((has_max_stock | has_fill_rate) & (total_demand > 0)).tolist():
             patterns = _possible_patterns(problem, master.sales.deliveries.caps[:, node], node)
             variables = len(patterns) * 2 * problem.demand[node].size

@@ -86,7 +86,7 @@ class SalesByDay:
         self.deliveries = _deliveries(problem, caps[:, :, :-1], unsold_caps)
         demand = problem.demand[:, 0]
         opening_left = np.maximum(problem.stock[:, None] - (demand.cumsum(axis=1) - demand), 0.0)
-        self._room = problem.max_stock_by_day - opening_left  # [retailer, day] for delivered kg
+        self._room = problem.max_stock - opening_left  # [retailer, day] for delivered kg
 
     def demand_rows(self) -> Iterator[Row]:
         """Sold + lost ≥ net demand"""
@@ -186,9 +186,9 @@ class SalesByScenario:
     def max_stock_rows(self) -> Iterator[Row]:
         """Delivered over a run of days ≤ the last day's room + the least demand of any scenario before it"""
         problem = self._problem
-        for node, last in np.argwhere(np.isfinite(problem.max_stock_by_day)).tolist():
+        for node, last in np.argwhere(np.isfinite(problem.max_stock)).tolist():
             for first in range(last + 1):
-                room = problem.max_stock_by_day[node, last]
+                room = problem.max_stock[node, last]
                 if first == 0:
                     room -= problem.stock[node]
                 least_demand = problem.demand[node, :, first:last].sum(axis=1).min()
@@ -220,7 +220,7 @@ class SalesByScenario:
         lost_so_far = np.kron(np.eye(scenarios), up_to_day)
         lost_before = np.kron(np.eye(scenarios), up_to_day - np.eye(days))
         demand_before = problem.demand[node].cumsum(axis=1) - problem.demand[node]
-        room = problem.max_stock_by_day[node] - problem.stock[node] + demand_before
+        room = problem.max_stock[node] - problem.stock[node] + demand_before
         matrix = np.block(
             [
                 [-delivered_so_far, -lost_so_far],  # the demand is covered

@@ -60,7 +60,7 @@ def add_maximum_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     @constraint(model, model.scenarios, model.days, model.retailers)
     def maximum_stock(s: int, t: int, i: int) -> Expression:
         """I + Q ≤ max_stock"""
-        limit = problem.max_stock_by_day[i - 1, t - 1]
+        limit = problem.max_stock[i - 1, t - 1]
         if math.isinf(limit):
             return SKIP
         return model.available[s, t, i] <= limit

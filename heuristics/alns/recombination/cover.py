@@ -51,7 +51,7 @@ def cover_of(problem: Problem, state: State) -> Cover:
     day_sold = np.minimum(day_sold, days - 1)
     sold_earlier = demand.cumsum(axis=2) - demand
     # A delivery must fit the vehicle and, less what is sold by then, the shelf on each day that it is held.
-    max_stock = with_depot_row(problem.max_stock_by_day)[:, day_sold]
+    max_stock = with_depot_row(problem.max_stock)[:, day_sold]
     room = np.minimum(np.minimum.accumulate(max_stock + sold_earlier, axis=2), problem.capacity)
     return Cover(
         sellable=np.clip(room - sold_earlier, 0, demand),

@@ -60,6 +60,6 @@ def may_lose_all(problem: Problem, total_demand: Floats) -> Flags:
 
 def _max_covered(problem: Problem, cumulative: Floats) -> Floats:
     """What is delivered on a day must fit that day's `max_stock`, and what is left of it each later day's."""
-    on_the_day = cumulative[:, :, :-1] + problem.max_stock_by_day[:, None, :]
+    on_the_day = cumulative[:, :, :-1] + problem.max_stock[:, None, :]
     from_the_end = np.minimum.accumulate(on_the_day[:, :, ::-1], axis=2)
     return np.array(from_the_end[:, :, ::-1], order="C")

@@ -42,7 +42,7 @@ def empty_state(problem: Problem) -> records.State:
         neighbours=scales.neighbours,
         may_call=may_deliver(problem),
         is_open=problem.is_open.flatten(),
-        max_stock=problem.max_stock_by_day.flatten(),
+        max_stock=problem.max_stock.flatten(),
         per_visit=problem.per_visit.flatten(),
         case=_case(problem, scales),
         move=new_record(records.Move),
@@ -108,7 +108,7 @@ def _case(problem: Problem, scales: Scales) -> records.Case:
 def _depot_can_run_out(problem: Problem) -> bool:
     """Whether, up to some day, the retailers could take and the fleet could bring more than the depot has."""
     sold_before = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
-    room = problem.max_stock_by_day - problem.stock[:, None]
+    room = problem.max_stock - problem.stock[:, None]
     retailers_take = (sold_before + room).sum(axis=0)
     fleet_brings = problem.capacity * problem.max_routes.cumsum()
     return bool((np.minimum(retailers_take, fleet_brings) > problem.depot_supply).any())

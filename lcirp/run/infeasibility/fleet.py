@@ -19,7 +19,7 @@ _MOST_GROUPS = 64  # sets of vehicle types whose loads are checked
 def fleet_too_small(instance: Instance, access: Access, needs: Floats) -> Iterator[str]:
     """The whole fleet against all shops, and each set of types against the shops that no other can serve."""
     in_need = needs[-1] > 0
-    groups = [access.usable[:, in_need].any(axis=1)]
+    groups = [np.asarray(access.usable[:, in_need].any(axis=1))]
     # The types that can serve each shop, without repeats and in the shops' order.
     distinct = dict.fromkeys(tuple(types) for types in access.usable.T[in_need].tolist())
     groups += [np.array(types) for types in islice(distinct, _MOST_GROUPS)]

@@ -139,7 +139,7 @@ def test_no_cut_removes_a_plan_where_max_stock_differs_by_day():
         room = days_of_room * (1 + problem.demand.max(axis=(1, 2)))[:, None]
         max_stock = np.maximum(room, problem.stock[:, None])
         run = Search(instance, Options())
-        run.problem = problem._replace(max_stock_by_day=max_stock)
+        run.problem = problem._replace(max_stock=max_stock)
         solver, rows = solve_with_cuts(run)
         for _ in range(10):
             visited = generator.random((instance.days, instance.size)) < 0.8

@@ -31,7 +31,7 @@ def test_each_key_moves_some_optimum(key):
         instance, by_day, optimum = solved_by_day_case(seed)
         plain = problem_of(instance)
         without = {
-            "max_stock": by_day._replace(max_stock=plain.max_stock_by_day),
+            "max_stock": by_day._replace(max_stock=plain.max_stock),
             "max_routes": by_day._replace(
                 max_routes=plain.max_routes, max_routes_of_type=plain.max_routes_of_type
             ),

@@ -94,7 +94,7 @@ def test_the_cases_cover_the_rules():
     problems = [uncut(seed).problem for seed in SEEDS if uncut(seed).optimum < math.inf]
     lost_share = [p.max_lost.sum() / p.demand.mean(axis=1).sum() for p in problems]
     assert sum(p.demand.shape[1] > 1 for p in problems) >= 3
-    assert sum((p.max_stock_by_day < p.capacity).any() for p in problems) >= 3
+    assert sum((p.max_stock < p.capacity).any() for p in problems) >= 3
     assert sum((cost_of_keeping(p) < 0).any() for p in problems) >= 2
     assert sum(0 < share < 0.99 for share in lost_share) >= 2
     assert sum(share > 0.99 for share in lost_share) >= 3

@@ -62,7 +62,7 @@ def assert_books_agree(search, chain):
     else:  # the depot runs out only if another rule is broken first
         assert not excess["depot_stock"] or excess["capacity"] or excess["max_stock"]
     # The evaluator gives each day's worst scenario, where the search adds up all of them.
-    overstock = (evaluation.stock.peak.T - search.problem.max_stock_by_day).clip(min=0).sum()
+    overstock = (evaluation.stock.peak.T - search.problem.max_stock).clip(min=0).sum()
     assert rules[STOCK].committed >= excess["min_fill_rate"] + overstock - 1e-3
     if chain.state.case.scenarios == 1:
         assert rules[STOCK].committed == pytest.approx(excess["min_fill_rate"] + overstock, abs=1e-3)
@@ -121,7 +121,7 @@ def cheapest_quantities(instance, problem, routes):
     limits = [
         *loads,
         *zip(supplied, problem.depot_supply, strict=True),
-        *zip(np.c_[same, none, yesterday], problem.max_stock_by_day.ravel() - opening, strict=True),
+        *zip(np.c_[same, none, yesterday], problem.max_stock.ravel() - opening, strict=True),
     ]
     rows, ends = zip(*((row, end) for row, end in limits if end < math.inf), strict=True)
     held = problem.per_kg_held.repeat(instance.days)

@@ -87,8 +87,8 @@ def test_it_keeps_the_days_own_fleet_and_pays_for_visits(seed):
 
 def test_an_order_that_does_not_fit_the_days_shelf_is_left_to_the_general_search():
     problem = problem_of(orders(1, 6))
-    assert routing_case(problem._replace(max_stock_by_day=problem.demand[:, 0])) is not None
-    assert routing_case(problem._replace(max_stock_by_day=problem.demand[:, 0] - 1)) is None
+    assert routing_case(problem._replace(max_stock=problem.demand[:, 0])) is not None
+    assert routing_case(problem._replace(max_stock=problem.demand[:, 0] - 1)) is None
 
 
 def test_the_result_names_the_search_that_ran_without_a_warning(caplog):
