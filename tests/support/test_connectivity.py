@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lcirp.support.connectivity import seldom_entered
+from lcirp.support.separation.connectivity import seldom_entered
 
 
 @pytest.mark.filterwarnings("error")

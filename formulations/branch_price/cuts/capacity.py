@@ -94,9 +94,7 @@ def options_of(master: Master) -> Options:
 def _beyond_a_full_shelf(problem: Problem, span: slice) -> Floats:
     """[retailer] The span's mean demand that is left if the shelf was full on the day before."""
     day_before = span.start - 1
-    carried = np.maximum(
-        problem.max_stock[:, day_before, None] - problem.demand[:, :, day_before], 0.0
-    )
+    carried = np.maximum(problem.max_stock[:, day_before, None] - problem.demand[:, :, day_before], 0.0)
     return np.asarray(np.maximum(problem.demand[:, :, span].sum(axis=2) - carried, 0.0).mean(axis=1))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from lcirp.formulations.branch_price.master.base import Solution
 from lcirp.formulations.branch_price.master.rows import ENTER, VISIT, Row, Term, at_least
 from lcirp.formulations.branch_price.parameters import CUTTING
-from lcirp.support.connectivity import seldom_entered
+from lcirp.support.separation.connectivity import seldom_entered
 
 
 def connectivity_cuts(solution: Solution) -> Iterator[Row]:

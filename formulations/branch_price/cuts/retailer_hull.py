@@ -18,7 +18,7 @@ from lcirp.formulations.branch_price.master.sales import NEEDS_NO_VISIT, Polytop
 from lcirp.runtime.arrays import Flags, Floats, dot
 from lcirp.support.bounds import net_demand
 from lcirp.support.problem import Problem
-from lcirp.support.visit_patterns import all_patterns, least_lost_sales
+from lcirp.support.separation.visit_patterns import all_patterns, least_lost_sales
 
 _LEAST_VIOLATION = 0.02  # in visits, or days of demand
 # Patterns double with each day. Past these sizes a program takes longer than its cuts save.

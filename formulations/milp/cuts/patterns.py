@@ -17,7 +17,7 @@ from lcirp.runtime.arrays import Flags, Floats, dot
 from lcirp.support.bounds import largest_loads
 from lcirp.support.highs import Highs
 from lcirp.support.problem import Problem
-from lcirp.support.visit_patterns import all_patterns, least_lost_sales
+from lcirp.support.separation.visit_patterns import all_patterns, least_lost_sales
 
 # All 2^days patterns are listed.
 _MOST_DAYS = 10

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lcirp.formulations.milp.cuts.context import Context, arcs_into, values_at
 from lcirp.formulations.milp.cuts.cut import LEAST_VIOLATION, Cut, cut_of
 from lcirp.runtime.arrays import Floats
-from lcirp.support.connectivity import seldom_entered
+from lcirp.support.separation.connectivity import seldom_entered
 
 
 def subtour_cuts(context: Context, solution: Floats) -> Iterator[Cut]:

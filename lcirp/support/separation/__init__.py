@@ -1,0 +1,1 @@
+"""What the cuts of both exact methods share."""
