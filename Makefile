@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
-# The evaluator, the exact methods against enumeration, the search's bookkeeping, the first release's files
+# The evaluator, the exact methods against enumeration, the search's bookkeeping, the releases' files
 # and names, the commands, and the layers.
 QUICK := tests/model tests/support tests/runtime tests/formulations/test_exact_methods.py tests/heuristics/alns/test_kernels.py \
-	tests/test_release.py tests/cli tests/test_packaging.py
+	tests/test_release.py tests/cli tests/test_packaging.py tests/test_layers.py
 
 .PHONY: compare quick test lint install
 

@@ -18,7 +18,7 @@ def take_defaults(
     taken = Counter[str]()
     for entry in entries:
         values = entry.values
-        for key in defaults.keys() - values.keys():
+        for key in [key for key in defaults if key not in values]:
             values[key] = defaults[key]
             entry.cells[key] = f"retailer_defaults.{key}"
             taken[key] += 1
