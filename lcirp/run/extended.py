@@ -1,5 +1,6 @@
 """`solve(extend=...)`: milp under the user's own rules, from a start that is checked against them."""
 
+import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -58,7 +59,7 @@ def run(search: ExtendedSearch) -> None:
         run_method(search)
     for value in start_values:
         start["improved"] = search.cost < value - SMALLEST_GAP * abs(value)
-        search.notes.append(milp_start.describe_start(start, search.solver))
+        search.note(milp_start.describe_start(start, search.solver), logging.INFO)
     if search.infeasible:
         search.notes.append(
             f"No plan keeps the rules of the extension {search.extension.name} together with those of the "

@@ -27,7 +27,7 @@ def possible_deliveries(problem: Problem) -> Floats:
     """[retailer, day] The most that the vehicles, the shop and the depot allow. Every plan keeps it."""
     least_demand_before = (problem.demand.cumsum(axis=2) - problem.demand).min(axis=1)
     opening_left = np.maximum(problem.stock[:, None] - least_demand_before, 0.0)
-    room = problem.max_stock_by_day - opening_left
+    room = problem.max_stock - opening_left
     possible = np.minimum(room, largest_loads(problem)[:, None])
     return np.asarray(np.minimum(possible, problem.depot_supply) * problem.is_open)
 
@@ -53,7 +53,7 @@ def sale_caps(problem: Problem) -> Floats:
     demand_before = np.concatenate([np.zeros((size, scenarios, 1)), problem.demand.cumsum(axis=2)], axis=2)
     sold_first = np.maximum(demand_before, problem.stock[:, None, None])
     ahead_on_the_shelf = sold_first[:, :, None, :] - demand_before[:, :, :-1, None]
-    room = np.maximum(problem.max_stock_by_day[:, None, :, None] - ahead_on_the_shelf, 0.0)
+    room = np.maximum(problem.max_stock[:, None, :, None] - ahead_on_the_shelf, 0.0)
     never_sold = np.full((size, scenarios, 1), np.inf)
     wanted = np.concatenate([net_demand(problem), never_sold], axis=2)
     caps = np.minimum(room, wanted[:, :, None, :])

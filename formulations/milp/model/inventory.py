@@ -71,7 +71,7 @@ def _most_closing_stock(problem: Problem) -> Floats:
     most = np.zeros(problem.demand.shape)
     opening = problem.stock[:, None]
     for day in range(problem.days):
-        available = np.minimum(opening + caps[:, day, None], problem.max_stock_by_day[:, day, None])
+        available = np.minimum(opening + caps[:, day, None], problem.max_stock[:, day, None])
         most[:, :, day] = np.maximum(available - problem.demand[:, :, day], 0.0)
         opening = most[:, :, day]
     return most
@@ -102,7 +102,7 @@ def add_maximum_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     @constraint(model, model.scenarios, model.days, model.retailers)
     def maximum_stock(s: int, t: int, i: int) -> Expression:
         """I + Q ≤ max_stock"""
-        limit = problem.max_stock_by_day[i - 1, t - 1]
+        limit = problem.max_stock[i - 1, t - 1]
         if math.isinf(limit):
             return SKIP
         return model.available[s, t, i] <= limit
