@@ -12,7 +12,8 @@ ROOT = Path(__file__).parent.parent
 LAYERS = [
     ["runtime"],
     ["model"],
-    ["text", "support", "user_code"],
+    ["text", "user_code"],
+    ["support"],
     ["instances", "formulations", "heuristics"],
     ["run"],
     ["benchmarks"],

@@ -75,8 +75,8 @@ class FixedRoutes:
         return None
 
     def _fix_arcs(self) -> None:
-        arcs = set()
-        typed_arcs = set()
+        arcs: set[tuple[int, ...]] = set()
+        typed_arcs: set[tuple[int, ...]] = set()
         for trip in self._evaluation.trips:
             v = self._instance.type_index[trip.vehicle_type] + 1
             for i, j in pairwise([0, *self._nodes(trip), 0]):
