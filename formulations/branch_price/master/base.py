@@ -111,6 +111,7 @@ class Master(ABC):
         The value is the part of the Lagrangian that has no routes in it: the constant, the right-hand sides
         at their multipliers, and the least that the lost sales can add within their own limits.
         """
+        by_row = np.maximum(by_row, 0.0)  # a solver's dual may be a hair below zero
         prices = self.prices(by_row)
         reduced_cost_of_losing = self.cost_weight * self._lost_costs - prices.per_lost.ravel()
         from_lost_sales = dot(np.minimum(reduced_cost_of_losing, 0), self._most_lost)
