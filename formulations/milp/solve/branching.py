@@ -16,6 +16,7 @@ from lcirp.model.errors import SolverError
 from lcirp.model.plan import NodeRoute
 from lcirp.runtime.arrays import Floats
 from lcirp.support.highs import Highs, ModelStatus
+from lcirp.support.result import relative_gap
 from lcirp.support.search import DEFAULT_SOLVER, Search
 
 # The trees here are small and their programs slow, so strong branching and cuts below the root do not pay.
@@ -24,6 +25,15 @@ _OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_abs_gap": 1e-9,
+}
+# HiGHS's heuristics take a third of a short run. From a start that is near the bound, the tree finds what is
+# left sooner without them.
+_NEAR_THE_BOUND = 0.03
+_WITHOUT_HEURISTICS = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
 # For when the usual tolerance, a millionth of a delivery, lets through routes that cannot be loaded.
 _STRICT_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}
@@ -159,6 +169,9 @@ def _prepare(program: Program, cuts: Sequence[Cut], search: Search, accuracy: Ac
     )
     if accuracy.strict:
         highs.set_options(_STRICT_OPTIONS)
+    gap = relative_gap(search.cost, search.bound) if program.start else None
+    if gap is not None and gap <= _NEAR_THE_BOUND:
+        highs.set_options(_WITHOUT_HEURISTICS)
 
     # HiGHS completes a partial start by solving for the continuous variables.
     if program.start:

@@ -52,8 +52,13 @@ def load(program: Program, options: Options, relaxed: bool = False) -> Highs:
 def add_cuts(highs: Highs, cuts: Sequence[Cut]) -> None:
     if not cuts:
         return
+    matrix = matrix_of(cuts, highs.getNumCol())
+    highs.add_sparse_rows(matrix, np.array([cut.lower for cut in cuts]), np.inf)
+
+
+def matrix_of(cuts: Sequence[Cut], column_count: int) -> csr_array:
+    """A row for each of one or more cuts."""
     coefficients = np.concatenate([cut.coefficients for cut in cuts])
     columns = np.concatenate([cut.columns for cut in cuts])
     row_starts = np.cumsum([0] + [len(cut.columns) for cut in cuts])
-    matrix = csr_array((coefficients, columns, row_starts), shape=(len(cuts), highs.getNumCol()))
-    highs.add_sparse_rows(matrix, np.array([cut.lower for cut in cuts]), np.inf)
+    return csr_array((coefficients, columns, row_starts), shape=(len(cuts), column_count))

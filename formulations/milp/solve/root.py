@@ -7,6 +7,7 @@ from lcirp.formulations.milp.cuts.cut import Cut
 from lcirp.formulations.milp.cuts.separation import separate
 from lcirp.formulations.milp.model.program import Program
 from lcirp.formulations.milp.solve.highs import add_cuts, first_lp_solver, load
+from lcirp.formulations.milp.solve.substitution import Substitution
 from lcirp.support.highs import Highs
 from lcirp.support.problem import Problem
 from lcirp.support.search import Search
@@ -26,7 +27,8 @@ def root_cuts(program: Program, problem: Problem, search: Search, exact: bool = 
     `problem` is the one that the program was built from. A relaxation without a solution is left for the
     branching to confirm.
     """
-    lp = load(program, search.options, relaxed=True)
+    smaller = Substitution(program)
+    lp = load(smaller.program, search.options, relaxed=True)
     lp.set_options({"solver": first_lp_solver(program), "simplex_dual_edge_weight_strategy": _DEVEX})
     first_bound = _solve(lp, program, search)
     if first_bound is None:
@@ -38,10 +40,10 @@ def root_cuts(program: Program, problem: Problem, search: Search, exact: bool = 
     bound = first_bound
     slow_rounds = 0
     for _ in range(_MOST_ROUNDS):
-        violated = separate(context, np.array(lp.getSolution().col_value))
+        violated = separate(context, smaller.original(np.array(lp.getSolution().col_value)))
         if not violated:
             break
-        add_cuts(lp, violated)
+        add_cuts(lp, smaller.cuts(violated))
         cuts += violated
         new_bound = _solve(lp, program, search)
         if new_bound is None:
@@ -56,7 +58,7 @@ def root_cuts(program: Program, problem: Problem, search: Search, exact: bool = 
             break
         bound = new_bound
 
-    duals = lp.getSolution().row_dual[program.matrix.shape[0] :]
+    duals = lp.getSolution().row_dual[smaller.program.matrix.shape[0] :]
     return [cut for cut, dual in zip(cuts, duals, strict=True) if dual != 0]
 
 
