@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+LETTER = r"[^\W\d_\u2e80-\U0003ffff]"  # a pattern for one of a script that has spaces between its words
+
 
 def plain(text: str) -> str:
     """Without letter case and full-width forms."""
@@ -12,3 +14,8 @@ def plain(text: str) -> str:
 def squash(text: str) -> str:
     """Letters and digits alone, so that `Service time`, `service_time` and `ServiceTime` are one name."""
     return re.sub(r"[^\w#%]|_", "", plain(text))
+
+
+def words_in(text: str) -> list[str]:
+    """The runs of letters. An accent does not end a word, and a change to or from Chinese does."""
+    return re.findall(rf"{LETTER}+|(?:(?!{LETTER})[^\W\d_])+", plain(text))

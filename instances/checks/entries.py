@@ -79,6 +79,7 @@ def check_retailers(entries: Sequence[Entry], faults: Faults) -> list[Retailer]:
 def _add_duplicate(entry: Entry, first_place: str, faults: Faults) -> None:
     if "id" in entry.cells:  # it is a row of a table
         found = f"it is also in {first_place}. If the rows are orders, they need a column of dates"
+        found += ", or for one day's: --set tables.orders=true"
     else:
         found = "got it again"
     faults.add(

@@ -4,13 +4,19 @@ A file can be read without a fault and still not say what its author meant: a pa
 or tonnes stand for kg. The thresholds are wide, since a warning that is often wrong is not read.
 """
 
+import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
 
 from lcirp.instances.checks.wording import first_few
 from lcirp.instances.distances import straight_km
+from lcirp.instances.spelling import plain, squash
+from lcirp.instances.tables.headers.naming import option_for
 from lcirp.model.clock import format_time
 from lcirp.model.instance import Instance
 from lcirp.model.parameters import Place
@@ -21,7 +27,11 @@ _FAR_KM = 100.0  # nothing nearer is called far
 _FAR_TIMES = 8.0  # the usual distance
 _SAME_PLACE_KM = 0.05
 _TINY_LOAD = 0.02  # a day's demand of all the shops, as a share of one vehicle
-_TINY_SHOP = 1 / 500  # of a vehicle, or of the usual shop
+_TINY_ORDER = 0.01  # of a vehicle
+_MOST_TONNES = 10  # fractions below this look like tonnes, whatever the vehicle
+_TINY_SHOP = 1 / 500  # of the usual shop
+_ALIKE = 0.75  # the share of two names that must match
+_NEIGHBOURS_COMPARED = 10
 _HUGE_SHOP = 4.0  # vehicles a day, where one can call
 _TINY_VEHICLE = 1 / 250  # of the largest
 _SLOWEST = 3.0  # km/h
@@ -48,6 +58,7 @@ def doubts(instance: Instance) -> list[str]:
     return [
         *_far_places(instance),
         *_on_the_depot(instance),
+        *_namesakes(instance),
         *_empty_roads(instance),
         *_speeds(instance),
         *_tiny_demand(instance),
@@ -141,6 +152,33 @@ def _on_the_depot(instance: Instance) -> Iterator[str]:
     yield f"{name} lies on the depot and has no demand, but counts as a shop. If it is the depot, {way_out}"
 
 
+def _namesakes(instance: Instance) -> Iterator[str]:
+    """Ids that differ only in case, spaces and punctuation, or by a slip of the pen at one place."""
+    ids = [shop.id for shop in instance.retailers]
+    pairs: set[tuple[int, int]] = set()
+    by_spelling = defaultdict(list)
+    for node, name in enumerate(ids):
+        numbers = tuple(re.findall(r"\d+", name))  # 1.1 and 11 are different shops
+        by_spelling[squash(name) or name, numbers].append(node)
+    for first, *others in by_spelling.values():
+        pairs.update((first, other) for other in others)
+    for node, name in enumerate(ids):
+        neighbours = _nodes(instance.km[node, :node] < _SAME_PLACE_KM)[-_NEIGHBOURS_COMPARED:]
+        pairs.update((other, node) for other in neighbours if _are_alike(ids[other], name))
+    if pairs:
+        listed = first_few(f"{ids[one]!r} and {ids[other]!r}" for one, other in sorted(pairs))
+        yield f"These ids differ only in their spelling, and are taken as different shops: {listed}."
+
+
+def _are_alike(one: str, other: str) -> bool:
+    if re.findall(r"\d+", one) != re.findall(r"\d+", other):
+        return False
+    one = plain(one[:100])
+    other = plain(other[:100])
+    one_extends_the_other = f"{one} ".startswith(f"{other} ") or f"{other} ".startswith(f"{one} ")
+    return one_extends_the_other or SequenceMatcher(None, one, other).ratio() >= _ALIKE
+
+
 def _empty_roads(instance: Instance) -> Iterator[str]:
     """People fill the half of a matrix that they do not need, or a road that they do not know, with zeros."""
     pairs = np.argwhere((instance.km == 0) & (instance.km.T > _SHORTEST_TIMED_KM))
@@ -163,7 +201,8 @@ def _speeds(instance: Instance) -> Iterator[str]:
         likely = "minutes or seconds" if usual < _SLOWEST else "shares of a day, or the km metres"
         yield (
             f"{file}: with these driving times the usual speed is {usual:,.3g} km/h. Are they {likely}? "
-            "State the unit in the corner of the table."
+            "State the unit in the corner of the table, or with --set tables.time_unit=min or "
+            "tables.distance_unit=m"
         )
         return
     is_a_road = km < _FAR_TIMES * np.median(km[timed])  # a huge number may only mark one as closed
@@ -183,14 +222,30 @@ def _tiny_demand(instance: Instance) -> Iterator[str]:
         yield "No shop has any demand."
         return
     smallest = min(vehicle.capacity for vehicle in instance.vehicles)
-    if peak.sum() < _TINY_LOAD * smallest or peak.max() < _TINY_SHOP * smallest:
+    way_out = _flag_for_tonnes(instance)
+    like_tonnes = way_out and peak.max() < min(_MOST_TONNES, smallest / 20) and (peak % 1).any()
+    if peak.sum() < _TINY_LOAD * smallest or peak.max() < _TINY_ORDER * smallest or like_tonnes:
         listed = _named_with_kg(instance, sells, peak)
-        yield f"A day's demand is tiny beside a vehicle's {smallest:,.6g} kg: {listed}. {_SAME_UNIT}"
+        percent = math.floor(100 * peak.max() / smallest) + 1
+        yield (
+            f"A day's demand is tiny beside a vehicle's {smallest:,.6g} kg: {listed}. "
+            f"Every demand is under {percent}% of a vehicle. {_SAME_UNIT}{way_out}"
+        )
         return
     tiny = sells & (peak < _TINY_SHOP * np.median(peak[sells]))
     if tiny.any():
         listed = _named_with_kg(instance, tiny, peak)
         yield f"A day's demand is tiny beside the other shops': {listed}. Is it in kg?"
+
+
+def _flag_for_tonnes(instance: Instance) -> str:
+    """Nothing unless the demand comes from columns whose numbers were taken as they stand."""
+    columns = [column for column in instance.reading.columns if column.key == "demand"]
+    if not columns or any("converted" in column.how for column in columns):
+        return ""
+    if "day" in columns[0].how:
+        return " For tonnes, put (t) in each day's header."
+    return f" For tonnes: {option_for('--column ', 'demand', f'{columns[0].header} (t)')}"
 
 
 def _small_vehicles(instance: Instance) -> Iterator[str]:

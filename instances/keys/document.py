@@ -74,7 +74,7 @@ def build_instance(
         check_coordinates(depot, table, faults)
     _check_divisors(sections, faults)
 
-    roads = read_roads(sections["distances"], table, path, reading, faults)
+    roads = read_roads(sections["distances"], document["tables"], table, path, reading, faults)
     faults.raise_any()
     note_idle_defaults(settings, document["retailer_defaults"], reading)
     note_unused_sheets(table, document, reading)

@@ -37,22 +37,32 @@ def _nodes(table: RetailerTable) -> Nodes:
 
 
 def read_roads(
-    distances: Distances | None, table: RetailerTable, path: Path, reading: Reading, faults: Faults
+    distances: Distances | None,
+    options: Mapping[str, Any],
+    table: RetailerTable,
+    path: Path,
+    reading: Reading,
+    faults: Faults,
 ) -> Roads:
-    """The tables that `[distances]` names. They are read after other faults too, to report all at once."""
+    """The tables that `[distances]` names. They are read after other faults too, to report all at once.
+
+    `options` are the keys of `[tables]`.
+    """
     nodes = _nodes(table)
     retailer_ids = nodes.ids[:-1]
     ids_repeat = len(set(retailer_ids)) < len(retailer_ids)
     if distances is None or ids_repeat:
         return Roads()
 
-    def read(name: str | None, measure: Measure) -> Floats | None:
+    def read(name: str | None, measure: Measure, unit: str) -> Floats | None:
         if name is not None:
             with faults.of_another_file(name):
-                return read_road_table(beside(path, name), nodes, reading, measure)
+                return read_road_table(beside(path, name), nodes, reading, measure, unit)
         return None
 
-    return Roads(nodes.ids, km=read(distances.file, KM), hours=read(distances.hours_file, HOURS))
+    km = read(distances.file, KM, options.get("distance_unit", ""))
+    hours = read(distances.hours_file, HOURS, options.get("time_unit", ""))
+    return Roads(nodes.ids, km, hours)
 
 
 def km_of(

@@ -41,6 +41,9 @@ class TableOptions(Section):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     decimal: Literal["point", "comma"] | None = None
     kg_per: Annotated[dict[str, Positive], AfterValidator(_known_units)] = Field(default_factory=dict)
+    distance_unit: Literal["km", "m", "mi"] | None = None  # of `distances.file`
+    time_unit: Literal["h", "min", "s"] | None = None  # of `distances.hours_file`
+    orders: Annotated[bool, Field(strict=True)] | None = None  # the retailer table has a row for each order
 
 
 def check_top_level(document: dict[str, Any], reading: Reading, faults: Faults) -> dict[str, Any]:

@@ -98,7 +98,8 @@ class Numbers:
         if match is None or not values:
             if tidied(cell).lstrip("+-") in ("nan", "inf", "infinity", "∞"):
                 return math.nan, column_unit
-            raise CellError(f"expected a number, got {shown(cell) if cell else 'a blank'}")
+            way_out = "; recalculate the workbook in a spreadsheet, and save it" if "#FORMULA" in cell else ""
+            raise CellError(f"expected a number, got {shown(cell) if cell else 'a blank'}{way_out}")
         unit = _own_unit(cell, match["unit"], kind) or column_unit
         if len(set(values.values())) == 1 or kind == "degrees":  # degrees never run into thousands
             return min(values.values(), key=abs), unit

@@ -31,6 +31,7 @@ class Sheet:
     name: str = ""  # in a workbook that has several
     delimiter: str = ""  # in a text file
     title: str = ""  # its name in a workbook, even if it is the only sheet
+    hidden_rows: frozenset[int] = frozenset()  # by a filter or by hand
 
     @property
     def label(self) -> str:

@@ -87,6 +87,7 @@ class Table:
         ]
         self.numbers = Numbers(self._number_cells, self.sheet.delimiter, reading.decimal, reading.kg_per)
         self._record_columns()
+        self._note_data_above()
         self._note_guesses(chooser, named)
 
     def column(self, key: str) -> Column:
@@ -98,7 +99,10 @@ class Table:
         header = self._header
         is_spaced = self.sheet.delimiter == " "
         width = len(header.names) if is_spaced else max(len(header.first.cells), len(header.last.cells))
+        used = [column.position for column in self._used_columns()]
         short_rows = []
+        hidden_rows = []
+        rows_beside = []
         for row in self.sheet.rows():
             cells = row.cells
             if (
@@ -107,6 +111,11 @@ class Table:
                 or _RULE_CELLS.issuperset(cells)
             ):
                 continue
+            if used and row.at(used[0]) == "" and all(row.at(position) == "" for position in used):
+                rows_beside.append(str(row.number))
+                continue
+            if row.number in self.sheet.hidden_rows:
+                hidden_rows.append(f"{row.number} ({shown(self._name_of(row))})")
             if len(cells) > width and any(cells[width:]) and not str(cells[0]).startswith("#"):
                 cause = f"expected {width} cells, as the header has, got {len(cells)}"
                 hint = _SEPARATE if is_spaced else f"quote any cell with a {self.sheet.delimiter!r}"
@@ -115,6 +124,13 @@ class Table:
             if is_spaced and 1 < len(cells) < width:
                 short_rows.append(str(row.number))
             yield row
+        if rows_beside:
+            self.note(f"skipped row {first_few(rows_beside)}, with cells only in columns that are not read.")
+        if hidden_rows:
+            self.note(
+                f"row {first_few(hidden_rows)} is hidden in the sheet, and is read all the same. "
+                "To leave a row out, delete it."
+            )
         if short_rows:
             cause = "spaces do not show which are blank, so the last are taken to be. Write - for a blank"
             self.note(f"cells are missing in row {first_few(short_rows)}, and {cause}.")
@@ -127,6 +143,10 @@ class Table:
         if not str(row.cells[0]).startswith("# "):
             return False
         return not any(looks_numeric(row.at(position)) for position in self._number_columns)
+
+    @property
+    def headers(self) -> list[str]:
+        return self._header.names
 
     @property
     def titles(self) -> list[str]:
@@ -162,7 +182,7 @@ class Table:
         for column in self.reading.columns:
             if column.file != self.sheet.label or column.key is not None:
                 continue
-            cause = self.layout.why_ignored(column.header)
+            cause = self.layout.why_ignored(column.header, self.columns)
             if cause:
                 self.note(f"ignored the column {shown(column.header)}: {cause}")
             else:
@@ -174,6 +194,25 @@ class Table:
         noun = "column" if len(names) == 1 else "columns"
         listed = cut_short(names, _MOST_IGNORED_LISTED)
         self.note(f"ignored the {noun} {listed}. To use one: {self.layout.option}KEY=HEADER")
+
+    def _name_of(self, row: Row) -> Cell:
+        key = next((key for key in ("id", "name") if key in self.columns), None)
+        return row.at(self.column(key).position) if key else row.first_filled
+
+    def _note_data_above(self) -> None:
+        """A title is short. A row of numbers that is nearly as wide as the header may be a lost record."""
+        width = sum(map(bool, self._header.names))
+        lost = []
+        for row in takewhile(lambda row: row.number < self._header.first.number, self.sheet.rows()):
+            filled = [cell for cell in row.cells if cell != ""]
+            if (
+                self.sheet.delimiter != " "
+                and 3 * len(filled) >= 2 * width
+                and any(map(looks_numeric, filled))
+            ):
+                lost.append(str(row.number))
+        if lost:
+            self.note(f"row {first_few(lost)} is not read, since it stands above the header.")
 
     def _rows_below(self) -> Iterator[Row]:
         return (row for row in self.sheet.rows() if row.number > self._header.last.number)

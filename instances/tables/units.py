@@ -51,7 +51,7 @@ _COUNTED_NAMES = {
 _GOODS = _also_a_day(_MASSES) | dict.fromkeys(_COUNTED_NAMES, math.nan)  # NaN: see `factor_of`
 _HOURS = _units(
     ("h hr hrs hour hours 小时 时", 1),
-    ("min mins minute minutes 分钟 分", 1 / 60),
+    ("min mins mn minute minutes minuten minutos 分钟 分", 1 / 60),
     ("s sec secs second seconds 秒", 1 / 3600),
 )
 _LENGTHS = _units(

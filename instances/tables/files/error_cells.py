@@ -3,29 +3,60 @@
 Calamine gives a blank for them, and a blank would silently take a default.
 """
 
-import io
 import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from xlrd import Book
 
 ErrorCells = dict[tuple[int, int], str]  # by row, from 1, and column, from 0
 
+_NEVER_CALCULATED = b"#FORMULA never calculated"
+_XLSX_FORMULA = re.compile(
+    rb"<(?P<prefix>\w+:|)c(?P<attributes>\s[^<>]*|)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<>]*</[\w:]+>)\s*"
+    rb"(?:<(?:\w+:)?v\b(?:[^<>]*/>|[^<>]*>(?P<value>[^<>]*)</[\w:]+>)\s*)?</(?:\w+:)?c>"
+)
 # Each is a pattern and its replacement.
 _XLSX_ERROR = (rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"', rb'\1"str"')
-_XLSX_FORMULA_WITHOUT_VALUE = (
-    rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^<>]*>[^<>]*</f>(?:<v></v>|<v ?/>)?</c>',
-    rb'<c \1 t="str"><v>#FORMULA never calculated</v></c>',
-)
 _ODS_ERROR = (rb'(?:office:string-value="" )?calcext:value-type="error"', b"")
+_ODS_FORMULA_WITHOUT_VALUE = (
+    rb"(<table:table-cell(?![^<>]*value-type=)(?=[^<>]*table:formula=)[^<>]*?)(/>|></table:table-cell>)",
+    rb'\1 office:value-type="string" office:string-value="' + _NEVER_CALCULATED + rb'"\2',
+)
 
 _XLSB_ERROR_RECORDS = (3, 11)  # BrtCellError and BrtFmlaError
 _XLSB_TEXT_RECORD = 6  # BrtCellSt
 _XLSB_CELL_BYTES = 8  # a cell's column and style, which stand before its value
 
 
-def show_in_xml(sheet: bytes) -> bytes:
-    """A sheet of an xlsx or ods file, with text for each error, and each formula never calculated."""
-    for pattern, replacement in (_XLSX_ERROR, _XLSX_FORMULA_WITHOUT_VALUE, _ODS_ERROR):
+def awaits_calculation(workbook: bytes) -> bool:
+    """Whether an xlsx file leaves its formulas to the spreadsheet that opens it, as libraries write them."""
+    return re.search(rb'fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)"', workbook) is not None
+
+
+def show_in_xml(sheet: bytes, uncalculated: bool) -> bytes:
+    """A sheet of an xlsx or ods file, with text for each error, and each formula never calculated.
+
+    In a workbook that is `uncalculated`, a result of 0 or of no text is only the writer's placeholder.
+    """
+
+    def shown(cell: re.Match[bytes]) -> bytes:
+        value = cell["value"] or b""
+        if uncalculated:
+            has_result = value not in (b"", b"0", b"0.0")
+        else:
+            has_result = bool(value) or b't="str"' in cell["attributes"]
+        if has_result:
+            return cell[0]
+        prefix = cell["prefix"]
+        attributes = re.sub(rb'\st="\w*"', b"", cell["attributes"])
+        text = b"<%bv>%b</%bv>" % (prefix, _NEVER_CALCULATED, prefix)
+        return b'<%bc%b t="str">%b</%bc>' % (prefix, attributes, text, prefix)
+
+    for pattern, replacement in (_XLSX_ERROR, _ODS_ERROR, _ODS_FORMULA_WITHOUT_VALUE):
         sheet = re.sub(pattern, replacement, sheet)
-    return sheet
+    return _XLSX_FORMULA.sub(shown, sheet)
 
 
 def show_in_xlsb(sheet: bytes) -> bytes:
@@ -33,20 +64,25 @@ def show_in_xlsb(sheet: bytes) -> bytes:
     from xlrd import error_text_from_code
 
     records = []
-    start = 0
-    while start < len(sheet):
-        kind, size_start = _varint(sheet, start)
-        size, body_start = _varint(sheet, size_start)
-        end = body_start + size
+    for kind, body, whole in xlsb_records(sheet):
         if kind in _XLSB_ERROR_RECORDS:
-            value_start = body_start + _XLSB_CELL_BYTES
-            text = error_text_from_code.get(sheet[value_start], "#N/A")
-            body = sheet[body_start:value_start] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
-            records.append(bytes([_XLSB_TEXT_RECORD, len(body)]) + body)
+            text = error_text_from_code.get(body[_XLSB_CELL_BYTES], "#N/A")
+            as_text = body[:_XLSB_CELL_BYTES] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
+            records.append(bytes([_XLSB_TEXT_RECORD, len(as_text)]) + as_text)
         else:
-            records.append(sheet[start:end])
-        start = end
+            records.append(whole)
     return b"".join(records)
+
+
+def xlsb_records(part: bytes) -> Iterator[tuple[int, bytes, bytes]]:
+    """Each record's kind, its body, and the whole of it."""
+    start = 0
+    while start < len(part):
+        kind, size_start = _varint(part, start)
+        size, body_start = _varint(part, size_start)
+        end = body_start + size
+        yield kind, part[body_start:end], part[start:end]
+        start = end
 
 
 def _varint(content: bytes, position: int) -> tuple[int, int]:
@@ -61,13 +97,10 @@ def _varint(content: bytes, position: int) -> tuple[int, int]:
     return value, position + 1
 
 
-def errors_of_xls(content: bytes) -> dict[str, ErrorCells]:
+def errors_of_xls(book: "Book") -> dict[str, ErrorCells]:
     """The error cells of each sheet of an xls file. xlrd tells them from blanks."""
     import xlrd
 
-    book = xlrd.open_workbook(
-        file_contents=content, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
-    )
     errors = {}
     for sheet in book.sheets():
         errors[sheet.name] = {

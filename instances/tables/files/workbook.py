@@ -48,7 +48,8 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> list[Sheet]
         rows = _filled_rows(numbered_rows)
         if rows:
             name = title if len(all_titles) > 1 else ""
-            sheets.append(Sheet(path, rows.__iter__, "workbook", name, title=title))
+            hidden = frozenset(answer["hidden"].get(title, ()))
+            sheets.append(Sheet(path, rows.__iter__, "workbook", name, title=title, hidden_rows=hidden))
     if not sheets:
         what = f"sheet {wanted}" if wanted else "workbook"
         raise InputError(f"{path}: the {what} is empty")

@@ -6,6 +6,7 @@ It starts anew for each workbook, so it imports nothing heavy. Past any limit it
 import datetime
 import io
 import json
+import re
 import sys
 import zipfile
 from typing import Any
@@ -13,20 +14,31 @@ from typing import Any
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetMetadata, SheetTypeEnum, SheetVisibleEnum
 
 from lcirp.instances.limits import MAX_FILE_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS
-from lcirp.instances.tables.files.error_cells import ErrorCells, errors_of_xls, show_in_xlsb, show_in_xml
+from lcirp.instances.tables.files.display import Display, display_of_archive, display_of_xls
+from lcirp.instances.tables.files.error_cells import (
+    ErrorCells,
+    awaits_calculation,
+    errors_of_xls,
+    show_in_xlsb,
+    show_in_xml,
+)
 from lcirp.runtime.parent import Parent
 
 _Rows = list[tuple[int, list[str | float]]]  # each row's number, from 1, and its cells
 
-_LAST_EPOCH_YEAR = 1904  # a spreadsheet's calendar starts in 1900 or 1904
+# Day 0 of a spreadsheet's two calendars.
+_EPOCH_1900 = datetime.datetime(1899, 12, 31)
+_EPOCH_1904 = datetime.datetime(1904, 1, 1)
+_ODS_DURATION = re.compile(r"PT(\d{1,4})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 _LINK_BYTES = 10_000_000  # what `Parent` reserves for itself, mostly the stack of its thread
 
 
 def serve(parent: Parent) -> None:
     """Answer one request: a workbook's `content`, the wanted `sheet` if any, and the `memory` allowed.
 
-    The answer has the `names` of all sheets and the rows of the wanted `sheets`, or else an `error`. It is
-    JSON and no pickle, so that a file which takes this process over cannot run code in the parent.
+    The answer has the `names` of all sheets, the rows of the wanted `sheets` and those that are `hidden`, or
+    else an `error`. It is JSON and no pickle, so that a file which takes this process over cannot run code
+    in the parent.
     """
     request = parent.receive()
     _limit_memory(request["memory"] + _LINK_BYTES)
@@ -51,11 +63,14 @@ def _limit_memory(most_bytes: int) -> None:
 
 def _read(content: bytes, wanted: str | None) -> dict[str, Any]:
     if content.startswith(b"PK"):
-        book = CalamineWorkbook.from_filelike(_repacked(content))
-        errors = {}
+        packed = _repacked(content)
+        book = CalamineWorkbook.from_filelike(packed)
+        errors: dict[str, ErrorCells] = {}
+        with zipfile.ZipFile(packed) as archive:
+            display = display_of_archive(archive)
     else:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        errors = errors_of_xls(content)
+        errors, display = _details_of_xls(content)
 
     sheets = {}
     cell_count = 0
@@ -68,12 +83,25 @@ def _read(content: bytes, wanted: str | None) -> dict[str, Any]:
         cell_count += sheet.height * (left + sheet.width)
         if cell_count > MAX_WORKBOOK_CELLS or sheet.height > MAX_WORKBOOK_ROWS:
             raise MemoryError
-        rows = _with_errors(_rows(sheet), errors.get(about.name, {}))
+        rows = _with_errors(_rows(sheet, display.has_clock_format), errors.get(about.name, {}))
         text_length += sum(len(cell) for _, cells in rows for cell in cells if isinstance(cell, str))
         if text_length > MAX_FILE_BYTES:
             raise MemoryError
         sheets[about.name] = rows
-    return {"names": book.sheet_names, "sheets": sheets}
+    return {"names": book.sheet_names, "sheets": sheets, "hidden": display.hidden_rows}
+
+
+def _details_of_xls(content: bytes) -> tuple[dict[str, ErrorCells], Display]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        ragged_rows=True,
+        ignore_workbook_corruption=True,
+    )
+    return errors_of_xls(book), display_of_xls(book)
 
 
 def _is_wanted(about: SheetMetadata, wanted: str | None) -> bool:
@@ -86,21 +114,27 @@ def _repacked(content: bytes) -> io.BytesIO:
     """A copy of an archive in which error cells are text, and no part is larger than it declares."""
     packed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(packed, "w") as target:
-        for name in dict.fromkeys(source.namelist()):
-            with source.open(name) as member:
-                part = member.read(source.getinfo(name).file_size)
+        names = dict.fromkeys(source.namelist())
+        uncalculated = "xl/workbook.xml" in names and awaits_calculation(_member(source, "xl/workbook.xml"))
+        for name in names:
+            part = _member(source, name)
             if "worksheets/" in name and name.endswith(".bin"):
                 part = show_in_xlsb(part)
             elif "worksheets/" in name or name == "content.xml":
                 if part.count(b"</row>") > MAX_WORKBOOK_ROWS:  # before Calamine builds them all
                     raise MemoryError
-                part = show_in_xml(part)
+                part = show_in_xml(part, uncalculated)
             target.writestr(name, part)
     packed.seek(0)
     return packed
 
 
-def _rows(sheet: CalamineSheet) -> _Rows:
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    with archive.open(name) as member:
+        return member.read(archive.getinfo(name).file_size)
+
+
+def _rows(sheet: CalamineSheet, has_clock_format: bool) -> _Rows:
     """The rows that are not empty, each from column A."""
     top, left = sheet.start or (0, 0)
     grid = sheet.to_python()
@@ -115,7 +149,7 @@ def _rows(sheet: CalamineSheet) -> _Rows:
 
     margin: list[str | float] = [""] * left
     return [
-        (number, [*margin, *map(_cell, row)])
+        (number, [*margin, *(_cell(value, has_clock_format) for value in row)])
         for number, row in enumerate(grid, top + 1)
         if row.count("") < len(row)
     ]
@@ -132,15 +166,19 @@ def _with_errors(rows: _Rows, errors: ErrorCells) -> _Rows:
     return [(number, cells + [""] * (width - len(cells))) for number, cells in sorted(by_number.items())]
 
 
-def _cell(value: object) -> str | float:
+def _cell(value: object, has_clock_format: bool) -> str | float:
     """A number stays one. A time or a duration becomes H:MM:SS, and all else text."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    # A time may be stored as a moment on the calendar's first day, and 24:00 as that day itself.
-    if isinstance(value, datetime.datetime) and value.year <= _LAST_EPOCH_YEAR:
-        value = value.time()
-    elif value == datetime.date(1900, 1, 1):
-        value = datetime.timedelta(days=1)
+    if isinstance(value, str):
+        duration = _ODS_DURATION.fullmatch(value)  # Calamine leaves one of 24 hours or more as it is stored
+        if duration is None:
+            return value
+        value = datetime.timedelta(
+            hours=int(duration[1]), minutes=int(duration[2]), seconds=float(duration[3])
+        )
+    if isinstance(value, datetime.date) and value.year <= _EPOCH_1904.year:
+        value = _time_in(value, has_clock_format)
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
@@ -148,3 +186,17 @@ def _cell(value: object) -> str | float:
         hours, minutes = divmod(minutes, 60)
         return f"{hours}:{minutes:02d}:{seconds:02d}"
     return str(value)
+
+
+def _time_in(moment: datetime.date, has_clock_format: bool) -> datetime.timedelta | datetime.time:
+    """A moment at the start of the calendar is a time: 25:00 is stored as 1:00 on day 1.
+
+    Programs also put a bare time on that day, but they then show the date too.
+    """
+    if not isinstance(moment, datetime.datetime):
+        moment = datetime.datetime.combine(moment, datetime.time())
+    elif not has_clock_format:
+        return moment.time()
+    if moment < _EPOCH_1900:
+        return moment.time()
+    return moment - (_EPOCH_1904 if moment >= _EPOCH_1904 else _EPOCH_1900)

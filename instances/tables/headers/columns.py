@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lcirp.instances.checks.wording import shown, suggestion, unknown_key
 from lcirp.instances.spelling import squash
-from lcirp.instances.tables.headers.days import order_of_days
+from lcirp.instances.tables.headers.days import order_of_days, single_days
 from lcirp.instances.tables.headers.meaning import Meaning, split_unit, unit_in
 from lcirp.instances.tables.headers.naming import named_columns, option_for
 from lcirp.instances.tables.headers.vocabulary import DAILY_KEYS, Key
@@ -125,13 +125,14 @@ class ColumnChooser:
         if not days:
             return positions
 
-        order = order_of_days(list(days.values()))
+        positions = [position for position, day in days.items() for _ in range(day.length)]
+        order = order_of_days([single for day in days.values() for single in single_days(day)])
         if order is None:
             headers = ",".join(self.names[position] for position in positions[:_MOST_DAYS_LISTED])
             self.refuse(
                 key,
                 f"expected a {key} column for each day in turn, from the first; add those that are missing, "
-                f"or take these as days 1 to {len(days)} with {option_for(self.option, key, headers)}",
+                f"or take these as days 1 to {len(positions)} with {option_for(self.option, key, headers)}",
             )
             return []
         return [positions[index] for index in order]
@@ -169,6 +170,8 @@ class ColumnChooser:
                 f"{_about(column)}: it is read as kg. For a volume, put (m3) or (l) in the header."
             )
 
+        if column.kind == "duration" and column.unit == "m":  # only in a table of roads could it be metres
+            column = column._replace(unit="min")
         if column.unit in UNITS.get(column.kind, {}):
             if factor_of(column.kind, column.unit, self.kg_per) is not None:
                 return column
@@ -185,11 +188,12 @@ class ColumnChooser:
         if column.kind in ("mass", "per mass") and _LONGER_THAN_A_DAY.search(column.unit):
             self.refuse(column.key, f"{about}: expected a unit such as kg, for one day; convert it")
         elif column.kind in _USUAL_UNITS and not was_named:
-            option = option_for(self.option, column.key, f"{column.header} ({base})")
+            units = ["minutes", base] if column.kind == "duration" else [base]
+            options = [option_for(self.option, column.key, f"{column.header} ({unit})") for unit in units]
             self.refuse(
                 column.key,
                 f"{about}: expected a unit such as {_USUAL_UNITS[column.kind]}; convert it, or "
-                f"if its numbers are {base}, say so with {option}",
+                f"if its numbers are {' or '.join(units)}, say so with {' or '.join(options)}",
             )
         elif column.kind not in ("time", "window"):
             self.notes.append(f"{about}: its brackets hold no known unit, so it is read as {base}.")
@@ -212,5 +216,7 @@ def describe(column: Column, siblings: Sequence[Column], kg_per: Mapping[str, fl
     if column.key == "holding_cost":
         how += " a day"
     if column.daily:
-        how = f"day {siblings.index(column) + 1}, {how}"
+        first = siblings.index(column) + 1
+        last = first + siblings.count(column) - 1
+        how = f"day {first}, {how}" if first == last else f"each of the days {first} to {last}, {how}"
     return how

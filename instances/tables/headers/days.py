@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from lcirp.instances.spelling import plain
@@ -14,12 +14,17 @@ _CHINESE_NUMERALS = "一二三四五六七八九十"
 _NUMBERED = re.compile(
     rf"第(?P<numeral>[{_CHINESE_NUMERALS}])[天日]|(?:day|period|[dt]|第)?(?P<digits>\d{{1,3}})[天日]?"
 )
+_SPANS = {
+    "weekdays?|work(?:ing)? ?days?|工作日|平日": "mon-fri",
+    "weekends?|周末": "sat-sun",
+}
 
 
 class Day(NamedTuple):
     kind: str  # "number", "weekday" or "date"
     number: int = 0
     date: str = ""
+    length: int = 1  # more where the column serves for several weekdays
 
 
 def days_in(header: str) -> Iterator[tuple[Day, str]]:
@@ -40,6 +45,30 @@ def days_in(header: str) -> Iterator[tuple[Day, str]]:
     elif numbered:
         day = Day("number", _CHINESE_NUMERALS.index(numbered["numeral"]) + 1)
         yield day, header.replace(numbered[0], "", 1)
+
+
+def span_in(header: str) -> tuple[Day, str] | None:
+    """The weekdays of a header such as `Weekend demand` or `Mon-Fri`, and the header without them."""
+    header = plain(header).replace("_", " ")
+    for pattern, days in _SPANS.items():
+        header = re.sub(pattern, days, header)
+    ends = list(WEEKDAY.finditer(header))
+    if len(ends) != 2:
+        return None
+    first, last = ends
+    start = first.lastindex or 0
+    length = ((last.lastindex or 0) - start) % 7 + 1
+    joint = header[first.end() : last.start()].strip(" .")
+    is_range = joint in ("-", "–", "—", "~", "to", "至", "到")
+    if not is_range and not (length == 2 and joint in ("/", "&", "and")):
+        return None
+    return Day("weekday", start, length=length), header[: first.start()] + header[last.end() :]
+
+
+def single_days(day: Day) -> list[Day]:
+    if day.length == 1:
+        return [day]
+    return [Day("weekday", number) for number in weekdays_from(day.number, day.length)]
 
 
 def order_of_days(days: Sequence[Day]) -> list[int] | None:
@@ -81,9 +110,17 @@ def _order_of_weekdays(weekdays: list[int]) -> list[int] | None:
 def weekdays_of(headers: Sequence[str]) -> list[int] | None:
     """The weekday of each day's column, where every header names it or gives a date with its year."""
     headers = [plain(header) for header in headers]
-    named = [match for match in map(WEEKDAY.search, headers) if match]
+    named = []
+    for header, repeats in groupby(headers):
+        count = len(list(repeats))
+        span = span_in(header)
+        weekday = WEEKDAY.search(header)
+        if span and span[0].length == count:
+            named += weekdays_from(span[0].number, count)
+        elif weekday:
+            named += [weekday.lastindex or 0] * count
     if len(named) == len(headers):
-        return [match.lastindex or 0 for match in named]
+        return named
     dates = [date for date in map(date_in, headers) if date]
     if len(dates) < len(headers):
         return None

@@ -92,7 +92,10 @@ class _HeaderFinder:
         if not rows:
             return None
         candidates = [self._as_header(row, row, _texts(row)) for row in rows]
-        best = max(range(len(rows)), key=lambda index: _score(candidates[index]))
+        possible = [
+            index for index in range(len(rows)) if not _is_data(candidates[index], candidates[:index])
+        ]
+        best = max(possible, key=lambda index: _score(candidates[index]))
         header = candidates[best]
 
         if self._sheet.delimiter == " ":
@@ -177,6 +180,21 @@ class _HeaderFinder:
 
 def _texts(row: Row) -> list[str]:
     return [" ".join(as_text(cell).split()) for cell in row.cells[:_COLUMNS_SEARCHED]]
+
+
+def _is_data(row: Header, above: list[Header]) -> bool:
+    """Whether its numbers stand under a row of words. A known word, such as `Truck`, is then a value."""
+    numbers = [position for position, name in enumerate(row.names) if looks_numeric(name)]
+    if not numbers or row.sheet.delimiter == " ":  # between spaces, any title is a row of words
+        return False
+    if len({meaning.key for meaning in row.meanings if meaning and not meaning.day}) > 2:
+        return False
+    for earlier in above:
+        heads_the_numbers = all(earlier.first.at(position) != "" for position in numbers)
+        words = [name for name in earlier.names if name]
+        if heads_the_numbers and len(set(words)) > 1 and not any(map(looks_numeric, words)):
+            return True
+    return False
 
 
 def _score(header: Header) -> tuple[int, bool]:

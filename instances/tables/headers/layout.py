@@ -1,6 +1,6 @@
 """What one kind of table holds, as its reader states it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from lcirp.instances.tables.headers.meaning import Meaning
@@ -18,4 +18,5 @@ class Layout:
     sheet_names: str = ""  # a pattern, which settles a tie between sheets
     forgiving: bool = False  # its reader can go on after a fault in the header, to find the others
     guess: Callable[[str], Meaning | None] = lambda header: None  # for a header that is not known as it is
-    why_ignored: Callable[[str], str | None] = lambda header: None  # for a column that is left out
+    # For a column that is left out, given the keys that have one.
+    why_ignored: Callable[[str, Collection[str]], str | None] = lambda header, used: None

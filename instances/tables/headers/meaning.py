@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from lcirp.instances.spelling import plain, squash
+from lcirp.instances.spelling import plain, squash, words_in
 from lcirp.instances.tables.headers.days import Day, days_in
 from lcirp.instances.tables.headers.vocabulary import DAILY_KEYS, LOOSE, Key
 from lcirp.instances.tables.units import UNITS, is_counted, unit_for
@@ -64,7 +64,7 @@ def _candidates(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str
         for key in keys:
             yield key, name, unit
     # Without a unit at its end, as in "weight in kg".
-    words = re.findall(r"[a-z]+", bare)
+    words = words_in(bare)
     for name, unit in reversed(forms):
         endings = _endings(name, words)
         for key, about in keys.items():
@@ -125,8 +125,11 @@ def unit_in(header: str, kind: str) -> str:
         return ""
     last = words.pop()
     candidates = [last]
-    if not last.isascii():  # Chinese has no spaces
-        candidates += [last[-3:], last[-2:], last[-1:]]
+    if not last.isascii():  # Chinese has no spaces, before its own units or before "kg"
+        candidates += words_in(last)[-1:]
+        candidates += [ending for ending in (last[-3:], last[-2:], last[-1:]) if not ending.isascii()]
+        if last.endswith("m3"):
+            candidates.insert(0, "m3")
     if kind == "mass":
         candidates += [word for word in words if len(word) > 2 or word in ("kg", "m3")]
     return next((word for word in candidates if word in UNITS.get(kind, {})), "")

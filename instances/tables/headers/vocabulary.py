@@ -84,7 +84,7 @@ RETAILER_KEYS = {
         _DEMAND,
         "quantity qty sales dailysales 销量 日销量 订货量",
         loose="weight load 重量 货量 配送量 送货量",
-        with_unit="- volume amount order orders total 体积 数量",
+        with_unit="- volume amount order orders total gross net mass 体积 数量",
     ),
     "date": _key(
         "date",
@@ -145,6 +145,14 @@ VEHICLE_KEYS = {
         "type vehicle truck model class 类型 车辆",
         "id code 编号" + _joined("vehicle truck type", "id code no"),
     ),
+    "plate": _key(
+        "text",
+        "plate plates reg rego registration vin kennzeichen matrícula matricula placa immatriculation "
+        "车牌 车牌号 车牌号码"
+        + _joined("licence license number registration vehicle truck", "plate")
+        + _joined("plate reg registration", "no nr number")
+        + _joined("vehicle truck", "reg registration"),
+    ),
     "vehicles": _key(
         "count",
         "vehicles count available quantity qty howmany fleetsize units trucks 数量 车辆数 车辆数量 台数 "
@@ -160,6 +168,7 @@ VEHICLE_KEYS = {
         + _joined("load weight vehicle", "capacity"),
         loose="load maxweight",
     ),
+    "volume": _key("mass", with_unit="volume loadvolume cargovolume loadspace 容积 体积"),
     "curb_weight": _key(
         "mass", "tare 自重 整备质量 空车重量" + _joined("curb kerb empty tare unladen", "weight")
     ),
@@ -204,6 +213,11 @@ SCENARIO_KEYS = {
     "day": _DAY,
     "retailer": _RETAILER,
     "demand": RETAILER_KEYS["demand"],
+    "probability": _key(
+        "share",
+        "probability probabilities prob proba p pr likelihood chance weighting 概率 权重 probabilidad "
+        "probabilidade probabilité wahrscheinlichkeit" + _joined("scenario scen", "probability prob weight"),
+    ),
 }
 PLAN_KEYS = {
     "day": _DAY,

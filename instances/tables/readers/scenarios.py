@@ -1,25 +1,39 @@
 """A table of demand scenarios, with a row for each scenario, day and retailer."""
 
 import math
+import re
 from array import array
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from lcirp.instances.checks.faults import Faults
+from lcirp.instances.checks.wording import first_few, shown
 from lcirp.instances.limits import MAX_DAYS, check_size
-from lcirp.instances.tables.cells import CellError, as_text
+from lcirp.instances.spelling import plain
+from lcirp.instances.tables.cells import CellError, as_text, is_blank
 from lcirp.instances.tables.headers.layout import Layout
+from lcirp.instances.tables.headers.meaning import Meaning, unit_in
 from lcirp.instances.tables.headers.vocabulary import SCENARIO_KEYS
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.readers.records import day_of, read_records
-from lcirp.instances.tables.sheet import Cell
+from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.table import Table
+from lcirp.instances.tables.units import UNITS
 from lcirp.model.instance import Instance
 from lcirp.runtime.arrays import Floats, Ints
 
-_LAYOUT = Layout("scenarios", SCENARIO_KEYS, required=list(SCENARIO_KEYS), option="--column scenarios.")
+_LAYOUT = Layout(
+    "scenarios",
+    SCENARIO_KEYS,
+    required=["scenario", "day", "retailer", "demand"],
+    option="--column scenarios.",
+)
+_LIKELIHOOD = re.compile("prob|weight|likel|概率|权重")
 _MOST_REPEATS_NAMED = 100
 _MOST_GAPS_NAMED = 10
 
@@ -29,7 +43,8 @@ def read_scenarios(
 ) -> Floats:
     """[scenario, day, retailer] in kg. `cut_days` lets days after the instance's last pass unread."""
     faults = Faults(str(path))
-    table = Table(path, _LAYOUT, columns or {}, instance.reading, faults)
+    named = columns or {}
+    table = Table(path, _LAYOUT, named, instance.reading, faults, partial(_with_weights, named=named))
     table.note_ignored()
     (demand,) = table.columns["demand"]
     days = instance.days
@@ -53,18 +68,53 @@ def read_scenarios(
     slots = array("q")
     amounts = array("d")
     row_numbers = array("q")
+    probabilities: dict[int, set[Cell]] = defaultdict(set)  # as each scenario's rows give them
     for row, (scenario, day, node, kg) in read_records(table, readers):
+        for column in table.columns.get("probability", ()):
+            probabilities[scenario].add(row.at(column.position))
         if day <= days:
             slots.append((scenario * days + day - 1) * size + node)
             amounts.append(kg)
             row_numbers.append(row.number)
     if not slots and not faults.found:
         faults.add(table.header_place, "expected one or more rows of demand below the header")
+    _check_equally_likely(table, list(probabilities.values()))
     _check_each_once(np.asarray(slots), np.asarray(row_numbers), list(labels), instance, faults)
     faults.raise_any()
     scenarios = np.empty(len(slots))
     scenarios[np.asarray(slots)] = amounts
     return scenarios.reshape(len(labels), days, size)
+
+
+def _with_weights(
+    headers: list[str], meanings: list[Meaning | None], rows: list[Row], named: Mapping[str, str]
+) -> list[Meaning | None]:
+    """A column `weight` is the demand only where no other is. Otherwise it is the scenario's."""
+    reviewed = list(meanings)
+    for position, header in enumerate(headers):
+        others = [meaning for other, meaning in enumerate(meanings) if meaning and other != position]
+        has_demand = "demand" in named or any(meaning.key == "demand" for meaning in others)
+        if has_demand and _LIKELIHOOD.search(plain(header)) and unit_in(header, "mass") not in UNITS["mass"]:
+            reviewed[position] = Meaning("probability", 0, "")
+    return reviewed
+
+
+def _check_equally_likely(table: Table, probabilities: list[set[Cell]]) -> None:
+    """A probability need stand in only one row of its scenario."""
+    values: set[Cell] = set()
+    for cells in probabilities:
+        for cell in [cell for cell in cells if not is_blank(cell)] or [""]:
+            value = cell  # 1/3 is no number, but is equal to itself
+            with suppress(CellError):
+                value = round(table.numbers.read(cell, table.column("probability").position, "share"), 9)
+            values.add(value)
+    if len(values) > 1:
+        table.faults.add(
+            f"column {shown(table.column('probability').header)}",
+            f"expected the same for all scenarios, got {first_few(sorted(map(shown, values)))}. lcirp takes "
+            "scenarios as equally likely, so repeat each in proportion to its weight, and drop the column. "
+            "To ignore it: --column scenarios.probability=",
+        )
 
 
 def _check_each_once(slots: Ints, rows: Ints, labels: list[str], instance: Instance, faults: Faults) -> None:

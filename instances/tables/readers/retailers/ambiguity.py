@@ -18,7 +18,7 @@ from lcirp.instances.tables.units import UNITS
 _LONGEST_LIKELY_SERVICE = 2  # hours
 _BARE = re.compile(r"\d+([.,]\d+)?")
 _QUARTERS_AS_MINUTES = (0.15, 0.3, 0.45)
-_WIDEST_DEGREES = 3  # of a region that one depot serves
+_NARROW_DEGREES = 3
 
 
 class _BareNumber(NamedTuple):
@@ -100,10 +100,17 @@ def _check_bare_times(table: Table, rows: Sequence[Row]) -> None:
 def _check_degrees(table: Table, retailers: Sequence[Entry]) -> None:
     """Degrees taken as km would put a whole province within a short walk."""
     columns = table.columns.get("xy") or table.columns.get("x")
-    if not columns or columns[0].unit or not _look_like_degrees(retailers):
+    if not columns or columns[0].unit:
         return
     column = columns[0]
-    if column.sure:
+    axes = [[entry.values[key] for entry in retailers if key in entry.values] for key in ("x", "y")]
+    if not _could_be_degrees(axes):
+        return
+    decimals = max(_decimals(value) for axis in axes for value in axis)
+    if column.sure or decimals <= 2:
+        least_decimals = 3 if column.sure else 2
+        if decimals < least_decimals or not _form_a_region(axes):
+            return
         table.note(
             "x and y look like degrees, but are read as km. "
             "If they are degrees, head them longitude and latitude."
@@ -117,16 +124,23 @@ def _check_degrees(table: Table, retailers: Sequence[Entry]) -> None:
     table.faults.add(retailers[0].cells["x"], f"are these degrees or km? Say which {how}")
 
 
-def _look_like_degrees(retailers: Sequence[Entry]) -> bool:
-    """Small numbers, close together, and with more than two decimals."""
-    has_many_decimals = False
-    for key in ("x", "y"):
-        axis = [entry.values[key] for entry in retailers if key in entry.values]
-        if not axis or max(map(abs, axis)) > 180 or max(axis) - min(axis) >= _WIDEST_DEGREES:
-            return False
-        if any(round(value, 2) != value for value in axis):
-            has_many_decimals = True
-    return has_many_decimals
+def _could_be_degrees(axes: list[list[float]]) -> bool:
+    if not all(axes):
+        return False
+    largest = [max(map(abs, axis)) for axis in axes]
+    return min(largest) <= 90 and max(largest) <= 180
+
+
+def _decimals(value: float) -> int:
+    """Up to 3."""
+    return next((digits for digits in range(3) if round(value, digits) == value), 3)
+
+
+def _form_a_region(axes: list[list[float]]) -> bool:
+    """Close together, or far from the origin for their spread. Km are mostly counted from nearby."""
+    spread = max(max(axis) - min(axis) for axis in axes)
+    offset = max(min(map(abs, axis)) for axis in axes)
+    return spread < max(_NARROW_DEGREES, offset / 2)
 
 
 def _check_bare_amounts(table: Table) -> None:

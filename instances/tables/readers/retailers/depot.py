@@ -21,13 +21,16 @@ def is_placed(section: Mapping[str, Any]) -> bool:
     return any(key in section for key in COORDINATES)
 
 
-def find_depot(table: Table, rows: list[Row], entries: list[Entry], section: Mapping[str, Any]) -> int | None:
+def find_depot(
+    table: Table, rows: list[Row], entries: list[Entry], section: Mapping[str, Any], has_roads: bool
+) -> int | None:
     """Which of the rows is the depot's, if any.
 
-    Where the section places the depot, a row 0 with a demand is a retailer.
+    Where the section places the depot, a row 0 with a demand is a retailer. With a table of roads, the
+    section's `id` may be a label that only that table has.
     """
     if "id" in section:
-        return _named_depot(table, entries, str(section["id"]))
+        return _named_depot(table, entries, str(section["id"]), has_roads)
     ids = [entry.values["id"].casefold() for entry in entries]
     if "depot" in ids:
         return ids.index("depot")
@@ -54,10 +57,12 @@ def _speaks_of_a_depot(row: Row) -> bool:
     return any(squash(as_text(cell)) in words for cell in row.cells)
 
 
-def _named_depot(table: Table, entries: list[Entry], name: str) -> int | None:
+def _named_depot(table: Table, entries: list[Entry], name: str, has_roads: bool) -> int | None:
     # Of two rows with one id, the first counts.
     names = Names({entries[position].values["id"]: position for position in reversed(range(len(entries)))})
     position = names.find(name)
+    if position is None and has_roads:
+        return None
     if position is None:
         table.faults.add("depot.id", names.unknown(name).replace("a retailer", "a row"))
         table.unsettled.update(PLACES)  # so that the depot's lack of coordinates is no second fault

@@ -5,11 +5,11 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lcirp.instances.checks.unmodelled import not_modelled
-from lcirp.instances.spelling import plain, squash
+from lcirp.instances.spelling import LETTER, plain, squash
 from lcirp.instances.tables.cells import looks_numeric
 from lcirp.instances.tables.headers.meaning import Meaning, meaning_of, unit_in
 from lcirp.instances.tables.headers.vocabulary import LOOSE, RETAILER_KEYS
@@ -72,7 +72,8 @@ def _splits(header: str) -> Iterator[_Split]:
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header)  # StoreLatitude
     text = plain(spaced).replace("_", " ")
     before_brackets = re.split(r"[(\[【]", text)[0]
-    word_starts = re.finditer(r"(?<![a-z\d])[a-z]|[^\W\da-z]", before_brackets)  # in Chinese, each character
+    # In Chinese, each character.
+    word_starts = re.finditer(rf"(?<!{LETTER}|\d){LETTER}|(?!{LETTER})[^\W\d]", before_brackets)
     cuts = [match.start() for match in word_starts][1:]
     for cut in cuts:
         yield _Split(text[:cut], text[cut:], is_prefix=True)
@@ -98,10 +99,10 @@ def _as_loose(meaning: Meaning, extra: str) -> Meaning:
     return meaning._replace(rank=meaning.rank + penalty, unit=unit)
 
 
-def why_ignored(header: str) -> str | None:
+def why_ignored(header: str, used: Collection[str]) -> str | None:
     """For a column whose header is understood, and which is left out all the same."""
     meaning = meaning_of(header, RETAILER_KEYS)
-    if meaning and meaning.key == "date":
+    if meaning and meaning.key == "date" and "date" not in used:
         option = "--column " + shlex.quote(f"date={header}")
         return (
             "each row is read as a shop, with its demand for every day. If each is an order for one day: "

@@ -1,24 +1,31 @@
 """A retailer table with a row for each order, summed by shop and day."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from lcirp.instances.checks.entries import Entry
 from lcirp.instances.checks.wording import first_few, shown
-from lcirp.instances.spelling import plain
+from lcirp.instances.spelling import plain, squash
 from lcirp.instances.tables.cells import as_text, is_blank
 from lcirp.instances.tables.readers.retailers.order_days import OrderDays, days_of_orders
 from lcirp.instances.tables.sheet import Row
 from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.weekdays import weekdays_from
 
+_ORDER_NUMBER = re.compile(
+    "(sales|customer|purchase)?(order|invoice|shipment|consignment|deliverynote|delivery|po|so)"
+    "(no|nr|num|number|id|ref|reference|code|#)|(订单|运单|送货单)(号|编号)"
+)
+_OF_AN_ORDER = re.compile("order|shipment|consignment|weight|订|重量")
+_OF_EVERY_DAY = re.compile("demand|daily|day|sales|需求|日")
+
 
 class Summed(NamedTuple):
     rows: list[Row]  # each shop's first
     entries: list[Entry]
-    days: int
+    days: int | None
     weekdays: list[int] | None
 
 
@@ -55,9 +62,56 @@ def sum_orders(table: Table, rows: Sequence[Row], orders: Sequence[Entry]) -> Su
         shop.values["demand"] = [math.fsum(of_the_day) for of_the_day in amounts[name]]
 
     _note_days(table, days, day_count)
-    _note_namesakes(table, list(shops))
     weekdays = weekdays_from(days.first_weekday, day_count) if days.first_weekday else None
     return Summed(first_rows, list(shops.values()), day_count, weekdays)
+
+
+def numbers_its_orders(table: Table) -> bool:
+    return any(_ORDER_NUMBER.fullmatch(squash(header)) for header in table.headers)
+
+
+def are_undated_orders(table: Table, entries: Sequence[Entry], document: Mapping[str, Any]) -> bool:
+    """Whether the rows of a table without days are one day's orders. Where they only may be, a note asks."""
+    if "demand" not in table.columns or table.column("demand").daily:
+        return False
+    stated = document["tables"].get("orders")
+    if stated is not None:
+        return bool(stated)
+    amount = plain(table.column("demand").header)
+    is_daily = _OF_EVERY_DAY.search(amount) is not None
+    ids_repeat = len({entry.values["id"] for entry in entries}) < len(entries)
+    has_order_numbers = numbers_its_orders(table)
+    if has_order_numbers and (ids_repeat or not is_daily):
+        return True
+    may_be_orders = has_order_numbers or any(_OF_AN_ORDER.search(plain(header)) for header in table.headers)
+    if may_be_orders and not is_daily and "days" not in document:
+        table.note(
+            "each row's amount is needed again on every day. If they are one day's orders: --set days=1"
+        )
+    return False
+
+
+def sum_undated_orders(
+    table: Table, rows: Sequence[Row], orders: Sequence[Entry], days: int | None
+) -> Summed:
+    """They are for one day, unless the user has given `days`."""
+    first_rows = []
+    shops: dict[str, Entry] = {}
+    for row, order in zip(rows, orders, strict=True):
+        shop = shops.setdefault(order.values["id"], order)
+        if shop is order:
+            first_rows.append(row)
+            continue
+        for entry in (shop, order):
+            if "demand" not in entry.values:
+                table.faults.add(entry.cells["demand"], "expected the amount of this order, got a blank")
+        shop.values["demand"] = shop.values.get("demand", 0.0) + order.values.pop("demand", 0.0)
+        _merge_keys(table, shop, order)
+    if days in (None, 1):
+        table.note("its rows are taken as one day's orders, and summed by shop. To repeat them: --set days=7")
+    else:
+        table.note(f"its rows are orders, summed by shop and repeated on {days} days. For one: --set days=1")
+    return Summed(first_rows, list(shops.values()), None if days else 1, None)
 
 
 def _merge_keys(table: Table, shop: Entry, order: Entry) -> None:
@@ -76,14 +130,3 @@ def _note_days(table: Table, days: OrderDays, day_count: int) -> None:
     if without_orders:
         note += f" No order falls on day {first_few(map(str, sorted(without_orders)))}."
     table.note(note)
-
-
-def _note_namesakes(table: Table, names: list[str]) -> None:
-    alike = defaultdict(list)
-    for name in names:
-        alike[" ".join(plain(name).split())].append(repr(name))
-    twins = [" and ".join(group) for group in alike.values() if len(group) > 1]
-    if twins:
-        table.note(
-            f"these ids differ only in their spelling, and are taken as different shops: {first_few(twins)}."
-        )

@@ -1,5 +1,6 @@
 """A retailer table: a row for each retailer or for each order, and perhaps one for the depot."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from lcirp.instances.tables.headers.days import weekdays_of
 from lcirp.instances.tables.headers.layout import Layout
 from lcirp.instances.tables.headers.vocabulary import RETAILER_KEYS
 from lcirp.instances.tables.readers.retailers.ambiguity import check_ambiguities
+from lcirp.instances.tables.readers.retailers.dated_hours import without_dates
 from lcirp.instances.tables.readers.retailers.depot import (
     depot_hint,
     find_depot,
@@ -20,7 +22,12 @@ from lcirp.instances.tables.readers.retailers.depot import (
     trim_depot,
 )
 from lcirp.instances.tables.readers.retailers.guesses import PLACES, guess_meaning, why_ignored
-from lcirp.instances.tables.readers.retailers.orders import sum_orders
+from lcirp.instances.tables.readers.retailers.orders import (
+    are_undated_orders,
+    numbers_its_orders,
+    sum_orders,
+    sum_undated_orders,
+)
 from lcirp.instances.tables.readers.retailers.review import review_meanings
 from lcirp.instances.tables.readers.retailers.rows import retailer_rows
 from lcirp.instances.tables.readers.retailers.values import read_entries
@@ -63,12 +70,14 @@ def read_retailer_table(
     """`document` has the instance's other keys, and `named` the headers that the user has named."""
     defaults = document["retailer_defaults"]
     depot_section = document["depot"]
+    named = dict(named)  # the review may change it
     review = partial(review_meanings, document=document, named=named)
     table = Table(source, _LAYOUT, named, reading, faults, review)
     _check_columns(table, defaults)
     table.note_ignored()
 
-    rows = retailer_rows(table)
+    may_be_orders = document["tables"].get("orders", numbers_its_orders(table))
+    rows = retailer_rows(table, may_be_orders)
     demand_columns = table.columns.get("demand", [])
     days = None
     weekdays = None
@@ -76,14 +85,18 @@ def read_retailer_table(
         days = len(demand_columns)
         check_size(table.sheet.source, retailers=1, days=days)  # before their cells are read
         weekdays = weekdays_of([column.header for column in demand_columns])
-    entries = read_entries(table, rows)
+        _note_spans(table)
+    entries = read_entries(table, without_dates(table, rows))
     if "date" in table.columns:
         rows, entries, days, weekdays = sum_orders(table, rows, entries)
+    elif are_undated_orders(table, entries, document):
+        rows, entries, days, weekdays = sum_undated_orders(table, rows, entries, document.get("days"))
     check_size(table.sheet.source, retailers=max(len(entries) - 1, 1), days=days or 1)  # one may be the depot
 
     depot = None
-    depot_id = "depot"
-    depot_position = find_depot(table, rows, entries, depot_section)
+    depot_id = str(depot_section.get("id", "depot"))
+    has_roads = "file" in document["distances"] or "hours_file" in document["distances"]
+    depot_position = find_depot(table, rows, entries, depot_section, has_roads)
     if depot_position is not None:
         depot = entries.pop(depot_position)
         depot_id = depot.values["id"]
@@ -137,6 +150,12 @@ def _check_columns(table: Table, defaults: Mapping[str, Any]) -> None:
     if "id" not in table.columns and "id" not in table.unsettled:
         table.faults.context.append("no column of ids, so the rows are numbered from 1")
         table.note("no column holds ids, so the rows are numbered from 1. To name one: --column id=HEADER")
+
+
+def _note_spans(table: Table) -> None:
+    for column, count in Counter(table.columns["demand"]).items():
+        if count > 1:
+            table.note(f"{column.header!r} is taken as the demand of each of {count} days, not as their sum.")
 
 
 def _check_one_way(table: Table, ways: Sequence[Sequence[str]]) -> None:

@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from lcirp.instances.checks.unmodelled import not_modelled
 from lcirp.instances.spelling import plain, squash
-from lcirp.instances.tables.cells import CellError, as_text, is_blank, looks_numeric
+from lcirp.instances.tables.cells import CellError, as_text, looks_numeric
 from lcirp.instances.tables.coordinates import split_compass, split_pair
-from lcirp.instances.tables.headers.meaning import Meaning
+from lcirp.instances.tables.headers.meaning import Meaning, unit_in
 from lcirp.instances.tables.headers.naming import named_columns
 from lcirp.instances.tables.headers.vocabulary import RETAILER_KEYS
+from lcirp.instances.tables.readers.retailers.amounts import review_amounts
+from lcirp.instances.tables.readers.retailers.candidates import Candidates, mostly
+from lcirp.instances.tables.readers.retailers.dated_hours import is_dated_time
 from lcirp.instances.tables.readers.retailers.guesses import NEEDED_KEYS, PAIRS, PLACES, PREFIXED
 from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.times import clock_hours, split_window
@@ -27,21 +30,26 @@ def review_meanings(
     meanings: list[Meaning | None],
     rows: list[Row],
     document: Mapping[str, Any],
-    named: Mapping[str, str],
+    named: dict[str, str],
 ) -> list[Meaning | None]:
     """The meanings without the guesses that do not hold.
 
-    Where one header is merged across two columns, the second gets its name in `names`.
+    Where one header is merged across two columns, the second gets its name in `names`. A pair that
+    the user has named, and that takes two columns, leaves `named` and becomes their meanings.
     """
-    columns = _Columns(names, meanings, rows)
+    columns = Candidates(names, meanings, rows)
+    _split_named_pairs(columns, named)
     _split_pairs(columns)
+    if "demand" not in named and "demand" not in document["retailer_defaults"]:
+        review_amounts(columns)
     settled = _settled_keys(columns, document, named)
     for position in columns.of_key("stock"):
         if not_modelled(names[position]):  # such as a minimum stock
             columns.drop(position)
-    if "date" in named or columns.of_key("date"):
+    said_to_be_orders = document["tables"].get("orders")
+    if "date" in named or columns.of_key("date") or said_to_be_orders:
         _drop_order_numbers(columns)
-        if not _are_orders(columns, named):
+        if not said_to_be_orders and not _are_orders(columns, named):
             for position in columns.of_key("date"):
                 columns.drop(position)
 
@@ -60,52 +68,50 @@ def review_meanings(
     return [columns.meanings.get(position) for position in range(len(names))]
 
 
-class _Columns:
-    """The columns under review, and the meanings that still stand."""
-
-    def __init__(self, names: list[str], meanings: list[Meaning | None], rows: list[Row]) -> None:
-        self.names = names
-        self.meanings = {position: meaning for position, meaning in enumerate(meanings) if meaning}
-        self.rows = rows
-
-    def of_key(self, *keys: str) -> list[int]:
-        return sorted(position for position, meaning in self.meanings.items() if meaning.key in keys)
-
-    def cells(self, position: int) -> list[Cell]:
-        """Without blanks, repeats of the header, and footnotes."""
-        cells = []
-        for row in self.rows:
-            cell = row.at(position)
-            is_footnote = len(row.cells) - row.cells.count("") <= 1
-            if not is_footnote and not is_blank(cell) and cell != self.names[position]:
-                cells.append(cell)
-        return cells
-
-    def drop(self, position: int) -> None:
-        del self.meanings[position]
-
-
-def _split_pairs(columns: _Columns) -> None:
+def _split_pairs(columns: Candidates) -> None:
     """A header such as `Time window` over two columns of single values, repeated or merged across them."""
-    names = columns.names
     for left in columns.of_key(*PAIRS):
-        right = left + 1
         meaning = columns.meanings[left]
-        if right == len(names) or meaning.key not in PAIRS:  # it may just have become a pair's second half
+        # It may just have become a pair's second half.
+        if meaning.key in PAIRS and _heads_two_columns(columns, left):
+            _take_as_pair(columns, meaning, left, left + 1)
+
+
+def _split_named_pairs(columns: Candidates, named: dict[str, str]) -> None:
+    for key, halves in PAIRS.items():
+        found = named_columns(named[key], columns.names) if named.get(key) else []
+        if len(found) == 1 and _heads_two_columns(columns, found[0][0]):
+            found.append((found[0][0] + 1, ""))
+        if len(found) != 2:
             continue
-        is_same_header = squash(names[right]).removeprefix(squash(names[left])) in ("", "1", "2")
-        if (
-            is_same_header
-            and _mostly(_is_single, columns.cells(left))
-            and _mostly(_is_single, columns.cells(right))
-        ):
-            left_key, right_key = PAIRS[meaning.key]
-            columns.meanings[left] = meaning._replace(key=left_key)
-            columns.meanings[right] = meaning._replace(key=right_key)
-            names[right] = names[right] or names[left]
+        (left, added_unit), (right, _) = found
+        if left == right:  # one header, given twice
+            right = left + 1
+            if not _heads_two_columns(columns, left):
+                continue
+        del named[key]
+        for position in columns.of_key(key, *halves):
+            columns.drop(position)
+        unit = added_unit or unit_in(columns.names[left], RETAILER_KEYS[key].kind)
+        _take_as_pair(columns, Meaning(key, 0, unit), left, right)
 
 
-def _settled_keys(columns: _Columns, document: Mapping[str, Any], named: Mapping[str, str]) -> set[str]:
+def _heads_two_columns(columns: Candidates, left: int) -> bool:
+    names = columns.names
+    right = left + 1
+    if right == len(names) or squash(names[right]).removeprefix(squash(names[left])) not in ("", "1", "2"):
+        return False
+    return mostly(_is_single, columns.cells(left)) and mostly(_is_single, columns.cells(right))
+
+
+def _take_as_pair(columns: Candidates, meaning: Meaning, left: int, right: int) -> None:
+    left_key, right_key = PAIRS[meaning.key]
+    columns.meanings[left] = meaning._replace(key=left_key)
+    columns.meanings[right] = meaning._replace(key=right_key)
+    columns.names[right] = columns.names[right] or columns.names[left]
+
+
+def _settled_keys(columns: Candidates, document: Mapping[str, Any], named: Mapping[str, str]) -> set[str]:
     """The keys that need no guess: they are given in a sure way, or such a key leaves no room for them."""
     sure = set(named)
     sure.update(meaning.key for meaning in columns.meanings.values() if meaning.rank < PREFIXED)
@@ -120,12 +126,12 @@ def _settled_keys(columns: _Columns, document: Mapping[str, Any], named: Mapping
     return settled
 
 
-def _shows_weekdays(columns: _Columns) -> bool:
+def _shows_weekdays(columns: Candidates) -> bool:
     days = [meaning.day for meaning in columns.meanings.values() if meaning.day]
     return bool(columns.of_key("date")) or any(day.kind != "number" for day in days)
 
 
-def _drop_order_numbers(columns: _Columns) -> None:
+def _drop_order_numbers(columns: Candidates) -> None:
     """Where a name comes again at the same coordinates, ids that never repeat are those of the orders."""
     places = columns.of_key(*PLACES)
     if not places:
@@ -145,7 +151,7 @@ def _drop_order_numbers(columns: _Columns) -> None:
             columns.drop(position)
 
 
-def _are_orders(columns: _Columns, named: Mapping[str, str]) -> bool:
+def _are_orders(columns: Candidates, named: Mapping[str, str]) -> bool:
     """Whether a shop has several rows, or a header speaks of orders. Otherwise a date may be anything."""
     amounts = [columns.meanings[position] for position in columns.of_key("demand")]
     if any(meaning.day for meaning in amounts):
@@ -166,7 +172,7 @@ def _are_orders(columns: _Columns, named: Mapping[str, str]) -> bool:
     return len(set(ids)) < len(ids)
 
 
-def _drop_doubles(columns: _Columns) -> None:
+def _drop_doubles(columns: Candidates) -> None:
     """Two equal guesses at a key that a table can do without are no guess."""
     counts = Counter((meaning.key, meaning.rank) for meaning in columns.meanings.values() if not meaning.day)
     for position, meaning in list(columns.meanings.items()):
@@ -183,12 +189,7 @@ def _bears_out(key: str, cells: list[Cell], has_types: bool, knows_weekdays: boo
         return has_types
     if kind == "days" and not knows_weekdays and any(WEEKDAY.search(plain(as_text(cell))) for cell in cells):
         return False
-    return _mostly(partial(_could_be, key), cells)
-
-
-def _mostly(holds: Callable[[Cell], bool], cells: list[Cell]) -> bool:
-    """Most cells will do, so that one slip is a fault in that cell and does not hide the column."""
-    return 2 * sum(map(holds, cells)) > len(cells)
+    return mostly(partial(_could_be, key), cells)
 
 
 def _could_be(key: str, cell: Cell) -> bool:
@@ -205,7 +206,7 @@ def _could_be(key: str, cell: Cell) -> bool:
 
 def _is_single(cell: Cell) -> bool:
     number, _ = split_compass(cell)
-    return looks_numeric(number) or clock_hours(cell) is not None
+    return looks_numeric(number) or clock_hours(cell) is not None or is_dated_time(cell)
 
 
 def _is_pair(key: str, cell: Cell) -> bool:

@@ -18,9 +18,9 @@ _MOST_OTHER_ROWS = 100
 _MOST_ROWS_QUOTED = 5
 
 
-def retailer_rows(table: Table) -> list[Row]:
+def retailer_rows(table: Table, may_be_orders: bool) -> list[Row]:
     """With the depot's row, if there is one."""
-    if "date" in table.columns:
+    if "date" in table.columns or may_be_orders:
         limit = MAX_ORDERS
         what = "orders"
     else:

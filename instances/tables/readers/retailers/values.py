@@ -1,5 +1,6 @@
 """The cells of a retailer table's rows, as the keys of an instance file."""
 
+import re
 from collections.abc import Sequence
 
 from lcirp.instances.checks.entries import Entry
@@ -115,6 +116,8 @@ def number_in(table: Table, cell: Cell, column: Column) -> float:
     if column.kind == "length":
         return numbers.read(cell, column.position, column.kind, column.unit)
     if column.kind == "duration":
+        if isinstance(cell, str):
+            cell = re.sub(r"(?<=\d) ?m$", " min", cell)
         return duration(numbers, cell, column.position, column.unit)
     if column.kind == "share":  # `_read_percentages` decides, not the header's unit
         return numbers.amount(cell, column.position, column.kind)

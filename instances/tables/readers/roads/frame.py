@@ -20,6 +20,7 @@ class Frame(NamedTuple):
     label_column: int | None
     captions: list[str]  # the corner, then titles and remarks
     ignored: list[int]  # columns of other text, such as addresses
+    left_out: tuple[Cell, ...] = ()  # the labels of places that the instance does not have
 
     def is_square(self, size: int) -> bool:
         return len(self.rows) == len(self.columns) == size
@@ -49,8 +50,9 @@ def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
     across = [top.at(column) for column in others]
     down = list(rows.values())[1:]
     mirror_each_other = not _is_value(corner) and across == down
-    top_has_labels = _are_labels(across, names, has_room=len(rows) > size or mirror_each_other)
-    side_has_labels = _are_labels(down, names, has_room=len(others) >= size or mirror_each_other)
+    among_others = mirror_each_other and len(across) > size and _cover(across, names, size)
+    top_has_labels = among_others or _are_labels(across, names, len(rows) > size or mirror_each_other)
+    side_has_labels = among_others or _are_labels(down, names, len(others) >= size or mirror_each_other)
 
     captions = outline.titles[::-1]  # the nearer a title stands to the matrix, the surer it is
     if top_has_labels and side_has_labels:
@@ -60,7 +62,7 @@ def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
             captions.insert(0, as_text(corner))
     if top_has_labels:
         del rows[top.number]
-    return Frame(
+    frame = Frame(
         rows=rows,
         columns=others if side_has_labels else sorted([side, *others]),
         label_row=top if top_has_labels else None,
@@ -68,6 +70,30 @@ def frame_of(sheet: Sheet, names: Names, size: int) -> Frame:
         captions=captions,
         ignored=ignored,
     )
+    return _without_other_places(frame, names, size)
+
+
+def _without_other_places(frame: Frame, names: Names, size: int) -> Frame:
+    """A matrix may cover more places than the instance. Where a node is missing, those may be misspelt."""
+    down = list(frame.rows.values()) if frame.label_column is not None else []
+    across = [frame.label_row.at(column) for column in frame.columns] if frame.label_row else []
+    down = down or across
+    across = across or down
+    if (len(down), len(across)) != (len(frame.rows), len(frame.columns)):
+        return frame
+    if "" in (*down, *across) or not _cover(down, names, size) or not _cover(across, names, size):
+        return frame
+    return frame._replace(
+        rows={
+            row: frame.rows[row] for row, label in zip(frame.rows, down, strict=True) if names.knows(label)
+        },
+        columns=[column for column, label in zip(frame.columns, across, strict=True) if names.knows(label)],
+        left_out=tuple(dict.fromkeys(label for label in (*down, *across) if not names.knows(label))),
+    )
+
+
+def _cover(labels: list[Cell], names: Names, size: int) -> bool:
+    return len({names.find(label) for label in labels} - {None}) == size
 
 
 def _outline(sheet: Sheet, names: Names, size: int) -> _Outline:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcirp.instances.checks.faults import Faults
-from lcirp.instances.checks.wording import cut_short
+from lcirp.instances.checks.wording import cut_short, shown
 from lcirp.instances.tables.cells import CellError, as_text, is_blank
 from lcirp.instances.tables.numbers import Numbers
 from lcirp.instances.tables.readers.roads.frame import Frame
@@ -15,10 +15,12 @@ from lcirp.instances.tables.readers.roads.measures import (
     Measure,
     Verdict,
     holds_other,
+    note_if_metres,
     read_value,
+    settled_unit,
     wrong_measure,
 )
-from lcirp.instances.tables.readers.roads.nodes import Nodes
+from lcirp.instances.tables.readers.roads.nodes import DEPOT_LABEL_HINT, Nodes
 from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
 from lcirp.model.reading import Reading
 from lcirp.runtime.arrays import Floats
@@ -43,7 +45,13 @@ class _Grid(NamedTuple):
 
 
 def read_matrix(
-    sheet: Sheet, frame: Frame, nodes: Nodes, measure: Measure, verdict: Verdict, reading: Reading
+    sheet: Sheet,
+    frame: Frame,
+    nodes: Nodes,
+    measure: Measure,
+    verdict: Verdict,
+    reading: Reading,
+    stated_unit: str,
 ) -> Floats:
     faults = Faults(sheet.source)
     if verdict.against:
@@ -62,10 +70,12 @@ def read_matrix(
     origins = dict(zip(frame.rows, row_nodes, strict=True))
     targets = dict(zip(frame.columns, column_nodes, strict=True))
     grid = _Grid(sheet, origins, targets, nodes.ids)
-    matrix = _read_values(grid, measure, verdict.unit, reading, faults)
+    unit = settled_unit(stated_unit, verdict.unit, measure, sheet, reading)
+    matrix = _read_values(grid, measure, unit, reading, faults)
     _fill_blanks(matrix, grid, reading, faults)
     faults.raise_any()
-    _record(sheet, frame, nodes, f"{measure.what} in {verdict.unit or measure.base}", reading)
+    note_if_metres(matrix, unit, measure, sheet, reading)
+    _record(sheet, frame, nodes, f"{measure.what} in {unit or measure.base}", reading)
     return matrix
 
 
@@ -100,7 +110,8 @@ def _labelled_nodes(labels: dict[str, Cell], nodes: Nodes, faults: Faults) -> li
             places[node] = place
     missing = [repr(name) for node, name in enumerate(nodes.ids) if node not in places]
     if missing:
-        faults.add("the labels", f"expected {cut_short(missing, _MOST_LABELS_NAMED)} too")
+        way_out = "" if nodes.size - 1 in places else f"; {DEPOT_LABEL_HINT}"
+        faults.add("the labels", f"expected {cut_short(missing, _MOST_LABELS_NAMED)} too{way_out}")
     return list(places)
 
 
@@ -162,6 +173,9 @@ def _record(sheet: Sheet, frame: Frame, nodes: Nodes, content: str, reading: Rea
     labelled = frame.label_row is not None or frame.label_column is not None
     order = "matched by its labels" if labelled else "no labels, so in the order of the depot and retailers"
     reading.files[sheet.label] = f"{sheet.form}; {content}, {order}"
+    if frame.left_out:
+        listed = cut_short([shown(label) for label in frame.left_out], _MOST_LABELS_NAMED)
+        reading.note(f"{sheet.label}: left out {listed}, which the instance does not have.")
     if frame.ignored:
         letters = ", ".join(map(column_letter, frame.ignored))
         reading.note(f"{sheet.label}: ignored the column {letters}, of text.")

@@ -5,14 +5,20 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from lcirp.instances.checks.wording import shown
-from lcirp.instances.spelling import plain, squash
+from lcirp.instances.spelling import plain, squash, words_in
 from lcirp.instances.tables.cells import CellError
 from lcirp.instances.tables.headers.meaning import split_unit
 from lcirp.instances.tables.numbers import Numbers
-from lcirp.instances.tables.sheet import Cell
+from lcirp.instances.tables.sheet import Cell, Sheet
 from lcirp.instances.tables.times import clock_hours, duration
 from lcirp.instances.tables.units import UNITS
+from lcirp.model.reading import Reading
+from lcirp.runtime.arrays import Floats
+
+_LONGEST_USUAL_KM = 300
 
 
 class Measure(NamedTuple):
@@ -57,7 +63,7 @@ def _words_of(text: str) -> list[str]:
     """Without a speed, which names both kinds of unit, or the s of "Bob's"."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text)  # TravelTime
     text = re.sub(r"km ?/ ?h|km per hour|公里/小时|['’][sm]\b", " ", plain(spaced))
-    return re.findall(r"[a-z]+|[^\W\da-z_]+", text)
+    return words_in(text)
 
 
 def _unit_named(text: str, measure: Measure) -> str:
@@ -105,6 +111,25 @@ def _first_unit(captions: Sequence[str], names: Sequence[str], measure: Measure)
         if len(unit) > 2:  # in a file's name, a letter or two may be anything
             return unit
     return ""
+
+
+def settled_unit(stated: str, own: str, measure: Measure, sheet: Sheet, reading: Reading) -> str:
+    """The unit that the user has `stated` beats the table's `own`."""
+    units = UNITS[measure.kind]
+    if stated and own and units[stated] != units[own]:
+        reading.note(f"{sheet.label} speaks of {own}, but is read in {stated}, as [tables] or --set says.")
+    return stated or own
+
+
+def note_if_metres(matrix: Floats, unit: str, measure: Measure, sheet: Sheet, reading: Reading) -> None:
+    if unit or measure is not KM or not matrix.any():
+        return
+    usual = float(np.quantile(matrix[matrix > 0], 0.5, method="lower"))
+    if usual > _LONGEST_USUAL_KM:
+        reading.note(
+            f"{sheet.label} states no unit and is read as km, so its usual road is {usual:,.0f} km long. "
+            "For metres: --set tables.distance_unit=m"
+        )
 
 
 def wrong_measure(text: str, measure: Measure) -> str:

@@ -8,6 +8,8 @@ from lcirp.instances.tables.headers.vocabulary import DEPOT_NAMES
 from lcirp.instances.tables.names import Names
 from lcirp.instances.tables.readers.roads.measures import Measure
 
+DEPOT_LABEL_HINT = "if the depot has another label here, name it with --set depot.id=LABEL"
+
 
 class Nodes(NamedTuple):
     ids: Sequence[str]  # the depot last

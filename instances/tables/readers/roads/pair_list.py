@@ -19,10 +19,12 @@ from lcirp.instances.tables.readers.roads.measures import (
     evidence_in,
     holds_other,
     judge,
+    note_if_metres,
     read_value,
+    settled_unit,
     wrong_measure,
 )
-from lcirp.instances.tables.readers.roads.nodes import Nodes
+from lcirp.instances.tables.readers.roads.nodes import DEPOT_LABEL_HINT, Nodes
 from lcirp.instances.tables.sheet import Cell, Row, Sheet, cell_name, column_letter
 from lcirp.model.reading import Reading
 from lcirp.runtime.arrays import Floats
@@ -92,13 +94,16 @@ def value_columns(pairs: PairList, measure: Measure) -> list[int]:
     return columns
 
 
-def read_pair_list(sheet: Sheet, pairs: PairList, nodes: Nodes, measure: Measure, reading: Reading) -> Floats:
+def read_pair_list(
+    sheet: Sheet, pairs: PairList, nodes: Nodes, measure: Measure, reading: Reading, stated_unit: str
+) -> Floats:
     """A pair that is listed one way serves for both."""
     faults = Faults(sheet.source)
     faults.context.append(
         f"a list, header in row {pairs.header}" if pairs.header else "a list with no header"
     )
-    column, unit = _column_and_unit(sheet, pairs, measure, faults)
+    column, own_unit = _column_and_unit(sheet, pairs, measure, faults)
+    unit = settled_unit(stated_unit, own_unit, measure, sheet, reading)
 
     def body() -> Iterator[Row]:
         return (row for row in sheet.rows() if row.number > pairs.header)
@@ -138,6 +143,7 @@ def read_pair_list(sheet: Sheet, pairs: PairList, nodes: Nodes, measure: Measure
     )
     faults.raise_any()
 
+    note_if_metres(matrix, unit, measure, sheet, reading)
     if unknown:
         listed = cut_short([shown(cell) for cell in unknown], _MOST_NAMED)
         reading.note(f"{sheet.label}: ignored the rows of {listed}, which the instance does not have.")
@@ -182,4 +188,6 @@ def _check_complete(matrix: Floats, ids: Sequence[str], unknown: dict[str, str],
     listed = ", ".join(f"{ids[one]} and {ids[other]}" for one, other in missing[:_MOST_NAMED])
     if len(missing) > _MOST_NAMED:
         listed += f", and for {len(missing) - _MOST_NAMED:,} more pairs"
+    if unknown and np.isnan(matrix[-1, :-1]).all():
+        listed += f"; {DEPOT_LABEL_HINT}"
     faults.add("the pairs", f"expected a row, in either direction, for {listed}")

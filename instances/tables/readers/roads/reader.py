@@ -32,8 +32,8 @@ class _Candidate(NamedTuple):
     verdict: Verdict
 
 
-def read_road_table(source: Path, nodes: Nodes, reading: Reading, measure: Measure) -> Floats:
-    """[from node, to node] in km or hours."""
+def read_road_table(source: Path, nodes: Nodes, reading: Reading, measure: Measure, unit: str = "") -> Floats:
+    """[from node, to node] in km or hours. `unit` is that of its numbers, if the user has stated it."""
     try:
         sheets = read_sheets(source, reading)
     except InputError as error:
@@ -42,8 +42,8 @@ def read_road_table(source: Path, nodes: Nodes, reading: Reading, measure: Measu
         raise
     chosen = _choose_sheet(sheets, nodes, measure)
     if isinstance(chosen.shape, PairList):
-        return read_pair_list(chosen.sheet, chosen.shape, nodes, measure, reading)
-    return read_matrix(chosen.sheet, chosen.shape, nodes, measure, chosen.verdict, reading)
+        return read_pair_list(chosen.sheet, chosen.shape, nodes, measure, reading, unit)
+    return read_matrix(chosen.sheet, chosen.shape, nodes, measure, chosen.verdict, reading, unit)
 
 
 def seems_to_hold(sheet: Sheet, nodes: Nodes, measure: Measure) -> bool:
@@ -79,6 +79,8 @@ def _choose_sheet(sheets: list[Sheet], nodes: Nodes, measure: Measure) -> _Candi
 
     complete = [one for one in candidates if one.complete]
     possible = [one for one in complete if not one.verdict.against]
+    exact = [one for one in possible if isinstance(one.shape, PairList) or not one.shape.left_out]
+    possible = exact or possible
     stated = [one for one in possible if one.verdict.stated]
     called_matrix = [one for one in possible if _MATRIX.search(plain(one.sheet.name))]
     so_named = [one for one in candidates if evidence_in(one.sheet.name, measure) >= Evidence.WORDS]

@@ -46,3 +46,14 @@ def test_fewer_days_cut_a_scenario_file(tmp_path, toml):
 )
 def test_faults_in_scenarios(tmp_path, toml, new, words):
     assert words in refusal(toml, scenarios=save(tmp_path, SCENARIOS.replace("2,2,Café,0", new)))
+
+
+@pytest.mark.parametrize("header", ["probability", "Weight", "Scenario prob. (%)"])
+def test_scenarios_must_be_equally_likely(tmp_path, header):
+    shops = save(tmp_path, "id,x,y,demand\ndepot,0,0,\nA,3,4,10\n")
+    text = f"scenario,{header},day,retailer,demand\nusual,{{}},1,A,20\nfair,{{}},1,A,110\n"
+    options = {"settings": {"days": 1}, "scenarios": save(tmp_path, text.format(0.9, 0.1), "s.csv")}
+    assert "expected the same for all scenarios, got 0.1, 0.9" in refusal(shops, **options)
+    assert lcirp.load(shops, columns={"scenarios.probability": ""}, **options).demand.mean() == 65
+    save(tmp_path, text.format("0.5", "50%"), "s.csv")
+    assert lcirp.load(shops, **options).demand.mean() == 65
