@@ -48,9 +48,16 @@ class Bound(NamedTuple):
 
 
 class Checked(NamedTuple):
-    """Of the start, or of one plan of a `CheckJob`."""
+    """Of one plan of a `CheckJob`."""
 
     verdict: Verdict
+
+
+class Started(NamedTuple):
+    """The verdict on the start, and the plan that has come of it or of its routes."""
+
+    verdict: Verdict
+    found: Found | None
 
 
 class Failed(NamedTuple):
@@ -61,7 +68,7 @@ class Finished(NamedTuple):
     exhausted: bool
 
 
-Event = Extended | Found | Bound | Checked | Failed | Finished
+Event = Extended | Found | Bound | Checked | Started | Failed | Finished
 
 
 class Report(NamedTuple):

@@ -19,6 +19,7 @@ from lcirp.formulations.milp.solve.messages import (
     Found,
     Job,
     Report,
+    Started,
 )
 from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.instance import Instance
@@ -146,7 +147,9 @@ def _follow_extension(search: ExtendedSearch, event: Event) -> None:
         case Found(plan, value):
             evaluation = search.evaluate(plan)
             search.keep_checked(plan, evaluation, value)
-        case Checked(verdict):
+        case Started(verdict, found):
+            if found is not None:
+                _follow_extension(search, found)
             search.on_start_checked(verdict)
 
 

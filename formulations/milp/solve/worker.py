@@ -17,6 +17,7 @@ from lcirp.formulations.milp.solve.messages import (
     Found,
     Job,
     Report,
+    Started,
 )
 from lcirp.formulations.milp.solve.refinement import refine
 from lcirp.model.errors import InputError, SolverError
@@ -89,10 +90,14 @@ def _solve_extended(search: ExtendedSearch, start: Plan | None, reporter: _Repor
     reporter.reports_bounds = rewards_decay is None
     reporter.report(Extended(search.objective, rewards_decay))
     if start is not None:
+        # One message, so that a run that is stopped never has the start's plan without knowing whose it is.
+        report_changes = search.on_change
+        search.on_change = lambda: None
         verdict = model.offer(start)
         if verdict.broken is not None:  # other quantities on its routes may keep the rules
             model.offer_routes(plan_to_nodes(search.instance, start), search.evaluate(start))
-        reporter.report(Checked(verdict))
+        reporter.report(Started(verdict, None if search.plan is None else Found(search.plan, search.cost)))
+        search.on_change = report_changes
     # Where sales may be lost, this gives even a short run a plan.
     model.offer(Plan(((),) * search.instance.days))
     refine(search, model)
