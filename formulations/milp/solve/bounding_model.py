@@ -9,19 +9,16 @@ import pyomo.environ as pyo
 
 from lcirp.formulations.milp.model.build import model_of
 from lcirp.formulations.milp.model.decay import SHORTEST_SEGMENT
+from lcirp.formulations.milp.model.network import LONGEST_DRIVE
 from lcirp.formulations.milp.model.program import Program, compile_model
 from lcirp.formulations.milp.solve.retiming import candidate_timings
 from lcirp.model.evaluator import Evaluation
 from lcirp.model.instance import Instance
 from lcirp.model.plan import NodeRoute, plan_from_nodes
-from lcirp.support.bounds import decays
 from lcirp.support.numerics import Units, units_of, with_tolerance
 from lcirp.support.problem import Problem
 from lcirp.support.quantities import best_quantities
 from lcirp.support.search import Search
-
-# Hours. No real drive is longer, but one that marks a closed road can be.
-_LONGEST_DRIVE = 1e4
 
 
 class BoundingModel(ABC):
@@ -44,7 +41,7 @@ class BoundingModel(ABC):
 
     def add_breakpoints(self, evaluation: Evaluation) -> bool:
         """Make the decay term exact for this plan. Gives whether that took a new breakpoint."""
-        if not decays(self.problem):
+        if not self._instance.product.decay_rate:
             return False
         added = False
         for trip in evaluation.trips:
@@ -104,7 +101,7 @@ def _with_closed_roads_shortened(problem: Problem) -> Problem:
 
     A shorter drive that still ends after every window has opened makes no plan dearer, so the bound holds.
     """
-    longest = _LONGEST_DRIVE + problem.sites["opens"].max()
+    longest = LONGEST_DRIVE + problem.sites["opens"].max()
     if problem.hours.max() <= longest:
         return problem
     # The speed stays, so all of an arc's figures shrink alike.
