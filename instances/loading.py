@@ -31,7 +31,7 @@ BUNDLED = ("paper-15", "paper-5x3", "paper-5x7", "paper-8x7")
 logger = logging.getLogger("lcirp")
 
 _SCENARIO_COLUMN = "scenarios."
-_PATH_KEYS = ("distances.file", "distances.hours_file", "vehicle_types")
+_PATH_KEYS = ("distances.file", "distances.hours_file", "vehicle_types", "tables.join")
 
 
 class _Source(NamedTuple):
@@ -163,9 +163,15 @@ def _typed_paths(settings: Mapping[str, object], instance_path: Path) -> dict[st
         return {}
     found: dict[str, object] = {}
     for key in _PATH_KEYS:
-        name = settings.get(key)
-        if isinstance(name, str) and name:
-            path, _ = split_sheet(Path(name))
-            if os.path.exists(path):
-                found[key] = os.path.abspath(name)
+        given = settings.get(key)
+        if isinstance(given, list):
+            found[key] = [_from_working_folder(name) for name in given]
+        elif given:
+            found[key] = _from_working_folder(given)
     return found
+
+
+def _from_working_folder(name: object) -> object:
+    if isinstance(name, str) and name and os.path.exists(split_sheet(Path(name))[0]):
+        return os.path.abspath(name)
+    return name

@@ -19,3 +19,11 @@ def squash(text: str) -> str:
 def words_in(text: str) -> list[str]:
     """The runs of letters. An accent does not end a word, and a change to or from Chinese does."""
     return re.findall(rf"{LETTER}+|(?:(?!{LETTER})[^\W\d_])+", plain(text))
+
+
+def unaccented(text: str) -> str:
+    """Plain, and with e for é."""
+    text = plain(text)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text)))

@@ -35,6 +35,11 @@ class Entry:
         return self.cells.get(without_position) or f"{self.place}.{key}"
 
 
+def as_list(value: object) -> Sequence[Any]:
+    """For a key that takes one value or several."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def check_entry(model: type[_Site], entry: Entry, faults: Faults) -> _Site | None:
     """The depot or retailer, or None if it has faults, which are added."""
     valid, found = validated(model, entry.values)

@@ -1,10 +1,8 @@
 """When a retailer may be visited, and by which vehicles: its `closed_days` and `vehicle_types`."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
 
-from lcirp.instances.checks.entries import Entry
+from lcirp.instances.checks.entries import Entry, as_list
 from lcirp.instances.checks.faults import Faults
 from lcirp.instances.checks.wording import shown
 from lcirp.instances.keys.fleet import unknown_type_name
@@ -30,17 +28,13 @@ def resolve_access(entry: Entry, calendar: Calendar, types: list[str] | None, fa
         values["vehicle_types"] = None if types is None else _allowed_types(entry, types, faults)
 
 
-def _as_list(value: object) -> Sequence[Any]:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _day_numbers(entry: Entry, key: str, calendar: Calendar, faults: Faults) -> list[int]:
     given = entry.values[key]
     place = entry.place_of(key)
     expected = f"expected days from 1 to {calendar.days}"
     numbers: set[int] = set()
     weekdays: set[int] = set()
-    for item in _as_list(given):
+    for item in as_list(given):
         days = parse_days(str(item)) if isinstance(item, str) or type(item) is int else None
         if days is None:
             faults.add(place, f"{expected}, as in '1; 3', or weekdays, got {shown(item)}")
@@ -65,7 +59,7 @@ def _allowed_types(entry: Entry, types: list[str], faults: Faults) -> object:
         if squash(given) in _EVERY_TYPE:
             return None
         given = _split_names(given, known)
-    names = [str(item) if type(item) is int else item for item in _as_list(given)]
+    names = [str(item) if type(item) is int else item for item in as_list(given)]
     if not all(isinstance(name, str) for name in names):
         return given  # refused with the entry's other keys
     allowed = []

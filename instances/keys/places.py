@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lcirp.instances.checks.entries import COORDINATES, Entry, coordinate_kind
+from lcirp.instances.checks.entries import COORDINATES, Entry, as_list, coordinate_kind
 from lcirp.instances.checks.faults import Faults
 from lcirp.instances.checks.wording import shown
 from lcirp.instances.files import beside
 from lcirp.instances.keys.fleet import TYPE_PREFIX
+from lcirp.instances.tables.readers.retailers.joining import JOIN_PREFIX
 from lcirp.instances.tables.readers.retailers.reader import RetailerTable, read_retailer_table
 from lcirp.model.reading import Reading
 
@@ -18,8 +19,16 @@ def read_retailers(document: dict[str, Any], path: Path, reading: Reading, fault
     given = document.get("retailers")
     named = {key: header for key, header in document["columns"].items() if not key.startswith(TYPE_PREFIX)}
     if isinstance(given, str) and given:
-        return read_retailer_table(beside(path, given), document, named, reading, faults)
+        joined = [beside(path, name) for name in as_list(document["tables"].get("join", []))]
+        prefixes = tuple(f"join{number}." for number in range(1, len(joined) + 1))
+        for key in named:
+            if JOIN_PREFIX.match(key) and not key.startswith(prefixes):
+                faults.add(f"--column {key}", f"tables.join names {len(joined)} tables, counted from 1")
+        return read_retailer_table(beside(path, given), joined, document, named, reading, faults)
 
+    for key in ("rows", "join", "orders"):
+        if key in document["tables"]:
+            faults.add(f"tables.{key}", "expected a retailer table, and this instance has none")
     if named:
         faults.add(f"--column {next(iter(named))}", "expected a retailer table, and this instance has none")
     if "id" in document["depot"]:
@@ -57,6 +66,7 @@ def check_coordinates(depot: Entry, table: RetailerTable, faults: Faults) -> Non
         )
         if table.other_sheets:
             cause += "; that may be this workbook, if another of its sheets is one"
+            cause += ". For coordinates on another sheet: --set tables.join=FILE#SHEET"
         faults.add("coordinates", cause)
         return
     if depot_kind is None and table.source and table.depot is None:

@@ -10,12 +10,13 @@ import numpy as np
 from lcirp.instances.checks.faults import Faults
 from lcirp.instances.distances import Metric, km_between, rounded
 from lcirp.instances.files import beside
-from lcirp.instances.tables.headers.finding import fits
-from lcirp.instances.tables.readers.retailers.reader import RetailerTable
+from lcirp.instances.tables.headers.finding import best_header, fits
+from lcirp.instances.tables.readers.retailers.reader import RETAILER_LAYOUT, RetailerTable
 from lcirp.instances.tables.readers.roads.measures import HOURS, KM, Measure
 from lcirp.instances.tables.readers.roads.nodes import Nodes
 from lcirp.instances.tables.readers.roads.reader import read_road_table, seems_to_hold
 from lcirp.instances.tables.readers.vehicle_types import VEHICLE_LAYOUT
+from lcirp.instances.tables.sheet import Sheet
 from lcirp.model.parameters import Distances, Place
 from lcirp.model.reading import Reading
 from lcirp.runtime.arrays import Floats
@@ -90,6 +91,15 @@ def check_driving_times(roads: Roads, km: Floats, distances: Distances) -> None:
     faults.raise_any()
 
 
+def _adds_to_retailers(sheet: Sheet, nodes: Nodes) -> bool:
+    """Whether it has a column of ids, with some of ours, and another known column."""
+    header = best_header([sheet], RETAILER_LAYOUT, {})
+    names = nodes.names()
+    ids = [position for position, meaning in enumerate(header.meanings) if meaning and meaning.key == "id"]
+    has_more = any(meaning and meaning.key != "id" and not meaning.day for meaning in header.meanings)
+    return has_more and any(names.knows(row.at(position)) for row in sheet.rows() for position in ids)
+
+
 def note_unused_sheets(table: RetailerTable, document: Mapping[str, Any], reading: Reading) -> None:
     """A workbook's other sheets are read only on request, which is easily forgotten."""
     nodes = _nodes(table)
@@ -103,6 +113,8 @@ def note_unused_sheets(table: RetailerTable, document: Mapping[str, Any], readin
             fitting_keys.append(KM.setting)
         if "hours_file" not in document["distances"] and seems_to_hold(sheet, nodes, HOURS):
             fitting_keys.append(HOURS.setting)
+        if not fitting_keys and _adds_to_retailers(sheet, nodes):
+            fitting_keys.append("tables.join")
         if fitting_keys:
             options = " ".join("--set " + shlex.quote(f"{key}={sheet.source}") for key in fitting_keys)
             reading.note(f"{sheet.label} is not read. To use it: {options}")

@@ -44,6 +44,8 @@ class TableOptions(Section):
     distance_unit: Literal["km", "m", "mi"] | None = None  # of `distances.file`
     time_unit: Literal["h", "min", "s"] | None = None  # of `distances.hours_file`
     orders: Annotated[bool, Field(strict=True)] | None = None  # the retailer table has a row for each order
+    rows: str | list[str] | None = None  # "HEADER=VALUE": only such rows of the retailer table are read
+    join: str | list[str] | None = None  # further tables about the retailers
 
 
 def check_top_level(document: dict[str, Any], reading: Reading, faults: Faults) -> dict[str, Any]:

@@ -16,14 +16,14 @@ class Names:
         self._nodes = nodes
         self._alike: dict[str, set[int]] = defaultdict(set)
         for name, node in nodes.items():
-            self._alike[_loose(name)].add(node)
+            self._alike[loose(name)].add(node)
 
     def find(self, cell: Cell) -> int | None:
         """By the exact id, or else by the only one that differs in case or in leading zeros."""
         if isinstance(cell, str) and cell in self._nodes:
             return self._nodes[cell]
         text = as_text(cell)
-        alike = self._alike.get(_loose(text.removeprefix("'")), set())
+        alike = self._alike.get(loose(text.removeprefix("'")), set())
         if len(alike) == 1:
             return next(iter(alike))
         return self._nodes.get(text)
@@ -44,7 +44,7 @@ class Names:
         return f"expected the id of a retailer, got {got}{suggestion(text, self._nodes)}"
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     """One form for `007`, `7` and `7.0`, and for `Main  St` and `main st`."""
     name = " ".join(plain(name).strip(SPACES).split())
     digits = name.removesuffix(".0")

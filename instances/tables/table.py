@@ -1,18 +1,21 @@
 """A sheet with a header: its rows, the column of each key, and the places that messages name."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from itertools import islice, takewhile
 from pathlib import Path
 
 from lcirp.instances.checks.faults import Faults
 from lcirp.instances.checks.wording import closest, cut_short, first_few, shown
-from lcirp.instances.spelling import squash
-from lcirp.instances.tables.cells import looks_numeric
+from lcirp.instances.spelling import squash, unaccented
+from lcirp.instances.tables.cells import as_text, is_blank, looks_numeric
 from lcirp.instances.tables.files.opening import read_sheets
 from lcirp.instances.tables.headers.columns import Column, ColumnChooser, describe
 from lcirp.instances.tables.headers.finding import best_header
 from lcirp.instances.tables.headers.layout import Layout
 from lcirp.instances.tables.headers.meaning import Meaning
+from lcirp.instances.tables.headers.naming import option_for
 from lcirp.instances.tables.numbers import Numbers
 from lcirp.instances.tables.sheet import Cell, Row, cell_name, column_letter
 from lcirp.model.reading import ColumnReading, Reading
@@ -21,7 +24,13 @@ _RULE_CELLS = frozenset(("", "-", "--", "---", "–", "—", "```"))  # a row of
 _KINDS_IN_WORDS = ("text", "days", "names", "date", "unit")
 _SEPARATE = "separate the cells by commas or tabs, or join the words of each one with _"
 _ROWS_REVIEWED = 2_100
+_ROWS_SAMPLED = 50
 _MOST_IGNORED_LISTED = 12
+_LABELS = re.compile(
+    r"\b(id|no|nr|number|ref|tel|fax|zip|plz|cep|cp|year)\b|#|code|codigo|nummer|numero|phone|telef|mobile|post"
+    "|addr|adres|street|house|号|电话|手机|邮编|地址"
+)
+_LONG_CODE = re.compile(r"\+|0\d|\d{8}")
 
 # Given the headers, their meanings and the rows below, the meanings that the cells bear out.
 Review = Callable[[list[str], list[Meaning | None], list[Row]], list[Meaning | None]]
@@ -179,21 +188,55 @@ class Table:
     def note_ignored(self) -> None:
         """Tell the user of the columns that are not read: each one's cause if it is known, then the rest."""
         unexplained = []
+        own_lines = 0
+        unused_keys = [key for key in self.layout.keys if key not in self.columns and key != "unit"]
         for column in self.reading.columns:
             if column.file != self.sheet.label or column.key is not None:
                 continue
             cause = self.layout.why_ignored(column.header, self.columns)
             if cause:
                 self.note(f"ignored the column {shown(column.header)}: {cause}")
+            elif _misspelt_key(column.header, unused_keys):
+                unexplained.append(column.header)
+            elif own_lines < _MOST_IGNORED_LISTED and self._holds_amounts(column):
+                own_lines += 1
+                option = option_for(
+                    self.layout.option or "--column ", self._likely_key(column.header), column.header
+                )
+                self.note(f"ignored the column {shown(column.header)}, of numbers. To use it: {option}")
             else:
                 unexplained.append(column.header)
         if not unexplained:
             return
-        unused_keys = [key for key in self.layout.keys if key not in self.columns]
         names = [_with_likely_key(header, unused_keys) for header in unexplained[: _MOST_IGNORED_LISTED + 1]]
         noun = "column" if len(names) == 1 else "columns"
         listed = cut_short(names, _MOST_IGNORED_LISTED)
         self.note(f"ignored the {noun} {listed}. To use one: {self.layout.option}KEY=HEADER")
+
+    def _holds_amounts(self, column: ColumnReading) -> bool:
+        """Numbers that measure something, unlike those of a phone or an order."""
+        spaced = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", column.header)
+        if not self.layout.likely_keys or _LABELS.search(unaccented(spaced)):
+            return False
+        position = self._positions[column.column]
+        sample = [row.at(position) for row in self._first_rows]
+        cells = [cell for cell in sample if not is_blank(cell)]
+        amounts = [cell for cell in cells if looks_numeric(cell) and not _LONG_CODE.match(as_text(cell))]
+        return 2 * len(amounts) > len(cells)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {column_letter(position): position for position in range(len(self.headers))}
+
+    @cached_property
+    def _first_rows(self) -> list[Row]:
+        return list(islice(self._rows_below(), _ROWS_SAMPLED))
+
+    def _likely_key(self, header: str) -> str:
+        fitting = (
+            key for key, words in self.layout.likely_keys.items() if re.search(words, unaccented(header))
+        )
+        return next(fitting, "KEY")
 
     def _name_of(self, row: Row) -> Cell:
         key = next((key for key in ("id", "name") if key in self.columns), None)
@@ -266,7 +309,7 @@ class Table:
             meaning = chooser.meanings[column.position]
             if key in named or meaning is None or not meaning.is_loose:
                 continue
-            if any(key in group for group in self.layout.telling):  # the table cannot do without it
+            if any(key in group for group in (self.layout.required, *self.layout.telling)):  # it is needed
                 way_out = f"For another column: {chooser.option}{key}=HEADER"
             else:
                 way_out = f"To leave it out: {chooser.option}{key}="
@@ -275,8 +318,12 @@ class Table:
 
 
 def _with_likely_key(header: str, keys: list[str]) -> str:
+    key = _misspelt_key(header, keys)
+    return f"{shown(header)} (did you mean {key}?)" if key else shown(header)
+
+
+def _misspelt_key(header: str, keys: list[str]) -> str | None:
     """Only for a slip of the pen: with a word more, as in "Old stock", a header is something else."""
     name = squash(header)
     of_like_length = [key for key in keys if abs(len(squash(key)) - len(name)) <= 2 and squash(key) != name]
-    key = closest(header.lower(), of_like_length)
-    return f"{shown(header)} (did you mean {key}?)" if key else shown(header)
+    return closest(header.lower(), of_like_length)

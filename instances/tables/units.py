@@ -22,7 +22,11 @@ def _per(units: Mapping[str, float]) -> dict[str, float]:
 _A_DAY = ("", "day", "perday", "aday", "d", "天", "日", "每天")
 _MASSES = _units(
     ("kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes 公斤 千克", 1),
-    ("t ton tons tonne tonnes tonnen mt metricton metrictons metrictonne metrictonnes 吨 噸 公吨", 1000),
+    (
+        "t ton tons tonne tonnes tonnen tonelada toneladas mt "
+        "metricton metrictons metrictonne metrictonnes 吨 噸 公吨",
+        1000,
+    ),
     ("g gram grams 克", 0.001),
     ("lb lbs pound pounds 磅", 0.45359237),
     ("oz ounce ounces", 0.028349523125),
@@ -34,13 +38,14 @@ COUNTED = {
     "ft3": "ft3 cuft cft cubicfeet",
     "litre": "l ltr litre litres liter liters 升",
     "gallon": "gal gallon gallons",
-    "pallet": "pallet pallets plt plts pal 托 托盘 板",
+    "pallet": "pallet pallets palette paletten palettes palet palets palete paletes plt plts pal 托 托盘 板",
     "cage": "cage cages rollcage rollcages trolley trolleys",
     "case": "case cases cs",
-    "box": "box boxes carton cartons ctn ctns 箱 盒",
-    "crate": "crate crates tray trays tote totes 筐",
+    "box": "box boxes caja cajas caixa caixas karton kartons carton cartons ctn ctns 箱 盒",
+    "crate": "crate crates kiste kisten caisse caisses tray trays tote totes 筐",
     "bag": "bag bags sack sacks 袋 包",
-    "piece": "piece pieces pcs units items ea each bottles packs parcels packages colli 件 个 瓶 份",
+    "piece": "piece pieces pièces stück stuck stk unidades "
+    "pcs units items ea each bottles packs parcels packages colli 件 个 瓶 份",
 }
 _COUNTED_NAMES = {
     spelling + daily: name
@@ -50,7 +55,7 @@ _COUNTED_NAMES = {
 }
 _GOODS = _also_a_day(_MASSES) | dict.fromkeys(_COUNTED_NAMES, math.nan)  # NaN: see `factor_of`
 _HOURS = _units(
-    ("h hr hrs hour hours 小时 时", 1),
+    ("h hr hrs hour hours horas heures stunden 小时 时", 1),
     ("min mins mn minute minutes minuten minutos 分钟 分", 1 / 60),
     ("s sec secs second seconds 秒", 1 / 3600),
 )

@@ -10,9 +10,13 @@ MONDAY = 1  # and Sunday is 7
 
 # The number of the group that matches is the weekday's.
 WEEKDAY = re.compile(
-    "(monday|mon|(?:周|星期)一)|(tuesday|tues|tue|(?:周|星期)二)|(wednesday|wed|(?:周|星期)三)|"
-    "(thursday|thurs|thur|thu|(?:周|星期)四)|(friday|fri|(?:周|星期)五)|(saturday|sat|(?:周|星期)六)|"
-    "(sunday|sun|(?:周|星期)[日天])"
+    "(monday|montag|mon|lunes|segunda(?:.feira)?|lundi|(?:周|星期)一)|"
+    "(tuesday|tues|tue|dienstag|martes|ter[cç]a(?:.feira)?|mardi|(?:周|星期)二)|"
+    "(wednesday|wed|mittwoch|mi[eé]rcoles|quarta(?:.feira)?|mercredi|(?:周|星期)三)|"
+    "(thursday|thurs|thur|thu|donnerstag|jueves|quinta(?:.feira)?|jeudi|(?:周|星期)四)|"
+    "(friday|fri|freitag|viernes|sexta(?:.feira)?|vendredi|(?:周|星期)五)|"
+    "(saturday|sat|samstag|s[aá]bado|samedi|(?:周|星期)六)|"
+    "(sunday|sun|sonntag|domingo|dimanche|(?:周|星期)[日天])"
 )
 _DAY_NUMBER = re.compile(r"\d{1,3}(\.0+)?")
 
@@ -36,6 +40,7 @@ def weekdays_from(first: int, count: int) -> list[int]:
 def parse_days(text: str) -> DayList | None:
     """None unless every item is a day's number, a weekday, or a range of either."""
     text = plain(text[:2000]).strip("[]() ")
+    text = text.replace("-feira", "")  # of segunda-feira, which is no range
     text = re.sub("weekends?|周末", "sat-sun", text)
     text = re.sub(r"\bdays? ?(?=\d)", "", text)
     text = re.sub(r"\s*(?:[-–—~至到]|\bto\b)\s*", "-", text)

@@ -189,6 +189,10 @@ def _is_data(row: Header, above: list[Header]) -> bool:
         return False
     if len({meaning.key for meaning in row.meanings if meaning and not meaning.day}) > 2:
         return False
+    if len(numbers) > 1 and [row.names[at] for at in numbers] == [
+        str(day + 1) for day in range(len(numbers))
+    ]:
+        return False  # a column for each day
     for earlier in above:
         heads_the_numbers = all(earlier.first.at(position) != "" for position in numbers)
         words = [name for name in earlier.names if name]

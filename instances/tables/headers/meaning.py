@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from lcirp.instances.spelling import plain, squash, words_in
+from lcirp.instances.spelling import plain, squash, unaccented, words_in
 from lcirp.instances.tables.headers.days import Day, days_in
 from lcirp.instances.tables.headers.vocabulary import DAILY_KEYS, LOOSE, Key
 from lcirp.instances.tables.units import UNITS, is_counted, unit_for
@@ -28,7 +28,7 @@ class Meaning(NamedTuple):
 
 def meaning_of(header: str, keys: Mapping[str, Key], by_day: bool = False) -> Meaning | None:
     """`by_day` allows a column of demand for each day."""
-    header = plain(header[:120])
+    header = unaccented(header[:120])
     meaning = _known_meaning(header, keys)
     if not by_day:
         return meaning
@@ -70,7 +70,7 @@ def _candidates(header: str, keys: Mapping[str, Key]) -> Iterator[tuple[str, str
         for key, about in keys.items():
             units = UNITS.get(about.kind, {})
             for ending in filter(units.__contains__, endings):
-                for joint in ("", "in", "per"):
+                for joint in ("", "in", "per", "en", "em"):
                     yield key, name.removesuffix(joint + ending), unit or ending
     # In the singular.
     for name, unit in forms:

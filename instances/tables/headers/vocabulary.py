@@ -1,10 +1,13 @@
-"""The header names that tables are known to use, in English and Chinese."""
+"""The header names that tables are known to use, in English and Chinese. `languages.py` has more."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from lcirp.instances.spelling import squash
+from lcirp.instances.tables.headers.languages import RETAILER_NAMES, VEHICLE_NAMES
 
 LOOSE = 10  # the rank of a name that may well mean something else, so that a note tells how it was read
+FOREIGN = 5 * LOOSE  # that of a name in a further language, which gives way to every other guess
 
 DAILY_KEYS = ("demand", "demand_sd")  # they may have a column, or a value, for each day
 
@@ -31,6 +34,13 @@ def _joined(firsts: str, lasts: str) -> str:
     """Each of the first words before each of the last. The spaces at both ends let it be added to others."""
     names = [first + last for first in firsts.split() for last in lasts.split()]
     return f" {' '.join(names)} "
+
+
+def _add_foreign(keys: Mapping[str, Key], names: Mapping[str, Sequence[str]]) -> None:
+    for key, groups in names.items():
+        for rank, group in enumerate(groups, FOREIGN):
+            for name in group.split():
+                keys[key].names.setdefault(name, rank)
 
 
 _RETAILER_EN = "retailer shop store customer client cust outlet site node"
@@ -147,7 +157,7 @@ VEHICLE_KEYS = {
     ),
     "plate": _key(
         "text",
-        "plate plates reg rego registration vin kennzeichen matrícula matricula placa immatriculation "
+        "plate plates reg rego registration vin kennzeichen matricula placa immatriculation "
         "车牌 车牌号 车牌号码"
         + _joined("licence license number registration vehicle truck", "plate")
         + _joined("plate reg registration", "no nr number")
@@ -206,6 +216,9 @@ VEHICLE_KEYS = {
         "number", "perlitre perliter co2perlitre co2perliter kgco2perlitre emissionfactor 排放因子"
     ),
 }
+_add_foreign(RETAILER_KEYS, RETAILER_NAMES)
+_add_foreign(VEHICLE_KEYS, VEHICLE_NAMES)
+
 _DAY = _key("count", "day period 天 日 周期 天数")
 _RETAILER = _key("text", _RETAILER_WORDS, *_ID[:3])
 SCENARIO_KEYS = {
@@ -216,7 +229,7 @@ SCENARIO_KEYS = {
     "probability": _key(
         "share",
         "probability probabilities prob proba p pr likelihood chance weighting 概率 权重 probabilidad "
-        "probabilidade probabilité wahrscheinlichkeit" + _joined("scenario scen", "probability prob weight"),
+        "probabilidade probabilite wahrscheinlichkeit" + _joined("scenario scen", "probability prob weight"),
     ),
 }
 PLAN_KEYS = {
@@ -237,5 +250,22 @@ _TO = "to destination dest dst target end 终点 目的地 到"
 ORIGIN_NAMES = frozenset((_FROM + _joined(_FROM, _END_SUFFIXES)).split())
 TARGET_NAMES = frozenset((_TO + _joined(_TO, _END_SUFFIXES)).split())
 
-DEPOT_NAMES = ("warehouse", "dc", "distributioncentre", "distributioncenter", "配送中心", "仓库", "车场")
-TOTAL_NAMES = ("total", "totals", "sum", "grandtotal", "合计", "总计")
+DEPOT_NAMES = (
+    "warehouse",
+    "dc",
+    "distributioncentre",
+    "distributioncenter",
+    "配送中心",
+    "仓库",
+    "车场",
+    "dépôt",
+    "entrepôt",
+    "depósito",
+    "deposito",
+    "almacén",
+    "almacen",
+    "armazém",
+    "zentrallager",
+    "lager",
+)
+TOTAL_NAMES = ("total", "totals", "sum", "grandtotal", "合计", "总计", "summe", "gesamt")

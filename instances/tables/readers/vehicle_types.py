@@ -44,6 +44,15 @@ VEHICLE_LAYOUT = Layout(
     option="--column vehicle_types.",
     sheet_names="vehicle|truck|fleet|车",
     why_ignored=_why_ignored,
+    likely_keys={
+        "cost_per_km": "(per|/) ?(km|mile)",
+        "cost_per_hour": "(per|/) ?h|hourly|wage",
+        "dispatch_cost": "fixed|(per|/) ?(day|trip)|daily",
+        "max_hours": "hours|shift",
+        "curb_weight": "empty|tare|kerb|curb",
+        "capacity": "capa|load|kilo|kg|tonne",
+        "vehicles": "count|avail|owned",
+    },
 )
 _MOST_ROWS = 10_000
 _UNLIMITED = ("unlimited", "any", "nolimit", "inf", "不限", "无限")
@@ -70,7 +79,8 @@ def read_vehicle_table(source: Path, named: dict[str, str], reading: Reading, fa
     for entry in entries:
         _take_the_tighter(table, entry)
     plates = [entry.values.pop("plate", "") for entry in entries]
-    if "vehicles" not in table.columns:
+    each_counts_one = any(plates) and all(entry.values.get("vehicles") == 1 for entry in entries)
+    if "vehicles" not in table.columns or each_counts_one:
         names_repeat = len({entry.values["name"] for entry in entries}) < len(entries)
         if names_repeat or any(plates) or _is_a_plate(table.column("name").header):
             entries = _count_vehicles(table, entries, plates)
@@ -144,7 +154,7 @@ def _count_vehicles(table: Table, vehicles: list[Entry], plates: list[str]) -> l
             seen[name] += 1
             entry.values["name"] = f"{name} ({seen[name]})"
     listed = first_few(f"{entry.values['vehicles']} × {entry.values['name']}" for entry in types)
-    table.note(f"each row is taken as one vehicle: {listed}. For other numbers, add a column Count.")
+    table.note(f"each row is taken as one vehicle: {listed}.")
     return types
 
 

@@ -11,8 +11,8 @@ from lcirp.instances.tables.readers.retailers.candidates import Candidates, most
 from lcirp.instances.tables.readers.retailers.guesses import guess_meaning
 from lcirp.instances.tables.units import UNITS, is_counted
 
-_WEIGHT = re.compile("weight|重量")
-_DEMAND = re.compile("demand|需求")
+_WEIGHT = re.compile("weight|重量|peso|gewicht|poids")
+_DEMAND = re.compile("demand|需求|bedarf|nachfrage|besoin")
 _FEW_DAYS = 2
 
 
@@ -59,7 +59,8 @@ def _is_a_weight(columns: Candidates, position: int) -> bool:
 
 def _take_spans(columns: Candidates) -> None:
     """A column such as `Weekday demand` serves for each of its days, where others have the other days."""
-    days = [columns.meanings[position].day for position in columns.of_key("demand")]
+    singles = [position for position in columns.of_key("demand") if not span_in(columns.names[position])]
+    days = [columns.meanings[position].day for position in singles]
     taken = {day for day in days if day}
     if any(day.kind != "weekday" for day in taken):
         return

@@ -21,6 +21,12 @@ def is_placed(section: Mapping[str, Any]) -> bool:
     return any(key in section for key in COORDINATES)
 
 
+def is_depot_id(name: str, section: Mapping[str, Any]) -> bool:
+    if "id" in section:
+        return Names({name: 0}).knows(str(section["id"]))
+    return name in _ZERO_IDS or squash(name) in ("depot", *DEPOT_NAMES)
+
+
 def find_depot(
     table: Table, rows: list[Row], entries: list[Entry], section: Mapping[str, Any], has_roads: bool
 ) -> int | None:
@@ -43,7 +49,7 @@ def find_depot(
         return None
 
     marked = [position for position, row in enumerate(rows) if _speaks_of_a_depot(row)]
-    if not marked and "id" not in table.columns and _without_demand(table, entries) == entries[:1]:
+    if not marked and "id" not in table.columns and _without_demand(entries) == entries[:1]:
         marked = [0]  # as test cases are published: the depot first, with no demand
     if len(marked) != 1:
         return None
@@ -74,9 +80,9 @@ def _named_depot(table: Table, entries: list[Entry], name: str, has_roads: bool)
     return position
 
 
-def likely_depot(table: Table, entries: list[Entry]) -> Entry | None:
+def likely_depot(entries: list[Entry]) -> Entry | None:
     """In a table that marks no row as the depot's: the only one without demand."""
-    candidates = _without_demand(table, entries)
+    candidates = _without_demand(entries)
     return candidates[0] if len(candidates) == 1 else None
 
 
@@ -85,8 +91,8 @@ def depot_hint(entry: Entry) -> str:
     return f"{entry.place} has no demand; if it is the depot, say so with --set {setting}"
 
 
-def _without_demand(table: Table, entries: list[Entry]) -> list[Entry]:
-    if "demand" not in table.columns:
+def _without_demand(entries: list[Entry]) -> list[Entry]:
+    if not any("demand" in entry.cells for entry in entries):  # no table has such a column
         return []
     return [entry for entry in entries if not _has_demand(entry)]
 

@@ -12,7 +12,7 @@ from lcirp.instances.checks.unmodelled import not_modelled
 from lcirp.instances.spelling import LETTER, plain, squash
 from lcirp.instances.tables.cells import looks_numeric
 from lcirp.instances.tables.headers.meaning import Meaning, meaning_of, unit_in
-from lcirp.instances.tables.headers.vocabulary import LOOSE, RETAILER_KEYS
+from lcirp.instances.tables.headers.vocabulary import FOREIGN, LOOSE, RETAILER_KEYS
 from lcirp.instances.tables.units import UNITS, is_counted
 
 # The columns that hold two keys in one cell.
@@ -40,6 +40,7 @@ _OTHERS = re.compile(
     r"|house|tax|vat|sku|item|product|vehicle|truck|route|driver|contact|manager|depot|warehouse|origin"
     r"|from|per|unit|of|value)\b|最|周|月|年|邮|电话|区|车|司机|商品|产品|仓库|联系"
 )
+_WEIGHT_OF_ONE = re.compile("(unit|case|item|piece)weight|(weight|kg)(per|each)(?!day|week)")
 
 
 class _Split(NamedTuple):
@@ -84,7 +85,7 @@ def _splits(header: str) -> Iterator[_Split]:
 def _is_worth_a_guess(meaning: Meaning, split: _Split) -> bool:
     """Where the extra words are not known to be harmless."""
     guessable = NEEDED_KEYS if split.is_prefix else ("latitude", "longitude")
-    if meaning.key not in guessable or meaning.day:
+    if meaning.key not in guessable or meaning.day or meaning.rank >= FOREIGN:
         return False
     if meaning.key == "id" and re.search("order|invoice|订单", split.extra):
         return False
@@ -114,5 +115,10 @@ def why_ignored(header: str, used: Collection[str]) -> str | None:
         )
     if meaning and RETAILER_KEYS[meaning.key].kind == "days":
         return "it counts only as a list of weekdays, once day 1 is known, as by --set first_weekday=Mon"
+    if _WEIGHT_OF_ONE.search(squash(header)):
+        return (
+            "no amount is multiplied by it. If the demand counts cases, put (cases) in its header, and "
+            "--set tables.kg_per.case=KG"
+        )
     cause = not_modelled(header)
     return f"{cause}." if cause else None

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from lcirp.instances.checks.entries import Entry
 from lcirp.instances.checks.wording import first_few, shown
-from lcirp.instances.spelling import plain, squash
+from lcirp.instances.spelling import plain, squash, unaccented
 from lcirp.instances.tables.cells import as_text, is_blank
+from lcirp.instances.tables.readers.retailers.joining import Part
 from lcirp.instances.tables.readers.retailers.order_days import OrderDays, days_of_orders
 from lcirp.instances.tables.sheet import Row
 from lcirp.instances.tables.table import Table
@@ -17,19 +18,15 @@ from lcirp.instances.tables.weekdays import weekdays_from
 _ORDER_NUMBER = re.compile(
     "(sales|customer|purchase)?(order|invoice|shipment|consignment|deliverynote|delivery|po|so)"
     "(no|nr|num|number|id|ref|reference|code|#)|(订单|运单|送货单)(号|编号)"
+    "|(no?|numero)(de|do)?(pedido|commande)|(auftrags?|bestell)(nr|nummer)"
 )
-_OF_AN_ORDER = re.compile("order|shipment|consignment|weight|订|重量")
-_OF_EVERY_DAY = re.compile("demand|daily|day|sales|需求|日")
+_OF_AN_ORDER = re.compile(
+    "order|shipment|consignment|weight|订|重量|pedido|peso|bestell|gewicht|commande|poids"
+)
+_OF_EVERY_DAY = re.compile("demand|daily|day|sales|需求|日|bedarf|nachfrage|besoin")
 
 
-class Summed(NamedTuple):
-    rows: list[Row]  # each shop's first
-    entries: list[Entry]
-    days: int | None
-    weekdays: list[int] | None
-
-
-def sum_orders(table: Table, rows: Sequence[Row], orders: Sequence[Entry]) -> Summed:
+def sum_orders(table: Table, rows: Sequence[Row], orders: Sequence[Entry]) -> Part:
     """A day without an order has no demand. A shop's other cells need stand in only one of its rows."""
     (column,) = table.columns["date"]
     if "id" not in table.columns or any(demand.daily for demand in table.columns.get("demand", [])):
@@ -63,11 +60,11 @@ def sum_orders(table: Table, rows: Sequence[Row], orders: Sequence[Entry]) -> Su
 
     _note_days(table, days, day_count)
     weekdays = weekdays_from(days.first_weekday, day_count) if days.first_weekday else None
-    return Summed(first_rows, list(shops.values()), day_count, weekdays)
+    return Part(table, first_rows, list(shops.values()), day_count, weekdays, are_orders=True)
 
 
 def numbers_its_orders(table: Table) -> bool:
-    return any(_ORDER_NUMBER.fullmatch(squash(header)) for header in table.headers)
+    return any(_ORDER_NUMBER.fullmatch(squash(unaccented(header))) for header in table.headers)
 
 
 def are_undated_orders(table: Table, entries: Sequence[Entry], document: Mapping[str, Any]) -> bool:
@@ -83,17 +80,15 @@ def are_undated_orders(table: Table, entries: Sequence[Entry], document: Mapping
     has_order_numbers = numbers_its_orders(table)
     if has_order_numbers and (ids_repeat or not is_daily):
         return True
-    may_be_orders = has_order_numbers or any(_OF_AN_ORDER.search(plain(header)) for header in table.headers)
-    if may_be_orders and not is_daily and "days" not in document:
+    speaks_of_orders = not is_daily and any(_OF_AN_ORDER.search(plain(header)) for header in table.headers)
+    if (has_order_numbers or speaks_of_orders) and "days" not in document:
         table.note(
             "each row's amount is needed again on every day. If they are one day's orders: --set days=1"
         )
     return False
 
 
-def sum_undated_orders(
-    table: Table, rows: Sequence[Row], orders: Sequence[Entry], days: int | None
-) -> Summed:
+def sum_undated_orders(table: Table, rows: Sequence[Row], orders: Sequence[Entry], days: int | None) -> Part:
     """They are for one day, unless the user has given `days`."""
     first_rows = []
     shops: dict[str, Entry] = {}
@@ -111,7 +106,7 @@ def sum_undated_orders(
         table.note("its rows are taken as one day's orders, and summed by shop. To repeat them: --set days=7")
     else:
         table.note(f"its rows are orders, summed by shop and repeated on {days} days. For one: --set days=1")
-    return Summed(first_rows, list(shops.values()), None if days else 1, None)
+    return Part(table, first_rows, list(shops.values()), None if days else 1, are_orders=True)
 
 
 def _merge_keys(table: Table, shop: Entry, order: Entry) -> None:

@@ -20,7 +20,7 @@ from lcirp.instances.tables.readers.retailers.guesses import NEEDED_KEYS, PAIRS,
 from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.times import clock_hours, split_window
 from lcirp.instances.tables.units import UNITS
-from lcirp.instances.tables.weekdays import WEEKDAY, parse_days
+from lcirp.instances.tables.weekdays import WEEKDAY, parse_days, weekday_of
 
 _HOURS = ("opens", "closes", "window")
 
@@ -201,7 +201,9 @@ def _could_be(key: str, cell: Cell) -> bool:
         return days is not None and (key == "closed_days" or not days.numbers)  # "3" may be three a week
     if key in PAIRS:
         return _is_pair(key, cell)
-    return kind == "date" or _is_single(cell)
+    if kind == "date":
+        return re.search(r"\d", as_text(cell)) is not None or weekday_of(as_text(cell)) is not None
+    return _is_single(cell)
 
 
 def _is_single(cell: Cell) -> bool:

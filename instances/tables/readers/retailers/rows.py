@@ -1,13 +1,17 @@
 """Which rows of a retailer table are retailers, rather than totals or remarks."""
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 
-from lcirp.instances.checks.wording import shown
+from lcirp.instances.checks.wording import first_few, shown
 from lcirp.instances.limits import MAX_ORDERS, MAX_RETAILERS
 from lcirp.instances.spelling import squash
 from lcirp.instances.tables.cells import CellError, as_text, is_blank
 from lcirp.instances.tables.headers.columns import Column
+from lcirp.instances.tables.headers.naming import named_columns
 from lcirp.instances.tables.headers.vocabulary import TOTAL_NAMES
+from lcirp.instances.tables.names import loose
+from lcirp.instances.tables.readers.retailers.depot import is_depot_id
 from lcirp.instances.tables.readers.retailers.guesses import PLACES
 from lcirp.instances.tables.readers.retailers.values import id_in, number_in
 from lcirp.instances.tables.sheet import Row
@@ -18,8 +22,10 @@ _MOST_OTHER_ROWS = 100
 _MOST_ROWS_QUOTED = 5
 
 
-def retailer_rows(table: Table, may_be_orders: bool) -> list[Row]:
-    """With the depot's row, if there is one."""
+def retailer_rows(
+    table: Table, may_be_orders: bool, conditions: Sequence[str], depot: Mapping[str, object]
+) -> list[Row]:
+    """Those that meet the user's `conditions`, with the depot's row if there is one."""
     if "date" in table.columns or may_be_orders:
         limit = MAX_ORDERS
         what = "orders"
@@ -28,7 +34,7 @@ def retailer_rows(table: Table, may_be_orders: bool) -> list[Row]:
         what = "retailers"
     rows: list[Row] = []
     skipped: list[Row] = []
-    for row in table.rows():
+    for row in _chosen_rows(table, conditions, depot):
         if len(rows) + len(skipped) > limit + _MOST_OTHER_ROWS:
             raise InputError(f"{table.sheet.source}: the rows are past the limit of {limit:,} {what}")
         if _is_total(table, row, rows) or _is_footnote(table, row, rows):
@@ -42,6 +48,43 @@ def retailer_rows(table: Table, may_be_orders: bool) -> list[Row]:
     if others:
         table.note(f"nor are the rows {', '.join(others)}.")
     return rows
+
+
+def _chosen_rows(table: Table, conditions: Sequence[str], depot: Mapping[str, object]) -> Iterable[Row]:
+    """The depot's row stays, unless one of those chosen is a depot's."""
+    if not conditions:
+        return table.rows()
+    everything = list(table.rows())
+    chosen = everything
+    for condition in conditions:
+        chosen = _rows_that_meet(table, chosen, condition)
+    if "id" in table.columns:
+        depots = [row for row in everything if is_depot_id(id_in(table, row), depot)]
+        if not any(row in depots for row in chosen):
+            chosen = sorted([*depots, *chosen], key=lambda row: row.number)
+    table.note(f"{len(chosen):,} of {len(everything):,} rows are read, by {' and '.join(conditions)}.")
+    return chosen
+
+
+def _rows_that_meet(table: Table, rows: list[Row], condition: str) -> list[Row]:
+    """`condition` is HEADER=VALUE, or has several values with commas between them."""
+    header, equals, written = condition.partition("=")
+    found = named_columns(header, table.headers)
+    if not equals or len(found) != 1:
+        headers = first_few(shown(name) for name in table.headers if name)
+        table.faults.stop(
+            "tables.rows", f"expected HEADER=VALUE with one of {headers}, got {shown(condition)}"
+        )
+    ((position, _),) = found
+    cells = [as_text(row.at(position)) for row in rows]
+    present = {loose(cell) for cell in cells}
+    values = [written] if loose(written) in present else written.split(",")
+    for value in values:
+        if loose(value) not in present:
+            listed = first_few(map(shown, dict.fromkeys(cells)))
+            table.faults.stop("tables.rows", f"no row has {shown(value)} in {shown(header)}, only {listed}")
+    wanted = {loose(value) for value in values}
+    return [row for row, cell in zip(rows, cells, strict=True) if loose(cell) in wanted]
 
 
 def _is_total(table: Table, row: Row, above: list[Row]) -> bool:

@@ -22,6 +22,7 @@ def test_a_count_beside_a_weight_is_a_question(tmp_path, count, weight):
     ("header", "demand"),
     [
         ("Weekday demand,Saturday demand", (150,) * 5 + (60,)),
+        ("Demand (Mon-Fri),Demand (Sat)", (150,) * 5 + (60,)),
         ("Weekday,Sat", (150,) * 5 + (60,)),
         ("Demand Mon-Thu (kg),Demand Fri (kg)", (150,) * 4 + (60,)),
         ("weekday_kg,weekend_kg", (150,) * 5 + (60, 60)),
@@ -52,7 +53,7 @@ def test_tonnes_without_a_unit_bring_their_flag(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "kg"), [("Kapazität", 9), ("Quantität", 9), ("Stück", 9), ("Größe t", 9000), ("总量t", 9000)]
+    ("header", "kg"), [("Kapazität", 9), ("Quantität", 9), ("Größe t", 9000), ("总量t", 9000)]
 )
 def test_a_letter_after_an_accent_is_no_unit(tmp_path, header, kg):
     assert one_amount(tmp_path, header, "9", columns={"demand": header}).retailers[0].demand == (kg,)

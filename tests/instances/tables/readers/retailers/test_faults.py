@@ -37,7 +37,7 @@ import lcirp
         ("NA,", '"NA,', "row 6: a quote is opened and never closed"),
         ("depot,52.0907,5.1214,5:00,15:00,,,\n", "", "expected a row whose id is depot or 0"),
         ("depot,52.0907,5.1214,5:00,15:00,,,", "0,52.0907,5.1214,5:00,15:00,,,9", "the id 0 marks the depot"),
-        ("demand", "Menge", "name it with --column demand=HEADER"),
+        ("demand", "Ilość", "name it with --column demand=HEADER"),
         ("demand", "Demand (boxes)", "column H, 'Demand (boxes)': lcirp plans in kg, so state the kg"),
         ("demand", "Demand (dozens)", "column H, 'Demand (dozens)': expected a unit such as kg"),
         ("demand", "Demand (kg/week)", "expected a unit such as kg"),

@@ -67,3 +67,38 @@ def test_a_minimum_stock_is_not_the_stock(tmp_path, header):
     assert "a minimum stock is not modelled" in note
     assert "min_fill_rate" in note
     assert "did you mean" not in note
+
+
+@pytest.mark.parametrize(
+    ("header", "depot"),
+    [
+        ("Cliente;Latitud;Longitud;Demanda (kg);Horario;Tiempo de servicio (min)", "Almacén"),
+        ("Nome da loja;Latitude;Longitude;Quantidade;Janela de entrega;Tempo de descarga (min)", "Depósito"),
+        ("Kunde;Breitengrad;Längengrad;Bedarf in kg;Zeitfenster;Entladezeit (Minuten)", "Lager"),
+        ("Magasin;Latitude;Longitude;Poids en kg;Créneau;Temps de déchargement (mn)", "Dépôt"),
+    ],
+)
+def test_headers_in_further_languages(tmp_path, header, depot):
+    instance = lcirp.load(save(tmp_path, f"{header}\n{depot};45,7;4,8;;;\nA;45,9;4,7;62,5;7:00-9:00;15\n"))
+    values = shop_values(instance, "latitude", "longitude", "demand", "closes", "service_hours")
+    assert values == [("A", 45.9, 4.7, (62.5,), 9, 0.25)]
+
+
+@pytest.mark.parametrize(
+    "days", ["Lunes,Martes,Miércoles", "Montag,Dienstag,Mittwoch", "Quinta-feira,Sexta,Sábado"]
+)
+def test_weekdays_in_further_languages(tmp_path, days):
+    assert one_amount(tmp_path, days, "10,20,30").retailers[0].demand == (10, 20, 30)
+
+
+def test_a_foreign_header_gives_way_and_is_never_silent(tmp_path):
+    instance = one_amount(tmp_path, "Order weight,Menge,Bestand", "60,7,30")
+    assert shop_values(instance, "demand", "stock") == [("A", (60,), 30)]
+    assert "'Bestand' is taken as stock" in " ".join(instance.reading.notes)
+
+
+def test_an_ignored_column_of_numbers_has_its_own_line(tmp_path):
+    instance = one_amount(tmp_path, "demand,Fridge capacity (kg),Phone,Zip", "60,200,5550101,1012")
+    own, others = instance.reading.notes
+    assert own.endswith("--column 'max_stock=Fridge capacity (kg)'")
+    assert "ignored the columns 'Phone', 'Zip'" in others
