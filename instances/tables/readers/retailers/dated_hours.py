@@ -11,7 +11,10 @@ from lcirp.instances.tables.sheet import Cell, Row
 from lcirp.instances.tables.table import Table
 from lcirp.instances.tables.times import clock_hours
 
-_DATE = r"20\d\d[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?:20)?\d\d"
+_DATE = (
+    r"20\d\d[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?:20)?\d\d"
+    r"|\d\d?[- ][a-z]{3}[- ]20\d\d|[a-z]{3} \d\d?,? 20\d\d"
+)
 _CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?"
 # A workbook gives midnight as the date alone.
 _MOMENT = re.compile(rf"(?<![\d:.])(?P<date>{_DATE})(?:,?[ t]+(?P<clock>{_CLOCK})|$)")
