@@ -45,7 +45,7 @@ class Substitution:
         matrix = matrix_of(cuts, len(self.program.costs)) @ self._to_original
         columns = np.split(matrix.indices, matrix.indptr[1:-1])
         coefficients = np.split(matrix.data, matrix.indptr[1:-1])
-        return [Cut(*terms, cut.lower) for cut, *terms in zip(cuts, columns, coefficients, strict=True)]
+        return [Cut(columns[row], coefficients[row], cut.lower) for row, cut in enumerate(cuts)]
 
     def _substitute(self) -> None:
         program = self.program

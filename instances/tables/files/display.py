@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from xlrd import Book
 
 _CLOCK_FORMATS = (18, 19, 20, 21, 32, 33, 34, 35, 45, 47)  # built in, such as h:mm
+_DATED_CLOCK_FORMAT = 22  # built in: m/d/yy h:mm
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _XLSB_ROW_RECORD = 0  # BrtRowHdr
 _XLSB_SHEET_RECORD = 156  # BrtBundleSh
@@ -21,6 +22,7 @@ _XLSB_SHEET_RECORD = 156  # BrtBundleSh
 class Display(NamedTuple):
     hidden_rows: dict[str, list[int]]  # from 1, by the sheet's name
     has_clock_format: bool  # some cells show a time and no date
+    has_dated_format: bool = False  # some show a time with its date
 
 
 def display_of_xls(book: "Book") -> Display:
@@ -30,7 +32,7 @@ def display_of_xls(book: "Book") -> Display:
     }
     used = {style.format_key for style in book.xf_list}
     codes = [form.format_str or "" for key, form in book.format_map.items() if key in used]
-    return Display(hidden, not used.isdisjoint(_CLOCK_FORMATS) or any(map(_is_clock, codes)))
+    return _display(hidden, used, codes)
 
 
 def display_of_archive(archive: zipfile.ZipFile) -> Display:
@@ -50,12 +52,21 @@ def display_of_archive(archive: zipfile.ZipFile) -> Display:
     styles = archive.read("xl/styles.xml").decode(errors="replace") if "xl/styles.xml" in names else ""
     built_in = map(int, re.findall(r'numFmtId="(\d{1,4})"', styles))
     codes = re.findall(r'formatCode="([^"]*)"', styles)
-    return Display(hidden, any(key in _CLOCK_FORMATS for key in built_in) or any(map(_is_clock, codes)))
+    return _display(hidden, set(built_in), codes)
 
 
-def _is_clock(code: str) -> bool:
-    without_literals = re.sub(r'\[[^\]]*\]|&quot;.*?&quot;|"[^"]*"|\\.', "", code[:255].lower())
-    return "h" in without_literals and not re.search("[yd]", without_literals)
+def _display(hidden: dict[str, list[int]], built_in: set[int], codes: list[str]) -> Display:
+    with_hours = [code for code in map(_without_literals, codes) if "h" in code]
+    dated = [code for code in with_hours if re.search("[yd]", code)]
+    return Display(
+        hidden,
+        has_clock_format=not built_in.isdisjoint(_CLOCK_FORMATS) or len(dated) < len(with_hours),
+        has_dated_format=_DATED_CLOCK_FORMAT in built_in or bool(dated),
+    )
+
+
+def _without_literals(code: str) -> str:
+    return re.sub(r'\[[^\]]*\]|&quot;.*?&quot;|"[^"]*"|\\.', "", code[:255].lower())
 
 
 def _sheet_parts(archive: zipfile.ZipFile, relations: str, links: dict[str, str]) -> dict[str, str]:

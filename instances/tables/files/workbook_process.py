@@ -83,7 +83,7 @@ def _read(content: bytes, wanted: str | None) -> dict[str, Any]:
         cell_count += sheet.height * (left + sheet.width)
         if cell_count > MAX_WORKBOOK_CELLS or sheet.height > MAX_WORKBOOK_ROWS:
             raise MemoryError
-        rows = _with_errors(_rows(sheet, display.has_clock_format), errors.get(about.name, {}))
+        rows = _with_errors(_rows(sheet, display), errors.get(about.name, {}))
         text_length += sum(len(cell) for _, cells in rows for cell in cells if isinstance(cell, str))
         if text_length > MAX_FILE_BYTES:
             raise MemoryError
@@ -134,7 +134,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
         return member.read(archive.getinfo(name).file_size)
 
 
-def _rows(sheet: CalamineSheet, has_clock_format: bool) -> _Rows:
+def _rows(sheet: CalamineSheet, display: Display) -> _Rows:
     """The rows that are not empty, each from column A."""
     top, left = sheet.start or (0, 0)
     grid = sheet.to_python()
@@ -147,12 +147,23 @@ def _rows(sheet: CalamineSheet, has_clock_format: bool) -> _Rows:
             for row in grid[first + 1 : last + 1]:
                 row[column] = grid[first][column]
 
+    clock_columns = [_shows_clock(grid, column, display) for column in range(sheet.width)]
     margin: list[str | float] = [""] * left
     return [
-        (number, [*margin, *(_cell(value, has_clock_format) for value in row)])
+        (number, [*margin, *map(_cell, row, clock_columns)])
         for number, row in enumerate(grid, top + 1)
         if row.count("") < len(row)
     ]
+
+
+def _shows_clock(grid: list[list[Any]], column: int, display: Display) -> bool:
+    """Whether the column's times are shown without a date. Calamine does not give a cell's own format.
+
+    Where the workbook has formats of both kinds, a time within the first day tells: it has no date to show.
+    """
+    if display.has_clock_format and display.has_dated_format:
+        return any(isinstance(row[column], datetime.time) for row in grid)
+    return display.has_clock_format
 
 
 def _with_errors(rows: _Rows, errors: ErrorCells) -> _Rows:

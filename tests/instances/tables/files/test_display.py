@@ -65,8 +65,10 @@ def test_time_cells_past_midnight(tmp_path, date_1904, form, hours):
 
 
 @pytest.mark.parametrize("day", [1, (datetime.date(2026, 4, 7) - datetime.date(1899, 12, 30)).days])
-def test_a_time_that_is_shown_with_a_date(tmp_path, day):
+@pytest.mark.parametrize("other_format", ["0.0", "h:mm"])
+def test_a_time_that_is_shown_with_a_date(tmp_path, day, other_format):
     def fill(book, sheet):
+        sheet.write_blank("K9", None, book.add_format({"num_format": other_format}))
         sheet.write_row(
             "E3", [day + 7 / 24, day + 9 / 24], book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         )
