@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from lcirp.formulations.branch_price.master.interior_point import InteriorMaster
+from lcirp.formulations.branch_price.master.first_order import FirstOrderMaster
 from lcirp.formulations.branch_price.parameters import ENUMERATION
 from lcirp.formulations.branch_price.pricing.search.pricer import SearchPricer, SearchRound
 from lcirp.formulations.branch_price.root.column_generation import Root
@@ -27,7 +27,8 @@ from lcirp.model.plan import Plan
 from lcirp.support.bounds import bound_without_routes, paying_caps
 from lcirp.support.search import Search
 
-# A full catalogue is given up after a third of the time that is left, but never sooner than this.
+# A full catalogue is given up after a third of the time that is left. In a short run it may take so many
+# seconds, but never more than half of the time: the search needs the rest for a plan and a bound.
 _LEAST_CATALOGUE_SECONDS = 3
 
 
@@ -63,7 +64,8 @@ def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
     run = search.run
     if too_large_for_a_catalogue(run.instance):
         return None
-    give_up_at = run.seconds + max(run.seconds_left / 3, _LEAST_CATALOGUE_SECONDS)
+    in_a_short_run = min(_LEAST_CATALOGUE_SECONDS, run.seconds_left / 2)
+    give_up_at = run.seconds + max(run.seconds_left / 3, in_a_short_run)
 
     def should_stop() -> bool:
         if run.seconds > give_up_at:
@@ -78,7 +80,7 @@ def _full_catalogue(search: ScaledSearch) -> Catalogue | None:
 
 def _solve_by_search(search: ScaledSearch) -> Iterator[None]:
     with ThreadPoolExecutor(search.run.options.jobs) as threads:
-        master = InteriorMaster(search.problem, search.should_stop)
+        master = FirstOrderMaster(search.problem, search.should_stop)
         pricer = SearchPricer(master, threads, search.should_stop)
         root = Root(search, master, pricer)
         try:

@@ -87,6 +87,19 @@ class Searching:
     most_steps: float = 6e7
     # The completion bound admits walks of any length, and is tight only if the master sees the long ones.
     longest_walk: int = 100
+    # Among few retailers, such walks only go round and round. So none has more stops than this for each.
+    stops_per_retailer: int = 3
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    """The first-order method that advances the root's master."""
+
+    # A round takes so many runs of so many steps.
+    restarts: int = 2
+    steps_per_restart: int = 100
+    # The ratio of dual steps to primal ones, as a share of a trip's cost. Less keeps the duals steadier.
+    primal_weight: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,12 @@ class RootGeneration:
 
     # One round in so many prices exactly, and so proves a bound.
     rounds_per_bound: int = 8
+    # A master with at most so many rows is always solved. A larger one is only advanced, until its value is
+    # within this share of the stability centre's, or the centre stalls.
+    small_master_rows: int = 60
+    solving_gap: float = 0.005
+    # The centre has stalled if so many rounds have not raised it.
+    patience: int = 24
     # Dual smoothing: the weight of the master's duals against the stability centre, and the factors by which
     # it changes when the centre has stayed and when it has moved.
     least_step: float = 0.1
@@ -141,6 +160,7 @@ NODE = NodeGeneration()
 CUTTING = Cutting()
 BRANCHING = Branching()
 SEARCHING = Searching()
+FIRST_ORDER = FirstOrder()
 ROOT = RootGeneration()
 ENUMERATION = Enumeration()
 EXACT_GRID = GridSize(

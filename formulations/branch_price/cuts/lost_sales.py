@@ -32,8 +32,14 @@ class LostSalesCuts:
         # [retailer, day] The cost of lost sales, as a rate on the kg lost up to each day.
         self._cumulative_costs = -np.diff(cost_of_losing(problem), axis=1, append=0.0)
 
-    def separate(self, solution: Solution, least_violation: float) -> tuple[list[Row], float]:
-        """The cuts, and roughly the cost that the solution leaves out by violating them."""
+    def separate(
+        self, solution: Solution, least_violation: float, least_share: float = 0.0
+    ) -> tuple[list[Row], float]:
+        """The cuts, and roughly the cost that the solution leaves out by violating them.
+
+        A cut must be violated by `least_violation` plus `least_share` of its right-hand side. Where that is
+        less than the master's own error, a cut that it already has would come back in every round.
+        """
         size, scenarios, days = self._net_demand.shape
         sellable = np.zeros((size, days, days, scenarios))  # [retailer, last day, day delivered, scenario]
         demand = np.zeros((size, days))  # [retailer, last day] on the chosen days
@@ -54,7 +60,7 @@ class LostSalesCuts:
             )
 
         violations = least_lost - solution.lost.cumsum(axis=1)
-        violated = violations > least_violation
+        violated = violations > least_violation + least_share * demand
         cuts = []
         for node, last in np.argwhere(violated).tolist():
             # Each day's CAPPED term has that day's line of caps.

@@ -59,6 +59,7 @@ class Master(ABC):
     """
 
     tolerance: float  # by how much a solution may violate a row
+    relative_tolerance = 0.0  # and by what share of the right-hand side, beyond that
 
     def __init__(self, problem: Problem, artificial_cost: float, should_stop: Callable[[], bool]) -> None:
         self.problem = problem

@@ -1,8 +1,8 @@
 """The master for a root of any size: a sparse linear program, solved approximately in each round.
 
 `SparseMaster` keeps the columns and rows, and states the program. A subclass says how it is solved, as
-`InteriorMaster` does. One that starts from its last values also extends `keep_columns` and `_drop_rows`, to
-learn what has gone; new columns and rows always come last.
+`InteriorMaster` does. One that starts from its last values, as `FirstOrderMaster` does, also extends
+`keep_columns` and `_drop_rows`, to learn what has gone; new columns and rows always come last.
 """
 
 from abc import abstractmethod
@@ -16,7 +16,7 @@ from lcirp.formulations.branch_price.master.base import Master, Solution
 from lcirp.formulations.branch_price.master.columns import Columns
 from lcirp.formulations.branch_price.master.rows import sparse_matrix
 from lcirp.formulations.branch_price.parameters import ROOT
-from lcirp.runtime.arrays import Flags, Floats, dot
+from lcirp.runtime.arrays import Flags, Floats, Ints, dot
 from lcirp.support.problem import Problem
 
 # An approximate solution has no exact zeros. Below the first weight a column is left out of the solution;
@@ -47,6 +47,7 @@ class SparseMaster(Master):
     """Its program has the lost sales, the columns, and an artificial variable for each row that needs one."""
 
     tolerance = 1e-3
+    relative_tolerance = 2 * _PERTURBATION
 
     def __init__(self, problem: Problem, should_stop: Callable[[], bool]) -> None:
         arcs = problem.arcs["cost"]
@@ -63,12 +64,15 @@ class SparseMaster(Master):
         """Solve the program to within about this share of its value. No bound rests on the accuracy."""
 
     def solve(self, accuracy: float = 1e-3) -> Solution:
-        rhs = self.packed_rows.rhs
         program = self._program()
-        values, duals = self._optimize(program, accuracy)
-        ends = np.cumsum([len(self._lost_costs), len(self.columns.days)])
-        lost, weights, artificials = np.split(values, ends)
-        _, reduced_costs, _ = np.split(program.costs - program.matrix.T.dot(duals), ends)
+        return self._solution(program, self._optimize(program, accuracy))
+
+    def _solution(self, program: Program, found: PrimalDual) -> Solution:
+        """It also notes which columns and rows a purge may drop."""
+        rhs = self.packed_rows.rhs
+        values, duals = found
+        lost, weights, artificials = self._by_kind(values)
+        _, reduced_costs, _ = self._by_kind(program.costs - program.matrix.T.dot(duals))
         self._last_reduced_costs = np.where(weights > _SAFE_WEIGHT, -np.inf, reduced_costs)
         # Of a row's surplus and its dual, the smaller stands for zero.
         surplus = program.matrix.dot(values) - rhs
@@ -119,10 +123,17 @@ class SparseMaster(Master):
         off_road = deliveries.per_kg[visits] * columns.kg + deliveries.per_visit[visits]
         return columns.costs - np.bincount(column_of, off_road, len(columns.days))
 
+    def _by_kind(self, by_variable: Floats) -> list[Floats]:
+        """The entries of the lost sales, of the columns and of the artificial variables."""
+        return np.split(by_variable, np.cumsum([len(self._lost_costs), len(self.columns.days)]))
+
+    def _rows_with_artificials(self) -> Ints:
+        return np.flatnonzero(self.packed_rows.rhs > 0)
+
     def _program(self) -> Program:
         """An artificial variable for each row, in place of one for all, bounds each dual by that cost."""
         rhs = self.packed_rows.rhs
-        needing = np.flatnonzero(rhs > 0)
+        needing = self._rows_with_artificials()
         artificials = sparse.eye_array(len(rhs), format="csc")[:, needing]
         artificial_costs = self.artificial_cost / np.clip(rhs[needing], 0.01, 1)
         return Program(

@@ -19,21 +19,22 @@ from lcirp.formulations.branch_price.cuts.retailer_hull import HullCuts
 from lcirp.formulations.branch_price.cuts.rules import LazyConstraints
 from lcirp.formulations.branch_price.master.base import Solution
 from lcirp.formulations.branch_price.master.columns import Columns
+from lcirp.formulations.branch_price.master.first_order import FirstOrderMaster
 from lcirp.formulations.branch_price.master.rows import Row
-from lcirp.formulations.branch_price.master.sparse import SparseMaster
 from lcirp.formulations.branch_price.parameters import ROOT, SEARCHING
 from lcirp.formulations.branch_price.pricing.pricer import IMPROVING
 from lcirp.formulations.branch_price.pricing.search.pricer import SearchPricer, SearchRequest, SearchRound
 from lcirp.formulations.branch_price.root.proving import Prover
 from lcirp.formulations.branch_price.root.smoothing import StabilityCentre
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
-from lcirp.model.plan import Tour
+from lcirp.model.plan import Tour, plan_to_nodes
 from lcirp.runtime.arrays import Floats
 
 _MOST_ROUNDS = 400  # of one stage; rounding could offer the same columns for ever
 _CLOSING_ATTEMPTS = 4  # of exact pricing, when a stage seems to have converged
 _MOST_COST_RISES = 6  # of the artificial variables
 _LEAST_TOLERANCE = 1e-3  # the master is not solved more finely, which matters where the optimum is 0
+_NEARBY_DAYS = 3  # a route of the best plan is also tried so many days earlier and later
 
 
 @dataclass
@@ -43,6 +44,15 @@ class _Stage:
     # The master's value in the round before, and when cuts were last separated.
     previous_value: float = -math.inf
     value_at_cuts: float = -math.inf
+    # The stability centre's highest value, and the rounds since it last rose.
+    best_centre: float = -math.inf
+    idle_rounds: int = 0
+
+    def record(self, centre_value: float, tolerance: float) -> None:
+        self.idle_rounds += 1
+        if centre_value > self.best_centre + tolerance:
+            self.best_centre = centre_value
+            self.idle_rounds = 0
 
     def tolerance(self, solution: Solution) -> float:
         """How near the stability centre must come to the master's value.
@@ -54,7 +64,7 @@ class _Stage:
 
 
 class Root:
-    def __init__(self, search: ScaledSearch, master: SparseMaster, pricer: SearchPricer) -> None:
+    def __init__(self, search: ScaledSearch, master: FirstOrderMaster, pricer: SearchPricer) -> None:
         self._search = search
         self._master = master
         self._pricer = pricer
@@ -97,15 +107,21 @@ class Root:
         master = self._master
         for number in range(_MOST_ROUNDS):
             self._search.run.iteration += 1
-            # Solve the restricted master, no more finely than the gap deserves.
-            solution = master.solve(accuracy=min(max(self._relative_gap / 20, 1e-7), 1e-2))
+            # Advance the restricted master. Near the end solve it, no more finely than the gap deserves.
+            is_solved = self._needs_solving(stage)
+            if is_solved:
+                solution = master.solve(accuracy=min(max(self._relative_gap / 20, 1e-7), 1e-2))
+            else:
+                solution = master.advance()
             tolerance = stage.tolerance(solution)
 
             # Price heuristically, at smoothed duals. That adds columns, and may move the stability centre.
             self._price_smoothed(solution, stage.memory)
 
             # Find violated rows, and test for convergence.
-            rows, converged = self._find_rows(solution, stage, tolerance)
+            rows, converged = self._find_rows(solution, stage, tolerance, is_solved)
+            if number % ROOT.rounds_per_bound == 0:
+                self._add_best_plan(solution)
 
             # Price exactly, at the centre. Only this proves a bound. Routes that it finds lower the centre.
             if converged or number % ROOT.rounds_per_bound == 0:
@@ -114,6 +130,10 @@ class Root:
                     converged = False
                 if stage.memory > ROOT.memories[0] and proof.extra_margin > ROOT.hopeless_margin:
                     converged = True
+
+            stage.record(self.centre.value, tolerance)
+            if stage.idle_rounds > 2 * ROOT.patience:  # solving the master has not helped either
+                converged = True
 
             if self._relative_gap < 5 * ROOT.loose_gap:
                 self._share_routes()
@@ -125,9 +145,33 @@ class Root:
             stage.previous_value = solution.value
         return proof, solution
 
+    def _needs_solving(self, stage: _Stage) -> bool:
+        """Only a solved master can show that a stage has converged."""
+        is_small = len(self._master.rows) <= ROOT.small_master_rows
+        return is_small or self._relative_gap <= ROOT.solving_gap or stage.idle_rounds > ROOT.patience
+
+    def _add_best_plan(self, solution: Solution) -> None:
+        """Those of its routes that improve the master, on their own days or nearby ones."""
+        run = self._search.run
+        if run.plan is None:
+            return
+        routes = dict.fromkeys(
+            (other_day, route.tour._replace(start=0.0))
+            for day, of_day in enumerate(plan_to_nodes(run.instance, run.plan))
+            for route in of_day
+            if route.stops
+            for other_day in range(max(day - _NEARBY_DAYS, 0), min(day + _NEARBY_DAYS + 1, run.instance.days))
+        )
+        self._add_improving(self._pricer.columns_of(list(routes), self.centre.duals()), solution)
+
+    def _add_improving(self, columns: Columns, solution: Solution) -> bool:
+        """Gives whether any of them has a negative reduced cost at the master's duals."""
+        improving = np.flatnonzero(self._master.reduced_costs(columns, solution.duals) < IMPROVING)
+        self._master.add_columns(columns.take(improving))
+        return len(improving) > 0
+
     def _price_smoothed(self, solution: Solution, memory: int) -> None:
         """After a mispricing, which finds no column that improves the master, price nearer to its duals."""
-        master = self._master
         centre = self.centre
         request = SearchRequest(memory, SEARCHING.heuristic_effort, heuristic=True)
         self._pricer.guess_marginal_costs(solution)
@@ -136,13 +180,13 @@ class Root:
             is_unsmoothed = centre.step == 1
             found = self._pricer.price(smoothed, request).columns
             centre.update(smoothed, found)
-            improving = np.flatnonzero(master.reduced_costs(found, solution.duals) < IMPROVING)
-            master.add_columns(found.take(improving))
-            if len(improving) or is_unsmoothed:
+            if self._add_improving(found, solution) or is_unsmoothed:
                 return
             centre.double_step()
 
-    def _find_rows(self, solution: Solution, stage: _Stage, tolerance: float) -> tuple[list[Row], bool]:
+    def _find_rows(
+        self, solution: Solution, stage: _Stage, tolerance: float, is_solved: bool
+    ) -> tuple[list[Row], bool]:
         """The rows to add, and whether the stage seems to have converged."""
         value = solution.value
         violated = self.lazy_constraints.violated_by(solution)
@@ -150,6 +194,8 @@ class Root:
         gap_to_centre = max(value - self.centre.value, 0.0)
         gap = gap_to_centre + violated.hidden_cost
         self._relative_gap = gap / (abs(value) + 1e-6)
+        if not is_solved:
+            return rows, False
 
         if solution.infeasibility > self._master.tolerance:
             if gap_to_centre > ROOT.cutting_gap * abs(value):

@@ -12,7 +12,7 @@ from lcirp.formulations.branch_price.parameters import ROOT, SEARCHING
 from lcirp.formulations.branch_price.pricing.search.pricer import RouteOfDay, SearchPricer, SearchRequest
 from lcirp.formulations.branch_price.root.column_generation import Root
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
-from lcirp.model.plan import Tour
+from lcirp.model.plan import Plan, Tour
 
 _ACCURACY = 5e-5
 _ARTIFICIAL_COST_RISE = 20
@@ -38,6 +38,7 @@ class Dive:
         self._master.artificial_cost *= _ARTIFICIAL_COST_RISE
         self._root.remove_cycles(math.inf)
         plan = None
+        offered = 0  # routes in the last plan
         step_began = run.seconds
         deadline = run.seconds + ROOT.diving_share * run.seconds_left
         while weights := self._open_routes(self._generate_columns()):
@@ -53,8 +54,14 @@ class Dive:
             self._drop_conflicting_columns()
             # Near the end, losing what is still open may be cheaper than driving for it.
             if open_weight < 0.2 * fixed_before + 2:
-                plan = self._search.offer([self._fixed_on(day) for day in range(self._master.problem.days)])
+                plan = self._offer_fixed()
+                offered = len(self._fixed)
+        if len(self._fixed) > offered:
+            plan = self._offer_fixed()
         run.promising_plan = plan
+
+    def _offer_fixed(self) -> Plan | None:
+        return self._search.offer([self._fixed_on(day) for day in range(self._master.problem.days)])
 
     def _generate_columns(self) -> Solution:
         master = self._master

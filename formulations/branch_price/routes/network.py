@@ -17,7 +17,7 @@ class Network(NamedTuple):
     vehicle: VehicleType
     arcs: Grid[Arc]
     sites: Records[Site]
-    may_call: Flags  # [retailer]
+    may_call: Flags  # [retailer] on some day
     max_delivery: Floats  # [retailer] on any day
     hours_home: Floats  # [retailer] by the quickest way
     timed: bool  # whether any cost or rule depends on the hour
@@ -43,7 +43,7 @@ def networks_of(problem: Problem, max_delivery: Floats) -> list[Network]:
             timed=depends_on_the_hour(problem),
             has_co2_cap=bool(np.isfinite(problem.co2_cap)),
         )
-        for vehicle_type, may_call in enumerate(problem.may_call.copy())
+        for vehicle_type, may_call in enumerate(allowed_visits(problem).any(axis=2).copy())
     ]
 
 

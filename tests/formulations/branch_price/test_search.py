@@ -17,7 +17,7 @@ from lcirp.formulations.branch_price import method, scaled_search
 from lcirp.formulations.branch_price.cuts.connectivity import connectivity_cuts
 from lcirp.formulations.branch_price.cuts.lost_sales import LostSalesCuts
 from lcirp.formulations.branch_price.master.columns import empty_columns
-from lcirp.formulations.branch_price.master.interior_point import InteriorMaster
+from lcirp.formulations.branch_price.master.first_order import FirstOrderMaster
 from lcirp.formulations.branch_price.master.rows import (
     EMITS,
     ENTER,
@@ -51,7 +51,7 @@ THREADS = ThreadPoolExecutor(1)
 
 
 def master_and_pricer(search):
-    master = InteriorMaster(search.problem, search.should_stop)
+    master = FirstOrderMaster(search.problem, search.should_stop)
     return master, SearchPricer(master, THREADS, search.should_stop)
 
 
@@ -264,7 +264,7 @@ def test_both_ways_of_pricing_reach_the_same_root(seed, monkeypatch):
     """Without cuts, since each way looks for its own."""
     monkeypatch.setattr(Root, "_separate", lambda *_: [])
     monkeypatch.setattr(column_generation, "ROOT", replace(column_generation.ROOT, tight_gap=1e-6))
-    monkeypatch.setattr(InteriorMaster, "tolerance", 1e-4)
+    monkeypatch.setattr(FirstOrderMaster, "tolerance", 1e-4)
     instance = tight_instance(seed, 7, 3) if seed % 2 else lcirp.generate(8, 3, seed)
     search = ScaledSearch(Search(instance, Options()))
     root, _, _ = root_of(search)

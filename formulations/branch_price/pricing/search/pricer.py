@@ -226,7 +226,8 @@ class SearchPricer(Pricer[LiftedDuals, SearchRequest]):
     ) -> Found:
         size = self.problem.size
         subproblem = self.subproblem(lifted, day, network, heuristic)
-        longest = size if goal.memory >= size else max(size, SEARCHING.longest_walk)
+        longest_walk = min(SEARCHING.longest_walk, SEARCHING.stops_per_retailer * size)
+        longest = size if goal.memory >= size else max(size, longest_walk)
         found = new_found(slots, longest, size, goal.threshold)
         per_call = max(int(_STEPS_PER_CALL / size / goal.effort), 1)
         for first in range(0, size, per_call):
