@@ -108,6 +108,8 @@ class RootGeneration:
 
     # One round in so many prices exactly, and so proves a bound.
     rounds_per_bound: int = 8
+    # While the bound trails the stability centre, exact rounds get so many times the usual states, in turn.
+    grid_refinements: tuple[int, ...] = (3, 9)
     # A master with at most so many rows is always solved. A larger one is only advanced, until its value is
     # within this share of the stability centre's, or the centre stalls.
     small_master_rows: int = 60

@@ -44,12 +44,16 @@ class _Stage:
     # The master's value in the round before, and when cuts were last separated.
     previous_value: float = -math.inf
     value_at_cuts: float = -math.inf
-    # The stability centre's highest value, and the rounds since it last rose.
+    # The stability centre's highest value, the master's lowest, and the rounds since either was passed.
     best_centre: float = -math.inf
+    least_value: float = math.inf
     idle_rounds: int = 0
 
-    def record(self, centre_value: float, tolerance: float) -> None:
+    def record(self, value: float, centre_value: float, tolerance: float) -> None:
         self.idle_rounds += 1
+        if value < self.least_value - tolerance:
+            self.least_value = value
+            self.idle_rounds = 0
         if centre_value > self.best_centre + tolerance:
             self.best_centre = centre_value
             self.idle_rounds = 0
@@ -126,12 +130,13 @@ class Root:
             # Price exactly, at the centre. Only this proves a bound. Routes that it finds lower the centre.
             if converged or number % ROOT.rounds_per_bound == 0:
                 proof = self.prover.prove(stage.memory, tolerance / 2, _CLOSING_ATTEMPTS if converged else 1)
+                self.prover.refine_if_trailing(solution.value)
                 if solution.value - self.centre.value > 2 * tolerance:
                     converged = False
                 if stage.memory > ROOT.memories[0] and proof.extra_margin > ROOT.hopeless_margin:
                     converged = True
 
-            stage.record(self.centre.value, tolerance)
+            stage.record(solution.value, self.centre.value, tolerance)
             if stage.idle_rounds > 2 * ROOT.patience:  # solving the master has not helped either
                 converged = True
 

@@ -10,6 +10,9 @@ from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 
 _EFFORT_GROWTH = 4
 _LEAST_MARGIN_RISE = 0.02
+_MARGIN_STEP = 1.3
+# The margin is about right where the negative lower bounds cost this share of what the margin does.
+_BALANCE = 0.25
 
 
 class Prover:
@@ -30,6 +33,8 @@ class Prover:
             int(SEARCHING.usual_steps / problem.size**2 / problem.days), SEARCHING.heuristic_effort
         )
         self._margin = 0.0
+        self._refinements = list(ROOT.grid_refinements)
+        self._was_cut_short = False
         self.best: SearchRound | None = None  # the round with the highest bound
 
     @property
@@ -48,17 +53,38 @@ class Prover:
             self._master.add_columns(priced.columns)
             self._centre.restore_feasibility(priced.columns)
 
-            if priced.finished or self._best_possible() - priced.bound < tolerance:
+            self._was_cut_short = not priced.finished and self._best_possible() - priced.bound >= tolerance
+            if not self._was_cut_short:
                 self._margin = self._margin / 3 if self._margin > ROOT.tight_gap else 0.0
             else:
-                self._margin = min(
-                    self._margin + priced.extra_margin / 4, 2 * self._margin + _LEAST_MARGIN_RISE
-                )
+                self._margin = self._next_margin(priced)
                 if _EFFORT_GROWTH * priced.paths * self._master.problem.size <= SEARCHING.most_steps:
                     effort *= _EFFORT_GROWTH
             if self._best_possible() <= self.bound + tolerance:
                 break
         return priced
+
+    def refine_if_trailing(self, master_value: float) -> None:
+        """Take a finer grid once the bound is further below the centre than the centre is below the master.
+
+        A tighter completion bound then gains more than better duals can.
+        """
+        centre_value = self._centre.value
+        is_trailing = centre_value - self.bound > max(master_value - centre_value, ROOT.loose_gap * master_value)
+        if self._refinements and self._was_cut_short and is_trailing:
+            self._pricer.refine_exact_grids(self._refinements.pop(0))
+            self._margin /= 2
+
+    def _next_margin(self, priced: SearchRound) -> float:
+        """After a round that was cut short."""
+        margin = self._margin
+        if priced.extra_margin > 0:
+            return min(margin + priced.extra_margin / 4, 2 * margin + _LEAST_MARGIN_RISE)
+        lost_to_margin = self._centre.value - self._best_possible()
+        lost_to_routes = self._best_possible() - priced.bound
+        if lost_to_routes > _BALANCE * lost_to_margin:
+            return max(margin * _MARGIN_STEP, min(lost_to_routes / abs(priced.bound or 1), _LEAST_MARGIN_RISE))
+        return margin / _MARGIN_STEP
 
     def try_to_prove_infeasible(self) -> None:
         with self._master.phase_one():

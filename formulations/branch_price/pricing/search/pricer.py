@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, wait
+from dataclasses import replace
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -87,7 +88,7 @@ class SearchPricer(Pricer[LiftedDuals, SearchRequest]):
         self._off_road = bound_without_routes(problem)
         self._cheapest_trips = np.min([cheapest_trips(network) for network in self.networks], axis=0)
         deliveries = master.sales.deliveries
-        self._exact_grids = [grid_of(problem, network, deliveries, EXACT_GRID) for network in self.networks]
+        self.refine_exact_grids(1)
         self._heuristic_grids = [
             grid_of(problem, network, deliveries, HEURISTIC_GRID) for network in self.networks
         ]
@@ -96,6 +97,15 @@ class SearchPricer(Pricer[LiftedDuals, SearchRequest]):
         if self.networks[0].vehicle.chooses_departure:
             self._path_sites["opens"] = 0.0
             self._path_sites["closes"] = np.inf
+
+    def refine_exact_grids(self, factor: int) -> None:
+        """Give exact rounds so many times the usual states. The bound holds on any grid."""
+        problem = self.problem
+        # The kernel of one day and vehicle type cannot be stopped, so it never gets more than a usual round.
+        subproblems = problem.days * len(self.networks)
+        size = replace(EXACT_GRID, steps=EXACT_GRID.steps * min(factor, subproblems))
+        deliveries = self._master.sales.deliveries
+        self._exact_grids = [grid_of(problem, network, deliveries, size) for network in self.networks]
 
     def unlifted(self, duals: Duals) -> LiftedDuals:
         """These duals with no visit penalties and no margin."""
