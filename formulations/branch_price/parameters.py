@@ -88,7 +88,7 @@ class Searching:
     # The completion bound admits walks of any length, and is tight only if the master sees the long ones.
     longest_walk: int = 100
     # Among few retailers, such walks only go round and round. So none has more stops than this for each.
-    stops_per_retailer: int = 3
+    stops_per_retailer: int = 2
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,11 @@ class FirstOrder:
     restarts: int = 2
     steps_per_restart: int = 100
     # The ratio of dual steps to primal ones, as a share of a trip's cost. Less keeps the duals steadier.
-    primal_weight: float = 0.1
+    primal_weight: float = 0.2
+    # Reduced costs at unsettled duals say little about which columns will be needed. So an advanced master
+    # keeps more columns for each row than a solved one, up to a limit that spares memory.
+    columns_per_row: float = 25.0
+    most_columns: int = 40_000
 
 
 @dataclass(frozen=True)
@@ -107,14 +111,14 @@ class RootGeneration:
     """Column generation in the root by search, and its dive."""
 
     # One round in so many prices exactly, and so proves a bound.
-    rounds_per_bound: int = 8
+    rounds_per_bound: int = 12
     # While the bound trails the stability centre, exact rounds get so many times the usual states, in turn.
     grid_refinements: tuple[int, ...] = (3, 9)
     # A master with at most so many rows is always solved. A larger one is only advanced, until its value is
-    # within this share of the stability centre's, or the centre stalls.
+    # within this share of the stability centre's, or the stage stalls.
     small_master_rows: int = 60
     solving_gap: float = 0.005
-    # The centre has stalled if so many rounds have not raised it.
+    # A stage has stalled if so many rounds have neither raised the centre nor lowered the master's value.
     patience: int = 24
     # Dual smoothing: the weight of the master's duals against the stability centre, and the factors by which
     # it changes when the centre has stayed and when it has moved.
@@ -133,7 +137,7 @@ class RootGeneration:
     tight_gap: float = 0.0002
     # Cuts are separated once it is within this share.
     cutting_gap: float = 0.005
-    # The master keeps so many columns for each row.
+    # A solved master keeps so many columns for each row.
     columns_per_row: float = 7.0
     # The cost of an artificial variable, in trips. It is low at first, which bounds the early duals.
     first_artificial_cost: float = 1.5

@@ -68,7 +68,9 @@ class LazyConstraints:
         rules = [row for row in violated if row not in master.rows]
         if self._lost_sales is None:
             return Violated(rules, [], 0.0)
-        cuts, hidden_cost = self._lost_sales.separate(solution, 10 * master.tolerance, master.relative_tolerance)
+        cuts, hidden_cost = self._lost_sales.separate(
+            solution, 10 * master.tolerance, master.relative_tolerance
+        )
         return Violated(rules, cuts, hidden_cost)
 
 

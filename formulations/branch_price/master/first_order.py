@@ -37,6 +37,7 @@ class FirstOrderMaster(InteriorMaster):
         self._weights = np.zeros(0)  # [column]
         self._artificials = np.zeros(0)  # [row]
         self._duals = np.zeros(0)  # [row]
+        self._is_solved = True
         super().__init__(problem, should_stop)
 
     def advance(self) -> Solution:
@@ -47,6 +48,7 @@ class FirstOrderMaster(InteriorMaster):
         primal_weight = FIRST_ORDER.primal_weight * max(self.trip_cost, _LEAST_TRIP_COST)
         reached = by_hybrid_gradient(program, start, primal_weight, FIRST_ORDER.restarts, self._should_stop)
         solution = self._solution(program, reached)
+        self._is_solved = False
         shortfalls = (program.rhs - program.matrix.dot(reached.values)).clip(min=0)
         return solution._replace(value=solution.value + float(dot(shortfalls, reached.duals)))
 
@@ -68,11 +70,18 @@ class FirstOrderMaster(InteriorMaster):
         self._artificials = self._artificials[~dropped]
         self._duals = self._duals[~dropped]
 
+    def _usual_columns(self) -> int:
+        if self._is_solved:
+            return super()._usual_columns()
+        wanted = int(FIRST_ORDER.columns_per_row * (len(self.rows) + 100))
+        return max(min(wanted, FIRST_ORDER.most_columns), super()._usual_columns())
+
     def _solution(self, program: Program, found: PrimalDual) -> Solution:
         self._lost, self._weights, artificials = self._by_kind(found.values)
         self._artificials = np.zeros(len(self.rows))
         self._artificials[self._rows_with_artificials()] = artificials
         self._duals = found.duals
+        self._is_solved = True
         return super()._solution(program, found)
 
 

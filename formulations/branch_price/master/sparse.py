@@ -98,7 +98,7 @@ class SparseMaster(Master):
         self._last_reduced_costs = self._last_reduced_costs[kept]
 
     def purge(self, spared_rows: Flags | None = None) -> None:
-        usual = int(ROOT.columns_per_row * (len(self.rows) + 100))
+        usual = self._usual_columns()
         reduced_costs = self._last_reduced_costs
         if len(reduced_costs) > usual:
             self.keep_columns(reduced_costs <= np.partition(reduced_costs, usual)[usual])
@@ -122,6 +122,10 @@ class SparseMaster(Master):
         visits = (columns.days[column_of], columns.nodes)
         off_road = deliveries.per_kg[visits] * columns.kg + deliveries.per_visit[visits]
         return columns.costs - np.bincount(column_of, off_road, len(columns.days))
+
+    def _usual_columns(self) -> int:
+        """How many a purge keeps."""
+        return int(ROOT.columns_per_row * (len(self.rows) + 100))
 
     def _by_kind(self, by_variable: Floats) -> list[Floats]:
         """The entries of the lost sales, of the columns and of the artificial variables."""

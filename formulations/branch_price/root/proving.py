@@ -70,7 +70,9 @@ class Prover:
         A tighter completion bound then gains more than better duals can.
         """
         centre_value = self._centre.value
-        is_trailing = centre_value - self.bound > max(master_value - centre_value, ROOT.loose_gap * master_value)
+        is_trailing = centre_value - self.bound > max(
+            master_value - centre_value, ROOT.loose_gap * master_value
+        )
         if self._refinements and self._was_cut_short and is_trailing:
             self._pricer.refine_exact_grids(self._refinements.pop(0))
             self._margin /= 2
@@ -83,7 +85,9 @@ class Prover:
         lost_to_margin = self._centre.value - self._best_possible()
         lost_to_routes = self._best_possible() - priced.bound
         if lost_to_routes > _BALANCE * lost_to_margin:
-            return max(margin * _MARGIN_STEP, min(lost_to_routes / abs(priced.bound or 1), _LEAST_MARGIN_RISE))
+            return max(
+                margin * _MARGIN_STEP, min(lost_to_routes / abs(priced.bound or 1), _LEAST_MARGIN_RISE)
+            )
         return margin / _MARGIN_STEP
 
     def try_to_prove_infeasible(self) -> None:
