@@ -114,9 +114,11 @@ class RootGeneration:
     rounds_per_bound: int = 12
     # While the bound trails the stability centre, exact rounds get so many times the usual states, in turn.
     grid_refinements: tuple[int, ...] = (3, 9)
-    # A master with at most so many rows is always solved. A larger one is only advanced, until its value is
-    # within this share of the stability centre's, or the stage stalls.
-    small_master_rows: int = 60
+    # Routes are long if there are so many retailers, and a vehicle holds a day's demand of so many of them.
+    many_retailers: int = 20
+    many_stops: float = 8.0
+    # With long routes the master is only advanced, until its value is within this share of the stability
+    # centre's, or the stage stalls.
     solving_gap: float = 0.005
     # A stage has stalled if so many rounds have neither raised the centre nor lowered the master's value.
     patience: int = 24

@@ -29,6 +29,7 @@ from lcirp.formulations.branch_price.root.smoothing import StabilityCentre
 from lcirp.formulations.branch_price.scaled_search import ScaledSearch
 from lcirp.model.plan import Tour, plan_to_nodes
 from lcirp.runtime.arrays import Floats
+from lcirp.support.problem import Problem
 
 _MOST_ROUNDS = 400  # of one stage; rounding could offer the same columns for ever
 _CLOSING_ATTEMPTS = 4  # of exact pricing, when a stage seems to have converged
@@ -77,6 +78,7 @@ class Root:
         self.prover = Prover(search, master, pricer, self.centre)
         self._relative_gap = 1.0  # how far the master's value may be from the relaxation's, as a share of it
         self._cost_rises = 0
+        self._has_long_routes = _has_long_routes(master.problem)
 
     def solve(self) -> Iterator[None]:
         """Run the stages. It yields after each round."""
@@ -111,7 +113,7 @@ class Root:
         master = self._master
         for number in range(_MOST_ROUNDS):
             self._search.run.iteration += 1
-            # Advance the restricted master. Near the end solve it, no more finely than the gap deserves.
+            # Solve the restricted master, no more finely than the gap deserves, or only advance it.
             is_solved = self._needs_solving(stage)
             if is_solved:
                 solution = master.solve(accuracy=min(max(self._relative_gap / 20, 1e-7), 1e-2))
@@ -152,8 +154,10 @@ class Root:
 
     def _needs_solving(self, stage: _Stage) -> bool:
         """Only a solved master can show that a stage has converged."""
-        is_small = len(self._master.rows) <= ROOT.small_master_rows
-        return is_small or self._relative_gap <= ROOT.solving_gap or stage.idle_rounds > ROOT.patience
+        if not self._has_long_routes or stage.idle_rounds > ROOT.patience:
+            return True
+        value = stage.previous_value
+        return math.isfinite(value) and value - self.centre.value <= ROOT.solving_gap * abs(value)
 
     def _add_best_plan(self, solution: Solution) -> None:
         """Those of its routes that improve the master, on their own days or nearby ones."""
@@ -251,6 +255,11 @@ class Root:
         columns = self._master.cheapest_columns()
         routes = dict.fromkeys(_without_returns(columns, column).nodes for column in range(len(columns.days)))
         self._search.run.promising_routes = list(routes)[: ROOT.shared_routes][::-1]
+
+
+def _has_long_routes(problem: Problem) -> bool:
+    holds_many = problem.vehicle_types["capacity"].max() >= ROOT.many_stops * problem.demand.mean()
+    return bool(holds_many and problem.size >= ROOT.many_retailers)
 
 
 def _has_few_cycles(solution: Solution) -> bool:

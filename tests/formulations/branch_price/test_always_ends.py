@@ -87,8 +87,7 @@ def test_extreme_cases_end_proven_with_one_cost_however_they_are_priced(seed, mo
     searches = [proven(instance)]
     always_search(monkeypatch)
     searches.append(proven(instance))
-    # As a large master is treated.
-    monkeypatch.setattr(column_generation, "ROOT", replace(column_generation.ROOT, small_master_rows=0))
+    monkeypatch.setattr(column_generation, "_has_long_routes", lambda _: True)
     searches.append(proven(instance))
     least = min(search.cost for search in searches)
     for search in searches:
