@@ -23,7 +23,7 @@ from lcirp.support.problem import Problem
 
 LEFT_OUT = 0  # the option of a retailer that is not in the cut
 # As a share of C. A smaller r would give a row of huge coefficients, so D is lowered by it instead.
-_LEAST_REMAINDER = 1e-3
+LEAST_REMAINDER = 1e-3
 # A span that begins after the first day is at most this long, since a delivery seldom lasts longer.
 _LONGEST_SPAN = 7
 _NEIGHBOURS = 6
@@ -108,13 +108,13 @@ def _neighbours(traits: Ints) -> Ints:
 @inlined_kernel
 def can_round(demand: float, load: float) -> bool:
     """Whether a D and a C give a cut."""
-    return demand > _LEAST_REMAINDER * load > 0
+    return demand > LEAST_REMAINDER * load > 0
 
 
 @kernel
 def rounded(demand: float, load: float) -> tuple[float, float]:
     """k and r, for a D and a C."""
-    trips = np.ceil(demand / load - _LEAST_REMAINDER)
+    trips = np.ceil(demand / load - LEAST_REMAINDER)
     return trips, min(demand - load * (trips - 1), load)
 
 

@@ -18,6 +18,7 @@ from lcirp.formulations.branch_price.cuts.capacity import (
     options_of,
     rounded,
 )
+from lcirp.formulations.branch_price.cuts.slight_overloads import slight_overload_cuts
 from lcirp.formulations.branch_price.master.base import Master, Solution
 from lcirp.formulations.branch_price.master.rows import TOUCH, Row, Term
 from lcirp.formulations.branch_price.parameters import CUTTING
@@ -63,7 +64,8 @@ class RouteCapacityCuts:
             by_group = [self._search(solution, lost, sold, nodes, _STARTS_PER_GROUP) for nodes in groups]
             found = _Candidates._make(np.concatenate(field) for field in zip(*by_group, strict=True))
         best = most_violated(found.violations, CUTTING.least_violation, digits=6, most=CUTTING.cuts_per_round)
-        return [self._cut(found.chosen[run].tolist(), found.by_routes[run].tolist()) for run in best]
+        cuts = [self._cut(found.chosen[run].tolist(), found.by_routes[run].tolist()) for run in best]
+        return cuts + slight_overload_cuts(self._options, solution)
 
     def _groups(self, solution: Solution, count: int) -> list[Ints]:
         """Each grows from a random retailer by the one that shares the most routes with it, give or take."""
