@@ -43,6 +43,8 @@ def test_no_ordering_beats_the_catalogue(seed):
                 per_kg = catalogue.per_kg[catalogue.first_stop[route] : catalogue.first_stop[route + 1]]
                 per_kg = per_kg[np.argsort(catalogue.stops(route))]
                 kept = np.minimum(kept, catalogue.empty_costs[route] + loadings @ per_kg)
+            if problem.max_routes[0] == 0:  # no route is listed that could never be driven
+                every[:] = np.inf
             np.testing.assert_allclose(kept, every, rtol=1e-9, atol=1e-8)
 
 
@@ -65,7 +67,8 @@ def test_no_ordering_beats_the_catalogue_of_a_fleet_in_cost_and_co2_at_once(seed
         shares = np.vstack([np.zeros(4), np.eye(4), random.dirichlet(np.ones(4), 10)])
         loadings = np.c_[problem.vehicle_types[index].capacity * shares, np.ones(len(shares))].T
         for order in (order for size in range(1, 5) for order in permutations(range(4), size)):
-            if (rates := route_rates(instance, Tour(order, index))) is not None:
+            is_open = problem.is_open[list(order), 0].all()
+            if is_open and (rates := route_rates(instance, Tour(order, index))) is not None:
                 ours = np.array(kept[sum(1 << node for node in order), index]) @ loadings
                 assert (ours <= rates @ loadings + 1e-7).all(axis=1).any(axis=0).all()
 
