@@ -78,7 +78,7 @@ class Root:
         self.prover = Prover(search, master, pricer, self.centre)
         self._relative_gap = 1.0  # how far the master's value may be from the relaxation's, as a share of it
         self._cost_rises = 0
-        self._has_long_routes = _has_long_routes(master.problem)
+        self._gains_from_advancing = _gains_from_advancing(master.problem)
 
     def solve(self) -> Iterator[None]:
         """Run the stages. It yields after each round."""
@@ -154,7 +154,7 @@ class Root:
 
     def _needs_solving(self, stage: _Stage) -> bool:
         """Only a solved master can show that a stage has converged."""
-        if not self._has_long_routes or stage.idle_rounds > ROOT.patience:
+        if not self._gains_from_advancing or stage.idle_rounds > ROOT.patience:
             return True
         value = stage.previous_value
         return math.isfinite(value) and value - self.centre.value <= ROOT.solving_gap * abs(value)
@@ -257,7 +257,10 @@ class Root:
         self._search.run.promising_routes = list(routes)[: ROOT.shared_routes][::-1]
 
 
-def _has_long_routes(problem: Problem) -> bool:
+def _gains_from_advancing(problem: Problem) -> bool:
+    """Long routes do. But with scenarios, cuts on lost sales settle slowly at inexact primal values."""
+    if problem.demand.shape[1] > 1:
+        return False
     holds_many = problem.vehicle_types["capacity"].max() >= ROOT.many_stops * problem.demand.mean()
     return bool(holds_many and problem.size >= ROOT.many_retailers)
 
