@@ -30,6 +30,7 @@ def networks_of(problem: Problem, max_delivery: Floats) -> list[Network]:
     if not departure_matters(problem):
         vehicles["chooses_departure"] = False
         vehicles["latest_return"] = np.minimum(vehicles["latest_return"], vehicles["max_hours"])
+    on_some_day = np.ascontiguousarray(allowed_visits(problem).any(axis=2))
     _, hours_home = quickest_hours(problem)
     return [
         Network(
@@ -43,7 +44,7 @@ def networks_of(problem: Problem, max_delivery: Floats) -> list[Network]:
             timed=depends_on_the_hour(problem),
             has_co2_cap=bool(np.isfinite(problem.co2_cap)),
         )
-        for vehicle_type, may_call in enumerate(allowed_visits(problem).any(axis=2).copy())
+        for vehicle_type, may_call in enumerate(on_some_day)
     ]
 
 

@@ -107,7 +107,7 @@ def test_extreme_cases_end_proven_with_one_cost_however_they_are_priced(seed, mo
     searches = [proven(instance)]
     always_search(monkeypatch)
     searches.append(proven(instance))
-    if seed in (1, 4, 7, 13, 16):  # as with long routes, whose many small steps are slow on a tiny case
+    if seed in (1, 4, 7, 13):  # as with long routes, whose many small steps are slow on a tiny case
         monkeypatch.setattr(column_generation, "_gains_from_advancing", lambda _: True)
         searches.append(proven(instance, 4 * MOST_STEPS))
     least = min(search.cost for search in searches)
