@@ -45,7 +45,8 @@ def random_instance(seed, retailers=3, days=2):
         return {key: value for key, value in drawn.items() if value is not None}
 
     def retailer(number):
-        opens, stock = pick([None, 5, 6, 7, 8.5]), pick([0, 0, 20, 60])
+        opens = pick([None, 5, 6, 7, 8.5])
+        stock = pick([0, 0, 20, 60])
         return {"id": f"r{number}", "stock": stock} | maybe(
             x=[-20, 0, 0, 10, 25],
             y=[-15, 0, 0, 10],
@@ -100,7 +101,8 @@ def random_instance(seed, retailers=3, days=2):
 
 def tight_instance(seed, retailers, days):
     """Vehicles that run full and shelves that bind, which is where the cuts of the exact methods bite."""
-    draw, generator = random.Random(seed), np.random.default_rng(seed)
+    draw = random.Random(seed)
+    generator = np.random.default_rng(seed)
     shelf = draw.choice([None, 1.3, 2, 2.5])
     shops = [
         {
@@ -135,10 +137,12 @@ def fleet_instance(seed, retailers=3, days=2):
     Where departures are chosen under a cap, waiting burns nothing: else the best hour could lie between two
     of those that enumeration tries.
     """
-    draw, generator = random.Random(f"fleet-{seed}"), np.random.default_rng([seed, 1])
+    draw = random.Random(f"fleet-{seed}")
+    generator = np.random.default_rng([seed, 1])
     base = draw.choice([random_instance, tight_instance])(seed, retailers, days)
     names = ["van", "truck", "electric"][: draw.choice([0, 0, 1, 2, 2, 3])]
-    departure, capped = draw.choice(["opening", "chosen", "chosen"]), draw.random() < 0.4
+    departure = draw.choice(["opening", "chosen", "chosen"])
+    capped = draw.random() < 0.4
     cooling = [0] if capped and departure == "chosen" else [0, 4]
 
     def maybe(**choices):

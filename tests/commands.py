@@ -27,8 +27,12 @@ class Outcome(NamedTuple):
 
 
 def run(*arguments):
-    out, err, logger = io.StringIO(), io.StringIO(), logging.getLogger("lcirp")
-    handlers, propagate, level = logger.handlers, logger.propagate, logger.level
+    out = io.StringIO()
+    err = io.StringIO()
+    logger = logging.getLogger("lcirp")
+    handlers = logger.handlers
+    propagate = logger.propagate
+    level = logger.level
     try:
         with (
             mock.patch.object(sys, "argv", ["lcirp", *map(str, arguments)]),
@@ -39,5 +43,6 @@ def run(*arguments):
     except SystemExit as stop:
         return Outcome(stop.code, out.getvalue(), err.getvalue())
     finally:
-        logger.handlers, logger.propagate = handlers, propagate
+        logger.handlers = handlers
+        logger.propagate = propagate
         logger.setLevel(level)

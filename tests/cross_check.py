@@ -68,10 +68,13 @@ def assert_proves(result, optimum, gap=1e-6, rounding=1e-5):
 
 def traits(result):
     """What the case and its optimal plan exercise."""
-    instance, evaluation = result.instance, result.evaluation
+    instance = result.instance
+    evaluation = result.evaluation
     found = {"all": True, "no plan": evaluation is None, "scenarios": instance.scenarios is not None}
     if evaluation is not None:
-        stock, target, trips = evaluation.stock, instance.min_fill_rate, evaluation.trips
+        stock = evaluation.stock
+        target = instance.min_fill_rate
+        trips = evaluation.trips
         found |= {
             "a shelf filled to max_stock": (
                 (stock.peak > instance.max_stock - 1e-6) & (stock.delivered > 0)
@@ -93,7 +96,8 @@ def traits(result):
 
 def check(family, seed):
     """The traits of one case, and a line for each method that disagrees with enumeration."""
-    instance, wrong = family(seed), []
+    instance = family(seed)
+    wrong = []
     optimum = best_tours(instance)[0]
     for method in EXACT:
         result = prove(instance, method)
@@ -108,9 +112,11 @@ def check(family, seed):
 
 def check_example(name):
     """A table row: how each method ends on an example of real fleets, at the usual gap."""
-    instance, cells = lcirp.load(FLEETS / f"{name}.toml"), {}
+    instance = lcirp.load(FLEETS / f"{name}.toml")
+    cells = {}
     for method in EXACT:
-        started, result = time.process_time(), prove(instance, method, 1e-4)
+        started = time.process_time()
+        result = prove(instance, method, 1e-4)
         cells[method] = f"{result.status}, {result.cost:.4f}, {time.process_time() - started:.1f} s"
     return f"| {name} | {FLEET_OPTIMA[name]:.4f} | {' | '.join(cells.values())} |"
 

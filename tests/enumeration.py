@@ -33,7 +33,8 @@ def route_rates(instance, tour):
         cost = sum(evaluation.costs[part] for part in ON_ROUTE)
         return np.array([cost, vehicle.per_litre * evaluation.trips[0].litres])
 
-    empty, rates = priced(None), np.zeros((2, instance.size + 1))
+    empty = priced(None)
+    rates = np.zeros((2, instance.size + 1))
     if any(violation.rule in RULES_ON_ROUTE for violation in empty.violations):
         return None
     rates[:, -1] = totals(empty)
@@ -52,13 +53,18 @@ def departures(instance, order, vehicle):
     """Every hour, from the depot's opening, at which the route's cost bends or a rule on hours binds."""
     if instance.fleet.departure == "opening":
         return [0.0]
-    depot, here, driven, openings, closings = instance.depot, instance.size, 0.0, [], []
+    depot = instance.depot
+    here = instance.size
+    driven = 0.0
+    openings = []
+    closings = []
     for node in order:
         retailer = instance.retailers[node]
         driven += instance.hours[here, node]
         openings += [] if retailer.opens is None else [retailer.opens - driven]
         closings += [] if retailer.closes is None else [retailer.closes - driven]
-        here, driven = node, driven + retailer.service_hours
+        here = node
+        driven = driven + retailer.service_hours
     driven += instance.hours[here, instance.size]
     hours = [depot.opens, *openings, *closings]
     if depot.closes is not None:
@@ -70,7 +76,8 @@ def departures(instance, order, vehicle):
 
 def undominated_tours(instance, nodes, vehicle_type):
     """The rates of each order and departure, but for those that another matches or beats at every load."""
-    kept, counted = {}, slice(1 if instance.carbon.cap is None else 2)
+    kept = {}
+    counted = slice(1 if instance.carbon.cap is None else 2)
     for order in permutations(nodes):
         for start in departures(instance, order, instance.vehicles[vehicle_type]):
             rates = route_rates(instance, tour := Tour(order, vehicle_type, start))
@@ -97,14 +104,19 @@ class StockProgram:
     """The linear program of everything but the routes. Variables: Q, then closing stock and lost sales."""
 
     def __init__(self, instance, by_day=None):
-        demand, rates, depot = instance.demand, rates_of(instance), instance.depot
+        demand = instance.demand
+        rates = rates_of(instance)
+        depot = instance.depot
         scenarios, days, size = demand.shape
         unit = np.eye(days * size + 2 * demand.size + 1)  # the last variable is the constant 1
         self.delivered = unit[: days * size].reshape(days, size, -1)
         closing, lost = unit[days * size : -1].reshape(2, scenarios, days, size, -1)
         one = unit[-1]
         per_held = rates.holding_per_kg + rates.decay_per_kg_held + rates.carbon_per_kg_held
-        self.cost, self.co2, self.zero, self.at_most_zero = 0 * one, 0 * one, [], []
+        self.cost = 0 * one
+        self.co2 = 0 * one
+        self.zero = []
+        self.at_most_zero = []
         for s, t, i in np.ndindex(demand.shape):
             full = (closing[s, t - 1, i] if t else instance.retailers[i].stock * one) + self.delivered[t, i]
             self.zero.append(full - demand[s, t, i] * one + lost[s, t, i] - closing[s, t, i])
@@ -124,11 +136,13 @@ class StockProgram:
             left = (depot.stock + (t + 1) * depot.daily_supply) * one - shipped
             self.at_most_zero.append(-left)
             self.cost += depot.holding_cost * left
-        self.one, self.cap = one, instance.carbon.cap
+        self.one = one
+        self.cap = instance.carbon.cap
 
     def solve(self, days):
         """The least cost with these `Choices` on each day; infinite if no quantities keep the rules."""
-        totals, limits = np.array([self.cost, self.co2]), list(self.at_most_zero)
+        totals = np.array([self.cost, self.co2])
+        limits = list(self.at_most_zero)
         for delivered, choices in zip(self.delivered, days, strict=True):
             totals += choices.rates @ np.vstack([delivered, self.one])
             limits += [delivered[list(nodes)].sum(axis=0) - kg * self.one for nodes, kg in choices.loads]
@@ -193,7 +207,8 @@ def best_tours(instance, by_day=None):
     Plans are tried cheapest first, and in groups: a group is passed over if the best of its figures lose.
     `by_day` holds further limits and costs; see `by_day.py`.
     """
-    rates, types = {}, range(len(instance.vehicles))
+    rates = {}
+    types = range(len(instance.vehicles))
 
     @cache
     def tours_over(nodes):
@@ -201,10 +216,8 @@ def best_tours(instance, by_day=None):
         rates.update(item for tours in found for item in tours.items())
         return [tour for tours in found for tour in tours]
 
-    ways, program = (
-        list(ways_to_route(list(range(instance.size)), tours_over)),
-        StockProgram(instance, by_day),
-    )
+    ways = list(ways_to_route(list(range(instance.size)), tours_over))
+    program = StockProgram(instance, by_day)
 
     def choices_on(day):
         allowed = [way for way in ways if fits_the_day(instance, way, day)]
@@ -217,7 +230,8 @@ def best_tours(instance, by_day=None):
         return choices_of(instance, allowed, with_visits)
 
     # (at least this cost, newest first, whether the cost is that of these very choices, the choices)
-    queue, numbers = [(0.0, 0, False, [choices_on(day) for day in range(instance.days)])], count(1)
+    queue = [(0.0, 0, False, [choices_on(day) for day in range(instance.days)])]
+    numbers = count(1)
     while queue:
         cost, _, solved, days = heapq.heappop(queue)
         day = max(range(instance.days), key=lambda day: len(days[day].ways))

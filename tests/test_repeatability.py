@@ -30,7 +30,8 @@ PLAIN_PROCESSOR = {
 
 
 def seeded_runs():
-    paper, sampled = lcirp.load("paper-15"), lcirp.load("paper-15", scenarios=40)
+    paper = lcirp.load("paper-15")
+    sampled = lcirp.load("paper-15", scenarios=40)
     runs = [
         *(("alns", instance, 2500) for instance in varied_instances()),
         *(("alns", fleet_instance(seed, retailers=6, days=3), 1000) for seed in range(12)),
@@ -58,7 +59,8 @@ def test_seeded_runs_are_the_same_on_a_plain_processor():
 
 
 if __name__ == "__main__":
-    problem, checked = problem_of(lcirp.load("paper-5x3")), False
+    problem = problem_of(lcirp.load("paper-5x3"))
+    checked = False
     try:
         Chain(problem, empty_state(problem), np.random.default_rng(0), []).insert(np.array([10**6]))
     except IndexError:

@@ -46,7 +46,8 @@ def test_evaluate_prints_routes_costs_and_figures_within_80_columns():
 
 
 def test_evaluate_as_json():
-    document, known = run("evaluate", "paper-5x3", PLAN, "--json").json, json.loads(PLAN.read_text())
+    document = run("evaluate", "paper-5x3", PLAN, "--json").json
+    known = json.loads(PLAN.read_text())
     assert (document["format"], document["violations"], document["days"]) == (1, [], known["days"])
     assert document["costs"] == pytest.approx(known["costs"] | {"labour": 0}, abs=1e-4)
 
@@ -92,7 +93,8 @@ def test_sales_that_no_plan_can_serve_are_not_blamed_on_price(small):
 
 
 def test_without_a_plan_solve_says_why_and_keeps_old_sheets(tmp_path, small):
-    old, page = save(tmp_path, "last week", "plan.csv"), tmp_path / "plan.html"
+    old = save(tmp_path, "last week", "plan.csv")
+    page = tmp_path / "plan.html"
     rules = ("--set", "service.min_fill_rate=1", "--set", "depot.closes=0:15")
     outcome = run("solve", small, *rules, "--out", old, "--out", page)
     reason = "Shop B cannot be reached and left before the depot closes"
@@ -202,7 +204,9 @@ def test_the_guide(tmp_path, monkeypatch):
     """Its files are written, its commands run, and each line of output that it quotes is printed."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(DOCS / "shops.csv", tmp_path)
-    guide, printed, commands = (DOCS / "guide.md").read_text(encoding="utf-8"), "", 0
+    guide = (DOCS / "guide.md").read_text(encoding="utf-8")
+    printed = ""
+    commands = 0
     assert (DOCS / "shops.csv").read_text(encoding="utf-8") in guide
     for language, block in re.findall(r"```(\w+)\n(.*?)```", guide, re.DOTALL):
         if block.startswith("# "):
@@ -211,7 +215,8 @@ def test_the_guide(tmp_path, monkeypatch):
             for line in block.replace("\\\n", "").splitlines():
                 outcome = run(*shlex.split(line, comments=True)[1:])
                 assert outcome.code == (1 if "# exits with 1" in line else 0), outcome.err
-                printed, commands = " ".join((outcome.out + outcome.err).split()), commands + 1
+                printed = " ".join((outcome.out + outcome.err).split())
+                commands = commands + 1
         elif language == "text":
             assert all(" ".join(line.split()) in printed for line in block.splitlines() if line != "..."), (
                 printed

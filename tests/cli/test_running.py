@@ -87,7 +87,8 @@ def test_a_slow_page_says_how_far_it_is(tmp_path, monkeypatch):
 
 
 def test_a_read_only_file_is_refused_and_a_link_is_followed(tmp_path):
-    target, link = tmp_path / "kept" / "plan.json", tmp_path / "link.json"
+    target = tmp_path / "kept" / "plan.json"
+    link = tmp_path / "link.json"
     link.symlink_to(target)
     assert run(*EVALUATE, "--out", link).code == 0
     target.write_text("old")

@@ -132,7 +132,8 @@ def test_proves_that_loads_cannot_be_packed(method):
 @pytest.mark.parametrize("scenarios", [None, 3])
 def test_a_run_stopped_at_any_point_has_a_valid_bound(scenarios):
     instance = lcirp.load("paper-5x7", scenarios=scenarios)
-    best, bounds = prove(instance, "branch-price").cost, []
+    best = prove(instance, "branch-price").cost
+    bounds = []
     for checks in (1, 3, 7, 8, 9, 10, 12, 15, 20, 40):
         search = Search(instance, Options(), "branch-price")
         answers = iter([False] * checks)

@@ -74,7 +74,8 @@ def test_the_units_change_no_answer_for_a_real_fleet(seed, money, kg):
 
 def three_shops(excess, capacity=100, fill_rate=1):
     shops = [{"id": name, "x": 10, "y": 0, "demand": (capacity + excess) / 3} for name in "abc"]
-    fleet, service = {"capacity": capacity}, {"min_fill_rate": fill_rate}
+    fleet = {"capacity": capacity}
+    service = {"min_fill_rate": fill_rate}
     return build(days=1, depot={"x": 0, "y": 0}, retailers=shops, fleet=fleet, service=service)
 
 
@@ -116,7 +117,8 @@ def test_a_quantity_a_hair_below_zero_makes_no_room():
 @pytest.mark.parametrize("method", EXACT)
 def test_forbidden_arcs_to_most_shops_do_not_blur_the_costs(method, tmp_path):
     km = np.full((5, 5), 1e12)  # the depot, then a to d
-    km[[0, 1, 3, 4, 4, 2], [1, 3, 4, 3, 2, 0]], km[[1, 3], [4, 2]] = 1, 6
+    km[[0, 1, 3, 4, 4, 2], [1, 3, 4, 3, 2, 0]] = 1
+    km[[1, 3], [4, 2]] = 6
     np.fill_diagonal(km, 0)
     names = ["depot", *"abcd"]
     pd.DataFrame(km, names, names).to_csv(tmp_path / "km.csv")
@@ -146,7 +148,8 @@ def test_closed_roads_hide_no_route_where_the_depot_never_closes(method, mark):
         days=1, depot={"x": 0, "y": 0, "opens": 6}, retailers=shops, product={"shortage_cost": 40}
     )
     km = np.array([[0, 12, 24, mark], [12, 0, 36, 18], [24, 36, 0, mark], [13, mark, mark, 0]])
-    instance, route = replace(instance, km=km), Route((Stop("a", 50), Stop("c", 80), Stop("b", 50)))
+    instance = replace(instance, km=km)
+    route = Route((Stop("a", 50), Stop("c", 80), Stop("b", 50)))
     assert_proves(prove(instance, method), lcirp.evaluate(instance, Plan(((route,),))).cost, rounding=1e-3)
 
 

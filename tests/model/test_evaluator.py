@@ -18,7 +18,8 @@ def plan_of(*days):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_prices_the_examples_term_by_term(name):
-    instance, path = example(name), DATA / f"{name}.plan.json"
+    instance = example(name)
+    path = DATA / f"{name}.plan.json"
     evaluation = lcirp.evaluate(instance, lcirp.read_plan(path, instance))
     assert evaluation.costs == pytest.approx(json.loads(path.read_text())["costs"] | {"labour": 0}, abs=1e-4)
     assert tuple(evaluation.costs) == COST_PARTS

@@ -113,7 +113,8 @@ def test_no_departure_on_a_fine_grid_beats_the_listed_ones(seed):
             "late_cost": float(draw.choice([5, 60, 200])),
         },
     )
-    problem, kg = problem_of(instance), draw.uniform(0, 80, 3)
+    problem = problem_of(instance)
+    kg = draw.uniform(0, 80, 3)
 
     def cost(order, start):
         evaluation = lcirp.evaluate(

@@ -10,7 +10,8 @@ OF_A_WHOLE_PLAN = ("vehicles", "max_stock", "min_fill_rate", "depot_stock", "car
 
 @pytest.mark.parametrize("path", sorted(DATA.glob("fleets/*.toml")), ids=lambda path: path.stem)
 def test_a_route_costs_and_breaks_what_the_evaluator_says(path):
-    instance, rng = lcirp.load(path), np.random.default_rng(0)
+    instance = lcirp.load(path)
+    rng = np.random.default_rng(0)
     for _ in range(15):
         nodes = rng.permutation(instance.size)[: rng.integers(instance.size + 1)]
         stops = tuple(lcirp.Stop(instance.retailers[node].id, rng.uniform(0, 120)) for node in nodes)

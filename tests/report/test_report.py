@@ -83,7 +83,8 @@ def in_browser(page, folder):
 @pytest.mark.parametrize("make", [awkward, large])
 def test_the_page_in_chromium(tmp_path, make):
     result = make()
-    seen, names = in_browser(result_page(result), tmp_path), set(result.instance.index)
+    seen = in_browser(result_page(result), tmp_path)
+    names = set(result.instance.index)
     assert (seen["injected"], len(seen["plots"])) == (0, 5)
     assert set(seen["links"]) <= {"#", "d"}  # within the page, or data:
     assert min(seen["plots"]) > 100
@@ -140,7 +141,8 @@ def test_without_coordinates_the_map_keeps_the_distances(tmp_path):
 def test_frames_balance():
     instance = example("uncertain")
     result = result_of(instance, lcirp.read_plan(DATA / "uncertain.plan.json", instance))
-    stops, stock = result.stops_frame(), result.stock_frame()
+    stops = result.stops_frame()
+    stock = result.stock_frame()
     assert stops.kg_delivered.sum() == pytest.approx(result.routes_frame().kg_delivered.sum())
     assert result.costs_frame().cost.sum() == pytest.approx(result.cost)
     sold = stock.demand.sum() - stock.lost.sum()

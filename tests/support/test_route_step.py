@@ -16,15 +16,23 @@ from lcirp.support.route_step import extend, leave_depot, return_to_depot
 
 @pytest.mark.parametrize("seed", range(60))
 def test_hours_cost_and_carbon_are_the_evaluators(seed):
-    instance, rng = with_own_hours(random_instance(seed, retailers=6, days=1)), np.random.default_rng(seed)
+    instance = with_own_hours(random_instance(seed, retailers=6, days=1))
+    rng = np.random.default_rng(seed)
     stops = list(
         zip(rng.permutation(6)[: 1 + seed % 6].tolist(), rng.uniform(0, 50, 6).round(3), strict=False)
     )
-    evaluation, problem = lcirp.evaluate(instance, plan_from_nodes(instance, [[stops]])), problem_of(instance)
-    prefix, here, cost, co2 = leave_depot(problem.vehicle, 0.0), 6, 0.0, 0.0
+    evaluation = lcirp.evaluate(instance, plan_from_nodes(instance, [[stops]]))
+    problem = problem_of(instance)
+    prefix = leave_depot(problem.vehicle, 0.0)
+    here = 6
+    cost = 0.0
+    co2 = 0.0
     for (node, kg), visit in zip(stops, evaluation.trips[0].visits, strict=True):
         step = extend(prefix, problem.vehicle, problem.arcs[0][here][node], problem.sites[node])
-        prefix, here, cost, co2 = step.prefix, node, cost + kg * step.per_kg, co2 + kg * step.co2_per_kg
+        prefix = step.prefix
+        here = node
+        cost = cost + kg * step.per_kg
+        co2 = co2 + kg * step.co2_per_kg
         assert (6 + step.arrival, 6 + prefix.departure) == pytest.approx((visit.arrival, visit.departure))
     whole = return_to_depot(prefix, problem.arcs[0][here][6])
     assert (whole.km, 6 + whole.departure) == pytest.approx(

@@ -34,7 +34,8 @@ def priced(plan, case):
 
 
 def outcome(plan, bound, key=""):
-    about, days = Circumstances(key=key, machine=describe_machine()), plan.to_days()
+    about = Circumstances(key=key, machine=describe_machine())
+    days = plan.to_days()
     return Outcome(run=about, status="feasible", versions={}, days=days, bound=bound)
 
 
@@ -52,7 +53,8 @@ def test_a_bound_above_another_runs_plan_is_an_error_not_an_optimum():
 
 @pytest.mark.parametrize(("gap", "proven"), [(0.00009, "yes"), (0.00011, "no"), (None, "no")])
 def test_a_case_is_proven_by_its_bound_and_else_gets_a_second_run_from_the_best_plan(gap, proven):
-    cheaper, dearer = delivering(75), delivering(200)
+    cheaper = delivering(75)
+    dearer = delivering(200)
     bound = gap and priced(cheaper, BASE).cost * (1 - gap)
     study = study_of((BASE, dearer, bound), (FREE, cheaper, None))
     rows = {row["case"]: row for row in proofs.proofs_table(study).records()}
@@ -64,7 +66,8 @@ def test_a_case_is_proven_by_its_bound_and_else_gets_a_second_run_from_the_best_
 
 
 def test_a_bound_at_full_service_proves_nothing_at_the_papers():
-    plan, (usual, full) = delivering(75), BASE.levels()
+    plan = delivering(75)
+    (usual, full) = BASE.levels()
     cost = priced(plan, usual).cost
     assert study_of((usual, plan, cost)).best(full).gap == 0
     assert study_of((full, plan, cost), (usual, plan, cost / 2)).best(usual).gap == 0.5
@@ -79,7 +82,8 @@ def test_a_run_gets_its_start_and_is_known_by_it():
 
 
 def test_only_the_open_case_is_run_again_and_a_resumed_study_repeats_nothing(tmp_path, monkeypatch):
-    plan, made = delivering(200), []
+    plan = delivering(200)
+    made = []
 
     def execute(_, runs):
         for run in runs:

@@ -109,7 +109,8 @@ def test_the_ladder_is_made_of_the_bundled_cases(name, size):
 
 def test_each_kept_plan_costs_what_its_row_says_and_each_exact_row_has_one(study):
     folder, printed = study
-    rows, cases = printed["tables"]["plans"], {case.label: case for case in TINY.exact_cases() + TINY.rungs()}
+    rows = printed["tables"]["plans"]
+    cases = {case.label: case for case in TINY.exact_cases() + TINY.rungs()}
     assert {folder / row["file"] for row in rows} == set(folder.glob("table-plans/*.json"))
     for row in rows:
         instance = instance_of(cases[row["case"]])

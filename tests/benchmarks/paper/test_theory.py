@@ -56,7 +56,8 @@ def test_the_carbon_blind_plan_is_cheapest_before_carbon_and_never_after(sweeps)
 
 
 def test_joint_planning_never_costs_more_than_a_feasible_sequential_plan(sweeps):
-    savings, routed_by_both = [], 0
+    savings = []
+    routed_by_both = 0
     for joint in (sweep[PRICES.index(2.0)] for sweep in sweeps):
         plans = {m: sequential.plan_sequentially(joint.instance, m, Options()) for m in sequential.METHODS}
         assert all(result.bound is None for result in plans.values())

@@ -78,7 +78,8 @@ def test_a_newsvendors_figures_are_the_textbooks():
     simulation = simulate(instance, SimulationOptions(4000, 30, 4, method=EXACT))
     document = simulation_document(simulation)
     expected, sampled, replanned, foresight = document["policies"]
-    at_mean, best = 5 * 10 * stats.norm.pdf(0), 5 * 10 * stats.norm.pdf(stats.norm.ppf(4 / 5))
+    at_mean = 5 * 10 * stats.norm.pdf(0)
+    best = 5 * 10 * stats.norm.pdf(stats.norm.ppf(4 / 5))
     # The intervals serve as tolerances below, so they must be narrow themselves.
     assert max(expected["half_width"], sampled["half_width"]) < 0.04 * at_mean
     assert expected["mean_cost"] == pytest.approx(at_mean, abs=2 * expected["half_width"])
@@ -156,7 +157,8 @@ def test_an_infeasible_morning_concedes_and_is_counted():
 
 
 def test_no_plan_but_foresight_sees_a_draw(monkeypatch):
-    seen, solve = [], solving.solve
+    seen = []
+    solve = solving.solve
     monkeypatch.setattr(solving, "solve", lambda *a, **k: seen.append(a[0].demand) or solve(*a, **k))
     instance = one_shop(2, {"demand": 100, "demand_sd": 10})
     simulate(instance, SimulationOptions(50, 2, 2, method=EXACT))

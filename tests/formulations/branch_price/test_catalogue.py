@@ -29,7 +29,8 @@ def catalogue_of(problem):
 @pytest.mark.parametrize("seed", range(40))
 def test_no_ordering_beats_the_catalogue(seed):
     instance = random_instance(seed, retailers=5, days=1)
-    problem, random = problem_of(instance), np.random.default_rng(seed)
+    problem = problem_of(instance)
+    random = np.random.default_rng(seed)
     catalogue = catalogue_of(problem)
     for size in range(1, 6):
         for nodes in combinations(range(5), size):
@@ -53,10 +54,13 @@ def test_no_ordering_beats_the_catalogue_of_a_fleet_in_cost_and_co2_at_once(seed
     instance = fleet_instance(seed, retailers=4, days=1)
     instance = replace(instance, fleet=instance.fleet.model_copy(update={"departure": "opening"}))
     instance = replace(instance, carbon=instance.carbon.model_copy(update={"cap": 1e6}))
-    problem, random = problem_of(instance), np.random.default_rng(seed)
-    catalogue, kept = catalogue_of(problem), defaultdict(list)
+    problem = problem_of(instance)
+    random = np.random.default_rng(seed)
+    catalogue = catalogue_of(problem)
+    kept = defaultdict(list)
     for route, members in enumerate(catalogue.members.tolist()):
-        tour, stops = catalogue.tour(route), slice(*catalogue.first_stop[route : route + 2])
+        tour = catalogue.tour(route)
+        stops = slice(*catalogue.first_stop[route : route + 2])
         rates = route_rates(instance, tour)
         assert rates[:, -1] == pytest.approx([catalogue.empty_costs[route], catalogue.empty_co2[route]])
         assert rates[:, tour.nodes] == pytest.approx(

@@ -70,11 +70,14 @@ def solve_with_cuts(run):
 def sell_oldest_first(demand, stock, delivered):
     """[day delivered, day sold or never] and the lost sales by day, for one retailer and scenario."""
     days = len(demand)
-    sold, lost, left = np.zeros((days, days + 1)), np.zeros(days), [stock, *delivered]
+    sold = np.zeros((days, days + 1))
+    lost = np.zeros(days)
+    left = [stock, *delivered]
     for day, asked in enumerate(demand):
         for lot in range(day + 2):
             taken = min(left[lot], asked)
-            left[lot], asked = left[lot] - taken, asked - taken
+            left[lot] = left[lot] - taken
+            asked = asked - taken
             if lot:
                 sold[lot - 1, day] = taken
         lost[day] = asked
@@ -84,12 +87,14 @@ def sell_oldest_first(demand, stock, delivered):
 
 def as_solution(master, days, unit):
     """A plan's columns and lost sales. On the way it checks the caps by day of sale."""
-    problem, routes = master.problem, [(day, r.stops) for day, of_day in enumerate(days) for r in of_day]
+    problem = master.problem
+    routes = [(day, r.stops) for day, of_day in enumerate(days) for r in of_day]
     lengths = np.array([len(route) for _, route in routes], np.int64)
     columns = empty_columns(lengths, master.sales.deliveries.sale_caps.shape[2])
     delivered, lost = np.zeros((2, problem.size, problem.days))
     for column, (day, route) in enumerate(routes):
-        columns.days[column], columns.members[column] = day, sum(1 << node for node, _ in route)
+        columns.days[column] = day
+        columns.members[column] = sum(1 << node for node, _ in route)
         for stop, (node, kg) in enumerate(route, columns.first_stop[column]):
             columns.nodes[stop] = node
             columns.kg[stop] = delivered[node, day] = kg / unit

@@ -35,7 +35,8 @@ def late_or_waiting(seed):
 
 
 def best_on_a_grid(instance):
-    problem, least = problem_of(instance), math.inf
+    problem = problem_of(instance)
+    least = math.inf
     for order in permutations(range(2)):
         for start in np.linspace(0, 8, 65).tolist():
             if days := best_quantities(problem, [[Tour(order, 0, start)]]):
@@ -48,7 +49,8 @@ def test_the_bound_holds_and_the_plan_just_meets_the_cap(seed):
     free = prove(late_or_waiting(seed), "branch-price")
     cap = free.evaluation.emissions_kg - 2 * (1 + seed)
     instance = replace(free.instance, carbon=free.instance.carbon.model_copy(update={"cap": cap}))
-    result, on_grid = prove(instance, "branch-price"), best_on_a_grid(instance)
+    result = prove(instance, "branch-price")
+    on_grid = best_on_a_grid(instance)
     assert free.cost < result.bound <= result.cost <= on_grid * (1 + 1e-4) < math.inf
     assert result.evaluation.emissions_kg == pytest.approx(cap, abs=0.01)
     assert result.gap < (0.01 if instance.product.decay_rate else 1e-4)

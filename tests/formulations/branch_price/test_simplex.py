@@ -41,7 +41,8 @@ def test_stays_optimal_as_rows_and_columns_come_and_go(seed):
     assert_solves(tableau, matrix, least, costs, banned)
     columns = (np.arange(60) % 3 == 1) & ~np.isin(np.arange(60), tableau.basic)
     rows = np.isin(-1 - np.arange(30), tableau.basic)
-    smaller, rest = simplex.without(tableau, columns, rows), matrix[~rows][:, ~columns].copy()
+    smaller = simplex.without(tableau, columns, rows)
+    rest = matrix[~rows][:, ~columns].copy()
     for again in (smaller, simplex.at_basis(rest, smaller.basic.copy())):
         assert_solves(again, rest, least[~rows], costs[~columns], banned[~columns])
 

@@ -57,7 +57,8 @@ def test_recombination_proposes_only_plans_that_keep_the_rules_on_routes(monkeyp
             update={"cap": 0.8 * lcirp.solve(base, "alns", iterations=0).emissions_kg}
         ),
     )
-    proposals, dive = [], Recombiner._dive
+    proposals = []
+    dive = Recombiner._dive
 
     def watched(self, *arguments):
         trips = dive(self, *arguments)

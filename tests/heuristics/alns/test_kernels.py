@@ -104,18 +104,24 @@ def test_the_best_plan_costs_what_the_chain_says_after_a_long_run():
 def cheapest_quantities(instance, problem, routes):
     """A plan with these routes and the quantities of a linear program. Variables: kg, lost, closing stock."""
     cells = instance.size * instance.days
-    same, none = np.eye(cells), np.zeros((cells, cells))
+    same = np.eye(cells)
+    none = np.zeros((cells, cells))
     yesterday = np.kron(np.eye(instance.size), np.eye(instance.days, k=-1))
     opening = np.kron(problem.stock, np.eye(instance.days)[0])
-    per_kg, most, loads = np.tile(problem.depot_per_kg, instance.size), np.zeros(cells), []
+    per_kg = np.tile(problem.depot_per_kg, instance.size)
+    most = np.zeros(cells)
+    loads = []
     for trip in lcirp.evaluate(instance, plan_from_nodes(instance, routes)).trips:
-        here, km, load = instance.size, 0.0, np.zeros(3 * cells)
+        here = instance.size
+        km = 0.0
+        load = np.zeros(3 * cells)
         for visit in trip.visits:
             node = instance.index[visit.retailer]
             here, km, cell = node, km + instance.km[here, node], node * instance.days + trip.day - 1
             spoiled = -math.expm1(-problem.vehicle.decay_rate * (visit.arrival - instance.depot.opens))
             per_kg[cell] += problem.vehicle.per_kg_km * km + problem.vehicle.decay_value * spoiled
-            most[cell], load[cell] = problem.capacity, 1
+            most[cell] = problem.capacity
+            load[cell] = 1
         loads.append((load, problem.capacity))
     supplied = np.pad(np.tile(np.tri(instance.days), instance.size), ((0, 0), (0, 2 * cells)))
     limits = [

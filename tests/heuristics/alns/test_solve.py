@@ -71,7 +71,9 @@ def test_the_same_seed_and_iterations_give_the_same_plan(jobs, scenarios):
 
 
 def test_an_uneven_clock_does_not_choose_between_plans_that_tie(monkeypatch):
-    instance, rng, now = list(varied_instances())[37], np.random.default_rng(0), [0.0]
+    instance = list(varied_instances())[37]
+    rng = np.random.default_rng(0)
+    now = [0.0]
 
     def uneven():
         now[0] += rng.choice([1e-5, 1e-2], p=[0.98, 0.02])
@@ -93,7 +95,8 @@ def test_each_job_makes_the_iterations_given():
 
 def test_a_start_is_searched_from_and_never_lost():
     instance = lcirp.generate(40)
-    start, cold = solve(instance, 8000), solve(instance, 300)
+    start = solve(instance, 8000)
+    cold = solve(instance, 300)
     assert solve(instance, 0, start=start.plan).cost <= start.cost < cold.cost
     assert solve(instance, 300, start=cold.plan, seed=1).cost < cold.cost
 

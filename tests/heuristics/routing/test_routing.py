@@ -22,8 +22,10 @@ from lcirp.support.problem import problem_of
 
 def orders(seed, size, **changes):
     """Hard windows, mixed fleets and one-way roads, each in about half of the cases."""
-    draw, generator = random.Random(seed), np.random.default_rng(seed)
-    names, windows = ["a", "b", "c"][: draw.choice([1, 1, 2, 3])], draw.random() < 0.6
+    draw = random.Random(seed)
+    generator = np.random.default_rng(seed)
+    names = ["a", "b", "c"][: draw.choice([1, 1, 2, 3])]
+    windows = draw.random() < 0.6
     retailers = []
     for number in range(size):
         opens = draw.choice([0, 1, 2, 4])
@@ -116,7 +118,8 @@ def test_the_books_agree_with_the_evaluator_after_every_move():
         instance = orders(seed, 24)
         chain = Chain(routing_case(problem_of(instance)), np.random.default_rng(seed))
         chain.insert(chain.absent())
-        move, kg = chain.state.move, chain.case.orders["kg"]
+        move = chain.state.move
+        kg = chain.case.orders["kg"]
         for iteration in range(25):
             move.penalty = 0.1
             chain.anneal(0, 4, math.log(1e4 if iteration % 2 else 1e-3), 0.0)

@@ -57,7 +57,8 @@ def test_keeping_the_best_never_raises_the_mean_cost():
 
 
 def test_the_literal_run_routes_every_day_for_every_generation():
-    literal, short = statistics(LITERAL), statistics(Settings())
+    literal = statistics(LITERAL)
+    short = statistics(Settings())
     assert (literal["inner_generations"], literal["remembered_days"]) == (100 * literal["inner_runs"], 0)
     assert short["inner_generations"] < 20 * short["inner_runs"] < 20 * literal["inner_runs"]
 

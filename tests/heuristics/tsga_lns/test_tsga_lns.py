@@ -54,7 +54,8 @@ def cost_within_route_rules(instance, plan):
 
 
 def test_the_defaults_are_the_papers():
-    outer, inner = (100, 50, 0.9, 0.1), (50, 100, 0.9, 0.05)
+    outer = (100, 50, 0.9, 0.1)
+    inner = (50, 100, 0.9, 0.05)
     assert tuple(vars(Settings()).values())[:8] == outer + inner
 
 
@@ -222,7 +223,8 @@ def test_a_rule_that_the_paper_lacks_is_refused_by_name(name, rule):
 
 def with_own_prices(seed):
     """Every key of real fleets that is a price and no rule."""
-    base, draw = with_own_hours(random_instance(seed, retailers=5, days=3)), random.Random(seed)
+    base = with_own_hours(random_instance(seed, retailers=5, days=3))
+    draw = random.Random(seed)
     own = [
         {"shortage_cost": draw.choice([None, 0, 90]), "min_fill_rate": draw.choice([None, 0, 0.7])}
         for _ in range(5)

@@ -24,7 +24,9 @@ def shops(*retailers, depot=None, service=None, **sections):
 # No load shares a vehicle of 250 kg with the 160, and the other three do not fit into one.
 PACKING = shops(*[{"demand": kg} for kg in (100, 100, 100, 160)], fleet={"vehicles": 2})
 # Each is 0.8 hours from the depot, and one route to both takes 3.2.
-EAST, WEST, NEAR = {"demand": 5, "x": 40}, {"demand": 5, "x": -40}, {"demand": 5, "x": 1}
+EAST = {"demand": 5, "x": 40}
+WEST = {"demand": 5, "x": -40}
+NEAR = {"demand": 5, "x": 1}
 BOTH_WAYS = shops(EAST, NEAR, WEST, depot={"closes": 3}, fleet={"vehicles": 1})
 
 

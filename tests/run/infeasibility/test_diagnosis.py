@@ -86,7 +86,8 @@ def test_a_case_that_is_feasible_only_within_the_tolerance():
 
 def tightened_around_a_plan(seed):
     """A random plan, and an instance whose every limit is set to just what that plan uses."""
-    instance, random = random_instance(seed), np.random.default_rng(seed)
+    instance = random_instance(seed)
+    random = np.random.default_rng(seed)
     days = []
     for _ in range(instance.days):
         stops = [(node, random.choice([20, 55.5, 90])) for node in random.permutation(instance.size)]
@@ -116,8 +117,10 @@ def test_no_proof_fires_where_a_plan_just_fits():
         assert why_infeasible(instance) == [], seed
 
 
-VAN, TRUCK = {"name": "van", "capacity": 100}, {"name": "truck", "capacity": 300}
-HARD, CHOSEN = {"late_arrival": "forbid"}, {"departure": "chosen"}
+VAN = {"name": "van", "capacity": 100}
+TRUCK = {"name": "truck", "capacity": 300}
+HARD = {"late_arrival": "forbid"}
+CHOSEN = {"departure": "chosen"}
 BY_VAN = {"demand": 80, "vehicle_types": ["van"]}
 
 
@@ -195,12 +198,14 @@ def test_each_rule_of_a_real_fleet_is_named_with_its_shop(instance, words):
 
 def fleet_tightened_around_a_plan(seed):
     """The same with the keys of real fleets, for a plan whose routes have random types and departures."""
-    instance, random = fleet_instance(seed, 1 + seed % 5, 1 + seed % 3), np.random.default_rng(seed)
+    instance = fleet_instance(seed, 1 + seed % 5, 1 + seed % 3)
+    random = np.random.default_rng(seed)
     days = []
     for _ in range(instance.days):
         nodes = random.permutation(instance.size)[: max(instance.size - random.integers(3) // 2, 1)]
         parts = np.split(nodes, np.sort(random.integers(0, len(nodes) + 1, 2)))
-        types, starts = random.integers(len(instance.vehicles), size=3), random.choice([0, 0, 1.5], 3)
+        types = random.integers(len(instance.vehicles), size=3)
+        starts = random.choice([0, 0, 1.5], 3)
         loads = [[(node, random.choice([20, 55.5])) for node in part] for part in parts]
         days.append(list(map(NodeRoute, loads, types, starts)))
     plan = plan_from_nodes(instance, days)
