@@ -24,8 +24,9 @@ from lcirp.instances.suites import members_of
 from lcirp.model.errors import InputError
 from lcirp.model.instance import Instance
 from lcirp.run.extended import Extend, extension_from, try_extension
-from lcirp.run.methods import DEFAULT_GAP, DEFAULT_SOLVER
+from lcirp.run.methods import DEFAULT_GAP
 from lcirp.run.solve import check_options
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.support.search import Options
 from lcirp.user_code.function import OwnFunction
 

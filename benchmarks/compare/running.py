@@ -20,7 +20,8 @@ from lcirp.model.instance import Instance
 from lcirp.run import solve as solving
 from lcirp.run.extended import Extend, extension_from, try_extension
 from lcirp.run.first_run.ahead import compile_ahead
-from lcirp.run.methods import DEFAULT_SOLVER, METHODS
+from lcirp.run.methods import METHODS
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.runtime.machine import usable_cores
 from lcirp.runtime.signals import sigterm_as_ctrl_c
 from lcirp.support.result import Progress, Result

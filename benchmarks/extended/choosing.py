@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from lcirp.model.errors import InputError
-from lcirp.run.methods import DEFAULT_SOLVER
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.user_code.function import OwnFunction
 
 

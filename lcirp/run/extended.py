@@ -1,6 +1,5 @@
 """`solve(extend=...)`: milp under the user's own rules, from a start that is checked against them."""
 
-import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,7 +10,6 @@ from lcirp.run import milp_start
 from lcirp.run.dispatch import package_of, run_method
 from lcirp.run.nested_search import NestedSearch
 from lcirp.support.extended_search import ExtendedSearch, Objective, Verdict
-from lcirp.support.search import SMALLEST_GAP
 from lcirp.user_code.function import OwnFunction, function_at, function_from
 
 Extend = Callable[[Any], object] | str | OwnFunction
@@ -42,24 +40,18 @@ def try_extension(instance: Instance, extension: OwnFunction) -> Objective | Non
 def run(search: ExtendedSearch) -> None:
     milp_start.check_size(search)
     origin = _find_start(search)
-    start: dict[str, Any] = {"origin": "none", "cost": None, "improved": False}
-    search.statistics["start"] = start
-    start_values = []
+    account = milp_start.StartAccount(search)
 
     def account_for_start(verdict: Verdict) -> None:
         if verdict.broken is not None and origin == "given":
             outcome = "is not used" if search.plan is None else "gets other quantities"
             search.note(f"The start plan {outcome}, because it breaks the extension's rule {verdict.broken}.")
-        if search.evaluation is not None:
-            start.update(origin=origin, cost=search.evaluation.cost)
-            start_values.append(search.cost)
+        account.begin(origin)
 
     search.on_start_checked = account_for_start
     if not search.interrupted:
         run_method(search)
-    for value in start_values:
-        start["improved"] = search.cost < value - SMALLEST_GAP * abs(value)
-        search.note(milp_start.describe_start(start, search.solver), logging.INFO)
+    account.end()
     if search.infeasible:
         search.notes.append(
             f"No plan keeps the rules of the extension {search.extension.name} together with those of the "

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
-DEFAULT_SOLVER = "highs"
 
 
 class Method(NamedTuple):

@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 from lcirp.model.errors import TooLargeError
 from lcirp.run.dispatch import is_tiny, package_of, run_method
-from lcirp.support.search import DEFAULT_SOLVER, SMALLEST_GAP, Search
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
+from lcirp.support.search import SMALLEST_GAP, Search
 
 Origin = Literal["alns", "given", "none"]
 
@@ -20,17 +21,36 @@ _MOST_ITERATIONS = 100_000
 _MOST_OF_THE_TIME = 0.25
 
 
+class StartAccount:
+    """Keeps `statistics["start"]`: where the start came from, and whether the solver has improved it."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._entry: dict[str, Any] = {"origin": "none", "cost": None, "improved": False}
+        self._start_value: float | None = None  # the one that is minimized, which need not be the cost
+        search.statistics["start"] = self._entry
+
+    def begin(self, origin: Origin) -> None:
+        """Take the search's present plan, if any, as the start."""
+        if self._search.evaluation is not None:
+            self._entry.update(origin=origin, cost=self._search.evaluation.cost)
+            self._start_value = self._search.cost
+
+    def end(self) -> None:
+        value = self._start_value
+        if value is not None:
+            self._entry["improved"] = self._search.cost < value - SMALLEST_GAP * abs(value)
+            self._search.note(describe_start(self._entry, self._search.solver), logging.INFO)
+
+
 def run(search: Search) -> None:
     check_size(search)
     origin = find_start(search)
-    start_cost = search.cost
-    start = {"origin": origin, "cost": None if origin == "none" else start_cost, "improved": False}
-    search.statistics["start"] = start
+    account = StartAccount(search)
+    account.begin(origin)
     if not search.interrupted:
         run_method(search)
-    if origin != "none":
-        start["improved"] = search.cost < start_cost * (1 - SMALLEST_GAP)
-        search.note(describe_start(start, search.solver), logging.INFO)
+    account.end()
 
 
 def check_size(search: Search) -> None:

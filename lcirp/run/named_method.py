@@ -2,8 +2,9 @@
 
 from lcirp.run import auto, extended, milp_start
 from lcirp.run.dispatch import run_method
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.support.extended_search import ExtendedSearch
-from lcirp.support.search import DEFAULT_SOLVER, Search
+from lcirp.support.search import Search
 
 
 def run_named_method(search: Search) -> None:

@@ -19,11 +19,12 @@ from lcirp.run.infeasibility.conflict import name_the_conflict
 from lcirp.run.infeasibility.diagnosis import why_infeasible
 from lcirp.run.methods import DECLARED, DEFAULT_GAP, DEFAULT_TIME_LIMIT, HEURISTICS, METHODS
 from lcirp.run.named_method import run_named_method
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.runtime.machine import usable_cores
 from lcirp.runtime.signals import handling, sigterm_as_ctrl_c
 from lcirp.support.extended_search import ExtendedSearch
 from lcirp.support.result import Progress, Result
-from lcirp.support.search import DEFAULT_SOLVER, Options, Search
+from lcirp.support.search import Options, Search
 
 
 def solve(

@@ -13,13 +13,13 @@ from lcirp.model.errors import SolverError
 from lcirp.model.evaluator import Evaluation, evaluate
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.support.numerics import units_of
 from lcirp.support.problem import Problem, problem_of
 from lcirp.support.result import Progress, Result, Status, relative_gap
 
 logger = logging.getLogger("lcirp")
 
-DEFAULT_SOLVER = "highs"
 # Relative gaps below this are the solvers' rounding, so `gap=0` means this.
 SMALLEST_GAP = 1e-7
 # A bound also covers plans that use the rules' tolerance, so it can end a little below the optimal plan.

@@ -44,22 +44,35 @@ class ExtendedModel(BoundingModel):
     def check(self, evaluation: Evaluation) -> Verdict:
         return check_plan(self.first, evaluation, self._search.options)
 
-    def offer(self, plan: Plan) -> Verdict:
+    def offer(self, plan: Plan) -> None:
         """Keep the plan as it is, if the extended model accepts it."""
-        return self._offer(plan)[0]
+        self._offer(plan, self._search.evaluate(plan))
+
+    def offer_start(self, plan: Plan) -> Verdict:
+        """Like `offer`. If the plan breaks a rule, other quantities on its routes may keep it."""
+        evaluation = self._search.evaluate(plan)
+        verdict = self._offer(plan, evaluation)
+        if verdict.broken is not None:
+            self._offer_reloaded(evaluation)
+        return verdict
 
     def offer_routes(self, days: list[list[NodeRoute]], as_solved: Evaluation) -> float:
+        return self._offer_reloaded(as_solved)
+
+    def _offer_reloaded(self, routes: Evaluation) -> float:
         """Gives the best value that the routes can truly have: infinite if they cannot keep the rules."""
         search = self._search
-        loaded = load_routes(self.first.program, as_solved, search.options)
-        return math.inf if loaded is None else self._offer(loaded)[1]
+        plan = load_routes(self.first.program, routes, search.options)
+        if plan is None:
+            return math.inf
+        evaluation = search.evaluate(plan)
+        verdict = self._offer(plan, evaluation)
+        return search.value_of(evaluation, verdict)
 
-    def _offer(self, plan: Plan) -> tuple[Verdict, float]:
-        evaluation = self._search.evaluate(plan)
+    def _offer(self, plan: Plan, evaluation: Evaluation) -> Verdict:
         verdict = self.check(evaluation)
-        value = self._search.value_of(evaluation, verdict)
-        self._search.keep_checked(plan, evaluation, value)
-        return verdict, value
+        self._search.keep_checked(plan, evaluation, self._search.value_of(evaluation, verdict))
+        return verdict
 
     def _extended(self) -> ExtendedProgram:
         return self._extension.apply(self._build(), self._units)

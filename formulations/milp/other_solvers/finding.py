@@ -7,7 +7,7 @@ from typing import Any
 
 from lcirp.formulations.milp.other_solvers.interfaces import INTERFACES
 from lcirp.model.errors import InputError
-from lcirp.support.search import DEFAULT_SOLVER
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 
 _EXAMPLES = "highs, cbc, scip, scip_direct, glpk, gurobi, cplex_direct or xpress"
 

@@ -15,9 +15,10 @@ from lcirp.formulations.milp.solve.highs import add_cuts, first_lp_solver, load
 from lcirp.model.errors import SolverError
 from lcirp.model.plan import NodeRoute
 from lcirp.runtime.arrays import Floats
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.support.highs import Highs, ModelStatus
 from lcirp.support.result import relative_gap
-from lcirp.support.search import DEFAULT_SOLVER, Search
+from lcirp.support.search import Search
 
 # The trees here are small and their programs slow, so strong branching and cuts below the root do not pay.
 _OPTIONS = {

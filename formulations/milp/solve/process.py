@@ -25,8 +25,9 @@ from lcirp.model.errors import SolverError, TooLargeError
 from lcirp.model.instance import Instance
 from lcirp.model.plan import Plan
 from lcirp.runtime.children import Child, ChildEndedError
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.support.extended_search import ExtendedSearch, Objective, Verdict
-from lcirp.support.search import DEFAULT_SOLVER, Search
+from lcirp.support.search import Search
 from lcirp.user_code.function import OwnFunction
 
 _WORKER = "lcirp.formulations.milp.solve.worker"

@@ -21,7 +21,7 @@ from lcirp.formulations.milp.solve.messages import (
 )
 from lcirp.formulations.milp.solve.refinement import refine
 from lcirp.model.errors import InputError, SolverError
-from lcirp.model.plan import Plan, plan_to_nodes
+from lcirp.model.plan import Plan
 from lcirp.runtime.parent import Parent
 from lcirp.support.extended_search import ExtendedSearch
 from lcirp.support.search import Options, Search
@@ -93,9 +93,7 @@ def _solve_extended(search: ExtendedSearch, start: Plan | None, reporter: _Repor
         # One message, so that a run that is stopped never has the start's plan without knowing whose it is.
         report_changes = search.on_change
         search.on_change = lambda: None
-        verdict = model.offer(start)
-        if verdict.broken is not None:  # other quantities on its routes may keep the rules
-            model.offer_routes(plan_to_nodes(search.instance, start), search.evaluate(start))
+        verdict = model.offer_start(start)
         reporter.report(Started(verdict, None if search.plan is None else Found(search.plan, search.cost)))
         search.on_change = report_changes
     # Where sales may be lost, this gives even a short run a plan.

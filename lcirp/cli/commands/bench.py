@@ -9,7 +9,8 @@ from lcirp.benchmarks.campaign.defaults import DEFAULT_METHODS, DEFAULT_SEEDS, D
 from lcirp.cli import campaigns, options
 from lcirp.cli.console import print_json
 from lcirp.instances.suites import SUITES, members_of
-from lcirp.run.methods import DEFAULT_GAP, DEFAULT_SOLVER, METHODS
+from lcirp.run.methods import DEFAULT_GAP, METHODS
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 
 
 def bench(

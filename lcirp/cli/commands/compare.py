@@ -15,7 +15,7 @@ from lcirp.benchmarks.compare.options import (
 from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine, print_json
 from lcirp.instances.files import check_writable
-from lcirp.run.methods import DEFAULT_SOLVER
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 from lcirp.runtime.signals import ctrl_c_put_off
 
 # Some of what --out writes. They are checked before the run, so that it is not in vain.

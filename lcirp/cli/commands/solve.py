@@ -10,7 +10,8 @@ import typer
 from lcirp.cli import exit_codes, options
 from lcirp.cli.console import ProgressLine
 from lcirp.model.errors import InputError
-from lcirp.run.methods import DEFAULT_GAP, DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, METHODS
+from lcirp.run.methods import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS
+from lcirp.runtime.default_solver import DEFAULT_SOLVER
 
 logger = logging.getLogger("lcirp")
 
